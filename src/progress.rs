@@ -51,6 +51,11 @@ impl Progress {
         if self.cancelled.load(Relaxed) { Err(Cancelled) } else { Ok(()) }
     }
 
+    /// Set once it is cancelled.
+    pub fn flag(&self) -> &AtomicBool {
+        &self.cancelled
+    }
+
     pub fn cancel(&self) {
         self.cancelled.store(true, Relaxed);
     }

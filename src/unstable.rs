@@ -3,8 +3,10 @@
 pub use crate::cli::run;
 pub use crate::graph::Graph;
 pub use crate::import::ImportError;
+use crate::logic::Query;
 pub use crate::logic::afresh::Afresh;
 use crate::progress::Progress;
+use crate::scheme::formula::{self, Wish};
 use crate::scheme::{Hierarchy, Job, adjacency, connectivity, distance};
 use crate::{Labeling, Scheme};
 
@@ -18,6 +20,13 @@ pub fn labeling(graph: &Graph, scheme: Scheme) -> Option<Labeling> {
         Scheme::Distance => distance::build(job, &hierarchy()?).ok(),
         Scheme::Formula => None,
     }
+}
+
+/// The labeling of the formula `text` on the best cover, unless it is refused.
+pub fn formula_labeling(graph: &Graph, text: &str, max_label_bytes: usize) -> Option<Labeling> {
+    let job = Job { graph, max_label_bytes, progress: &Progress::default() };
+    let built = formula::build(job, &Query::compile(text, graph).ok()?, Wish { cover: None, failures: true });
+    built.ok().map(|(labeling, _)| labeling)
 }
 
 /// The nodes in the order of Lacuna's nested dissection, with the root's separator last.

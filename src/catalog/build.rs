@@ -7,11 +7,11 @@ use std::time::Instant;
 use super::Catalog;
 use super::error::Error;
 use super::graph::GraphEntry;
-use super::labeling::{LabelingEntry, Outcome, Ready, Recipe};
+use super::labeling::{LabelingEntry, Outcome, Ready, Recipe, Shape};
 use crate::logic::Query;
 use crate::progress::Phase;
 use crate::scheme::{Hierarchy, Job, adjacency, connectivity, distance, formula};
-use crate::store::Blob;
+use crate::store::{Blob, encode_graph};
 
 /// Whether a finished build took the place of an earlier graph or labeling.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,7 +34,8 @@ impl Build {
     /// Builds and stores, on threads of its own. A failed build that nobody `awaits` stays listed
     /// as refused, since that is the only place to read why.
     pub fn run(self, awaited: bool) -> Result<Stored, Error> {
-        let started = Instant::now();
+        let (started, store) = (Instant::now(), self.catalog.store()?);
+        self.catalog.builds.begin();
         let mut written = Vec::new();
         let result = catch_unwind(AssertUnwindSafe(|| {
             // A pool for each build, so that a short build does not queue behind a long one.
@@ -44,6 +45,7 @@ impl Build {
         let result =
             result.unwrap_or_else(|_| Err(Error::Crashed("this is a fault in Lacuna; see the server's log".into())));
 
+        self.catalog.builds.end(result.is_ok(), started.elapsed());
         let subject = match self.with_graph {
             true => format!("graph `{}`", self.graph.name),
             false => format!("labeling `{}` of graph `{}`", self.labelings[0].name, self.graph.name),
@@ -52,7 +54,10 @@ impl Build {
             Ok(_) => tracing::info!("built the {subject} in {:.2?}", started.elapsed()),
             Err(error) => {
                 tracing::warn!("gave up the {subject}: {error}");
-                written.into_iter().for_each(|blob| self.catalog.store.discard(blob));
+                written.into_iter().for_each(|blob| store.discard(blob));
+                if self.with_graph {
+                    self.graph.failure.get_or_init(|| error.to_string());
+                }
                 self.labelings.iter().for_each(|entry| drop(entry.outcome.set(Err(error.to_string()))));
                 match (awaited, self.with_graph) {
                     (true, true) => self.catalog.graphs.write().abandon(&self.graph.name, &self.graph),
@@ -75,7 +80,7 @@ impl Build {
         }
         drop(hierarchy);
         if self.with_graph {
-            written.push(self.catalog.store.write_graph(&self.graph.graph)?);
+            written.push(self.catalog.store()?.write(&encode_graph(self.graph.graph()?)?)?);
         }
         self.commit(outcomes, written)
     }
@@ -86,29 +91,29 @@ impl Build {
         shared: &mut Option<Hierarchy>,
         written: &mut Vec<Blob>,
     ) -> Result<Ready, Error> {
-        let (graph, progress) = (&self.graph.graph, &entry.progress);
+        let (graph, progress) = (self.graph.graph()?, &entry.progress);
         let job = Job { graph, max_label_bytes: entry.max_label_bytes, progress };
-        let (labeling, width, outline) = match &entry.recipe {
-            Recipe::Adjacency => (adjacency::build(job)?, None, None),
+        let (labeling, shape) = match &entry.recipe {
+            Recipe::Adjacency => (adjacency::build(job)?, Shape::default()),
             recipe @ (Recipe::Connectivity | Recipe::Distance) => {
                 let hierarchy = match shared {
                     Some(hierarchy) => hierarchy,
                     None => shared.insert(Hierarchy::new(graph, progress)?),
                 };
                 let build = if *recipe == Recipe::Distance { distance::build } else { connectivity::build };
-                (build(job, hierarchy)?, Some(hierarchy.width()), None)
+                (build(job, hierarchy)?, Shape { width: Some(hierarchy.width()), outline: None })
             }
             Recipe::Formula { text, wish } => {
                 let (labeling, outline) =
                     formula::build(job, &Query::compile(text, graph).map_err(Error::BadFormula)?, *wish)?;
-                (labeling, outline.width, Some(outline))
+                (labeling, Shape { width: outline.width, outline: Some(outline) })
             }
         };
         progress.begin(Phase::Storing, 1);
-        let labels = self.catalog.store.write_labeling(&labeling)?;
+        let labels = self.catalog.store()?.write(&labeling.to_bytes())?;
         written.push(labels);
         progress.advance(1)?;
-        Ok(Ready::new(labeling, labels, width, outline)?)
+        Ok(Ready::new(labeling, labels, shape)?)
     }
 
     /// Writes the manifest, and only then lets requests see what it names. The graph's blob, if it
@@ -130,7 +135,7 @@ impl Build {
         let blob = blob.ok_or(Error::Cancelled)?;
         // A commit that fails may still have reached the disk, so its blobs are left to the sweep.
         written.clear();
-        catalog.store.commit(&graph.name, Some(&graph.manifest(blob, records)))?;
+        catalog.store()?.commit(&graph.name, Some(&graph.manifest(blob, records)))?;
 
         let mut replaced = false;
         graph.blob.get_or_init(|| blob);

@@ -21,6 +21,8 @@ pub(crate) enum Error {
     OverBudget(String),
     #[error("the build was cancelled, because a later request replaced or deleted what it was for")]
     Cancelled,
+    #[error("this server is a replica: {0}")]
+    Replica(&'static str),
     #[error(transparent)]
     BadGraph(#[from] ImportError),
     #[error(transparent)]

@@ -9,21 +9,58 @@ use super::labeling::LabelingEntry;
 use super::slot::{Cancel, Slot, Slots};
 use crate::graph::Graph;
 use crate::import::Reading;
-use crate::store::{Blob, LabelingRecord, Manifest, Store, StoreError};
+use crate::store::{Blob, LabelingRecord, Manifest, Summary};
+
+/// How the reason starts that a damaged labeling is refused with. The reason is stored with the next change.
+pub(super) const DAMAGED: &str = "it is damaged: ";
 
 /// One version of a graph. A replacement is another entry, so a request sees one or the other.
 pub(crate) struct GraphEntry {
     pub name: String,
-    pub graph: Graph,
+    pub summary: Summary,
     pub reading: Reading,
     pub warnings: Vec<String>,
+    pub content: Content,
+    /// Why its build failed.
+    pub failure: OnceLock<String>,
     pub(super) digest: u128,
     /// Set once the graph is on disk.
     pub(super) blob: OnceLock<Blob>,
     pub(super) labelings: RwLock<Slots<LabelingEntry>>,
 }
 
+/// What there is of the graph itself.
+pub(crate) enum Content {
+    Held(Graph),
+    /// It could not be read, for this reason.
+    Damaged(String),
+    /// A replica has only the labels, of the release with this version.
+    Published(u64),
+}
+
 impl GraphEntry {
+    pub fn graph(&self) -> Result<&Graph, Error> {
+        match &self.content {
+            Content::Held(graph) => Ok(graph),
+            Content::Damaged(_) => {
+                Err(Error::NotReady(format!("the graph `{}` is damaged; upload, restore or delete it", self.name)))
+            }
+            Content::Published(_) => Err(Error::Replica("it has the labels, and not the graph")),
+        }
+    }
+
+    /// What of it could not be read from the store, and has not been replaced since.
+    pub fn damage(&self) -> Vec<String> {
+        if let Content::Damaged(cause) = &self.content {
+            return vec![format!("the graph `{}` is damaged: {cause}", self.name)];
+        }
+        let damage = |entry: Arc<LabelingEntry>| {
+            let cause = entry.outcome()?.as_ref().err()?.strip_prefix(DAMAGED)?;
+            Some(format!("the labeling `{}` of `{}` is damaged: {cause}", entry.name, self.name))
+        };
+        self.stored_labelings().into_iter().filter_map(damage).collect()
+    }
+
     pub fn labelings(&self) -> Vec<Slot<LabelingEntry>> {
         self.labelings.read().all()
     }
@@ -37,10 +74,13 @@ impl GraphEntry {
         self.blob.get().copied().ok_or_else(|| Error::NotReady(format!("the graph `{}` is still building", self.name)))
     }
 
+    pub(super) fn stored_labelings(&self) -> Vec<Arc<LabelingEntry>> {
+        self.labelings.read().stored().values().cloned().collect()
+    }
+
     /// The records of the stored labelings other than `name`.
     pub(super) fn records_without(&self, name: &str) -> Vec<LabelingRecord> {
-        let labelings = self.labelings.read();
-        let others = labelings.stored().values().filter(|entry| entry.name != name);
+        let others = self.stored_labelings().into_iter().filter(|entry| entry.name != name);
         others.filter_map(|entry| Some(entry.record(entry.outcome()?))).collect()
     }
 
@@ -52,18 +92,6 @@ impl GraphEntry {
             graph,
             labelings,
         }
-    }
-
-    pub(super) fn load(name: String, manifest: Manifest, store: &Store) -> Result<Self, Error> {
-        let Manifest { digest, reading, warnings, graph: blob, labelings } = manifest;
-        let graph = store.read_graph(blob).map_err(|error| match error {
-            StoreError::Damaged(cause) => StoreError::Damaged(format!("in the graph `{name}`, {cause}")),
-            other => other,
-        })?;
-        let load =
-            |record: LabelingRecord| Ok((record.name.clone(), Arc::new(LabelingEntry::load(record, &graph, store)?)));
-        let labelings = Slots::new(labelings.into_iter().map(load).collect::<Result<Vec<_>, Error>>()?);
-        Ok(Self { name, graph, reading, warnings, digest, blob: blob.into(), labelings: RwLock::new(labelings) })
     }
 }
 

@@ -3,12 +3,13 @@
 use std::sync::OnceLock;
 
 use super::error::Error;
+use super::labels::Labels;
 use super::slot::Cancel;
 use crate::label::{DecodeError, Label, Labeling, Scheme};
 use crate::progress::Progress;
-use crate::scheme::Failures;
-use crate::scheme::distance::{LinkChange, Router};
+use crate::scheme::distance::{LinkChange, route};
 use crate::scheme::formula::{Header, Outline, Wish};
+use crate::scheme::{Allowance, Failures};
 use crate::store::Blob;
 
 /// The budget of a labeling that does not state one.
@@ -80,54 +81,57 @@ impl Cancel for LabelingEntry {
     }
 }
 
-/// Labels that are built and stored.
-#[derive(Debug)]
-pub(crate) struct Ready {
-    pub labeling: Labeling,
-    pub header: Option<Header>,
-    pub mean_label_bytes: f64,
-    pub largest_label_bytes: usize,
+/// The shape of what a build cut the graph into.
+#[derive(Debug, Default)]
+pub(crate) struct Shape {
     /// The width of the trees that the labels follow, if they follow any.
     pub width: Option<usize>,
     /// For a formula.
     pub outline: Option<Outline>,
+}
+
+/// Labels that are built and stored.
+#[derive(Debug)]
+pub(crate) struct Ready {
+    pub labels: Labels,
+    /// A formula's header, with its bytes.
+    pub header: Option<(Header, Vec<u8>)>,
+    pub mean_label_bytes: f64,
+    pub largest_label_bytes: usize,
+    pub shape: Shape,
     pub(super) blob: Blob,
-    router: OnceLock<Result<Router, DecodeError>>,
 }
 
 impl Ready {
-    pub(super) fn new(
-        labeling: Labeling,
-        blob: Blob,
-        width: Option<usize>,
-        outline: Option<Outline>,
-    ) -> Result<Self, DecodeError> {
-        let header = labeling.header().as_deref().map(Header::parse).transpose()?;
+    pub(super) fn new(labeling: Labeling, blob: Blob, shape: Shape) -> Result<Self, DecodeError> {
         let (total, largest) =
             labeling.label_lengths().fold((0, 0), |(total, largest), bytes| (total + bytes, bytes.max(largest)));
-        let mean_label_bytes = total as f64 / labeling.ids().len() as f64;
-        Ok(Self {
-            labeling,
-            header,
-            mean_label_bytes,
-            largest_label_bytes: largest,
-            width,
-            outline,
-            blob,
-            router: OnceLock::new(),
-        })
+        let (header, mean) = (labeling.header(), total as f64 / labeling.ids().len() as f64);
+        Self::of(labeling.into(), header, (mean, largest), blob, shape)
+    }
+
+    pub(super) fn of(
+        labels: Labels,
+        header: Option<Vec<u8>>,
+        (mean_label_bytes, largest_label_bytes): (f64, usize),
+        blob: Blob,
+        shape: Shape,
+    ) -> Result<Self, DecodeError> {
+        let header = header.map(|bytes| Header::parse(&bytes).map(|header| (header, bytes))).transpose()?;
+        Ok(Self { labels, header, mean_label_bytes, largest_label_bytes, shape, blob })
     }
 
     /// The length and the ids of a shortest route, in a distance labeling.
     pub fn route(
         &self,
+        allowance: &Allowance<'_>,
         ends: [&Label<'_>; 2],
         failures: &Failures<'_>,
         changes: &[LinkChange<'_>],
-    ) -> Result<Option<(f64, Vec<String>)>, DecodeError> {
-        let router = self.router.get_or_init(|| Router::new(&self.labeling)).as_ref().map_err(DecodeError::clone)?;
-        let route = router.route(&self.labeling, ends, failures, changes)?;
-        Ok(route
-            .map(|(length, nodes)| (length, nodes.into_iter().map(|node| self.labeling.id(node).to_owned()).collect())))
+    ) -> Result<Option<(f64, Vec<String>)>, Error> {
+        let label_of = |number: u32| self.labels.label(self.labels.numbered(number)?);
+        let Some((length, numbers)) = route(allowance, &label_of, ends, failures, changes)? else { return Ok(None) };
+        let ids = numbers.into_iter().map(|number| self.labels.id(self.labels.numbered(number)?));
+        Ok(Some((length, ids.collect::<Result<_, _>>()?)))
     }
 }

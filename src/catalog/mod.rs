@@ -1,31 +1,38 @@
 //! Named graphs, their labelings and their builds: what the server and the command line both call.
 //!
 //! Everything in the store is also in memory, so a question touches no disk. The calls that change
-//! something block, and belong on a thread that may.
+//! something block, and belong on a thread that may. So do all that read a replica's labels.
 
 mod build;
 mod error;
 mod graph;
 mod labeling;
+mod labels;
+mod load;
 mod records;
+mod replica;
 mod slot;
+mod snapshot;
+mod vitals;
 
-use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use build::{Build, Stored};
 pub(crate) use error::Error;
-pub(crate) use graph::GraphEntry;
+pub(crate) use graph::{Content, GraphEntry};
 pub(crate) use labeling::{DEFAULT_MAX_LABEL_BYTES, LabelingEntry, Ready, Recipe};
+pub(crate) use labels::BundleCursor;
 use parking_lot::{Mutex, RwLock};
 pub(crate) use slot::Slot;
 use slot::Slots;
+pub(crate) use snapshot::Snapshot;
+pub(crate) use vitals::Vitals;
 use xxhash_rust::xxh3::xxh3_128;
 
 use crate::import::{self, Imported};
 use crate::logic::Query;
 use crate::scheme::formula;
-use crate::store::Store;
+use crate::store::{Store, Summary};
 
 const MAX_NAME_CHARACTERS: usize = 128;
 
@@ -47,22 +54,41 @@ impl Default for GraphOptions {
     }
 }
 
+/// Where a catalog's labelings are kept.
+enum Home {
+    Store(Store),
+    Replica(replica::Upstream),
+}
+
 pub(crate) struct Catalog {
-    store: Store,
+    home: Home,
     threads: usize,
     graphs: RwLock<Slots<GraphEntry>>,
     /// Held from reading what the store has until memory agrees with what was written.
     writer: Mutex<()>,
+    builds: vitals::BuildTally,
 }
 
 impl Catalog {
-    /// Opens the store in `folder` and loads it. Each build will use so many `threads`.
-    pub fn open(folder: &Path, threads: usize) -> Result<Arc<Self>, Error> {
-        let store = Store::open(folder)?;
-        let load =
-            |(name, manifest): (String, _)| Ok((name.clone(), Arc::new(GraphEntry::load(name, manifest, &store)?)));
-        let graphs = Slots::new(store.manifests()?.into_iter().map(load).collect::<Result<Vec<_>, Error>>()?);
-        Ok(Arc::new(Self { store, threads, graphs: RwLock::new(graphs), writer: Mutex::new(()) }))
+    /// Loads all that `store` holds. Each build will use so many `threads`.
+    pub fn load(store: Store, threads: usize) -> Result<Arc<Self>, Error> {
+        let manifests = store.manifests()?.into_iter();
+        let graphs = manifests.map(|(name, manifest)| GraphEntry::load(name, manifest, |blob| store.read(blob)));
+        let graphs: Vec<_> = graphs.collect::<Result<_, _>>()?;
+        Ok(Self::new(Home::Store(store), threads, graphs))
+    }
+
+    fn new(home: Home, threads: usize, graphs: impl IntoIterator<Item = GraphEntry>) -> Arc<Self> {
+        let graphs = RwLock::new(Slots::new(graphs.into_iter().map(|graph| (graph.name.clone(), Arc::new(graph)))));
+        Arc::new(Self { home, threads, graphs, writer: Mutex::new(()), builds: Default::default() })
+    }
+
+    /// The store, which every change needs.
+    pub fn store(&self) -> Result<&Store, Error> {
+        match &self.home {
+            Home::Store(store) => Ok(store),
+            Home::Replica(_) => Err(Error::Replica("it only answers questions; ask the server that builds")),
+        }
     }
 
     pub fn graphs(&self) -> Vec<Slot<GraphEntry>> {
@@ -80,7 +106,7 @@ impl Catalog {
     /// Whether the stored graph `name` came from this very `file`.
     pub fn holds(&self, name: &str, file: &[u8]) -> bool {
         let digest = xxh3_128(file);
-        self.graphs.read().stored().get(name).is_some_and(|graph| graph.digest == digest)
+        self.graphs.read().stored().get(name).is_some_and(|graph| graph.digest == digest && graph.damage().is_empty())
     }
 
     fn is_stored(&self, graph: &Arc<GraphEntry>) -> bool {
@@ -95,6 +121,7 @@ impl Catalog {
         nodes: Option<&[u8]>,
         options: GraphOptions,
     ) -> Result<Build, Error> {
+        self.store()?;
         check_name(name)?;
         let Imported { graph, reading, mut warnings } = import::import(file, nodes, &options.import)?;
         let entry =
@@ -110,7 +137,9 @@ impl Catalog {
         let (digest, blob) = (xxh3_128(file), OnceLock::new());
         let graph = Arc::new(GraphEntry {
             name: name.to_owned(),
-            graph,
+            summary: Summary::of(&graph),
+            content: Content::Held(graph),
+            failure: OnceLock::new(),
             reading,
             warnings,
             digest,
@@ -132,7 +161,8 @@ impl Catalog {
         let _one_writer = self.writer.lock();
         let Slot { visible: graph, replacement } = self.graph(graph)?;
         graph.stored_blob()?;
-        if replacement.is_some_and(|next| next.labelings().iter().all(|slot| slot.visible.outcome().is_none())) {
+        let content = graph.graph()?;
+        if replacement.is_some_and(|next| next.failure.get().is_none()) {
             let cause = format!("the graph `{}` is being replaced, and its labelings would go with it", graph.name);
             return Err(Error::NotReady(cause));
         }
@@ -143,7 +173,7 @@ impl Catalog {
             )));
         }
         if let Recipe::Formula { text, wish } = &recipe {
-            formula::check(&graph.graph, &Query::compile(text, &graph.graph).map_err(Error::BadFormula)?, *wish)?;
+            formula::check(content, &Query::compile(text, content).map_err(Error::BadFormula)?, *wish)?;
         }
         let entry = Arc::new(LabelingEntry::new(name.to_owned(), recipe, max_label_bytes));
         graph.labelings.write().begin(name, entry.clone());
@@ -154,7 +184,7 @@ impl Catalog {
     pub fn delete_graph(&self, name: &str) -> Result<(), Error> {
         let _one_writer = self.writer.lock();
         self.graph(name)?;
-        self.store.commit(name, None)?;
+        self.store()?.commit(name, None)?;
         self.graphs.write().remove(name);
         Ok(())
     }
@@ -164,7 +194,7 @@ impl Catalog {
         let _one_writer = self.writer.lock();
         let graph = self.graph(graph)?.visible;
         graph.labeling(name)?;
-        self.store.commit(&graph.name, Some(&graph.manifest(graph.stored_blob()?, graph.records_without(name))))?;
+        self.store()?.commit(&graph.name, Some(&graph.manifest(graph.stored_blob()?, graph.records_without(name))))?;
         graph.labelings.write().remove(name);
         Ok(())
     }

@@ -1,10 +1,8 @@
 //! A labeling's entry as the store holds it, and back.
 
-use super::error::Error;
-use super::labeling::{LabelingEntry, Outcome, Ready, Recipe};
-use crate::graph::Graph;
+use super::labeling::{LabelingEntry, Outcome, Ready, Recipe, Shape};
 use crate::scheme::formula::{Cover, Estimate, Outline, Wish};
-use crate::store::{BuiltRecord, CoverRecord, LabelingRecord, OutlineRecord, RecipeRecord, Store, StoreError};
+use crate::store::{BuiltRecord, CoverRecord, LabelingRecord, OutlineRecord, RecipeRecord};
 
 impl LabelingEntry {
     pub(super) fn record(&self, outcome: &Outcome) -> LabelingRecord {
@@ -23,7 +21,7 @@ impl LabelingEntry {
         }
     }
 
-    pub(super) fn load(record: LabelingRecord, graph: &Graph, store: &Store) -> Result<Self, Error> {
+    pub(super) fn from_record(record: LabelingRecord, outcome: Outcome) -> Self {
         let recipe = match record.recipe {
             RecipeRecord::Adjacency => Recipe::Adjacency,
             RecipeRecord::Connectivity => Recipe::Connectivity,
@@ -32,22 +30,14 @@ impl LabelingEntry {
                 Recipe::Formula { text, wish: Wish { cover: cover.map(Into::into), failures } }
             }
         };
-        let outcome = match record.outcome {
-            // One damaged labeling must not keep the others from serving.
-            Ok(built) => match Ready::load(built, graph, store) {
-                Err(Error::Store(error @ StoreError::Damaged(_))) => Err(format!("{error}; build this labeling again")),
-                loaded => Ok(loaded?),
-            },
-            Err(reason) => Err(reason),
-        };
-        Ok(Self { outcome: outcome.into(), ..Self::new(record.name, recipe, record.max_label_bytes as usize) })
+        Self { outcome: outcome.into(), ..Self::new(record.name, recipe, record.max_label_bytes as usize) }
     }
 }
 
 impl Ready {
     fn record(&self) -> BuiltRecord {
         let estimate = |Estimate { cover, bytes }| (cover.into(), bytes.map(|bytes| bytes as u64));
-        let outline = self.outline.clone().map(|outline| OutlineRecord {
+        let outline = self.shape.outline.clone().map(|outline| OutlineRecord {
             cover: outline.cover.into(),
             radius: outline.radius,
             clusters: outline.clusters as u64,
@@ -55,16 +45,18 @@ impl Ready {
             depth: outline.depth.map(|depth| depth as u64),
             estimates: outline.estimates.into_iter().map(estimate).collect(),
         });
-        BuiltRecord { labels: self.blob, width: self.width.map(|width| width as u64), outline }
+        BuiltRecord { labels: self.blob, width: self.shape.width.map(|width| width as u64), outline }
     }
+}
 
-    fn load(record: BuiltRecord, graph: &Graph, store: &Store) -> Result<Self, Error> {
+impl From<&BuiltRecord> for Shape {
+    fn from(record: &BuiltRecord) -> Self {
         let estimate = |(cover, bytes): (CoverRecord, Result<u64, String>)| Estimate {
             cover: cover.into(),
             bytes: bytes.map(|bytes| bytes as usize),
         };
         let width = record.width.map(|width| width as usize);
-        let outline = record.outline.map(|outline| Outline {
+        let outline = record.outline.clone().map(|outline| Outline {
             cover: outline.cover.into(),
             radius: outline.radius,
             clusters: outline.clusters as usize,
@@ -73,7 +65,7 @@ impl Ready {
             depth: outline.depth.map(|depth| depth as usize),
             estimates: outline.estimates.into_iter().map(estimate).collect(),
         });
-        Ok(Self::new(store.read_labeling(record.labels, graph)?, record.labels, width, outline)?)
+        Self { width, outline }
     }
 }
 

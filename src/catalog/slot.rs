@@ -58,6 +58,12 @@ impl<T: Cancel> Slots<T> {
         self.stored.insert(name.to_owned(), value.clone()).inspect(|old| old.cancel()).is_some()
     }
 
+    /// Puts `value` in the place of both the stored one and any that is being built.
+    pub fn replace(&mut self, name: &str, value: &Arc<T>) {
+        self.remove(name);
+        self.stored.insert(name.to_owned(), value.clone());
+    }
+
     pub fn abandon(&mut self, name: &str, value: &Arc<T>) {
         if self.is_pending(name, value) {
             self.pending.remove(name);

@@ -7,11 +7,18 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, bail};
+use bytesize::ByteSize;
 use clap::builder::BoolishValueParser;
 use tokio::net::TcpListener;
+use tokio::runtime::Runtime;
 
+use super::access::AccessFlags;
+use super::log::Log;
+use super::place::Credentials;
 use crate::catalog::{self, Build, Catalog, GraphOptions};
-use crate::http::{self, Readiness};
+use crate::http::{self, Access, Gate, Limits, Readiness, Service, seconds};
+use crate::import::MaxUnpacked;
+use crate::store::Store;
 
 /// How long open requests may go on after a signal to stop.
 const GRACE: Duration = Duration::from_secs(10);
@@ -19,7 +26,7 @@ const GRACE: Duration = Duration::from_secs(10);
 #[derive(clap::Args)]
 pub(super) struct Serve {
     /// Graphs to import, each under its name up to the first dot, unless the store already holds it
-    #[arg(value_name = "FILE", conflicts_with = "decode_only")]
+    #[arg(value_name = "FILE", conflicts_with_all = ["decode_only", "replica"])]
     files: Vec<PathBuf>,
     /// The folder of the store
     #[arg(long, env = "LACUNA_DATA", value_name = "DIR", default_value = "./lacuna-data")]
@@ -33,10 +40,31 @@ pub(super) struct Serve {
     /// Open no store, and answer only from labels that requests bring
     #[arg(long, env = "LACUNA_DECODE_ONLY", value_parser = BoolishValueParser::new())]
     decode_only: bool,
+    /// The room that writes must leave free on the store's disk
+    #[arg(long, env = "LACUNA_MIN_FREE", value_name = "SIZE", default_value = "64MiB")]
+    min_free: ByteSize,
+    /// Open no store, and answer from what `lacuna publish` wrote to s3://BUCKET/PREFIX or a folder
+    #[arg(long, env = "LACUNA_REPLICA", value_name = "URL", conflicts_with = "decode_only", help_heading = "Replica")]
+    replica: Option<String>,
+    /// The memory for pages of labels
+    #[arg(long, env = "LACUNA_CACHE", value_name = "SIZE", default_value = "256MiB", help_heading = "Replica")]
+    cache: ByteSize,
+    /// How often to look for new versions
+    #[arg(long, env = "LACUNA_POLL_SECONDS", value_name = "S", default_value = "5", value_parser = seconds, help_heading = "Replica")]
+    poll_seconds: Duration,
+    #[command(flatten, next_help_heading = "Replica")]
+    credentials: Credentials,
+    #[command(flatten)]
+    access: AccessFlags,
+    #[command(flatten)]
+    limits: Limits,
+    #[command(flatten)]
+    log: Log,
 }
 
 impl Serve {
     pub fn run(self) -> anyhow::Result<()> {
+        self.log.start();
         let threads = self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
         rayon::ThreadPoolBuilder::new().num_threads(threads).build_global()?;
         let runtime = tokio::runtime::Builder::new_multi_thread().worker_threads(threads).enable_all().build()?;
@@ -44,12 +72,51 @@ impl Serve {
             .block_on(TcpListener::bind(&self.listen))
             .with_context(|| format!("cannot listen on {}", self.listen))?;
 
-        let catalog = (!self.decode_only).then(|| Catalog::open(&self.data, threads)).transpose();
-        let catalog = catalog.with_context(|| format!("cannot open {}", self.data.display()))?;
+        let access = self.access.access(listener.local_addr()?, self.limits.rate)?;
+
+        let catalog = match &self.replica {
+            Some(address) => Some(self.follow(address, &runtime)?),
+            None if self.decode_only => None,
+            None => {
+                Some(self.open(threads).with_context(|| format!("cannot open the store in {}", self.data.display()))?)
+            }
+        };
         let builds = catalog.as_ref().map(|catalog| self.read_files(catalog)).transpose()?.unwrap_or_default();
-        let result = runtime.block_on(serve(listener, catalog, builds));
+        let service = Service { catalog, gate: Gate::new(self.limits), readiness: Readiness::default() };
+        let result = runtime.block_on(serve(listener, service, access, builds));
         runtime.shutdown_timeout(Duration::from_secs(1));
         result
+    }
+
+    fn open(&self, threads: usize) -> anyhow::Result<Arc<Catalog>> {
+        let catalog = Catalog::load(Store::open(&self.data, self.min_free.0)?, threads)?;
+        catalog.graphs().iter().flat_map(|graph| graph.visible.damage()).for_each(|damage| tracing::error!("{damage}"));
+        match catalog.store()?.sweep() {
+            Ok(0) => {}
+            Ok(blocks) => tracing::info!("freed {blocks} blocks of unfinished work"),
+            Err(error) => tracing::warn!("could not free the blocks of unfinished work: {error}"),
+        }
+        Ok(catalog)
+    }
+
+    /// A replica of `address`, which looks for new versions for as long as `runtime` lasts.
+    fn follow(&self, address: &str, runtime: &Runtime) -> anyhow::Result<Arc<Catalog>> {
+        let catalog = Catalog::replica(self.credentials.bucket(address, runtime)?, self.cache.0);
+        let catalog = catalog.with_context(|| format!("cannot read {address}"))?;
+        if catalog.graphs().is_empty() {
+            tracing::warn!("nothing is published in {address} yet");
+        }
+        let (follower, pause) = (catalog.clone(), self.poll_seconds);
+        runtime.spawn(async move {
+            loop {
+                tokio::time::sleep(pause).await;
+                let follower = follower.clone();
+                if let Ok(Err(error)) = tokio::task::spawn_blocking(move || follower.follow()).await {
+                    tracing::warn!("cannot look for new versions: {error}");
+                }
+            }
+        });
+        Ok(catalog)
     }
 
     /// Reads every file before any is built, so that a broken one stops the server at once.
@@ -66,7 +133,9 @@ impl Serve {
                 tracing::info!("the store already holds {} as `{name}`", path.display());
                 continue;
             }
-            let build = catalog.begin_graph(name, &file, None, GraphOptions::default());
+            let mut options = GraphOptions::default();
+            options.import.max_unpacked = MaxUnpacked(self.limits.max_unpacked.0);
+            let build = catalog.begin_graph(name, &file, None, options);
             let build = build.with_context(|| format!("cannot import {}", path.display()))?;
             build.graph.warnings.iter().for_each(|warning| tracing::warn!("{}: {warning}", path.display()));
             builds.push(build);
@@ -75,12 +144,12 @@ impl Serve {
     }
 }
 
-async fn serve(listener: TcpListener, catalog: Option<Arc<Catalog>>, builds: Vec<Build>) -> anyhow::Result<()> {
-    let address = listener.local_addr()?;
-    let readiness = Readiness::default();
+async fn serve(listener: TcpListener, service: Service, access: Access, builds: Vec<Build>) -> anyhow::Result<()> {
+    let (address, Service { catalog, gate, readiness }) = (listener.local_addr()?, service.clone());
+    let signal = signal().context("cannot watch for signals")?;
     let (stop, stopped) = tokio::sync::oneshot::channel::<()>();
-    let server = axum::serve(listener, http::router(catalog.clone(), readiness.clone()));
-    let server = tokio::spawn(server.with_graceful_shutdown(async { drop(stopped.await) }).into_future());
+    let server =
+        tokio::spawn(http::serve(listener, http::router(service, access), gate, async { drop(stopped.await) }));
     tracing::info!("listening on http://{address}, with the API's reference at http://{address}/docs");
 
     let start_up = async {
@@ -95,9 +164,10 @@ async fn serve(listener: TcpListener, catalog: Option<Arc<Catalog>>, builds: Vec
         std::future::pending().await
     };
     let result = tokio::select! {
-        result = signal() => result.context("cannot watch for signals"),
+        () = signal => Ok(()),
         result = start_up => result,
     };
+    tracing::info!("stopping");
     catalog.iter().for_each(|catalog| catalog.cancel_builds());
     drop(stop);
     if tokio::time::timeout(GRACE, server).await.is_err() {
@@ -106,16 +176,16 @@ async fn serve(listener: TcpListener, catalog: Option<Arc<Catalog>>, builds: Vec
     result
 }
 
-/// Waits for Ctrl-C, or for the signal that stops a container.
-async fn signal() -> std::io::Result<()> {
+/// Ends at Ctrl-C, or at the signal that stops a container.
+fn signal() -> std::io::Result<impl Future<Output = ()>> {
     #[cfg(unix)]
-    {
-        let mut terminate = tokio::signal::unix::signal(tokio::signal::unix::SignalKind::terminate())?;
+    let mut terminate = tokio::signal::unix::signal(tokio::signal::unix::SignalKind::terminate())?;
+    #[cfg(windows)]
+    let mut terminate = tokio::signal::windows::ctrl_shutdown()?;
+    Ok(async move {
         tokio::select! {
-            result = tokio::signal::ctrl_c() => result,
-            _ = terminate.recv() => Ok(()),
+            Ok(()) = tokio::signal::ctrl_c() => {}
+            _ = terminate.recv() => {}
         }
-    }
-    #[cfg(not(unix))]
-    tokio::signal::ctrl_c().await
+    })
 }

@@ -1,7 +1,7 @@
 //! Many questions in one request.
 
-use axum::Json;
 use axum::extract::State;
+use axum::response::Response;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
@@ -13,9 +13,10 @@ use super::answers::{
     FormulaQuestion, FormulaReply, MatrixQuestion, MatrixReply, Question,
 };
 use super::extract::{At, Body, GraphPath, NoParams, parse_json};
-use super::problem::{Code, Problem, Refusal};
-use super::{Routes, Shared, blocking};
-use crate::catalog::GraphEntry;
+use super::guard::Turn;
+use super::problem::{Code, Problem};
+use super::{Routes, Shared};
+use crate::catalog::{Error, GraphEntry};
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(batch))
@@ -69,37 +70,45 @@ enum BatchResult {
 /// All are answered on one version of the graph. A bad one gives an error in its place.
 #[utoipa::path(
     post, path = "/v1/graphs/{graph}/batch", tag = "questions", params(GraphPath), request_body = Batch,
-    responses((status = 200, description = "A result for each query", body = BatchReply), (status = "4XX", response = Refusal)),
+    responses((status = 200, description = "A result for each query", body = BatchReply)),
 )]
 async fn batch(
-    State(catalog): Shared,
+    State(Shared { catalog, gate }): State<Shared>,
     At(at): At<GraphPath>,
     _: NoParams,
     Body(batch): Body<Batch>,
-) -> Result<Json<BatchReply>, Problem> {
+) -> Result<Response, Problem> {
     let graph = catalog.graph(&at.graph)?.visible;
-    blocking(move || {
+    gate.answer(move |turn| {
         let queries: Vec<_> = batch.queries.par_iter().map(|query| parse_json(query.get().as_bytes())).collect();
-        MatrixQuestion::check_cells(queries.iter().filter_map(|query| match query {
-            Ok(BatchQuery::DistanceMatrix(matrix)) => Some(matrix),
-            _ => None,
-        }))?;
-        let results = queries.into_par_iter().map(|query| query.and_then(|query| answer(query, &graph)));
+        MatrixQuestion::check_cells(
+            &turn.gate.limits,
+            queries.iter().filter_map(|query| match query {
+                Ok(BatchQuery::DistanceMatrix(matrix)) => Some(matrix),
+                _ => None,
+            }),
+        )?;
+        let results = queries.into_par_iter().map(|query| query.and_then(|query| answer(query, &graph, turn)));
         let results = results.map(|result| result.unwrap_or_else(|error| BatchResult::Refused { error }));
-        Ok(Json(BatchReply { results: results.collect() }))
+        Ok(BatchReply { results: results.collect() })
     })
     .await
 }
 
-fn answer(query: BatchQuery, graph: &GraphEntry) -> Result<BatchResult, Problem> {
+fn answer(query: BatchQuery, graph: &GraphEntry, turn: &Turn<'_>) -> Result<BatchResult, Problem> {
+    fn ask<Q: Question>(question: Q, graph: &GraphEntry, turn: &Turn<'_>) -> Result<Q::Reply, Problem> {
+        turn.progress.check().map_err(Error::from)?;
+        question.answer_from(Some(&graph.labeling(question.labeling())?.visible), turn)
+    }
+
     match query {
-        BatchQuery::Adjacency(question) => question.answer_by_id(graph).map(BatchResult::Adjacency),
-        BatchQuery::Distance(question) => question.answer_by_id(graph).map(BatchResult::Distance),
-        BatchQuery::DistanceMatrix(question) => question.answer_by_id(graph).map(BatchResult::Matrix),
-        BatchQuery::Connectivity(question) => question.answer_by_id(graph).map(BatchResult::Connectivity),
+        BatchQuery::Adjacency(question) => ask(question, graph, turn).map(BatchResult::Adjacency),
+        BatchQuery::Distance(question) => ask(question, graph, turn).map(BatchResult::Distance),
+        BatchQuery::DistanceMatrix(question) => ask(question, graph, turn).map(BatchResult::Matrix),
+        BatchQuery::Connectivity(question) => ask(question, graph, turn).map(BatchResult::Connectivity),
         BatchQuery::Query(FormulaQuestion { labeling: None, .. }) => {
             Err(Problem::new(Code::BadRequest, "query: missing field `labeling`"))
         }
-        BatchQuery::Query(question) => question.answer_by_id(graph).map(BatchResult::Formula),
+        BatchQuery::Query(question) => ask(question, graph, turn).map(BatchResult::Formula),
     }
 }

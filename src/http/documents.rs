@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::covers::{Cover, Outline};
-use crate::catalog::{GraphEntry, LabelingEntry, Recipe, Slot};
+use crate::catalog::{Content, GraphEntry, LabelingEntry, Recipe, Slot};
 use crate::progress::Phase;
 use crate::to_text;
 
@@ -19,9 +19,9 @@ use crate::to_text;
 })))]
 pub(super) struct GraphDocument {
     name: String,
-    nodes: usize,
+    nodes: u64,
     /// Distinct pairs of linked nodes; ordered pairs if the graph is directed.
-    links: usize,
+    links: u64,
     directed: bool,
     /// What was understood of the file: its `format` and `weight` attribute, and where they apply its
     /// `compression`, `encoding`, `sheet`, `delimiter`, and `source`, `target` and `node_id` columns.
@@ -31,6 +31,12 @@ pub(super) struct GraphDocument {
     /// What you should know of how the file was read.
     warnings: Vec<String>,
     labelings: Vec<LabelingDocument>,
+    /// Why its build failed, or what of it is damaged.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<String>,
+    /// On a replica, the published version that it serves.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    version: Option<u64>,
     /// The graph that is being built to replace this one.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(no_recursion)]
@@ -41,14 +47,16 @@ impl From<&GraphEntry> for GraphDocument {
     fn from(entry: &GraphEntry) -> Self {
         Self {
             name: entry.name.clone(),
-            nodes: entry.graph.node_count(),
-            links: entry.graph.links.len(),
-            directed: entry.graph.directed,
+            nodes: entry.summary.nodes,
+            links: entry.summary.links,
+            directed: entry.summary.directed,
             read_as: entry.reading.clone(),
-            node_attributes: entry.graph.node_attributes.0.keys().cloned().collect(),
-            link_attributes: entry.graph.link_attributes.0.keys().cloned().collect(),
+            node_attributes: entry.summary.node_attributes.clone(),
+            link_attributes: entry.summary.link_attributes.clone(),
             warnings: entry.warnings.clone(),
             labelings: entry.labelings().into_iter().map(LabelingDocument::from).collect(),
+            reason: entry.failure.get().cloned().or_else(|| entry.damage().into_iter().next()),
+            version: if let Content::Published(version) = entry.content { Some(version) } else { None },
             replacement: None,
         }
     }
@@ -157,8 +165,8 @@ impl From<&LabelingEntry> for LabelingDocument {
             Some(Err(reason)) => (State::Refused, None, Some(reason.clone()), None),
             None => (State::Building, None, None, Some(entry.progress.read().into())),
         };
-        let header = ready.and_then(|ready| ready.labeling.header());
-        let outline = ready.and_then(|ready| ready.outline.as_ref());
+        let header = ready.and_then(|ready| ready.header.as_ref()).map(|(_, bytes)| bytes);
+        let outline = ready.and_then(|ready| ready.shape.outline.as_ref());
         Self {
             name: entry.name.clone(),
             scheme,
@@ -172,10 +180,10 @@ impl From<&LabelingEntry> for LabelingDocument {
             max_label_bytes: entry.max_label_bytes,
             label_bytes: ready
                 .map(|ready| LabelBytes { mean: rounded(ready.mean_label_bytes), max: ready.largest_label_bytes }),
-            width: ready.and_then(|ready| ready.width),
+            width: ready.and_then(|ready| ready.shape.width),
             outline: outline.map(Outline::from),
-            header: header.as_deref().map(to_text),
-            header_bytes: header.as_ref().map(Vec::len),
+            header: header.map(|bytes| to_text(bytes)),
+            header_bytes: header.map(Vec::len),
             replacement: None,
         }
     }

@@ -13,10 +13,10 @@ use utoipa_axum::routes;
 
 use super::extract::{At, LabelingPath, Params, bad_request};
 use super::labels::NodeLabel;
-use super::problem::{Problem, Refusal};
+use super::problem::Problem;
 use super::{Routes, Shared};
-use crate::catalog::LabelingEntry;
-use crate::label::{BundleWriter, to_text};
+use crate::catalog::{BundleCursor, LabelingEntry};
+use crate::label::to_text;
 
 const CHUNK_BYTES: usize = 256 << 10;
 
@@ -55,11 +55,10 @@ enum Format {
     responses(
         (status = 200, description = "A stream, with the nodes in the order of the graph's file",
             content((NodeLabel = "application/x-ndjson"), (String = "text/csv"), ("application/octet-stream"))),
-        (status = "4XX", response = Refusal),
     ),
 )]
 async fn export(
-    State(catalog): Shared,
+    State(Shared { catalog, .. }): State<Shared>,
     At(at): At<LabelingPath>,
     Params(Export { format, spreadsheet }): Params<Export>,
 ) -> Result<Response, Problem> {
@@ -73,16 +72,19 @@ async fn export(
         Format::Csv => "text/csv; charset=utf-8",
         Format::Bundle => "application/octet-stream",
     };
-    // A chunk is made only when the client is ready for it, so a slow one holds no thread. An error
-    // breaks off the reply, so that half an export cannot pass for a whole one.
-    let chunks = futures_util::stream::try_unfold(
-        Cursor { entry, format, spreadsheet, rows: 0, bundle: BundleWriter::default() },
-        |mut cursor| {
-            let step = move || cursor.next_chunk().map(|chunk| (!chunk.is_empty()).then_some((chunk, cursor)));
-            async { tokio::task::spawn_blocking(step).await? }
-        },
-    );
-    Ok(([(header::CONTENT_TYPE, kind)], Body::from_stream(chunks)).into_response())
+    let mut cursor = Cursor { entry, format, spreadsheet, rows: 0, bundle: BundleCursor::default() };
+    let chunks =
+        std::iter::from_fn(move || Some(cursor.next_chunk()).filter(|chunk| !chunk.as_ref().is_ok_and(Vec::is_empty)));
+    Ok(([(header::CONTENT_TYPE, kind)], streamed(chunks)).into_response())
+}
+
+/// A body whose `chunks` are each made only when the client is ready for it, so that a slow one holds
+/// no thread. An error breaks off the reply, so that half of it cannot pass for the whole.
+pub(super) fn streamed(chunks: impl Iterator<Item = io::Result<Vec<u8>>> + Send + 'static) -> Body {
+    Body::from_stream(futures_util::stream::try_unfold(chunks, async |mut chunks| {
+        let step = move || chunks.next().transpose().map(|chunk| chunk.zip(Some(chunks)));
+        tokio::task::spawn_blocking(step).await?.inspect_err(|error| tracing::error!("broke off a reply: {error}"))
+    }))
 }
 
 /// How far an export has come.
@@ -91,25 +93,24 @@ struct Cursor {
     format: Format,
     spreadsheet: bool,
     rows: usize,
-    bundle: BundleWriter,
+    bundle: BundleCursor,
 }
 
 impl Cursor {
     /// Empty at the end.
     fn next_chunk(&mut self) -> io::Result<Vec<u8>> {
-        let (labeling, mut chunk) = (&self.entry.ready().map_err(io::Error::other)?.labeling, Vec::new());
+        let (labels, mut chunk) = (&self.entry.ready().map_err(io::Error::other)?.labels, Vec::new());
         if let Format::Bundle = self.format {
-            self.bundle.write(&self.entry.name, labeling, &mut chunk, CHUNK_BYTES);
-            return Ok(chunk);
+            return labels.bundle(&self.entry.name, &mut self.bundle, CHUNK_BYTES).map_err(io::Error::other);
         }
         if let (Format::Csv, 0) = (self.format, self.rows) {
             // Without the byte-order mark, Excel would not take the file for UTF-8.
             chunk.extend(if self.spreadsheet { "\u{feff}node,label\n" } else { "node,label\n" }.as_bytes());
         }
-        while chunk.len() < CHUNK_BYTES && self.rows < labeling.ids().len() {
+        while chunk.len() < CHUNK_BYTES && self.rows < labels.node_count() {
             let node = self.rows as u32;
-            let row =
-                NodeLabel { node: labeling.id(node).to_owned(), label: to_text(&labeling.label_of(node).to_bytes()) };
+            let label = to_text(&labels.label(node).map_err(io::Error::other)?.into_bytes());
+            let row = NodeLabel { node: labels.id(node).map_err(io::Error::other)?, label };
             if let Format::Csv = self.format {
                 let quotes = if self.spreadsheet { csv::QuoteStyle::Always } else { csv::QuoteStyle::Necessary };
                 let mut table =

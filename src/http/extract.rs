@@ -6,22 +6,19 @@
 use std::collections::BTreeMap;
 use std::fmt;
 use std::marker::PhantomData;
+use std::sync::Arc;
 
-use axum::body::Bytes;
-use axum::extract::{DefaultBodyLimit, FromRequest, FromRequestParts, Request};
-use axum::http::StatusCode;
+use axum::extract::{FromRef, FromRequest, FromRequestParts, Request};
 use axum::http::request::Parts;
 use serde::de::{self, DeserializeOwned};
 use serde::{Deserialize, Deserializer};
 use utoipa::IntoParams;
 
-use super::blocking;
+use super::guard::{Gate, Held, Incoming};
 use super::problem::{Code, Problem};
 
-const MAX_JSON_BYTES: usize = 256 << 20;
-
-/// A value of two bytes takes some hundred as a label, so the body's length alone bounds too little.
-const MAX_JSON_VALUES: usize = 1_000_000;
+/// What a JSON value of two bytes takes once it is a node with its label.
+const VALUE_BYTES: usize = 128;
 
 /// A longer body is parsed off the request threads.
 const SHORT_BODY_BYTES: usize = 64 << 10;
@@ -86,33 +83,43 @@ impl<S: Sync> FromRequestParts<S> for NoParams {
     }
 }
 
-pub(super) async fn body_up_to(limit: usize, mut request: Request) -> Result<Bytes, Problem> {
-    DefaultBodyLimit::max(limit).apply(&mut request);
-    Bytes::from_request(request, &()).await.map_err(|rejection| match rejection.status() {
-        StatusCode::PAYLOAD_TOO_LARGE => {
-            Problem::new(Code::TooLarge, format!("the body may have {} MiB at most", limit >> 20))
-        }
-        _ => bad_request(rejection),
-    })
+/// The body of `request`, and the request's hold on the server's memory.
+pub(super) fn incoming(request: Request, gate: &Gate) -> (Incoming, Held) {
+    let held = request.extensions().get().cloned().unwrap_or_else(|| Held(gate.buffered.lease().into()));
+    (Incoming::new(request.into_body(), &gate.limits), held)
 }
 
 /// A JSON body, whatever its `Content-Type` says, so that `curl -d` is enough.
 pub(super) struct Body<T>(pub T);
 
-impl<S: Sync, T: DeserializeOwned + Send + 'static> FromRequest<S> for Body<T> {
+impl<S: Sync, T: DeserializeOwned + Send + 'static> FromRequest<S> for Body<T>
+where
+    Arc<Gate>: FromRef<S>,
+{
     type Rejection = Problem;
 
-    async fn from_request(request: Request, _: &S) -> Result<Self, Problem> {
-        let json = body_up_to(MAX_JSON_BYTES, request).await?;
-        if json.len() <= SHORT_BODY_BYTES {
-            return parse_json(&json).map(Self);
-        }
-        blocking(move || match json.iter().filter(|&&byte| byte == b',').count() {
-            ..MAX_JSON_VALUES => parse_json(&json).map(Self),
-            _ => Err(Problem::new(Code::TooLarge, format!("the body may have {MAX_JSON_VALUES} values at most"))),
-        })
-        .await
+    async fn from_request(request: Request, state: &S) -> Result<Self, Problem> {
+        let gate = Arc::<Gate>::from_ref(state);
+        let ((body, held), most) = (incoming(request, &gate), gate.limits.max_items);
+        let json = body.whole(gate.limits.max_body, "max-body", &held).await?;
+        let is_short = json.len() <= SHORT_BODY_BYTES;
+        let parse = move || match values_in(&json) {
+            values if values <= most => held.add(VALUE_BYTES * values).and_then(|()| parse_json(&json)).map(Self),
+            _ => Err(Problem::too_large(format_args!("the body may have {most} values"), "max-items")),
+        };
+        if is_short { parse() } else { gate.run(move |_| parse()).await }
     }
+}
+
+/// How many plain values `json` has: one more than the commas outside its strings.
+fn values_in(mut json: &[u8]) -> usize {
+    let (mut values, mut in_string) = (1, false);
+    while let Some(found) = memchr::memchr3(b',', b'"', b'\\', json) {
+        values += usize::from(json[found] == b',' && !in_string);
+        in_string ^= json[found] == b'"';
+        json = json.get(found + 1 + usize::from(json[found] == b'\\')..).unwrap_or_default();
+    }
+    values
 }
 
 /// Parses `json`. An error names the field.
@@ -163,7 +170,9 @@ impl<S: Sync> FromRequest<S> for NoBody {
     type Rejection = Problem;
 
     async fn from_request(request: Request, _: &S) -> Result<Self, Problem> {
-        let refusal = |_| bad_request("a GET takes no body; send the question with POST");
-        body_up_to(0, request).await.map(|_| Self).map_err(refusal)
+        match axum::body::HttpBody::is_end_stream(request.body()) {
+            true => Ok(Self),
+            false => Err(bad_request("a GET takes no body; send the question with POST")),
+        }
     }
 }

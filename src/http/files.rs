@@ -3,13 +3,12 @@
 use axum::body::Bytes;
 use axum::extract::multipart::MultipartError;
 use axum::extract::{DefaultBodyLimit, FromRequest, Multipart, Request};
-use axum::http::{StatusCode, header};
+use axum::http::header;
 use utoipa::ToSchema;
 
-use super::extract::{bad_request, body_up_to};
-use super::problem::{Code, Problem};
-
-const MAX_BYTES: usize = 1 << 30;
+use super::extract::{bad_request, incoming};
+use super::guard::Gate;
+use super::problem::Problem;
 
 #[derive(ToSchema)]
 #[expect(dead_code, reason = "it only describes the form in the OpenAPI document")]
@@ -27,15 +26,17 @@ pub(super) struct Files {
     pub nodes: Option<Bytes>,
 }
 
-impl<S: Sync> FromRequest<S> for Files {
-    type Rejection = Problem;
-
-    async fn from_request(mut request: Request, _: &S) -> Result<Self, Problem> {
-        let kind = request.headers().get(header::CONTENT_TYPE).map(|kind| kind.as_bytes().to_ascii_lowercase());
-        if !kind.is_some_and(|kind| kind.starts_with(b"multipart/")) {
-            return Ok(Self { links: body_up_to(MAX_BYTES, request).await?, nodes: None });
-        }
-        DefaultBodyLimit::max(MAX_BYTES).apply(&mut request);
+impl Files {
+    pub async fn read(request: Request, gate: &Gate) -> Result<Self, Problem> {
+        let kind = request.headers().get(header::CONTENT_TYPE).cloned();
+        let (body, held) = incoming(request, gate);
+        let body = body.whole(gate.limits.max_upload, "max-upload", &held).await?;
+        let Some(kind) = kind.filter(|kind| kind.as_bytes().to_ascii_lowercase().starts_with(b"multipart/")) else {
+            return Ok(Self { links: body.into(), nodes: None });
+        };
+        let mut request = Request::new(body.into());
+        request.headers_mut().insert(header::CONTENT_TYPE, kind);
+        DefaultBodyLimit::disable().apply(&mut request);
         let mut form = Multipart::from_request(request, &()).await.map_err(bad_request)?;
         let (mut links, mut nodes) = (None, None);
         while let Some(part) = form.next_field().await.map_err(refusal)? {
@@ -58,10 +59,5 @@ impl<S: Sync> FromRequest<S> for Files {
 }
 
 fn refusal(error: MultipartError) -> Problem {
-    match error.status() {
-        StatusCode::PAYLOAD_TOO_LARGE => {
-            Problem::new(Code::TooLarge, format!("the body may have {} MiB at most", MAX_BYTES >> 20))
-        }
-        _ => bad_request(format!("the form is broken: {}", error.body_text())),
-    }
+    bad_request(format!("the form is broken: {}", error.body_text()))
 }

@@ -1,7 +1,7 @@
 //! `/v1/graphs`: upload, list, show and delete.
 
 use axum::Json;
-use axum::extract::State;
+use axum::extract::{Request, State};
 use axum::http::StatusCode;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
@@ -10,11 +10,12 @@ use utoipa_axum::routes;
 use super::documents::GraphDocument;
 use super::extract::{At, GraphPath, NoParams, Params};
 use super::files::{Files, Parts};
+use super::guard::Limits;
 use super::labelings::run_build;
-use super::problem::{Code, Problem, Refusal};
+use super::problem::{Code, Problem};
 use super::{Routes, Shared, blocking};
 use crate::catalog::{DEFAULT_MAX_LABEL_BYTES, GraphOptions, Recipe};
-use crate::import::{self, Weight};
+use crate::import::{self, MaxUnpacked, Weight};
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(list_graphs)).routes(routes!(put_graph, get_graph, delete_graph))
@@ -76,7 +77,7 @@ enum Format {
 }
 
 impl Upload {
-    fn into_options(self) -> Result<GraphOptions, Problem> {
+    fn into_options(self, limits: &Limits) -> Result<GraphOptions, Problem> {
         let format = self.format.map(|format| match format {
             Format::Csv => import::Format::Table,
             Format::Xlsx => import::Format::Workbook,
@@ -107,6 +108,7 @@ impl Upload {
                 target: self.target,
                 node_id: self.node_id,
                 sheet: self.sheet,
+                max_unpacked: MaxUnpacked(limits.max_unpacked.0),
             },
             labelings: self.labelings.as_deref().map_or(Ok(Recipe::DEFAULTS.into()), recipes)?,
             max_label_bytes: self.max_label_bytes.unwrap_or(DEFAULT_MAX_LABEL_BYTES),
@@ -143,21 +145,22 @@ fn recipes(list: &str) -> Result<Vec<Recipe>, Problem> {
         (status = 201, description = "Stored, with its labelings", body = GraphDocument),
         (status = 200, description = "Stored in the place of an earlier graph", body = GraphDocument),
         (status = 202, description = "Read, and being labelled", body = GraphDocument),
-        (status = "4XX", response = Refusal),
     ),
 )]
 async fn put_graph(
-    State(catalog): Shared,
+    State(Shared { catalog, gate }): State<Shared>,
     At(at): At<GraphPath>,
     Params(upload): Params<Upload>,
-    files: Files,
+    request: Request,
 ) -> Result<(StatusCode, Json<GraphDocument>), Problem> {
-    let (wait, options) = (upload.wait, upload.into_options()?);
+    let (wait, options) = (upload.wait, upload.into_options(&gate.limits)?);
+    catalog.store()?;
+    let (building, files) = (gate.build()?, Files::read(request, &gate).await?);
     blocking(move || {
         let build = catalog.begin_graph(&at.graph, &files.links, files.nodes.as_deref(), options)?;
         drop(files);
         let graph = build.graph.clone();
-        Ok((run_build(build, wait)?, Json(graph.as_ref().into())))
+        Ok((run_build(build, building, wait)?, Json(graph.as_ref().into())))
     })
     .await
 }
@@ -170,26 +173,34 @@ struct GraphList {
 /// List the graphs
 #[utoipa::path(
     get, path = "/v1/graphs", tag = "graphs",
-    responses((status = 200, description = "All graphs, by name", body = GraphList), (status = "4XX", response = Refusal)),
+    responses((status = 200, description = "All graphs, by name", body = GraphList)),
 )]
-async fn list_graphs(State(catalog): Shared, _: NoParams) -> Json<GraphList> {
+async fn list_graphs(State(Shared { catalog, .. }): State<Shared>, _: NoParams) -> Json<GraphList> {
     Json(GraphList { graphs: catalog.graphs().into_iter().map(GraphDocument::from).collect() })
 }
 
 /// Show a graph, and the progress of its builds
 #[utoipa::path(
     get, path = "/v1/graphs/{graph}", tag = "graphs", params(GraphPath),
-    responses((status = 200, description = "The graph", body = GraphDocument), (status = "4XX", response = Refusal)),
+    responses((status = 200, description = "The graph", body = GraphDocument)),
 )]
-async fn get_graph(State(catalog): Shared, At(at): At<GraphPath>, _: NoParams) -> Result<Json<GraphDocument>, Problem> {
+async fn get_graph(
+    State(Shared { catalog, .. }): State<Shared>,
+    At(at): At<GraphPath>,
+    _: NoParams,
+) -> Result<Json<GraphDocument>, Problem> {
     Ok(Json(catalog.graph(&at.graph)?.into()))
 }
 
 /// Delete a graph with its labelings, and cancel their builds
 #[utoipa::path(
     delete, path = "/v1/graphs/{graph}", tag = "graphs", params(GraphPath),
-    responses((status = 204, description = "Deleted"), (status = "4XX", response = Refusal)),
+    responses((status = 204, description = "Deleted")),
 )]
-async fn delete_graph(State(catalog): Shared, At(at): At<GraphPath>, _: NoParams) -> Result<StatusCode, Problem> {
+async fn delete_graph(
+    State(Shared { catalog, .. }): State<Shared>,
+    At(at): At<GraphPath>,
+    _: NoParams,
+) -> Result<StatusCode, Problem> {
     blocking(move || Ok(catalog.delete_graph(&at.graph)?)).await.map(|()| StatusCode::NO_CONTENT)
 }

@@ -10,9 +10,11 @@ use utoipa_axum::routes;
 use super::covers::Cover;
 use super::documents::{LabelingDocument, Scheme};
 use super::extract::{At, Body, LabelingPath, NoParams, Params};
-use super::problem::{Code, Problem, Refusal};
+use super::guard::Lease;
+use super::problem::{Code, Problem};
 use super::{Routes, Shared, blocking};
-use crate::catalog::{Build, DEFAULT_MAX_LABEL_BYTES, Recipe, Stored};
+use crate::catalog::{Build, DEFAULT_MAX_LABEL_BYTES, Error, Recipe, Stored};
+use crate::logic::parse_within;
 use crate::scheme::formula::Wish;
 
 pub(super) fn routes() -> Routes {
@@ -20,9 +22,12 @@ pub(super) fn routes() -> Routes {
 }
 
 /// Runs `build` on this blocking thread, or on another if the client does not `wait`.
-pub(super) fn run_build(build: Build, wait: Option<bool>) -> Result<StatusCode, Problem> {
+pub(super) fn run_build(build: Build, building: Lease, wait: Option<bool>) -> Result<StatusCode, Problem> {
     if wait == Some(false) {
-        tokio::task::spawn_blocking(|| build.run(false));
+        tokio::task::spawn_blocking(move || {
+            let _building = building;
+            build.run(false)
+        });
         return Ok(StatusCode::ACCEPTED);
     }
     Ok(if build.run(true)? == Stored::Created { StatusCode::CREATED } else { StatusCode::OK })
@@ -79,20 +84,23 @@ impl LabelingRequest {
         (status = 201, description = "Stored", body = LabelingDocument),
         (status = 200, description = "Stored in the place of an earlier labeling", body = LabelingDocument),
         (status = 202, description = "Being built", body = LabelingDocument),
-        (status = "4XX", response = Refusal),
     ),
 )]
 async fn put_labeling(
-    State(catalog): Shared,
+    State(Shared { catalog, gate }): State<Shared>,
     At(at): At<LabelingPath>,
     Params(Wait { wait }): Params<Wait>,
     Body(request): Body<LabelingRequest>,
 ) -> Result<(StatusCode, Json<LabelingDocument>), Problem> {
     let (max_label_bytes, recipe) =
         (request.max_label_bytes.unwrap_or(DEFAULT_MAX_LABEL_BYTES), request.into_recipe()?);
+    let building = gate.build()?;
     blocking(move || {
+        if let Recipe::Formula { text, .. } = &recipe {
+            parse_within(text, gate.limits.formula()).map_err(Error::BadFormula)?;
+        }
         let (build, entry) = catalog.begin_labeling(&at.graph, &at.name, recipe, max_label_bytes)?;
-        Ok((run_build(build, wait)?, Json(entry.as_ref().into())))
+        Ok((run_build(build, building, wait)?, Json(entry.as_ref().into())))
     })
     .await
 }
@@ -100,10 +108,10 @@ async fn put_labeling(
 /// Show a labeling, or the progress of its build
 #[utoipa::path(
     get, path = "/v1/graphs/{graph}/labelings/{name}", tag = "labelings", params(LabelingPath),
-    responses((status = 200, description = "The labeling", body = LabelingDocument), (status = "4XX", response = Refusal)),
+    responses((status = 200, description = "The labeling", body = LabelingDocument)),
 )]
 async fn get_labeling(
-    State(catalog): Shared,
+    State(Shared { catalog, .. }): State<Shared>,
     At(at): At<LabelingPath>,
     _: NoParams,
 ) -> Result<Json<LabelingDocument>, Problem> {
@@ -113,8 +121,12 @@ async fn get_labeling(
 /// Delete a labeling, and cancel its build
 #[utoipa::path(
     delete, path = "/v1/graphs/{graph}/labelings/{name}", tag = "labelings", params(LabelingPath),
-    responses((status = 204, description = "Deleted"), (status = "4XX", response = Refusal)),
+    responses((status = 204, description = "Deleted")),
 )]
-async fn delete_labeling(State(catalog): Shared, At(at): At<LabelingPath>, _: NoParams) -> Result<StatusCode, Problem> {
+async fn delete_labeling(
+    State(Shared { catalog, .. }): State<Shared>,
+    At(at): At<LabelingPath>,
+    _: NoParams,
+) -> Result<StatusCode, Problem> {
     blocking(move || Ok(catalog.delete_labeling(&at.graph, &at.name)?)).await.map(|()| StatusCode::NO_CONTENT)
 }

@@ -1,19 +1,16 @@
 //! The labels of a few nodes.
 
-use axum::Json;
 use axum::extract::State;
+use axum::response::Response;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
 use super::extract::{At, Body, LabelingPath, NoParams};
-use super::problem::{Code, Problem, Refusal};
+use super::problem::Problem;
 use super::source::{Node, Source};
-use super::{Routes, Shared, blocking};
-use crate::to_text;
-
-/// More than this is a job for the export, which streams.
-const MAX_REPLY_BYTES: usize = 256 << 20;
+use super::{Routes, Shared};
+use crate::{Label, to_text};
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(get_label)).routes(routes!(get_labels))
@@ -41,12 +38,19 @@ pub(super) struct NodeLabel {
 /// Fetch one node's label
 #[utoipa::path(
     get, path = "/v1/graphs/{graph}/labelings/{name}/labels/{node}", tag = "labelings", params(NodePath),
-    responses((status = 200, description = "The label", body = NodeLabel), (status = "4XX", response = Refusal)),
+    responses((status = 200, description = "The label", body = NodeLabel)),
 )]
-async fn get_label(State(catalog): Shared, At(at): At<NodePath>, _: NoParams) -> Result<Json<NodeLabel>, Problem> {
+async fn get_label(
+    State(Shared { catalog, gate }): State<Shared>,
+    At(at): At<NodePath>,
+    _: NoParams,
+) -> Result<Response, Problem> {
     let (entry, node) = (catalog.labeling(&at.graph, &at.name)?.visible, Node::from(at.node));
-    let label = to_text(&Source::Stored(entry.ready()?).label("node", &node)?.to_bytes());
-    Ok(Json(NodeLabel { node: node.text, label }))
+    gate.answer(move |turn| {
+        let label = to_text(&Source::new(Some(entry.ready()?), turn).label("node", &node)?.to_bytes());
+        Ok(NodeLabel { node: node.text, label })
+    })
+    .await
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -66,23 +70,20 @@ struct LabelsReply {
 /// Fetch the labels of some nodes
 #[utoipa::path(
     post, path = "/v1/graphs/{graph}/labelings/{name}/labels", tag = "labelings", params(LabelingPath), request_body = LabelsRequest,
-    responses((status = 200, description = "The labels", body = LabelsReply), (status = "4XX", response = Refusal)),
+    responses((status = 200, description = "The labels", body = LabelsReply)),
 )]
 async fn get_labels(
-    State(catalog): Shared,
+    State(Shared { catalog, gate }): State<Shared>,
     At(at): At<LabelingPath>,
     _: NoParams,
     Body(request): Body<LabelsRequest>,
-) -> Result<Json<LabelsReply>, Problem> {
+) -> Result<Response, Problem> {
     let entry = catalog.labeling(&at.graph, &at.name)?.visible;
-    blocking(move || {
-        let ready = entry.ready()?;
-        if request.nodes.len() as f64 * ready.mean_label_bytes > MAX_REPLY_BYTES as f64 {
-            let detail = format!("so many labels take more than {} MiB; use the export", MAX_REPLY_BYTES >> 20);
-            return Err(Problem::new(Code::TooLarge, detail));
-        }
-        let labels = Source::Stored(ready).labels("nodes", &request.nodes)?;
-        Ok(Json(LabelsReply { labels: labels.iter().map(|label| to_text(&label.to_bytes())).collect() }))
+    gate.answer(move |turn| {
+        let labels = Source::new(Some(entry.ready()?), turn).labels("nodes", &request.nodes)?;
+        let reply = Source::new(None, turn);
+        let text = |bytes: Vec<u8>| reply.count_fetched(bytes.len()).map(|()| to_text(&bytes));
+        Ok(LabelsReply { labels: labels.iter().map(Label::to_bytes).map(text).collect::<Result<_, _>>()? })
     })
     .await
 }

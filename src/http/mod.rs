@@ -3,6 +3,7 @@
 //! The routes and the OpenAPI document come from the same handlers, so they cannot drift apart.
 
 mod answers;
+mod backup;
 mod batch;
 mod covers;
 mod decode;
@@ -11,17 +12,24 @@ mod export;
 mod extract;
 mod files;
 mod graphs;
+mod guard;
 mod labelings;
 mod labels;
+mod metrics;
 mod operator;
 mod problem;
 mod questions;
 mod source;
+mod specification;
+mod watch;
 
 use std::sync::Arc;
 
 use axum::Router;
+use axum::extract::FromRef;
 use axum::http::{Method, Uri};
+use axum::middleware::from_fn_with_state;
+pub(crate) use guard::{Access, Gate, Keys, Limits, Scope, seconds, serve};
 pub(crate) use operator::Readiness;
 use problem::{Code, Problem};
 use utoipa::OpenApi;
@@ -30,30 +38,20 @@ use utoipa_swagger_ui::{Config, SwaggerUi};
 
 use crate::catalog::Catalog;
 
-#[derive(OpenApi)]
-#[openapi(
-    info(
-        title = "Lacuna",
-        description = "Exact answers to \"what if these nodes fail?\", decoded from short node labels.\n\n\
-            A node id is a string; a JSON integer stands for its decimal text. A label or header is base64url \
-            without padding. An unknown field or parameter is an error. Nothing is remembered between questions.",
-    ),
-    tags(
-        (name = "graphs", description = "Upload networks, with their adjacency, connectivity and distance labelings"),
-        (name = "labelings", description = "Build labelings, and fetch their labels"),
-        (name = "questions", description = "Ask by node id"),
-        (name = "decode", description = "Ask by label, with no store and no graph"),
-        (name = "operator", description = "Watch the server"),
-    ),
-    components(schemas(Problem), responses(problem::Refusal)),
-)]
-struct Api;
+/// All that a server answers with.
+#[derive(Clone)]
+pub(crate) struct Service {
+    /// `None` where it only decodes.
+    pub catalog: Option<Arc<Catalog>>,
+    pub gate: Arc<Gate>,
+    pub readiness: Readiness,
+}
 
-/// All routes; without a `catalog`, those that need none.
-pub(crate) fn router(catalog: Option<Arc<Catalog>>, readiness: Readiness) -> Router {
-    let hint = if catalog.is_some() { "/docs lists them" } else { "this server only decodes; /docs lists its routes" };
-    let mut api = OpenApiRouter::with_openapi(Api::openapi());
-    if let Some(catalog) = catalog {
+/// The routes of `service`, behind its guards.
+pub(crate) fn router(service: Service, access: Access) -> Router {
+    let (gate, mut hint) = (service.gate.clone(), "this server only decodes; /docs lists its routes");
+    let mut api = OpenApiRouter::with_openapi(specification::Api::openapi());
+    if let Some(catalog) = service.catalog.clone() {
         let stored = [
             graphs::routes(),
             labelings::routes(),
@@ -61,19 +59,29 @@ pub(crate) fn router(catalog: Option<Arc<Catalog>>, readiness: Readiness) -> Rou
             export::routes(),
             questions::routes(),
             batch::routes(),
+            backup::routes(),
         ];
-        api = stored.into_iter().fold(api, |api, routes| api.merge(routes.with_state(catalog.clone())));
+        let shared = Shared { catalog, gate: gate.clone() };
+        api = stored.into_iter().fold(api, |api, routes| api.merge(routes.with_state(shared.clone())));
+        hint = "/docs lists them";
     }
-    let (router, document) =
-        api.merge(decode::routes()).merge(operator::routes().with_state(readiness)).split_for_parts();
-    router
-        .merge(SwaggerUi::new("/docs").url("/openapi.json", document).config(Config::default().validator_url("none")))
+    let api = api.merge(decode::routes().with_state(gate.clone())).merge(operator::routes().with_state(service));
+    let ((router, document), cors) = (api.split_for_parts(), access.cors());
+    let reference = SwaggerUi::new("/docs").url("/openapi.json", specification::complete(document));
+    let mut router = router
+        .merge(reference.config(Config::default().validator_url("none")))
         .fallback(async move |uri: Uri| {
             Problem::new(Code::NotFound, format!("there is no route `{}`; {hint}", uri.path()))
         })
         .method_not_allowed_fallback(async |method: Method, uri: Uri| {
             Problem::new(Code::MethodNotAllowed, format!("`{}` does not take {method}", uri.path()))
         })
+        .layer(from_fn_with_state(Arc::new(access), guard::admit));
+    // A browser sends no key with its preflight, so that must not reach the check.
+    if let Some(cors) = cors {
+        router = router.layer(cors);
+    }
+    router.layer(from_fn_with_state(gate, watch::watch))
 }
 
 /// Runs `work` off the request threads. It goes on if the client leaves.
@@ -83,7 +91,17 @@ async fn blocking<T: Send + 'static>(work: impl FnOnce() -> Result<T, Problem> +
 }
 
 /// Routes that need the catalog.
-type Routes = OpenApiRouter<Arc<Catalog>>;
+type Routes = OpenApiRouter<Shared>;
 
-/// A handler's hold on the catalog.
-type Shared = axum::extract::State<Arc<Catalog>>;
+/// What their handlers share.
+#[derive(Clone)]
+struct Shared {
+    catalog: Arc<Catalog>,
+    gate: Arc<Gate>,
+}
+
+impl FromRef<Shared> for Arc<Gate> {
+    fn from_ref(shared: &Shared) -> Self {
+        shared.gate.clone()
+    }
+}

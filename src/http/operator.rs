@@ -1,16 +1,19 @@
-//! `/healthz` and `/readyz`.
+//! `/healthz`, `/readyz` and `/metrics`.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use axum::Json;
 use axum::extract::State;
+use axum::http::header;
+use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-use super::problem::{Code, Problem, Refusal};
+use super::problem::{Code, Problem};
+use super::{Service, blocking};
 
 /// Whether the files on the command line have been labelled.
 #[derive(Clone, Default)]
@@ -22,8 +25,8 @@ impl Readiness {
     }
 }
 
-pub(super) fn routes() -> OpenApiRouter<Readiness> {
-    OpenApiRouter::new().routes(routes!(healthz)).routes(routes!(readyz))
+pub(super) fn routes() -> OpenApiRouter<Service> {
+    OpenApiRouter::new().routes(routes!(healthz)).routes(routes!(readyz)).routes(routes!(metrics))
 }
 
 #[derive(Serialize, ToSchema)]
@@ -41,11 +44,26 @@ async fn healthz() -> Json<Health> {
 /// Whether the files on the command line are labelled
 #[utoipa::path(
     get, path = "/readyz", tag = "operator",
-    responses((status = 200, description = "They are", body = Health), (status = 503, response = Refusal)),
+    responses((status = 200, description = "They are", body = Health)),
 )]
-async fn readyz(State(readiness): State<Readiness>) -> Result<Json<Health>, Problem> {
+async fn readyz(State(Service { readiness, .. }): State<Service>) -> Result<Json<Health>, Problem> {
     if !readiness.0.load(Ordering::Acquire) {
         return Err(Problem::new(Code::Overloaded, "the files on the command line are still being labelled"));
     }
     Ok(healthz().await)
+}
+
+/// Figures for Prometheus
+#[utoipa::path(
+    get, path = "/metrics", tag = "operator",
+    responses((status = 200, description = "The figures", body = String, content_type = "application/openmetrics-text")),
+)]
+async fn metrics(State(Service { catalog, gate, .. }): State<Service>) -> Result<Response, Problem> {
+    blocking(move || {
+        let report = super::metrics::report(&gate, &catalog.map(|catalog| catalog.vitals()).unwrap_or_default());
+        let report = report.map_err(|error| Problem::new(Code::Internal, error.to_string()))?;
+        Ok(([(header::CONTENT_TYPE, "application/openmetrics-text; version=1.0.0; charset=utf-8")], report)
+            .into_response())
+    })
+    .await
 }

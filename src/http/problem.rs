@@ -7,14 +7,18 @@ use utoipa::{ToResponse, ToSchema};
 
 use crate::catalog::Error;
 use crate::label::DecodeError;
+use crate::store::StoreError;
 
 /// The kind of an error. It is stable, so programs may branch on it.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub(super) enum Code {
     BadRequest,
+    Unauthorized,
+    Forbidden,
     NotFound,
     MethodNotAllowed,
+    TooSlow,
     NotReady,
     TooLarge,
     BadGraph,
@@ -25,14 +29,20 @@ pub(super) enum Code {
     BadLabel,
     MixedLabelings,
     OverBudget,
+    RateLimited,
     Internal,
     Overloaded,
+    Unavailable,
+    DiskFull,
 }
 
 impl Code {
     fn status(self) -> StatusCode {
         match self {
             Self::BadRequest => StatusCode::BAD_REQUEST,
+            Self::Unauthorized => StatusCode::UNAUTHORIZED,
+            Self::Forbidden => StatusCode::FORBIDDEN,
+            Self::TooSlow => StatusCode::REQUEST_TIMEOUT,
             Self::NotFound => StatusCode::NOT_FOUND,
             Self::MethodNotAllowed => StatusCode::METHOD_NOT_ALLOWED,
             Self::NotReady => StatusCode::CONFLICT,
@@ -45,14 +55,16 @@ impl Code {
             | Self::BadLabel
             | Self::MixedLabelings
             | Self::OverBudget => StatusCode::UNPROCESSABLE_ENTITY,
+            Self::RateLimited => StatusCode::TOO_MANY_REQUESTS,
             Self::Internal => StatusCode::INTERNAL_SERVER_ERROR,
-            Self::Overloaded => StatusCode::SERVICE_UNAVAILABLE,
+            Self::Overloaded | Self::Unavailable => StatusCode::SERVICE_UNAVAILABLE,
+            Self::DiskFull => StatusCode::INSUFFICIENT_STORAGE,
         }
     }
 }
 
 /// Why a request was refused.
-#[derive(Debug, Serialize, ToSchema)]
+#[derive(Clone, Debug, Serialize, ToSchema)]
 #[schema(examples(json!({
     "title": "Unprocessable Entity", "status": 422, "code": "unknown_node", "detail": "failed_nodes[0]: there is no node `Atlantis`"
 })))]
@@ -83,6 +95,14 @@ impl Problem {
         Self { title, status: status.as_u16(), code, detail: detail.into(), line: None, column: None }
     }
 
+    pub fn code(&self) -> Code {
+        self.code
+    }
+
+    pub fn detail(&self) -> &str {
+        &self.detail
+    }
+
     /// This problem, as one of the request's `field`.
     pub fn in_field(self, field: impl std::fmt::Display) -> Self {
         Self { detail: format!("{field}: {}", self.detail), ..self }
@@ -91,9 +111,13 @@ impl Problem {
 
 impl IntoResponse for Problem {
     fn into_response(self) -> Response {
-        let retry = (self.code == Code::Overloaded).then_some([(header::RETRY_AFTER, "1")]);
-        (self.code.status(), retry, [(header::CONTENT_TYPE, "application/problem+json")], axum::Json(self))
-            .into_response()
+        let advice = match self.code {
+            Code::RateLimited | Code::Overloaded | Code::Unavailable => Some([(header::RETRY_AFTER, "1")]),
+            Code::Unauthorized => Some([(header::WWW_AUTHENTICATE, "Bearer")]),
+            _ => None,
+        };
+        let (kind, for_the_log) = ([(header::CONTENT_TYPE, "application/problem+json")], axum::Extension(self.clone()));
+        (self.code.status(), advice, kind, for_the_log, axum::Json(self)).into_response()
     }
 }
 
@@ -121,6 +145,13 @@ impl From<Error> for Problem {
             Error::OverBudget(_) => Code::OverBudget,
             Error::BadGraph(error) if error.is_too_large() => Code::TooLarge,
             Error::BadGraph(_) => Code::BadGraph,
+            Error::Replica(_) => Code::Forbidden,
+            Error::Store(StoreError::Full(_)) => Code::DiskFull,
+            Error::Store(error @ (StoreError::Unreachable(_) | StoreError::Damaged(_))) => {
+                // The cause names the bucket and its endpoint, which are not for clients.
+                tracing::error!("cannot read labels: {error}");
+                return Self::new(Code::Unavailable, "the labels cannot be read just now; the server's log says why");
+            }
             Error::Store(_) | Error::Crashed(_) => Code::Internal,
             Error::Decode(error) => return error.clone().into(),
             Error::BadFormula(error) => {

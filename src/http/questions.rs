@@ -2,6 +2,7 @@
 
 use axum::Json;
 use axum::extract::State;
+use axum::response::{IntoResponse, Response};
 use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
@@ -11,9 +12,11 @@ use super::answers::{
     FormulaQuestion, FormulaReply, MatrixQuestion, MatrixReply, Question,
 };
 use super::extract::{At, Body, GraphPath, LabelingPath, NoBody, NoParams, Params};
-use super::problem::{Problem, Refusal};
-use super::source::{Node, Source};
-use super::{Routes, Shared, blocking};
+use super::guard::Turn;
+use super::problem::Problem;
+use super::source::Node;
+use super::{Routes, Shared};
+use crate::progress::Progress;
 
 /// Labels of so many bytes in all decode in about 100 µs, which is too short to hand to another thread.
 const BRIEF_BYTES: usize = 128 << 10;
@@ -27,82 +30,85 @@ pub(super) fn routes() -> Routes {
         .routes(routes!(query))
 }
 
-async fn ask<Q: Question>(State(catalog): Shared, graph: &str, question: Q) -> Result<Json<Q::Reply>, Problem> {
+async fn ask<Q: Question>(Shared { catalog, gate }: Shared, graph: &str, question: Q) -> Result<Response, Problem> {
     let entry = catalog.labeling(graph, question.labeling())?.visible;
-    let largest = entry.ready()?.largest_label_bytes;
-    let is_brief = question.linear_in().is_some_and(|labels| labels.saturating_mul(largest) <= BRIEF_BYTES);
-    let answer = move || question.answer(Source::Stored(entry.ready()?)).map(Json);
-    if is_brief { answer() } else { blocking(answer).await }
+    let ready = entry.ready()?;
+    let bytes = question.linear_in().map(|labels| labels.saturating_mul(ready.largest_label_bytes));
+    if ready.labels.held().is_some() && bytes.is_some_and(|bytes| bytes <= BRIEF_BYTES) {
+        let turn = Turn { gate: &gate, progress: &Progress::default() };
+        return question.answer_from(Some(&entry), &turn).map(|reply| Json(reply).into_response());
+    }
+    gate.answer(move |turn| question.answer_from(Some(&entry), turn)).await
 }
 
 /// Whether a link leads from one node to another
 #[utoipa::path(
     post, path = "/v1/graphs/{graph}/adjacency", tag = "questions", params(GraphPath), request_body = AdjacencyQuestion,
-    responses((status = 200, description = "The answer", body = AdjacencyReply), (status = "4XX", response = Refusal)),
+    responses((status = 200, description = "The answer", body = AdjacencyReply)),
 )]
 async fn adjacency(
-    catalog: Shared,
+    State(shared): State<Shared>,
     At(at): At<GraphPath>,
     _: NoParams,
     Body(question): Body<AdjacencyQuestion>,
-) -> Result<Json<AdjacencyReply>, Problem> {
-    ask(catalog, &at.graph, question).await
+) -> Result<Response, Problem> {
+    ask(shared, &at.graph, question).await
 }
 
 /// The length of a shortest route
 #[utoipa::path(
     post, path = "/v1/graphs/{graph}/distance", tag = "questions", params(GraphPath), request_body = DistanceQuestion,
-    responses((status = 200, description = "The answer", body = DistanceReply), (status = "4XX", response = Refusal)),
+    responses((status = 200, description = "The answer", body = DistanceReply)),
 )]
 async fn distance(
-    catalog: Shared,
+    State(shared): State<Shared>,
     At(at): At<GraphPath>,
     _: NoParams,
     Body(question): Body<DistanceQuestion>,
-) -> Result<Json<DistanceReply>, Problem> {
-    ask(catalog, &at.graph, question).await
+) -> Result<Response, Problem> {
+    ask(shared, &at.graph, question).await
 }
 
 /// The distances from some nodes to some others
 #[utoipa::path(
     post, path = "/v1/graphs/{graph}/distance-matrix", tag = "questions", params(GraphPath), request_body = MatrixQuestion,
-    responses((status = 200, description = "The answer", body = MatrixReply), (status = "4XX", response = Refusal)),
+    responses((status = 200, description = "The answer", body = MatrixReply)),
 )]
 async fn distance_matrix(
-    catalog: Shared,
+    State(shared): State<Shared>,
     At(at): At<GraphPath>,
     _: NoParams,
     Body(question): Body<MatrixQuestion>,
-) -> Result<Json<MatrixReply>, Problem> {
-    ask(catalog, &at.graph, question).await
+) -> Result<Response, Problem> {
+    ask(shared, &at.graph, question).await
 }
 
 /// The components that survive
 #[utoipa::path(
     post, path = "/v1/graphs/{graph}/connectivity", tag = "questions", params(GraphPath), request_body = ConnectivityQuestion,
-    responses((status = 200, description = "The answer", body = ConnectivityReply), (status = "4XX", response = Refusal)),
+    responses((status = 200, description = "The answer", body = ConnectivityReply)),
 )]
 async fn connectivity(
-    catalog: Shared,
+    State(shared): State<Shared>,
     At(at): At<GraphPath>,
     _: NoParams,
     Body(question): Body<ConnectivityQuestion>,
-) -> Result<Json<ConnectivityReply>, Problem> {
-    ask(catalog, &at.graph, question).await
+) -> Result<Response, Problem> {
+    ask(shared, &at.graph, question).await
 }
 
 /// The value of a labeling's formula
 #[utoipa::path(
     post, path = "/v1/graphs/{graph}/labelings/{name}/query", tag = "questions", params(LabelingPath), request_body = FormulaQuestion,
-    responses((status = 200, description = "The answer", body = FormulaReply), (status = "4XX", response = Refusal)),
+    responses((status = 200, description = "The answer", body = FormulaReply)),
 )]
 async fn query(
-    catalog: Shared,
+    State(shared): State<Shared>,
     At(at): At<LabelingPath>,
     _: NoParams,
     Body(question): Body<FormulaQuestion>,
-) -> Result<Json<FormulaReply>, Problem> {
-    ask(catalog, &at.graph, FormulaQuestion { labeling: Some(at.name), ..question.outside_batch()? }).await
+) -> Result<Response, Problem> {
+    ask(shared, &at.graph, FormulaQuestion { labeling: Some(at.name), ..question.outside_batch()? }).await
 }
 
 /// A question short enough for an address.
@@ -129,32 +135,32 @@ impl Pair {
 /// Whether a link leads from one node to another, asked in the address
 #[utoipa::path(
     get, path = "/v1/graphs/{graph}/adjacency", tag = "questions", params(GraphPath, Pair),
-    responses((status = 200, description = "The answer", body = AdjacencyReply), (status = "4XX", response = Refusal)),
+    responses((status = 200, description = "The answer", body = AdjacencyReply)),
 )]
 async fn get_adjacency(
-    catalog: Shared,
+    State(shared): State<Shared>,
     At(at): At<GraphPath>,
     Params(pair): Params<Pair>,
     _: NoBody,
-) -> Result<Json<AdjacencyReply>, Problem> {
+) -> Result<Response, Problem> {
     let (from, to, failed_nodes) = pair.into_nodes();
-    ask(catalog, &at.graph, AdjacencyQuestion { from, to, failed_nodes, failed_links: Vec::new() }).await
+    ask(shared, &at.graph, AdjacencyQuestion { from, to, failed_nodes, failed_links: Vec::new() }).await
 }
 
 /// The length of a shortest route, asked in the address
 #[utoipa::path(
     get, path = "/v1/graphs/{graph}/distance", tag = "questions", params(GraphPath, Pair),
-    responses((status = 200, description = "The answer", body = DistanceReply), (status = "4XX", response = Refusal)),
+    responses((status = 200, description = "The answer", body = DistanceReply)),
 )]
 async fn get_distance(
-    catalog: Shared,
+    State(shared): State<Shared>,
     At(at): At<GraphPath>,
     Params(pair): Params<Pair>,
     _: NoBody,
-) -> Result<Json<DistanceReply>, Problem> {
+) -> Result<Response, Problem> {
     let (from, to, failed_nodes) = pair.into_nodes();
     ask(
-        catalog,
+        shared,
         &at.graph,
         DistanceQuestion { from, to, failed_nodes, failed_links: Vec::new(), changed_links: Vec::new(), route: false },
     )

@@ -1,5 +1,6 @@
 //! Where a question's labels come from: a stored labeling, or the request itself.
 
+use std::cell::Cell;
 use std::fmt;
 use std::sync::OnceLock;
 
@@ -8,17 +9,18 @@ use utoipa::openapi::RefOr;
 use utoipa::openapi::schema::{ArrayBuilder, ObjectBuilder, Schema, SchemaType, Type};
 use utoipa::{PartialSchema, ToSchema};
 
+use super::guard::{Limits, Turn};
 use super::problem::{Code, Problem};
-use crate::catalog::Ready;
-use crate::label::{DecodeError, Label, from_text};
-use crate::scheme::Failures;
+use crate::catalog::{Error, Ready};
+use crate::label::{DecodeError, Label, Loaded, from_text};
+use crate::scheme::{Allowance, Failures};
 
 /// How a request names a node: by its id, or on the decode routes by its label.
 #[derive(Debug)]
 pub(super) struct Node {
     pub text: String,
     /// The bytes of a label, which a [`Label`] borrows.
-    bytes: OnceLock<Result<Vec<u8>, DecodeError>>,
+    bytes: OnceLock<Vec<u8>>,
 }
 
 impl From<String> for Node {
@@ -69,6 +71,17 @@ impl PartialSchema for Node {
 #[serde(try_from = "Vec<Node>")]
 pub(super) struct Link([Node; 2]);
 
+impl Link {
+    /// The refusal of this link, which has `position` among the failed ones and is not in the graph.
+    pub fn unknown(&self, position: usize) -> Problem {
+        let [one, other] = self.0.each_ref().map(|end| &end.text);
+        Problem::new(
+            Code::UnknownLink,
+            format!("failed_links[{position}]: there is no link between `{one}` and `{other}`"),
+        )
+    }
+}
+
 impl ToSchema for Link {}
 
 impl PartialSchema for Link {
@@ -86,34 +99,57 @@ impl TryFrom<Vec<Node>> for Link {
     }
 }
 
-#[derive(Clone, Copy)]
-pub(super) enum Source<'a> {
-    Stored(&'a Ready),
-    Request,
+/// Where one question's labels come from, and what it may spend on them.
+pub(super) struct Source<'a> {
+    /// `None` if the request brings them.
+    pub ready: Option<&'a Ready>,
+    pub limits: &'a Limits,
+    pub allowance: Allowance<'a>,
+    /// The bytes that a replica has fetched for it.
+    fetched: Cell<u64>,
 }
 
 impl<'a> Source<'a> {
-    /// The label of `node`, which stands in the request's `field`.
-    pub fn label(self, field: impl fmt::Display, node: &'a Node) -> Result<Label<'a>, Problem> {
-        let label = match self {
-            Self::Stored(ready) => {
-                let unknown = || Problem::new(Code::UnknownNode, format!("there is no node `{:.200}`", node.text));
-                ready.labeling.label(&node.text).ok_or_else(unknown)
-            }
-            Self::Request => {
-                let bytes = node.bytes.get_or_init(|| from_text(&node.text)).as_ref().map_err(DecodeError::clone);
-                bytes.and_then(|bytes| Label::parse(bytes)).map_err(Problem::from)
-            }
-        };
-        label.map_err(|problem| problem.in_field(field))
+    pub fn new(ready: Option<&'a Ready>, turn: &'a Turn<'a>) -> Self {
+        Self { ready, limits: &turn.gate.limits, allowance: turn.allowance(), fetched: Cell::new(0) }
     }
 
-    pub fn labels(self, field: &str, nodes: &'a [Node]) -> Result<Vec<Label<'a>>, Problem> {
+    /// The label of `node`, which stands in the request's `field`.
+    pub fn label(&self, field: impl fmt::Display, node: &'a Node) -> Result<Label<'a>, Problem> {
+        self.load(node).map_err(|problem| problem.in_field(field))
+    }
+
+    fn load(&self, node: &'a Node) -> Result<Label<'a>, Problem> {
+        let bytes = match self.ready {
+            None => from_text(&node.text)?,
+            Some(Ready { labels, .. }) => {
+                let unknown = || Problem::new(Code::UnknownNode, format!("there is no node `{:.200}`", node.text));
+                match labels.label(labels.node(&node.text)?.ok_or_else(unknown)?)? {
+                    Loaded::Held(label) => return Ok(label),
+                    Loaded::Fetched(bytes) => self.count_fetched(bytes.len()).map(|()| bytes)?,
+                }
+            }
+        };
+        Ok(Label::parse(node.bytes.get_or_init(|| bytes))?)
+    }
+
+    /// Counts so many `bytes` of labels as copied for this request.
+    pub fn count_fetched(&self, bytes: usize) -> Result<(), Problem> {
+        self.allowance.spend(0)?;
+        self.fetched.update(|fetched| fetched + bytes as u64);
+        match self.limits.max_body {
+            limit if self.fetched.get() <= limit.0 => Ok(()),
+            limit => Err(Problem::too_large(format_args!("the labels of one request may have {limit}"), "max-body")),
+        }
+    }
+
+    pub fn labels(&self, field: &str, nodes: &'a [Node]) -> Result<Vec<Label<'a>>, Problem> {
         let label = |(position, node)| self.label(format_args!("{field}[{position}]"), node);
         nodes.iter().enumerate().map(label).collect()
     }
 
-    pub fn failures(self, nodes: &'a [Node], links: &'a [Link]) -> Result<Failures<'a>, Problem> {
+    pub fn failures(&self, nodes: &'a [Node], links: &'a [Link]) -> Result<Failures<'a>, Problem> {
+        self.limits.check_failures(nodes.len() + links.len())?;
         let failures = self.labels("failed_nodes", nodes)?.into_iter().fold(Failures::new(), Failures::node);
         links.iter().try_fold(failures, |failures, Link([one, other])| {
             Ok(failures.link(self.label("failed_links", one)?, self.label("failed_links", other)?))
@@ -121,16 +157,12 @@ impl<'a> Source<'a> {
     }
 
     /// `error` as a problem, with the ids of any of `failed_links` that the graph lacks.
-    pub fn explain(self, error: DecodeError, failed_links: &[Link]) -> Problem {
-        match (self, &error) {
-            (Self::Stored(_), &DecodeError::UnknownLink(position)) => {
-                let [one, other] = failed_links[position].0.each_ref().map(|end| &end.text);
-                Problem::new(
-                    Code::UnknownLink,
-                    format!("failed_links[{position}]: there is no link between `{one}` and `{other}`"),
-                )
+    pub fn explain(&self, error: impl Into<Error>, failed_links: &[Link]) -> Problem {
+        match error.into() {
+            Error::Decode(DecodeError::UnknownLink(position)) if self.ready.is_some() => {
+                failed_links[position].unknown(position)
             }
-            _ => error.into(),
+            other => other.into(),
         }
     }
 }

@@ -29,6 +29,7 @@ use std::collections::BTreeMap;
 use draft::{Draft, Read};
 pub use error::ImportError;
 pub(crate) use format::Format;
+pub(crate) use text::MaxUnpacked;
 use workbook::Workbook;
 
 use crate::graph::Graph;
@@ -61,6 +62,7 @@ pub(crate) struct Options {
     pub node_id: Option<String>,
     /// A workbook's sheet of links.
     pub sheet: Option<String>,
+    pub max_unpacked: MaxUnpacked,
 }
 
 /// What was understood of a file, such as its `format` and `encoding`.
@@ -76,13 +78,13 @@ pub(crate) struct Imported {
 
 /// Reads a graph from the bytes of a file, and of a table of its `nodes`. Takes about linear time and memory.
 pub(crate) fn import(links: &[u8], nodes: Option<&[u8]>, options: &Options) -> Read<Imported> {
-    let (bytes, compression) = text::unpack(links)?;
+    let (bytes, compression) = text::unpack(links, options.max_unpacked)?;
     let mut source = Source::open(&bytes, options, false)?;
     source.reading.extend(compression.map(|name| ("compression".to_owned(), name.to_owned())));
     let mut draft = format::read(&source, options)?;
 
     let in_nodes = |error: ImportError| error.within("the node table");
-    let nodes = nodes.map(text::unpack).transpose().map_err(in_nodes)?;
+    let nodes = nodes.map(|nodes| text::unpack(nodes, options.max_unpacked)).transpose().map_err(in_nodes)?;
     let table = match &nodes {
         Some((bytes, _)) => Some(Source::open(bytes, options, true).map_err(in_nodes)?),
         None => source.nodes.as_deref().map(Source::of_sheet),
@@ -115,7 +117,7 @@ impl<'a> Source<'a> {
     fn open(bytes: &'a [u8], options: &Options, is_nodes: bool) -> Read<Self> {
         let noted = |key: &str, value: &str| Reading::from([(key.to_owned(), value.to_owned())]);
         if workbook::recognise(bytes) {
-            let mut workbook = Workbook::open(bytes)?;
+            let mut workbook = Workbook::open(bytes, options.max_unpacked)?;
             let nodes = workbook.find(&["nodes"]);
             let sheet = match nodes.clone().filter(|_| is_nodes) {
                 Some(sheet) => sheet,

@@ -7,18 +7,27 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::ImportError;
 
-/// The most that a file may hold once it is unpacked.
-pub(super) const MAX_UNPACKED_BYTES: u64 = 2 << 30;
+/// The most bytes that a file may hold once it is unpacked.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct MaxUnpacked(pub u64);
+
+impl Default for MaxUnpacked {
+    fn default() -> Self {
+        Self(2 << 30)
+    }
+}
+
+impl MaxUnpacked {
+    pub(super) fn passed(self) -> ImportError {
+        ImportError::past_limit(format!("the file unpacks to more than {}", bytesize::ByteSize(self.0)))
+    }
+}
 
 /// The most memory that an xz file may ask for; `xz -9` needs 65 MiB.
 const MAX_XZ_KIB: u32 = 512 * 1024;
 
-pub(super) fn too_large() -> ImportError {
-    ImportError::past_limit(format!("the file unpacks to more than {} GiB", MAX_UNPACKED_BYTES >> 30))
-}
-
 /// `bytes` without their compression, and its name.
-pub(super) fn unpack(bytes: &[u8]) -> Result<(Cow<'_, [u8]>, Option<&'static str>), ImportError> {
+pub(super) fn unpack(bytes: &[u8], most: MaxUnpacked) -> Result<(Cow<'_, [u8]>, Option<&'static str>), ImportError> {
     let (name, reader): (_, io::Result<Box<dyn Read>>) = match bytes {
         [0x1f, 0x8b, ..] => ("gzip", Ok(Box::new(flate2::read::MultiGzDecoder::new(bytes)))),
         [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => {
@@ -33,9 +42,9 @@ pub(super) fn unpack(bytes: &[u8]) -> Result<(Cow<'_, [u8]>, Option<&'static str
         _ => return Ok((bytes.into(), None)),
     };
     let mut unpacked = Vec::new();
-    match reader.and_then(|reader| reader.take(MAX_UNPACKED_BYTES + 1).read_to_end(&mut unpacked)) {
+    match reader.and_then(|reader| reader.take(most.0.saturating_add(1)).read_to_end(&mut unpacked)) {
         Err(error) => Err(ImportError::new(format!("the {name} data is damaged or cut off: {error}"))),
-        Ok(length) if length as u64 > MAX_UNPACKED_BYTES => Err(too_large()),
+        Ok(length) if length as u64 > most.0 => Err(most.passed()),
         Ok(_) => Ok((unpacked.into(), Some(name))),
     }
 }

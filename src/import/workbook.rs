@@ -8,7 +8,7 @@ use calamine::{DataRef, Reader, SheetVisible, Xlsx};
 
 use super::ImportError;
 use super::draft::Read;
-use super::text::{MAX_UNPACKED_BYTES, too_large};
+use super::text::MaxUnpacked;
 
 pub(super) fn recognise(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04")
@@ -18,19 +18,19 @@ fn broken(error: impl Display) -> ImportError {
     ImportError::new(format!("the file is a zip archive, but not a whole .xlsx workbook: {error}"))
 }
 
-pub(super) struct Workbook<'a>(Xlsx<Cursor<&'a [u8]>>);
+pub(super) struct Workbook<'a>(Xlsx<Cursor<&'a [u8]>>, MaxUnpacked);
 
 impl<'a> Workbook<'a> {
-    pub fn open(bytes: &'a [u8]) -> Read<Self> {
+    pub fn open(bytes: &'a [u8], most: MaxUnpacked) -> Read<Self> {
         // An archive may lie about its sizes, so they are measured before anything is kept.
-        let (mut archive, mut room) = (zip::ZipArchive::new(Cursor::new(bytes)).map_err(broken)?, MAX_UNPACKED_BYTES);
+        let (mut archive, mut room) = (zip::ZipArchive::new(Cursor::new(bytes)).map_err(broken)?, most.0);
         for position in 0..archive.len() {
-            let mut member = archive.by_index(position).map_err(broken)?.take(room + 1);
+            let mut member = archive.by_index(position).map_err(broken)?.take(room.saturating_add(1));
             room = room
                 .checked_sub(std::io::copy(&mut member, &mut std::io::sink()).map_err(broken)?)
-                .ok_or_else(too_large)?;
+                .ok_or_else(|| most.passed())?;
         }
-        Xlsx::new(Cursor::new(bytes)).map(Self).map_err(broken)
+        Xlsx::new(Cursor::new(bytes)).map(|workbook| Self(workbook, most)).map_err(broken)
     }
 
     /// The sheet that has one of the `names`, in any case.
@@ -88,8 +88,8 @@ impl<'a> Workbook<'a> {
             if matches!(cell.get_value(), DataRef::Empty) {
                 continue;
             }
-            if text.len() as u64 + u64::from(row) + u64::from(next_column) > MAX_UNPACKED_BYTES {
-                return Err(too_large());
+            if text.len() as u64 + u64::from(row) + u64::from(next_column) > self.1.0 {
+                return Err(self.1.passed());
             }
             if row != line {
                 text.push_str(&"\n".repeat(row.saturating_sub(line).max(1) as usize));

@@ -58,27 +58,31 @@ pub(crate) struct BundleWriter {
 impl BundleWriter {
     /// Adds to `out` until it has about so many `bytes`, or the bundle is whole.
     pub fn write(&mut self, name: &str, labeling: &Labeling, out: &mut Vec<u8>, bytes: usize) {
+        while out.len() < bytes && self.write_field(name, labeling, out) {}
+    }
+
+    /// Adds the next field to `out`, and says whether there was one.
+    pub(super) fn write_field(&mut self, name: &str, labeling: &Labeling, out: &mut Vec<u8>) -> bool {
         use super::bytes::{put_number, put_slice};
 
-        let (nodes, records) = (labeling.ids().len(), labeling.record_count());
-        while out.len() < bytes && self.fields < nodes + records + 3 {
-            let start = out.len();
-            match self.fields.checked_sub(nodes + 2) {
-                None if self.fields == 0 => {
-                    out.extend([MAGIC, &[VERSION]].concat());
-                    put_number(out, nodes);
-                }
-                None if self.fields <= nodes => put_slice(out, labeling.id(self.fields as u32 - 1).as_bytes()),
-                None => {
-                    put_number(out, 1);
-                    put_slice(out, name.as_bytes());
-                    put_number(out, labeling.byte_count());
-                }
-                Some(record) if record < records => labeling.write_record(record, out),
-                Some(_) => out.extend(self.checksum.clone().finalize().to_le_bytes()),
+        let (nodes, records, start) = (labeling.ids().len(), labeling.record_count(), out.len());
+        match self.fields.checked_sub(nodes + 2) {
+            None if self.fields == 0 => {
+                out.extend([MAGIC, &[VERSION]].concat());
+                put_number(out, nodes);
             }
-            self.checksum.update(&out[start..]);
-            self.fields += 1;
+            None if self.fields <= nodes => put_slice(out, labeling.id(self.fields as u32 - 1).as_bytes()),
+            None => {
+                put_number(out, 1);
+                put_slice(out, name.as_bytes());
+                put_number(out, labeling.byte_count());
+            }
+            Some(record) if record < records => labeling.write_record(record, out),
+            Some(record) if record == records => out.extend(self.checksum.clone().finalize().to_le_bytes()),
+            Some(_) => return false,
         }
+        self.checksum.update(&out[start..]);
+        self.fields += 1;
+        true
     }
 }

@@ -3,12 +3,24 @@
 //! Nothing is ever evicted, so a reader takes no lock. That is enough: the large pieces are those
 //! near the root, which nearly every question reads, so they arrive first.
 
+use std::cell::Cell;
 use std::fmt;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// The most that one labeling's unpacked pieces take.
 const MAX_BYTES: usize = 64 << 20;
+
+thread_local! {
+    /// Hits and misses. Threads that shared one counter would slow each other down.
+    static TALLY: Cell<[u64; 2]> = const { Cell::new([0; 2]) };
+}
+
+/// This thread's hits and misses since the last call.
+#[cfg(feature = "server")]
+pub(crate) fn take_cache_tally() -> [u64; 2] {
+    TALLY.take()
+}
 
 type Entry = OnceLock<Box<[f64]>>;
 
@@ -42,7 +54,9 @@ impl<'a> Place<'a> {
     pub fn numbers(self, count: usize, unpack: impl FnOnce(&mut [f64])) -> Option<&'a [f64]> {
         let Cache { pieces, entries, room } = self.cache;
         let entry = &entries.get_or_init(|| (0..*pieces).map(|_| Entry::new()).collect())[self.piece as usize];
-        if entry.get().is_none() {
+        let is_miss = entry.get().is_none();
+        TALLY.with(|tally| tally.update(|[hits, misses]| [hits + u64::from(!is_miss), misses + u64::from(is_miss)]));
+        if is_miss {
             let take = |room: usize| room.checked_sub(count.checked_mul(size_of::<f64>())?);
             room.fetch_update(Ordering::Relaxed, Ordering::Relaxed, take).ok()?;
         }

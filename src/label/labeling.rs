@@ -135,6 +135,10 @@ mod writing {
     use super::Labeling;
 
     impl Labeling {
+        pub(crate) fn node(&self, id: &str) -> Option<crate::ids::Node> {
+            self.ids.node(id)
+        }
+
         pub(crate) fn id(&self, node: crate::ids::Node) -> &str {
             self.ids.id(node)
         }

@@ -12,6 +12,8 @@ mod bytes;
 mod cache;
 mod error;
 mod frame;
+#[cfg(feature = "server")]
+mod index;
 mod labeling;
 mod view;
 
@@ -35,3 +37,9 @@ pub use frame::{Scheme, from_text, to_text};
 pub use labeling::Labeling;
 pub use view::Label;
 pub(crate) use view::{Piece, Pieces};
+#[cfg(feature = "server")]
+pub(crate) use {
+    cache::take_cache_tally,
+    index::{Indexed, Layout, Pages},
+    view::Loaded,
+};

@@ -96,6 +96,30 @@ impl<'a> Label<'a> {
     }
 }
 
+/// A label that is at hand, or whose bytes were fetched.
+#[cfg(feature = "server")]
+pub(crate) enum Loaded<'a> {
+    Held(Label<'a>),
+    Fetched(Vec<u8>),
+}
+
+#[cfg(feature = "server")]
+impl Loaded<'_> {
+    pub fn label(&self) -> Result<Label<'_>, DecodeError> {
+        match self {
+            Self::Held(label) => Ok(label.clone()),
+            Self::Fetched(bytes) => Label::parse(bytes),
+        }
+    }
+
+    pub fn into_bytes(self) -> Vec<u8> {
+        match self {
+            Self::Held(label) => label.to_bytes(),
+            Self::Fetched(bytes) => bytes,
+        }
+    }
+}
+
 impl PartialEq for Label<'_> {
     fn eq(&self, other: &Self) -> bool {
         self.to_bytes() == other.to_bytes()

@@ -37,5 +37,6 @@ pub(crate) use {
     compile::Query,
     existential::Existential,
     locality::{Local, Obstacle},
+    parser::{Bounds, parse_within},
     syntax::FormulaError,
 };

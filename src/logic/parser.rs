@@ -4,10 +4,17 @@ use super::lexer::{Token, tokens};
 use super::program::{MAX_ARITY, Mood, Operator, is_set};
 use super::syntax::{Constant, Expression, Form, FormulaError, Place, Test};
 
-const MAX_BYTES: usize = 16 * 1024;
+/// How large a formula may be.
+#[derive(Clone, Copy)]
+pub(crate) struct Bounds {
+    pub bytes: usize,
+    pub nesting: usize,
+}
 
-/// Everything that walks a formula recurses. A syntax tree is at most about the square of this deep.
-const MAX_NESTING: usize = 64;
+impl Bounds {
+    /// Everything that walks a formula recurses, and a syntax tree is up to the square of its nesting deep.
+    pub const WIDEST: Self = Self { bytes: 16 * 1024, nesting: 64 };
+}
 
 const KEYWORDS: [&str; 8] = ["exists", "forall", "not", "and", "or", "in", "true", "false"];
 
@@ -38,10 +45,14 @@ type Parsed<T> = Result<T, FormulaError>;
 
 /// The syntax tree of `text`, which is a formula or a term.
 pub(crate) fn parse(text: &str) -> Parsed<Expression> {
-    if text.len() > MAX_BYTES {
-        return Err(Place { line: 1, column: 1 }.error(format!("a formula may have {MAX_BYTES} bytes at most")));
+    parse_within(text, Bounds::WIDEST)
+}
+
+pub(crate) fn parse_within(text: &str, bounds: Bounds) -> Parsed<Expression> {
+    if text.len() > bounds.bytes {
+        return Err(Place { line: 1, column: 1 }.error(format!("a formula may have {} bytes at most", bounds.bytes)));
     }
-    let mut parser = Parser { tokens: tokens(text)?, next: 0, nesting: 0 };
+    let mut parser = Parser { tokens: tokens(text)?, next: 0, nesting: 0, bounds };
     let whole = parser.expression(Power::Whole)?;
     match parser.peek() {
         Token::End => Ok(whole),
@@ -53,6 +64,7 @@ struct Parser<'a> {
     tokens: Vec<(Token<'a>, Place)>,
     next: usize,
     nesting: usize,
+    bounds: Bounds,
 }
 
 impl<'a> Parser<'a> {
@@ -94,8 +106,8 @@ impl<'a> Parser<'a> {
 
     fn nest(&mut self) -> Parsed<()> {
         self.nesting += 1;
-        if self.nesting > MAX_NESTING {
-            return Err(self.place().error(format!("a formula may nest {MAX_NESTING} levels deep at most")));
+        if self.nesting > self.bounds.nesting {
+            return Err(self.place().error(format!("a formula may nest {} levels deep at most", self.bounds.nesting)));
         }
         Ok(())
     }

@@ -1,9 +1,12 @@
 //! Room for one question's working data, which each thread keeps for the next.
 
 use std::cell::Cell;
+use std::ops::Deref;
 
 use bumpalo::Bump;
 use rustc_hash::FxBuildHasher;
+
+use super::Allowance;
 
 /// After a question that took more, the room goes back to the system.
 const MAX_KEPT_BYTES: usize = 16 << 20;
@@ -16,12 +19,27 @@ thread_local! {
     static SCRATCH: Cell<Option<Bump>> = const { Cell::new(None) };
 }
 
+/// The room, and the allowance that pays for whatever a label makes a decoder put there.
+pub(super) struct Scratch<'a> {
+    pub room: Bump,
+    pub allowance: &'a Allowance<'a>,
+}
+
+impl Deref for Scratch<'_> {
+    type Target = Bump;
+
+    fn deref(&self) -> &Bump {
+        &self.room
+    }
+}
+
 /// Runs `work` with this thread's room, emptied.
-pub(super) fn with_scratch<T>(work: impl FnOnce(&Bump) -> T) -> T {
-    let mut scratch = SCRATCH.take().unwrap_or_default();
+pub(super) fn with_scratch<T>(allowance: &Allowance<'_>, work: impl FnOnce(&Scratch<'_>) -> T) -> T {
+    let scratch = Scratch { room: SCRATCH.take().unwrap_or_default(), allowance };
     let result = work(&scratch);
-    scratch.reset();
-    SCRATCH.set((scratch.allocated_bytes() <= MAX_KEPT_BYTES).then_some(scratch));
+    let mut room = scratch.room;
+    room.reset();
+    SCRATCH.set((room.allocated_bytes() <= MAX_KEPT_BYTES).then_some(room));
     result
 }
 

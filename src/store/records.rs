@@ -6,10 +6,33 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use bincode::config::{Config, standard};
 use bincode::{Decode, Encode};
 
+use super::error::{StoreError, damaged};
 use crate::graph::{Attributes, Graph, Link, Value};
 use crate::ids::Ids;
+
+/// A record is decoded only after a checksum, ours or sled's, has passed; the limit is a second guard.
+fn encoding() -> impl Config {
+    standard().with_limit::<{ isize::MAX as usize >> 26 }>()
+}
+
+pub(super) fn encode(record: impl Encode) -> Result<Vec<u8>, StoreError> {
+    bincode::encode_to_vec(record, encoding()).map_err(damaged)
+}
+
+pub(super) fn decode<T: Decode<()>>(bytes: &[u8]) -> Result<T, StoreError> {
+    Ok(bincode::decode_from_slice(bytes, encoding()).map_err(damaged)?.0)
+}
+
+pub(crate) fn encode_graph(graph: &Graph) -> Result<Vec<u8>, StoreError> {
+    encode(GraphRecord::from(graph))
+}
+
+pub(crate) fn decode_graph(bytes: &[u8]) -> Result<Graph, StoreError> {
+    decode::<GraphRecord>(bytes).map(Graph::from)
+}
 
 /// Bytes in blocks, written once and never changed.
 #[derive(Clone, Copy, Debug, PartialEq, Encode, Decode)]
@@ -34,6 +57,33 @@ impl Manifest {
     pub(super) fn blobs(&self) -> impl Iterator<Item = Blob> {
         let labelings = self.labelings.iter().filter_map(|labeling| labeling.outcome.as_ref().ok());
         labelings.map(|built| built.labels).chain([self.graph])
+    }
+
+    pub(super) fn blobs_mut(&mut self) -> impl Iterator<Item = &mut Blob> {
+        let labelings = self.labelings.iter_mut().filter_map(|labeling| labeling.outcome.as_mut().ok());
+        labelings.map(|built| &mut built.labels).chain([&mut self.graph])
+    }
+}
+
+/// What is said of a graph where the graph itself is not.
+#[derive(Clone, Debug, Default, PartialEq, Encode, Decode)]
+pub(crate) struct Summary {
+    pub nodes: u64,
+    pub links: u64,
+    pub directed: bool,
+    pub node_attributes: Vec<String>,
+    pub link_attributes: Vec<String>,
+}
+
+impl Summary {
+    pub fn of(graph: &Graph) -> Self {
+        Self {
+            nodes: graph.node_count() as u64,
+            links: graph.links.len() as u64,
+            directed: graph.directed,
+            node_attributes: graph.node_attributes.0.keys().cloned().collect(),
+            link_attributes: graph.link_attributes.0.keys().cloned().collect(),
+        }
     }
 }
 
@@ -82,7 +132,7 @@ pub(crate) struct OutlineRecord {
 }
 
 #[derive(Encode, Decode)]
-pub(super) struct GraphRecord {
+struct GraphRecord {
     ids: Vec<String>,
     directed: bool,
     links: Vec<(u32, u32, f64)>,

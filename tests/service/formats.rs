@@ -1,54 +1,122 @@
-//! What format 1 wrote must open in every later release. The fixtures were made from the example
-//! network, and are never made again.
+//! What each format wrote must open in every later release. The fixtures are never made again.
 
+use std::fs::File;
 use std::path::{Path, PathBuf};
+use std::process::Stdio;
+use std::time::Duration;
 
 use lacuna::{Bundle, Failures};
 use serde_json::Value;
+use tempfile::TempDir;
 
-use crate::support::Server;
+use crate::support::{Server, files_in, lacuna, run};
 
-fn fixture(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1").join(name)
+/// Named after the format of their store.
+const FORMATS: [&str; 2] = ["format-1", "format-2"];
+
+fn fixture(format: &str, name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(format).join(name)
 }
 
 /// Each is a `route`, a `body` by id, the same as `labels` for the route `decode`, and the `reply`.
-fn questions() -> Vec<Value> {
-    let lines = std::fs::read_to_string(fixture("questions.ndjson")).unwrap();
+/// From format 2 on it names the `bundle` of those labels too.
+fn questions(format: &str) -> Vec<Value> {
+    let lines = std::fs::read_to_string(fixture(format, "questions.ndjson")).unwrap();
     let questions: Vec<Value> = lines.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     assert!(questions.len() >= 5);
     questions
 }
 
-#[test]
-fn its_labels_decode() {
-    let decoder = Server::start(&["--decode-only"]);
-    for question in questions() {
-        assert_eq!(decoder.post(question["decode"].as_str().unwrap(), &question["labels"]), question["reply"]);
+/// A folder whose `lacuna-data` is a copy of the format's store.
+fn store(format: &str) -> TempDir {
+    let folder = TempDir::new().unwrap();
+    let store = folder.path().join("lacuna-data");
+    std::fs::create_dir(&store).unwrap();
+    for file in std::fs::read_dir(fixture(format, "store")).unwrap().map(|file| file.unwrap().path()) {
+        let mut unpacked = flate2::read::GzDecoder::new(File::open(&file).unwrap());
+        std::io::copy(&mut unpacked, &mut File::create(store.join(file.file_stem().unwrap())).unwrap()).unwrap();
     }
+    folder
 }
 
-#[test]
-fn its_store_opens() {
-    let store = tempfile::TempDir::new().unwrap();
-    for file in std::fs::read_dir(fixture("store")).unwrap().map(Result::unwrap) {
-        let unpacked = flate2::read::GzDecoder::new(std::fs::File::open(file.path()).unwrap());
-        let mut copy = std::fs::File::create(store.path().join(file.path().file_stem().unwrap())).unwrap();
-        std::io::copy(&mut { unpacked }, &mut copy).unwrap();
-    }
-    let server = Server::start(&["--data", store.path().to_str().unwrap()]);
-    for question in questions() {
+fn assert_answers(format: &str, folder: TempDir, flags: &[&str]) {
+    let server = Server::of(lacuna(&folder, &["serve"]).args(flags), folder);
+    for question in questions(format) {
         assert_eq!(server.post(question["route"].as_str().unwrap(), &question["body"]), question["reply"]);
     }
 }
 
 #[test]
-fn its_bundle_opens() {
-    let bundle = Bundle::parse(&std::fs::read(fixture("distance.lacuna")).unwrap()).unwrap();
+fn labels_decode() {
+    let decoder = Server::start(&["--decode-only"]);
+    for question in FORMATS.into_iter().flat_map(questions) {
+        assert_eq!(decoder.post(question["decode"].as_str().unwrap(), &question["labels"]), question["reply"]);
+    }
+}
+
+#[test]
+fn stores_open() {
+    FORMATS.into_iter().for_each(|format| assert_answers(format, store(format), &[]));
+}
+
+#[test]
+fn a_backup_restores_and_what_was_published_serves() {
+    let folder = TempDir::new().unwrap();
+    run(lacuna(&folder, &["restore"]).arg(fixture("format-2", "all.backup"))).ok();
+    assert_answers("format-2", folder, &[]);
+    let published = fixture("format-2", "published");
+    assert_answers("format-2", TempDir::new().unwrap(), &["--replica", published.to_str().unwrap()]);
+}
+
+#[test]
+fn bundles_open() {
+    let open = |format, name: &str| Bundle::parse(&std::fs::read(fixture(format, name)).unwrap()).unwrap();
+    let bundle = open("format-1", "distance.lacuna");
     let (_, labeling) = bundle.labelings().next().unwrap();
     let label = |id| labeling.label(id).unwrap();
     assert_eq!(
         lacuna::distance(&label("London"), &label("Vienna"), &Failures::new().node(label("Frankfurt")), &[]),
         Ok(Some(1430.0))
     );
+
+    for question in questions("format-2") {
+        let bundle = open("format-2", question["bundle"].as_str().unwrap());
+        let (_, labeling) = bundle.labelings().next().unwrap();
+        let mut labels = question["body"].to_string();
+        for id in labeling.ids() {
+            let label = lacuna::to_text(&labeling.label(id).unwrap().to_bytes());
+            labels = labels.replace(&format!("\"{id}\""), &format!("\"{label}\""));
+        }
+        let mut labels: Value = serde_json::from_str(&labels).unwrap();
+        labeling.header().into_iter().for_each(|header| labels["header"] = lacuna::to_text(&header).into());
+        assert_eq!(labels, question["labels"]);
+    }
+}
+
+/// The kills come later and later, until five in a row have come after the migration.
+#[test]
+fn a_migration_survives_a_kill() {
+    let (mut delay, mut early, mut late) = (Duration::ZERO, 0, 0);
+    while late < 5 {
+        let folder = store("format-1");
+        let mut server = lacuna(&folder, &["serve", "--listen", "127.0.0.1:0"]).stderr(Stdio::null()).spawn().unwrap();
+        std::thread::sleep(delay);
+        server.kill().and_then(|()| server.wait()).unwrap();
+        let is_migrated = folder.path().join("lacuna-data/seal").exists();
+        (early, late) = if is_migrated { (early, late + 1) } else { (early + 1, 0) };
+        assert_answers("format-1", folder, &[]);
+        delay += delay / 16 + Duration::from_micros(500);
+    }
+    println!("{early} kills came before the migration had ended");
+}
+
+#[test]
+fn a_newer_store_is_refused_untouched() {
+    let folder = store("format-2");
+    std::fs::write(folder.path().join("lacuna-data/seal"), "lacuna format 99 and more\n").unwrap();
+    let before = files_in(folder.path());
+    for command in [&["serve", "--listen", "127.0.0.1:0"][..], &["verify"], &["backup", "copy"]] {
+        run(&mut lacuna(&folder, command)).assert_failed(1, "format 99");
+    }
+    assert_eq!(files_in(folder.path()), before);
 }

@@ -1,11 +1,18 @@
 //! The built `lacuna`, driven over HTTP as its users drive it.
 
+mod access;
+mod backups;
 mod builds;
+mod crashes;
+mod damage;
 mod docs;
 mod exports;
 mod formats;
+mod limits;
+mod metrics;
 mod questions;
 mod refusals;
+mod replicas;
 mod restarts;
 mod support;
 mod uploads;

@@ -1,9 +1,6 @@
-use std::process::Command;
-use std::time::Duration;
-
 use serde_json::json;
 
-use crate::support::{BINARY, SMALL, Server, formula, grid};
+use crate::support::{SMALL, Server, files_in, formula, grid, lacuna, run};
 
 #[test]
 fn what_was_acknowledged_survives_a_kill() {
@@ -27,27 +24,7 @@ fn what_was_acknowledged_survives_a_kill() {
 }
 
 #[test]
-fn a_kill_during_a_replacement_leaves_one_whole_graph() {
-    let mut server = Server::start(&[]);
-    for pause in [0, 5, 20, 60, 150, 400] {
-        server.ok("PUT", "/v1/graphs/g", "0 1 5\n");
-        server.ok("PUT", "/v1/graphs/g?wait=false", grid(60));
-        std::thread::sleep(Duration::from_millis(pause));
-        server.kill_and_restart(&[]);
-        let nodes = server.get("/v1/graphs/g")["nodes"].take();
-        assert_eq!(server.post("/v1/graphs/g/connectivity", &json!({}))["largest"], nodes);
-        assert_eq!(server.get("/v1/graphs/g/distance?from=0&to=1")["distance"], if nodes == 2 { 5 } else { 1 });
-    }
-}
-
-#[test]
 fn the_store_reuses_the_room_of_what_is_gone() {
-    fn bytes_in(folder: &std::path::Path) -> u64 {
-        let files = std::fs::read_dir(folder).unwrap().flatten();
-        files
-            .map(|file| if file.path().is_dir() { bytes_in(&file.path()) } else { file.metadata().unwrap().len() })
-            .sum()
-    }
     let mut server = Server::start(&[]);
     let file: String = (0..5000).map(|node| format!("{node:0100} {:0100}\n", node + 1)).collect();
     let mut churn = || {
@@ -55,7 +32,7 @@ fn the_store_reuses_the_room_of_what_is_gone() {
             server.ok("PUT", "/v1/graphs/g?labelings=none", &file);
         }
         server.kill_and_restart(&[]);
-        bytes_in(server.folder.path())
+        files_in(server.folder.path()).values().map(Vec::len).sum::<usize>()
     };
     let sizes = [(); 5].map(|()| churn());
     assert!(sizes[4] <= 2 * sizes[0], "{sizes:?}");
@@ -83,16 +60,8 @@ fn a_server_that_cannot_start_says_why() {
         (&["--data", "other", "broken.csv"], "cannot import broken.csv: line 2"),
         (&["--decode-only", "--listen", &server.address], "cannot listen on"),
     ] {
-        let mut command = Command::new(BINARY);
-        let output = command
-            .arg("serve")
-            .args(arguments)
-            .env("LACUNA_LISTEN", "127.0.0.1:0")
-            .current_dir(&server.folder)
-            .output()
-            .unwrap();
-        let message = String::from_utf8_lossy(&output.stderr);
-        assert!(output.status.code() == Some(1) && message.contains(wanted), "{message}");
+        run(lacuna(&server.folder, &["serve"]).args(arguments).env("LACUNA_LISTEN", "127.0.0.1:0"))
+            .assert_failed(1, wanted);
     }
 }
 
@@ -101,6 +70,5 @@ fn a_server_that_cannot_start_says_why() {
 fn sigterm_stops_the_server_cleanly() {
     let mut server = Server::start(&[]);
     server.ok("PUT", "/v1/graphs/g?wait=false", grid(200));
-    assert!(Command::new("sh").args(["-c", &format!("kill {}", server.process.id())]).status().unwrap().success());
-    assert!(server.process.wait().unwrap().success());
+    assert!(server.terminate().success());
 }

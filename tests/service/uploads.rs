@@ -7,7 +7,7 @@ fn put_form(server: &Server, parts: &[(&str, &str)]) -> Reply {
         format!("--edge\r\nContent-Disposition: form-data; name=\"{name}\"\r\n\r\n{content}\r\n")
     };
     let body = String::from_iter(parts.iter().map(part)) + "--edge--\r\n";
-    server.send_as("multipart/form-data; boundary=edge", "PUT", "/v1/graphs/g", body)
+    server.send_with(&[("content-type", "multipart/form-data; boundary=edge")], "PUT", "/v1/graphs/g", body)
 }
 
 #[test]

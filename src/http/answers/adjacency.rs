@@ -39,7 +39,7 @@ impl Question for AdjacencyQuestion {
         Some(2 + self.failed_nodes.len() + 2 * self.failed_links.len())
     }
 
-    fn answer(&self, source: Source<'_>) -> Result<AdjacencyReply, Problem> {
+    fn answer<'a>(&'a self, source: &Source<'a>) -> Result<AdjacencyReply, Problem> {
         let (from, to) = (source.label("from", &self.from)?, source.label("to", &self.to)?);
         let adjacent = crate::adjacent(&from, &to, &source.failures(&self.failed_nodes, &self.failed_links)?);
         Ok(AdjacencyReply { adjacent: adjacent.map_err(|error| source.explain(error, &self.failed_links))? })

@@ -6,6 +6,8 @@ use utoipa::ToSchema;
 use super::Question;
 use crate::http::problem::Problem;
 use crate::http::source::{Link, Node, Source};
+use crate::label::{Label, Loaded};
+use crate::scheme::connectivity::connectivity_within;
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -53,15 +55,13 @@ impl Question for ConnectivityQuestion {
         Some(1 + self.nodes.len() + self.failed_nodes.len() + 2 * self.failed_links.len())
     }
 
-    fn answer(&self, source: Source<'_>) -> Result<ConnectivityReply, Problem> {
-        let mut nodes = source.labels("nodes", &self.nodes)?;
-        if let Source::Stored(ready) = source
-            && nodes.is_empty()
-        {
-            // The question may name no node at all, and any one label shows the whole graph.
-            nodes.push(ready.labeling.label_of(0));
-        }
-        let found = crate::connectivity(&nodes, &source.failures(&self.failed_nodes, &self.failed_links)?);
+    fn answer<'a>(&'a self, source: &Source<'a>) -> Result<ConnectivityReply, Problem> {
+        // The question may name no node at all, and any one label shows the whole graph.
+        let any = source.ready.filter(|_| self.nodes.is_empty()).map(|ready| ready.labels.label(0)).transpose()?;
+        let mut nodes: Vec<Label<'_>> = source.labels("nodes", &self.nodes)?;
+        nodes.extend(any.as_ref().map(Loaded::label).transpose()?);
+        let found =
+            connectivity_within(&source.allowance, &nodes, &source.failures(&self.failed_nodes, &self.failed_links)?);
         let found = found.map_err(|error| source.explain(error, &self.failed_links))?;
         let membership = |found: crate::Membership| Membership { component: found.component, size: found.size };
         let nodes = found.nodes.into_iter().take(self.nodes.len()).map(|node| node.map(membership)).collect();

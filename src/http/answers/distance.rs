@@ -5,10 +5,12 @@ use utoipa::ToSchema;
 
 use super::Question;
 use crate::LinkChange;
-use crate::http::problem::{Code, Problem};
+use crate::catalog::Error;
+use crate::http::guard::Limits;
+use crate::http::problem::Problem;
 use crate::http::source::{Link, Node, Source};
-
-const MAX_MATRIX_CELLS: usize = 4_000_000;
+use crate::scheme::Failures;
+use crate::scheme::distance::{distance_matrix_within, distance_within};
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -93,7 +95,13 @@ impl Serialize for Length {
     }
 }
 
-fn changes<'a>(source: Source<'a>, links: &'a [ChangedLink]) -> Result<Vec<LinkChange<'a>>, Problem> {
+fn scenario<'a>(
+    source: &Source<'a>,
+    failed_nodes: &'a [Node],
+    failed_links: &'a [Link],
+    links: &'a [ChangedLink],
+) -> Result<(Failures<'a>, Vec<LinkChange<'a>>), Problem> {
+    source.limits.check_failures(failed_nodes.len() + failed_links.len() + links.len())?;
     let change = |link: &'a ChangedLink| {
         let change = LinkChange::new(
             source.label("changed_links", &link.from)?,
@@ -102,7 +110,7 @@ fn changes<'a>(source: Source<'a>, links: &'a [ChangedLink]) -> Result<Vec<LinkC
         );
         Ok(if link.one_way { change.one_way() } else { change })
     };
-    links.iter().map(change).collect()
+    Ok((source.failures(failed_nodes, failed_links)?, links.iter().map(change).collect::<Result<_, Problem>>()?))
 }
 
 impl Question for DistanceQuestion {
@@ -116,16 +124,17 @@ impl Question for DistanceQuestion {
         (!self.route).then(|| 2 + self.failed_nodes.len() + 2 * (self.failed_links.len() + self.changed_links.len()))
     }
 
-    fn answer(&self, source: Source<'_>) -> Result<DistanceReply, Problem> {
+    fn answer<'a>(&'a self, source: &Source<'a>) -> Result<DistanceReply, Problem> {
         let (from, to) = (source.label("from", &self.from)?, source.label("to", &self.to)?);
-        let (failures, changes) =
-            (source.failures(&self.failed_nodes, &self.failed_links)?, changes(source, &self.changed_links)?);
-        let found = match source {
-            Source::Stored(ready) if self.route => ready
-                .route([&from, &to], &failures, &changes)
+        let (failures, changes) = scenario(source, &self.failed_nodes, &self.failed_links, &self.changed_links)?;
+        let found = match source.ready {
+            Some(ready) if self.route => ready
+                .route(&source.allowance, [&from, &to], &failures, &changes)
                 .map(Option::unzip)
                 .map(|(length, route)| (length, Some(route))),
-            _ => crate::distance(&from, &to, &failures, &changes).map(|length| (length, None)),
+            _ => distance_within(&source.allowance, [&from, &to], &failures, &changes)
+                .map(|length| (length, None))
+                .map_err(Error::from),
         };
         let (length, route) = found.map_err(|error| source.explain(error, &self.failed_links))?;
         Ok(DistanceReply { reachable: length.is_some(), distance: length.map(Length), route })
@@ -134,12 +143,11 @@ impl Question for DistanceQuestion {
 
 impl MatrixQuestion {
     /// Refuses `matrices` that are too large for one reply.
-    pub fn check_cells<'a>(matrices: impl IntoIterator<Item = &'a Self>) -> Result<(), Problem> {
-        match matrices.into_iter().map(|matrix| matrix.from.len() * matrix.to.len().max(1)).sum() {
-            ..=MAX_MATRIX_CELLS => Ok(()),
-            _ => {
-                Err(Problem::new(Code::TooLarge, format!("a request may ask for {MAX_MATRIX_CELLS} distances at most")))
-            }
+    pub fn check_cells<'a>(limits: &Limits, matrices: impl IntoIterator<Item = &'a Self>) -> Result<(), Problem> {
+        let cells: usize = matrices.into_iter().map(|matrix| matrix.from.len() * matrix.to.len().max(1)).sum();
+        match limits.max_cells {
+            most if cells <= most => Ok(()),
+            most => Err(Problem::too_large(format_args!("a request may ask for {most} distances"), "max-cells")),
         }
     }
 }
@@ -151,11 +159,11 @@ impl Question for MatrixQuestion {
         "distance"
     }
 
-    fn answer(&self, source: Source<'_>) -> Result<MatrixReply, Problem> {
-        Self::check_cells([self])?;
+    fn answer<'a>(&'a self, source: &Source<'a>) -> Result<MatrixReply, Problem> {
+        Self::check_cells(source.limits, [self])?;
         let (from, to) = (source.labels("from", &self.from)?, source.labels("to", &self.to)?);
-        let failures = source.failures(&self.failed_nodes, &self.failed_links)?;
-        let rows = crate::distance_matrix(&from, &to, &failures, &changes(source, &self.changed_links)?);
+        let (failures, changes) = scenario(source, &self.failed_nodes, &self.failed_links, &self.changed_links)?;
+        let rows = distance_matrix_within(&source.allowance, [&from, &to], &failures, &changes);
         let rows = rows.map_err(|error| source.explain(error, &self.failed_links))?;
         Ok(MatrixReply {
             distances: rows.into_iter().map(|row| row.into_iter().map(|cell| cell.map(Length)).collect()).collect(),

@@ -9,6 +9,7 @@ use super::Question;
 use crate::http::extract::distinct_keys;
 use crate::http::problem::{Code, Problem};
 use crate::http::source::{Link, Node, Source};
+use crate::scheme::formula::evaluate_within;
 use crate::{Answer, Arguments, Header, from_text};
 
 #[derive(Deserialize, ToSchema)]
@@ -64,24 +65,24 @@ impl Question for FormulaQuestion {
         self.labeling.as_deref().unwrap_or_default()
     }
 
-    fn answer(&self, source: Source<'_>) -> Result<FormulaReply, Problem> {
+    fn answer<'a>(&'a self, source: &Source<'a>) -> Result<FormulaReply, Problem> {
         let brought;
-        let header = match (source, &self.header) {
-            (Source::Stored(ready), None) => ready.header.as_ref().ok_or_else(|| {
-                let scheme = ready.labeling.scheme();
+        let header = match (source.ready, &self.header) {
+            (Some(ready), None) => ready.header.as_ref().map(|(header, _)| header).ok_or_else(|| {
+                let scheme = ready.labels.scheme();
                 Problem::new(
                     Code::BadArgument,
                     format!("a query needs a formula labeling, but this one's scheme is {scheme}"),
                 )
             })?,
-            (Source::Request, Some(text)) => {
+            (None, Some(text)) => {
                 brought = from_text(text).and_then(|bytes| Header::parse(&bytes));
                 brought.as_ref().map_err(|error| Problem::from(error.clone()).in_field("header"))?
             }
-            (Source::Stored(_), Some(_)) => {
+            (Some(_), Some(_)) => {
                 return Err(Problem::new(Code::BadRequest, "a query by id takes no `header`"));
             }
-            (Source::Request, None) => return Err(Problem::new(Code::BadRequest, "missing field `header`")),
+            (None, None) => return Err(Problem::new(Code::BadRequest, "missing field `header`")),
         };
         let mut arguments = Arguments::new();
         for (name, node) in &self.args {
@@ -90,7 +91,12 @@ impl Question for FormulaQuestion {
         for (name, members) in &self.sets {
             arguments = arguments.set(name, source.labels(&format!("sets.{name}"), members)?);
         }
-        let answer = crate::evaluate(header, &arguments, &source.failures(&self.failed_nodes, &self.failed_links)?);
+        let answer = evaluate_within(
+            &source.allowance,
+            header,
+            &arguments,
+            &source.failures(&self.failed_nodes, &self.failed_links)?,
+        );
         let value = match answer.map_err(|error| source.explain(error, &self.failed_links))? {
             Answer::Truth(truth) => Value::Truth(truth),
             Answer::Number(number) => Value::Number(number),

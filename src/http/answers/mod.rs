@@ -12,12 +12,13 @@ pub(super) use connectivity::{ConnectivityQuestion, ConnectivityReply};
 pub(super) use distance::{DistanceQuestion, DistanceReply, MatrixQuestion, MatrixReply};
 pub(super) use formula::{FormulaQuestion, FormulaReply};
 
+use super::guard::Turn;
 use super::problem::Problem;
 use super::source::Source;
-use crate::catalog::GraphEntry;
+use crate::catalog::LabelingEntry;
 
 pub(super) trait Question: Send + 'static {
-    type Reply: Send;
+    type Reply: serde::Serialize + Send;
 
     /// The name of the labeling that answers this by id.
     fn labeling(&self) -> &str;
@@ -27,9 +28,12 @@ pub(super) trait Question: Send + 'static {
         None
     }
 
-    fn answer(&self, source: Source<'_>) -> Result<Self::Reply, Problem>;
+    fn answer<'a>(&'a self, source: &Source<'a>) -> Result<Self::Reply, Problem>;
 
-    fn answer_by_id(&self, graph: &GraphEntry) -> Result<Self::Reply, Problem> {
-        self.answer(Source::Stored(graph.labeling(self.labeling())?.visible.ready()?))
+    /// The answer from the labels in `entry`, or with `None` from those in the question.
+    fn answer_from(&self, entry: Option<&LabelingEntry>, turn: &Turn<'_>) -> Result<Self::Reply, Problem> {
+        let reply = self.answer(&Source::new(entry.map(LabelingEntry::ready).transpose()?, turn));
+        turn.gate.metrics.count_tables();
+        reply
     }
 }

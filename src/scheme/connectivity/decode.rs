@@ -2,12 +2,11 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use bumpalo::Bump;
-
 use crate::label::{DecodeError, Label, Scheme};
+use crate::scheme::Allowance;
 use crate::scheme::failures::{Failures, unordered};
 use crate::scheme::regions::{Sketch, Slot};
-use crate::scheme::scratch::with_scratch;
+use crate::scheme::scratch::{Scratch, with_scratch};
 
 /// The components of what survives. Links count whichever way they lead.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -36,15 +35,23 @@ pub struct Membership {
 ///
 /// # Errors
 /// [`DecodeError::BadArgument`] if no label at all is given, [`DecodeError::UnknownLink`] if a
-/// failed link is not in the graph, and the errors of labels that are damaged or were not built
-/// together.
+/// failed link is not in the graph, [`DecodeError::OverBudget`], and the errors of labels that are
+/// damaged or were not built together.
 pub fn connectivity(nodes: &[Label<'_>], failures: &Failures<'_>) -> Result<Connectivity, DecodeError> {
+    connectivity_within(&Allowance::default(), nodes, failures)
+}
+
+pub(crate) fn connectivity_within(
+    allowance: &Allowance<'_>,
+    nodes: &[Label<'_>],
+    failures: &Failures<'_>,
+) -> Result<Connectivity, DecodeError> {
     failures.check(Scheme::Connectivity, nodes)?;
-    with_scratch(|scratch| components(scratch, nodes, failures))
+    with_scratch(allowance, |scratch| components(scratch, nodes, failures))
 }
 
 fn components<'s>(
-    scratch: &'s Bump,
+    scratch: &'s Scratch<'s>,
     nodes: &[Label<'s>],
     failures: &Failures<'s>,
 ) -> Result<Connectivity, DecodeError> {

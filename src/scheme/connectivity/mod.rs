@@ -10,4 +10,6 @@ mod decode;
 
 #[cfg(feature = "server")]
 pub(crate) use build::build;
+#[cfg(feature = "server")]
+pub(crate) use decode::connectivity_within;
 pub use decode::{Connectivity, Membership, connectivity};

@@ -2,16 +2,18 @@
 
 use std::slice::from_ref;
 
-use bumpalo::Bump;
-
 use super::scenario::{LinkChange, Scenario};
 use super::search::Search;
 use super::tails::{Tails, is_off_the_way};
 use super::{MAX_PLACES, scale};
 use crate::label::{DecodeError, Label, Scheme};
+use crate::scheme::Allowance;
 use crate::scheme::failures::Failures;
 use crate::scheme::regions::number_of;
-use crate::scheme::scratch::with_scratch;
+use crate::scheme::scratch::{Scratch, with_scratch};
+
+/// With more failed nodes, a search is quicker than reading the tails of each.
+const MANY_FAILURES: usize = 4096;
 
 /// The length of a shortest route from `from` to `to` after `changes` and `failures`, if there is
 /// a route. Takes time about linear in the labels' length, and once a thread is warm, no memory
@@ -20,7 +22,7 @@ use crate::scheme::scratch::with_scratch;
 /// # Errors
 /// [`DecodeError::UnknownLink`] or [`DecodeError::UnknownChangedLink`] if a failed or removed link
 /// is not in the graph, [`DecodeError::BadArgument`] if a change is a loop or has a negative
-/// weight, [`DecodeError::OverBudget`] if the labels' tables unpack to more than 1 GiB, and the
+/// weight, [`DecodeError::OverBudget`] if the labels' tables unpack to more than 512 MiB, and the
 /// errors of labels that are damaged or were not built together.
 pub fn distance(
     from: &Label<'_>,
@@ -28,10 +30,20 @@ pub fn distance(
     failures: &Failures<'_>,
     changes: &[LinkChange<'_>],
 ) -> Result<Option<f64>, DecodeError> {
+    distance_within(&Allowance::default(), [from, to], failures, changes)
+}
+
+pub(crate) fn distance_within(
+    allowance: &Allowance<'_>,
+    [from, to]: [&Label<'_>; 2],
+    failures: &Failures<'_>,
+    changes: &[LinkChange<'_>],
+) -> Result<Option<f64>, DecodeError> {
     let scale = checked_scale(from_ref(from), from_ref(to), failures, changes)?;
-    let length = with_scratch(|scratch| {
+    let length = with_scratch(allowance, |scratch| {
         if failures.links.is_empty()
             && changes.is_empty()
+            && failures.nodes.len() <= MANY_FAILURES
             && let Some(length) = unhindered(scratch, from, to, &failures.nodes)?
         {
             return Ok(Some(length).filter(|length| length.is_finite()));
@@ -59,7 +71,7 @@ pub(super) fn checked_scale(
 
 /// The length with no failures, if the tails show it and show that no shortest way has a `failed` node.
 fn unhindered(
-    scratch: &Bump,
+    scratch: &Scratch<'_>,
     from: &Label<'_>,
     to: &Label<'_>,
     failed: &[Label<'_>],

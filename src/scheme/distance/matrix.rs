@@ -1,14 +1,13 @@
 //! Many distances at once. The tails give most, and a search those that a failure may touch.
 
-use bumpalo::Bump;
-
 use super::decode::checked_scale;
 use super::scenario::{LinkChange, Scenario};
 use super::search::Search;
 use super::tails::{Tails, is_off_the_way};
 use crate::label::{DecodeError, Label};
+use crate::scheme::Allowance;
 use crate::scheme::failures::Failures;
-use crate::scheme::scratch::{try_list, with_scratch};
+use crate::scheme::scratch::{Scratch, try_list, with_scratch};
 
 /// With more failed nodes, most rows need a search anyway.
 const FEW_FAILURES: usize = 32;
@@ -27,9 +26,19 @@ pub fn distance_matrix(
     failures: &Failures<'_>,
     changes: &[LinkChange<'_>],
 ) -> Result<Vec<Vec<Option<f64>>>, DecodeError> {
+    distance_matrix_within(&Allowance::default(), [from, to], failures, changes)
+}
+
+/// The searches take no memory and cost no steps, but they end when the question is stopped.
+pub(crate) fn distance_matrix_within(
+    allowance: &Allowance<'_>,
+    [from, to]: [&[Label<'_>]; 2],
+    failures: &Failures<'_>,
+    changes: &[LinkChange<'_>],
+) -> Result<Vec<Vec<Option<f64>>>, DecodeError> {
     let scale = checked_scale(from, to, failures, changes)?;
     let mut cells = if failures.links.is_empty() && changes.is_empty() && failures.nodes.len() <= FEW_FAILURES {
-        with_scratch(|scratch| unhindered(scratch, from, to, &failures.nodes))?
+        with_scratch(allowance, |scratch| unhindered(scratch, from, to, &failures.nodes))?
     } else {
         vec![vec![None; to.len()]; from.len()]
     };
@@ -37,11 +46,12 @@ pub fn distance_matrix(
     let rows = Vec::from_iter((0..from.len()).filter(|&row| cells[row].contains(&None)));
     let columns = Vec::from_iter((0..to.len()).filter(|&column| rows.iter().any(|&row| cells[row][column].is_none())));
     let (from, to) = (picked(from, &rows), picked(to, &columns));
-    with_scratch(|scratch| {
+    with_scratch(allowance, |scratch| {
         let scenario = Scenario::new(scratch, scale, &from, &to, failures, changes)?;
         let network = scenario.network()?;
         let mut search = Search::new(scratch, &network);
         for (&row, &source) in rows.iter().zip(&scenario.sources) {
+            allowance.spend(0)?;
             search.start(source, scenario.failed_nodes.iter().copied());
             for (&column, &target) in columns.iter().zip(&scenario.targets) {
                 cells[row][column].get_or_insert_with(|| search.length_to(target).unwrap_or(f64::INFINITY));
@@ -61,15 +71,15 @@ fn picked<'a>(labels: &[Label<'a>], positions: &[usize]) -> Vec<Label<'a>> {
 
 /// The lengths that the tails show, and show to be untouched by the `failed` nodes.
 fn unhindered<'s>(
-    scratch: &'s Bump,
+    scratch: &'s Scratch<'s>,
     from: &[Label<'s>],
     to: &[Label<'s>],
     failed: &[Label<'s>],
 ) -> Result<Cells, DecodeError> {
     let (starts, ends) = (End::all(scratch, from, 0)?, End::all(scratch, to, 1)?);
-    let mut cells = between(starts, ends)?;
-    let there = between(starts, End::all(scratch, failed, 1)?)?;
-    let onward = between(End::all(scratch, failed, 0)?, ends)?;
+    let mut cells = between(scratch, starts, ends)?;
+    let there = between(scratch, starts, End::all(scratch, failed, 1)?)?;
+    let onward = between(scratch, End::all(scratch, failed, 0)?, ends)?;
     for (row, there) in cells.iter_mut().zip(there) {
         for (column, cell) in row.iter_mut().enumerate() {
             let is_clear = |&length: &f64| {
@@ -88,14 +98,15 @@ struct End<'s> {
 }
 
 impl<'s> End<'s> {
-    fn all(scratch: &'s Bump, labels: &[Label<'s>], way: usize) -> Result<&'s [Self], DecodeError> {
-        let end = |tails: Tails<'s>| Self { lengths: tails.lengths(scratch, way, usize::MAX), tails };
-        Ok(try_list(scratch, labels.iter().map(|label| Tails::read(scratch, label).map(end)))?.into_bump_slice())
+    fn all(scratch: &'s Scratch<'s>, labels: &[Label<'s>], way: usize) -> Result<&'s [Self], DecodeError> {
+        let end = |tails: Tails<'s>| Ok(Self { lengths: tails.lengths(scratch, way, usize::MAX)?, tails });
+        Ok(try_list(scratch, labels.iter().map(|label| Tails::read(scratch, label).and_then(end)))?.into_bump_slice())
     }
 }
 
-fn between(starts: &[End<'_>], ends: &[End<'_>]) -> Result<Cells, DecodeError> {
+fn between(scratch: &Scratch<'_>, starts: &[End<'_>], ends: &[End<'_>]) -> Result<Cells, DecodeError> {
     let cell = |start: &End<'_>, end: &End<'_>| {
+        scratch.allowance.spend(0)?;
         Ok(start.tails.shared(&end.tails)?.map(|shared| Tails::meet(&start.lengths[..shared], end.lengths)))
     };
     starts.iter().map(|start| ends.iter().map(|end| cell(start, end)).collect()).collect()

@@ -34,9 +34,13 @@ pub(crate) use build::build;
 pub(super) use build::build_with_shelters;
 pub use decode::distance;
 pub use matrix::distance_matrix;
-#[cfg(feature = "server")]
-pub(crate) use route::Router;
 pub use scenario::LinkChange;
+#[cfg(feature = "server")]
+pub(crate) use {
+    decode::distance_within,
+    matrix::distance_matrix_within,
+    route::{node_number, route},
+};
 
 /// The most decimal places that fixed point keeps. Finer weights are stored as floats.
 const MAX_PLACES: usize = 9;

@@ -1,15 +1,10 @@
 //! The small weighted graph that a sketch stands for.
 
-use bumpalo::Bump;
-
 use super::kernels::LANES;
 use super::lengths::Lengths;
 use crate::label::{BitReader, DecodeError, Place};
 use crate::scheme::regions::{Closed, Sketch, Slot};
-use crate::scheme::scratch::List;
-
-/// The most lengths that one question unpacks, which take 1 GiB.
-const MAX_CELLS: usize = 1 << 27;
+use crate::scheme::scratch::{List, Scratch};
 
 /// The ways through a closed region between some nodes of its boundary.
 pub(super) struct Table<'s> {
@@ -59,7 +54,6 @@ pub(super) struct Network<'s> {
     pub tables: List<'s, Table<'s>>,
     /// The columns of all tables.
     pub columns: usize,
-    cells: usize,
     /// Each slot's exits form a chain, which starts at its head.
     heads: &'s mut [Option<u32>],
     exits: List<'s, (Exit, Option<u32>)>,
@@ -71,7 +65,7 @@ impl<'s> Network<'s> {
         let (scratch, slots) = (sketch.scratch, sketch.slot_count());
         let tables = List::with_capacity_in(sketch.open().len() + 1, scratch);
         let (heads, exits) = (scratch.alloc_slice_fill_default(slots), List::with_capacity_in(4 * slots, scratch));
-        let mut network = Self { tables, columns: 0, cells: 0, heads, exits };
+        let mut network = Self { tables, columns: 0, heads, exits };
         for region in sketch.open().iter().filter(|region| !region.links.is_empty()) {
             let mut data = region.link_data;
             let back = if data.bit()? { 0 } else { region.links.len() };
@@ -98,7 +92,7 @@ impl<'s> Network<'s> {
 
     fn add_table(
         &mut self,
-        scratch: &'s Bump,
+        scratch: &'s Scratch<'s>,
         region: Closed<'s>,
         boundary: &'s [Slot],
         data: &mut BitReader<'s>,
@@ -106,10 +100,7 @@ impl<'s> Network<'s> {
     ) -> Result<(), DecodeError> {
         let (side, stride, symmetric) = (boundary.len(), boundary.len().next_multiple_of(LANES), data.bit()?);
         let lengths = Lengths::read(data, side.saturating_mul(side - 1) >> usize::from(symmetric))?;
-        self.cells = self.cells.saturating_add(side.saturating_mul(stride));
-        if self.cells > MAX_CELLS {
-            return Err(DecodeError::OverBudget);
-        }
+        scratch.allowance.spend(side.saturating_mul(stride + 8))?;
         let fill = |cells: &mut [f64]| unpack(lengths, symmetric, side, cells);
         let cached = place.and_then(|place| place.numbers(side * stride, fill));
         let cells = cached.unwrap_or_else(|| {

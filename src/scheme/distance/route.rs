@@ -12,73 +12,57 @@ use super::decode::checked_scale;
 use super::network::Network;
 use super::scenario::{LinkChange, Scenario};
 use super::search::Search;
-use crate::ids::Node;
-use crate::label::{DecodeError, Label, Labeling};
-use crate::scheme::Failures;
+use crate::label::{DecodeError, Label, Loaded};
 use crate::scheme::regions::{Closed, Sketch, Slot, number_of};
-use crate::scheme::scratch::with_scratch;
+use crate::scheme::scratch::{Scratch, with_scratch};
+use crate::scheme::{Allowance, Failures};
 
 const INCONSISTENT: DecodeError = DecodeError::Damaged("a table promises a way that its region does not have");
 
-/// The node that has each number in a distance labeling.
-#[derive(Debug)]
-pub(crate) struct Router(Vec<Node>);
+/// The number by which a distance labeling knows the node of `label`.
+pub(crate) fn node_number(label: &Label<'_>) -> Result<u32, DecodeError> {
+    Ok(number_of(label)?.0)
+}
 
-impl Router {
-    pub fn new(labeling: &Labeling) -> Result<Self, DecodeError> {
-        let count = labeling.ids().len();
-        let mut nodes = vec![0; count];
-        for node in 0..count as Node {
-            let (number, _) = number_of(&labeling.label_of(node))?;
-            *nodes.get_mut(number as usize).ok_or(INCONSISTENT)? = node;
-        }
-        Ok(Self(nodes))
-    }
-
-    /// What [`distance`](super::distance) gives, with the nodes of a route that is so long.
-    pub fn route(
-        &self,
-        labeling: &Labeling,
-        [from, to]: [&Label<'_>; 2],
-        failures: &Failures<'_>,
-        changes: &[LinkChange<'_>],
-    ) -> Result<Option<(f64, Vec<Node>)>, DecodeError> {
-        let scale = checked_scale(from_ref(from), from_ref(to), failures, changes)?;
-        let mut walk = Walk { labeling, nodes: &self.0, route: Vec::new(), positions: HashMap::new() };
-        let length = with_scratch(|scratch| {
-            let scenario = Scenario::new(scratch, scale, from_ref(from), from_ref(to), failures, changes)?;
-            let ends = [scenario.sources[0], scenario.targets[0]];
-            walk.visit(scenario.sketch.number(ends[0]))?;
-            walk.travel(&scenario.sketch, &scenario.network()?, ends, scenario.failed_nodes.iter().copied())
-        })?;
-        Ok(length.map(|length| (length / scale, walk.route)))
-    }
+/// What [`distance`](super::distance) gives, with the [numbers](node_number) of the nodes on a route
+/// that is so long. `label_of` loads the label that has a number.
+pub(crate) fn route<'a, E: From<DecodeError>>(
+    allowance: &Allowance<'_>,
+    label_of: &'a dyn Fn(u32) -> Result<Loaded<'a>, E>,
+    [from, to]: [&Label<'_>; 2],
+    failures: &Failures<'_>,
+    changes: &[LinkChange<'_>],
+) -> Result<Option<(f64, Vec<u32>)>, E> {
+    let scale = checked_scale(from_ref(from), from_ref(to), failures, changes)?;
+    let mut walk = Walk { label_of, whole: allowance.clone(), route: Vec::new(), positions: HashMap::new() };
+    let length = with_scratch(allowance, |scratch| {
+        let scenario = Scenario::new(scratch, scale, from_ref(from), from_ref(to), failures, changes)?;
+        let ends = [scenario.sources[0], scenario.targets[0]];
+        walk.visit(scenario.sketch.number(ends[0]));
+        walk.travel(&scenario.sketch, &scenario.network()?, ends, scenario.failed_nodes.iter().copied())
+    })?;
+    Ok(length.map(|length| (length / scale, walk.route)))
 }
 
 /// A route in the making.
-struct Walk<'a> {
-    labeling: &'a Labeling,
-    nodes: &'a [Node],
-    route: Vec<Node>,
-    positions: HashMap<Node, usize>,
+struct Walk<'a, 'w, E> {
+    label_of: &'a dyn Fn(u32) -> Result<Loaded<'a>, E>,
+    /// What each region's question may take.
+    whole: Allowance<'w>,
+    route: Vec<u32>,
+    positions: HashMap<u32, usize>,
 }
 
-impl Walk<'_> {
-    fn node(&self, number: u32) -> Result<Node, DecodeError> {
-        self.nodes.get(number as usize).copied().ok_or(INCONSISTENT)
-    }
-
+impl<E: From<DecodeError>> Walk<'_, '_, E> {
     /// Steps to the node `number`. Links of weight 0 can lead in a circle, which is cut out.
-    fn visit(&mut self, number: u32) -> Result<(), DecodeError> {
-        let node = self.node(number)?;
-        if let Some(&position) = self.positions.get(&node) {
+    fn visit(&mut self, number: u32) {
+        if let Some(&position) = self.positions.get(&number) {
             for circled in self.route.drain(position..) {
                 self.positions.remove(&circled);
             }
         }
-        self.positions.insert(node, self.route.len());
-        self.route.push(node);
-        Ok(())
+        self.positions.insert(number, self.route.len());
+        self.route.push(number);
     }
 
     /// Goes on by a shortest way between two slots, and returns its length.
@@ -88,7 +72,7 @@ impl Walk<'_> {
         network: &Network<'_>,
         [source, target]: [Slot; 2],
         blocked: impl Iterator<Item = Slot>,
-    ) -> Result<Option<f64>, DecodeError> {
+    ) -> Result<Option<f64>, E> {
         let mut search = Search::new(sketch.scratch, network);
         search.start(source, blocked);
         let Some(length) = search.length_to(target) else { return Ok(None) };
@@ -98,21 +82,22 @@ impl Walk<'_> {
             let step = search.step_to(to);
             match step.table {
                 Some(table) => self.cross(sketch, &network.tables[table as usize].region, [step.from, to])?,
-                None => self.visit(sketch.number(to))?,
+                None => self.visit(sketch.number(to)),
             }
         }
         Ok(Some(length))
     }
 
     /// Goes on through the inside of `region`, between two slots of its boundary.
-    fn cross(&mut self, outer: &Sketch<'_>, region: &Closed<'_>, ends: [Slot; 2]) -> Result<(), DecodeError> {
+    fn cross(&mut self, outer: &Sketch<'_>, region: &Closed<'_>, ends: [Slot; 2]) -> Result<(), E> {
         // Room of its own, which is free again for the next region.
-        let scratch = Bump::new();
+        let (allowance, loaded) = (self.whole.clone(), (self.label_of)(region.first)?);
+        let scratch = Scratch { room: Bump::new(), allowance: &allowance };
         let mut sketch = outer.inside(&scratch, region);
-        sketch.mark(&self.labeling.label_of(self.node(region.first)?))?;
+        sketch.mark(&loaded.label()?)?;
         let ends = ends.map(|end| region.parent_bag.iter().take_while(|&&slot| slot != end).count() as Slot);
         let rest_of_bag = (0..region.parent_bag.len() as Slot).filter(|slot| !ends.contains(slot));
         let length = self.travel(&sketch, &Network::new(&sketch, |_, _| true)?, ends, rest_of_bag)?;
-        length.map(drop).ok_or(INCONSISTENT)
+        length.map(drop).ok_or(INCONSISTENT.into())
     }
 }

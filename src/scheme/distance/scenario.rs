@@ -1,14 +1,12 @@
 //! A question's failures and changed links, laid over the sketch of its labels.
 
-use bumpalo::Bump;
-
 use super::network::{Exit, Network};
 use super::whole_units;
 use crate::MAX_WEIGHT;
 use crate::label::{DecodeError, Label};
 use crate::scheme::failures::{Failures, unordered};
 use crate::scheme::regions::{Sketch, Slot};
-use crate::scheme::scratch::{List, Map, try_list};
+use crate::scheme::scratch::{List, Map, Scratch, try_list};
 
 /// A link that one question adds, removes or gives another weight. A failure wins over a change,
 /// and a later change over an earlier one.
@@ -46,7 +44,7 @@ pub(super) struct Scenario<'a> {
 impl<'a> Scenario<'a> {
     /// `scale` units of length make a weight of 1.
     pub fn new(
-        scratch: &'a Bump,
+        scratch: &'a Scratch<'a>,
         scale: f64,
         from: &[Label<'a>],
         to: &[Label<'a>],
@@ -62,7 +60,7 @@ impl<'a> Scenario<'a> {
 
         let named = changed.iter().map(|&(from, to)| unordered(from, to)).chain(failed.links.iter().copied());
         let mut unlinked = sketch.unlinked(named);
-        let mut overrides = Map::with_hasher_in(Default::default(), scratch);
+        let mut overrides = Map::with_hasher_in(Default::default(), &scratch.room);
         for (position, (change, &(from, to))) in changes.iter().zip(&changed).enumerate() {
             let bad = |fault: &str| Err(DecodeError::BadArgument(format!("changed_links[{position}] {fault}")));
             let length = match change.weight {

@@ -5,10 +5,7 @@ use super::question::Arguments;
 use super::{balls, clusters, quantifier_free, whole};
 use crate::label::{DecodeError, Scheme};
 use crate::logic::Residual;
-use crate::scheme::Failures;
-
-/// The work that one question may take: a few seconds, and a few hundred megabytes at worst.
-pub(super) const ALLOWANCE: usize = 1 << 26;
+use crate::scheme::{Allowance, Failures};
 
 /// The value of a formula or of a term.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,15 +24,24 @@ pub enum Answer {
 /// [`DecodeError::Overflow`]; [`DecodeError::OverBudget`]; and the errors of labels that are damaged
 /// or were not built with the header.
 pub fn evaluate(header: &Header, arguments: &Arguments<'_>, failures: &Failures<'_>) -> Result<Answer, DecodeError> {
+    evaluate_within(&Allowance::default(), header, arguments, failures)
+}
+
+pub(crate) fn evaluate_within(
+    allowance: &Allowance<'_>,
+    header: &Header,
+    arguments: &Arguments<'_>,
+    failures: &Failures<'_>,
+) -> Result<Answer, DecodeError> {
     failures.check(Scheme::Formula, arguments.labels())?;
     if arguments.labels().chain(failures.labels()).any(|label| label.fingerprint != header.fingerprint) {
         return Err(DecodeError::MixedLabelings);
     }
     let value = match header.method {
-        Method::QuantifierFree => Residual::Known(quantifier_free::evaluate(header, arguments, failures)?),
-        Method::Whole => whole::evaluate(header, arguments, failures)?,
-        Method::Balls { influence } => balls::evaluate(header, influence, arguments, failures)?,
-        Method::Clusters => clusters::evaluate(header, arguments, failures)?,
+        Method::QuantifierFree => Residual::Known(quantifier_free::evaluate(allowance, header, arguments, failures)?),
+        Method::Whole => whole::evaluate(allowance, header, arguments, failures)?,
+        Method::Balls { influence } => balls::evaluate(allowance, header, influence, arguments, failures)?,
+        Method::Clusters => clusters::evaluate(allowance, header, arguments, failures)?,
     };
     // Every counter was known by its turn, so only an overflow leaves the value open.
     let Residual::Known(value) = value else { return Err(DecodeError::Overflow) };

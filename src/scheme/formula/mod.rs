@@ -33,5 +33,6 @@ pub use question::Arguments;
 #[cfg(feature = "server")]
 pub(crate) use {
     build::{Wish, build, check},
+    decode::evaluate_within,
     outline::{Cover, Estimate, Outline},
 };

@@ -4,11 +4,12 @@
 //! marked node, so whatever fails, its summary is still true. The open regions' links and the
 //! closed regions' summaries together stand for the whole graph.
 
-use bumpalo::Bump;
-
 use crate::label::{BitReader, DecodeError, Label, Piece, Pieces, Place, require};
 use crate::scheme::failures::{Failures, unordered};
-use crate::scheme::scratch::{List, Set, try_list};
+use crate::scheme::scratch::{List, Scratch, Set, try_list};
+
+/// The steps that a slot, a link and a block cost, for what a decoder keeps of each.
+const ITEM_STEPS: usize = 16;
 
 const MISFIT: &str = "its pieces do not fit together";
 
@@ -67,7 +68,7 @@ impl<'a> Closed<'a> {
     /// Calls `read` with each block's boundary. It must read the block's data.
     pub fn blocks(
         mut self,
-        scratch: &'a Bump,
+        scratch: &'a Scratch<'a>,
         mut read: impl FnMut(&'a [Slot], &mut BitReader<'a>) -> Result<(), DecodeError>,
     ) -> Result<(), DecodeError> {
         (0..self.blocks.count()?).try_for_each(|_| {
@@ -77,9 +78,14 @@ impl<'a> Closed<'a> {
 }
 
 /// The slots of `bag` that a subset picks, in their order.
-fn subset<'a>(scratch: &'a Bump, reader: &mut BitReader<'_>, bag: &[Slot]) -> Result<List<'a, Slot>, DecodeError> {
+fn subset<'a>(
+    scratch: &'a Scratch<'a>,
+    reader: &mut BitReader<'_>,
+    bag: &[Slot],
+) -> Result<List<'a, Slot>, DecodeError> {
     let mut picked = List::with_capacity_in(bag.len().min(64), scratch);
     reader.members(bag.len(), |index| picked.push(bag[index]))?;
+    scratch.allowance.spend(4 * ITEM_STEPS + picked.len())?;
     Ok(picked)
 }
 
@@ -100,7 +106,7 @@ impl Failed<'_> {
 
 /// The open regions, each after its parent.
 pub(in crate::scheme) struct Sketch<'a> {
-    pub scratch: &'a Bump,
+    pub scratch: &'a Scratch<'a>,
     regions: List<'a, Open<'a>>,
     /// The number of each slot's node.
     numbers: List<'a, u32>,
@@ -109,7 +115,7 @@ pub(in crate::scheme) struct Sketch<'a> {
 }
 
 impl<'a> Sketch<'a> {
-    pub fn new(scratch: &'a Bump) -> Self {
+    pub fn new(scratch: &'a Scratch<'a>) -> Self {
         Self {
             scratch,
             regions: List::with_capacity_in(64, scratch),
@@ -120,7 +126,7 @@ impl<'a> Sketch<'a> {
 
     /// A sketch of the inside of `closed` alone. Its first slots are the bag of the parent.
     #[cfg(feature = "server")]
-    pub fn inside<'b>(&self, scratch: &'b Bump, closed: &Closed<'_>) -> Sketch<'b> {
+    pub fn inside<'b>(&self, scratch: &'b Scratch<'b>, closed: &Closed<'_>) -> Sketch<'b> {
         let numbers = List::from_iter_in(closed.parent_bag.iter().map(|&slot| self.number(slot)), scratch);
         Sketch { scratch, regions: List::new_in(scratch), numbers, top: (closed.depth, closed.first) }
     }
@@ -138,6 +144,7 @@ impl<'a> Sketch<'a> {
     pub fn mark(&mut self, label: &Label<'a>) -> Result<Slot, DecodeError> {
         let ((number, _), mut pieces) = (number_of(label)?, Pieces::new());
         label.last_pieces(usize::MAX, &mut pieces);
+        self.scratch.allowance.spend(pieces.len())?;
         let (mut current, mut depth) = (None, 0);
         // The node's slot and how many summaries are still to come, once its own region is reached.
         let mut home = None;
@@ -196,7 +203,7 @@ impl<'a> Sketch<'a> {
     ///
     /// A link lives in the piece of its deeper end, which is open because that end is marked.
     pub fn unlinked(&self, pairs: impl Iterator<Item = (Slot, Slot)>) -> Set<'a, (Slot, Slot)> {
-        let mut unlinked = Set::with_hasher_in(Default::default(), self.scratch);
+        let mut unlinked = Set::with_hasher_in(Default::default(), &self.scratch.room);
         unlinked.extend(pairs);
         if !unlinked.is_empty() {
             for &(deeper, higher) in self.regions.iter().flat_map(|region| region.links) {
@@ -243,12 +250,14 @@ impl<'a> Sketch<'a> {
         let (boundary, child_count) = (bag.len(), reader.index(3)?);
         let offsets = [0, if child_count == 2 { reader.number()? } else { 0 }];
         let separator = reader.count()?;
+        self.scratch.allowance.spend(ITEM_STEPS * separator)?;
         let mut links = List::with_capacity_in(2 * separator, self.scratch);
         bag.reserve(separator);
         for offset in 0..separator {
-            let slot = self.numbers.len() as Slot;
+            let (slot, earlier) = (self.numbers.len() as Slot, links.len());
             self.numbers.push(first.wrapping_add(offset as u32));
             reader.members(bag.len(), |higher| links.push((slot, bag[higher])))?;
+            self.scratch.allowance.spend(ITEM_STEPS * (links.len() - earlier))?;
             bag.push(slot);
         }
         let after_separator = first.wrapping_add((bag.len() - boundary) as u32);

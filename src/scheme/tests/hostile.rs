@@ -3,6 +3,7 @@ use proptest::prelude::*;
 
 use super::author::Author;
 use super::{build_formula, formula_labeling, labelings, on};
+use crate::logic::Query;
 use crate::scheme::formula::Cover;
 use crate::testing::{self, cases};
 use crate::{
@@ -19,6 +20,29 @@ fn forged(rng: &mut Rng, bytes: &[u8]) -> Vec<u8> {
     }
     bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
     bytes
+}
+
+/// What `work` gives, which must not take much memory.
+fn frugally<T>(work: impl FnOnce() -> T) -> T {
+    let mut outcome = None;
+    let peak = allocation_counter::measure(|| outcome = Some(work())).bytes_max;
+    assert!(peak < 64 << 20, "it took {peak} bytes");
+    outcome.unwrap()
+}
+
+/// `text` with some of its stretches dropped, repeated or replaced.
+fn garbled(rng: &mut Rng, text: &str) -> String {
+    let mut letters = Vec::from_iter(text.chars());
+    for _ in 0..rng.usize(1..4) {
+        let start = rng.usize(..=letters.len());
+        let end = rng.usize(start..=letters.len().min(start + 12));
+        let odd =
+            ["", "(", ")", "\"", "\\", "\n", "é", "\0", "-", "9223372036854775807", "1e999", " not ", " % 0", "X"];
+        let repeated = String::from_iter(&letters[start..end]).repeat(rng.choice([2, 3, 70]).unwrap());
+        let new = if rng.bool() { &repeated } else { rng.choice(odd).unwrap() };
+        letters.splice(start..end, new.chars());
+    }
+    String::from_iter(letters)
 }
 
 /// Asks whatever `labels` can be asked.
@@ -63,14 +87,29 @@ proptest! {
                 let which = rng.usize(..inputs.len());
                 let mut forgery = inputs.clone();
                 forgery[which] = forged(&mut rng, &inputs[which]);
-                let _ = ask(&forgery);
-                for (_, read) in Bundle::parse(&forged(&mut rng, &bundle)).iter().flat_map(Bundle::labelings) {
+                let _ = frugally(|| ask(&forgery));
+                for (_, read) in frugally(|| Bundle::parse(&forged(&mut rng, &bundle))).iter().flat_map(Bundle::labelings) {
                     prop_assert!(read.ids().all(|id| read.label(id).is_some()));
                 }
             }
             let place = rng.usize(..inputs[0].len());
             inputs[0][place] ^= 1 << rng.u8(..8);
             prop_assert!(matches!(ask(&inputs), Err(DecodeError::Damaged(_))));
+        }
+    }
+
+    #[test]
+    fn a_garbled_formula_is_refused_or_gets_a_header_that_can_be_read(seed: u64) {
+        let mut rng = Rng::with_seed(seed);
+        let graph = testing::graph(&mut rng, 4);
+        let text = Author { rng: &mut rng, counts: true, set_quantifiers: 1 }.query(2);
+        for _ in 0..50 {
+            let text = garbled(&mut rng, &text);
+            if frugally(|| Query::compile(&text, &graph)).is_ok()
+                && let Some(labeling) = crate::unstable::formula_labeling(&graph, &text, 1 << 12)
+            {
+                prop_assert!(Header::parse(&labeling.header().unwrap()).is_ok(), "{}", text);
+            }
         }
     }
 }

@@ -6,7 +6,9 @@ use proptest::prelude::*;
 use super::labelings;
 use crate::graph::Graph;
 use crate::ids::Node;
-use crate::scheme::distance::Router;
+use crate::label::{Indexed, Loaded, Pages};
+use crate::scheme::Allowance;
+use crate::scheme::distance::{node_number, route};
 use crate::testing::{self, Outage, cases};
 use crate::{Bundle, DecodeError, Failures, Label, LinkChange, adjacent, connectivity, distance, distance_matrix};
 
@@ -87,7 +89,9 @@ proptest! {
         let mut rng = Rng::with_seed(seed);
         let graph = testing::graph(&mut rng, size);
         let [.., labeling] = labelings(&graph);
-        let (router, label) = (Router::new(&labeling).unwrap(), |node: Node| labeling.label_of(node));
+        let label = |node: Node| labeling.label_of(node);
+        let numbered = std::collections::BTreeMap::from_iter((0..size as Node).map(|node| (node_number(&label(node)).unwrap(), node)));
+        let load = |number| Ok::<_, DecodeError>(Loaded::Held(label(numbered[&number])));
         for _ in 0..6 {
             let (outage, mut arcs, mut changes) = (Outage::random(&mut rng, &graph), arcs(&graph), Vec::new());
             for _ in 0..rng.choice([0, 0, 1, 4]).unwrap() {
@@ -112,7 +116,8 @@ proptest! {
                     let wanted = reached.get(&to).copied().filter(|_| !outage.nodes.contains(&to));
                     let alone = distance(&label(from), &label(to), &failures, &changes).unwrap();
                     prop_assert!(agree(cell, wanted, whole) && agree(alone, wanted, whole), "{:?} for {:?}", (cell, alone), wanted);
-                    let (length, route) = router.route(&labeling, [&label(from), &label(to)], &failures, &changes).unwrap().unzip();
+                    let (length, route) = route(&Allowance::default(), &load, [&label(from), &label(to)], &failures, &changes).unwrap().unzip();
+                    let route = route.map(|numbers| Vec::from_iter(numbers.iter().map(|number| numbered[number])));
                     let walked = route.as_ref().map(|route| route.windows(2).map(|step| arcs[&(step[0], step[1])]).sum());
                     prop_assert!(agree(length, wanted, whole) && agree(walked, wanted, whole));
                     if let Some(route) = route {
@@ -163,6 +168,33 @@ proptest! {
                 let arguments = header.set_arguments().fold(crate::Arguments::new(), |arguments, name| arguments.set(name, []));
                 prop_assert_eq!(&crate::evaluate(header, &arguments, &outage.labelled(labeling)).err(), &wanted);
             }
+        }
+    }
+
+    #[test]
+    fn labels_are_the_same_through_an_index(seed: u64, size in 1..80_usize) {
+        struct InMemory(Vec<u8>);
+
+        impl Pages for InMemory {
+            type Error = DecodeError;
+
+            fn read(&self, offset: u64, length: usize, out: &mut Vec<u8>) -> Result<(), DecodeError> {
+                out.extend(&self.0[offset as usize..][..length]);
+                Ok(())
+            }
+        }
+
+        let graph = testing::graph(&mut Rng::with_seed(seed), size);
+        let layers = super::on(crate::scheme::formula::Cover::Layers);
+        let clustered = super::build_formula(&graph, "exists z: z in S and adj(x, z)", layers).unwrap().0;
+        for labeling in labelings(&graph).into_iter().chain([clustered]) {
+            let (bytes, layout) = labeling.indexed("name", &[7, 5]);
+            let indexed = Indexed { pages: InMemory(bytes), layout };
+            for (node, id) in (0..).zip(labeling.ids()) {
+                prop_assert_eq!((indexed.node(id), indexed.id(node)), (Ok(Some(node)), Ok(id.to_owned())));
+                prop_assert_eq!(indexed.label(node), Ok(labeling.label_of(node).to_bytes()));
+            }
+            prop_assert_eq!((indexed.node("no such id"), indexed.numbered(1)), (Ok(None), Ok(5)));
         }
     }
 

@@ -1,12 +1,17 @@
+mod command;
+pub mod objects;
 mod server;
 
+pub use command::{BINARY, Outcome, files_in, lacuna, run};
 use serde_json::{Value, json};
-pub use server::{BINARY, Reply, Server};
+pub use server::{Reply, Server};
 
 pub const BACKBONE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/backbone.json");
 
 /// a to d is 4 by way of b, and 8 without it.
 pub const SMALL: &str = "source,target,weight\na,b,1\nb,c,2\na,c,7\nc,d,1\n";
+
+pub const ADMIN_KEY: &str = "admin-0123456789abcdef";
 
 /// A formula whose types grow as 3 to the power of the width.
 pub const THREE_COLOURS: &str = "exists R, G: forall u, v: adj(u, v) -> not ((u in R and v in R) or (not u in R and not v in R and (u in G <-> v in G)))";
@@ -50,7 +55,7 @@ impl Reply {
     pub fn assert_refused(&self, status: u16, code: &str, cause: &str) {
         let problem = self.json();
         assert_eq!((self.status, &problem["code"]), (status, &json!(code)), "{problem}");
-        assert_eq!((self.content_type.as_str(), &problem["status"]), ("application/problem+json", &json!(status)));
+        assert_eq!((self.header("content-type"), &problem["status"]), ("application/problem+json", &json!(status)));
         assert!(problem["detail"].as_str().unwrap().contains(cause), "{problem}");
     }
 }

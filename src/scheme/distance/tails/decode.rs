@@ -1,12 +1,10 @@
 //! Reads a label's tails.
 
-use bumpalo::Bump;
-
 use super::super::kernels::lower;
 use super::super::lengths::TwoWay;
 use crate::label::{BitReader, DecodeError, Label, Pieces, require};
 use crate::scheme::regions::number_of;
-use crate::scheme::scratch::try_list;
+use crate::scheme::scratch::{Scratch, try_list};
 
 /// Whether a node is surely on no way of the shortest `length`, given the distances `there` and
 /// `onward` if they are known. A way by it must be longer by more than rounding could make it.
@@ -31,7 +29,7 @@ pub(in super::super) struct Tails<'s> {
 }
 
 impl<'s> Tails<'s> {
-    pub fn read(scratch: &'s Bump, label: &Label<'s>) -> Result<Self, DecodeError> {
+    pub fn read(scratch: &'s Scratch<'s>, label: &Label<'s>) -> Result<Self, DecodeError> {
         let (_, mut own) = number_of(label)?;
         let _places = own.number()?;
         own.next_byte();
@@ -40,9 +38,11 @@ impl<'s> Tails<'s> {
         let mut pieces = Pieces::new();
         label.last_pieces(count + 1, &mut pieces);
         require(pieces.len() == count + 1, "it lacks a tail")?;
-        let tails = pieces[..count].iter().enumerate().map(|(position, piece)| {
-            let offset = |way: usize| offsets.and_then(|all| all.way(way).nth(position)).unwrap_or(0.0);
-            Ok(Tail { lengths: TwoWay::read(&mut BitReader::new(piece.bytes))?, offsets: [offset(0), offset(1)] })
+        scratch.allowance.spend(8 * count)?;
+        let mut ways = [0, 1].map(|way| offsets.map(|all| all.way(way)));
+        let tails = pieces[..count].iter().map(|piece| {
+            let offsets = ways.each_mut().map(|way| way.as_mut().and_then(Iterator::next).unwrap_or(0.0));
+            Ok(Tail { lengths: TwoWay::read(&mut BitReader::new(piece.bytes))?, offsets })
         });
         let all = try_list(scratch, tails)?.into_bump_slice();
         let longest = all.iter().map(|tail| tail.lengths.count).max().unwrap_or(0);
@@ -66,8 +66,9 @@ impl<'s> Tails<'s> {
     }
 
     /// The distances to the first `count` ancestors for `way` 0, or from them for 1.
-    pub fn lengths(&self, scratch: &'s Bump, way: usize, count: usize) -> &'s [f64] {
+    pub fn lengths(&self, scratch: &'s Scratch<'s>, way: usize, count: usize) -> Result<&'s [f64], DecodeError> {
         let count = count.min(self.count);
+        scratch.allowance.spend(2 * count)?;
         let (best, row) =
             (scratch.alloc_slice_fill_copy(count, f64::INFINITY), scratch.alloc_slice_fill_default(count));
         for tail in self.all {
@@ -75,16 +76,17 @@ impl<'s> Tails<'s> {
             row.iter_mut().zip(tail.lengths.way(way)).for_each(|(cell, length)| *cell = length);
             lower(best, tail.offsets[way], row);
         }
-        best
+        Ok(best)
     }
 
     /// The distance to the `other` node with no failures, unless they share a shelter.
-    pub fn distance(&self, scratch: &'s Bump, other: &Self) -> Result<Option<f64>, DecodeError> {
-        Ok(self.shared(other)?.map(|shared| match (self.all, other.all) {
+    pub fn distance(&self, scratch: &'s Scratch<'s>, other: &Self) -> Result<Option<f64>, DecodeError> {
+        let Some(shared) = self.shared(other)? else { return Ok(None) };
+        Ok(Some(match (self.all, other.all) {
             ([up], [down]) => {
                 up.offsets[0] + least_sum(up.lengths.way(0).take(shared), down.lengths.way(1)) + down.offsets[1]
             }
-            _ => Self::meet(self.lengths(scratch, 0, shared), other.lengths(scratch, 1, shared)),
+            _ => Self::meet(self.lengths(scratch, 0, shared)?, other.lengths(scratch, 1, shared)?),
         }))
     }
 

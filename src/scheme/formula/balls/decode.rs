@@ -4,25 +4,26 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::super::decode::ALLOWANCE;
 use super::super::header::Header;
 use super::super::question::{Arguments, Question};
 use crate::ids::Node;
 use crate::label::{BitReader, DecodeError, Label, require};
 use crate::logic::{Evaluator, Facts, KindedLinks, Kinds, Residual, Total};
+use crate::scheme::Allowance;
 use crate::scheme::failures::{Failures, unordered};
 use crate::search::Search;
 
 /// The value of `header`'s program, whose counters a named node changes only within `influence`.
 /// The time depends on the labels alone, and not on the size of the graph.
 pub(in super::super) fn evaluate<'a>(
+    allowance: &Allowance<'_>,
     header: &Header,
     influence: u32,
     arguments: &Arguments<'a>,
     failures: &Failures<'a>,
 ) -> Result<Residual, DecodeError> {
     let mut patch = Patch::default();
-    let question = Question::new(header, arguments, failures, |label| patch.add(header, label))?;
+    let question = Question::new(header, arguments, failures, |label| patch.add(allowance, header, label))?;
     let before = patch.into_facts(header);
     let count = before.links.node_count();
     let is_link = |&&(one, other): &&(usize, usize)| before.links.between(one as Node, other as Node).0 != 0;
@@ -44,8 +45,8 @@ pub(in super::super) fn evaluate<'a>(
     let changed = search.run(named.map(|mark| mark as Node), influence, |node| before.links.around(node));
 
     let program = &header.program;
-    let mut old = Evaluator::new(program, &before, ALLOWANCE / 2);
-    let mut new = Evaluator::new(program, &after, ALLOWANCE / 2).with_arguments(&roles);
+    let mut old = Evaluator::new(program, &before, allowance.left() / 2);
+    let mut new = Evaluator::new(program, &after, allowance.left() / 2).with_arguments(&roles);
     for (&count, baseline) in program.counters.iter().zip(&header.baselines) {
         let value = if program.clauses[count].guard().is_some() {
             new.value(count)
@@ -80,10 +81,11 @@ struct Patch {
 
 impl Patch {
     /// Adds the ball in `label`, and returns the number of its centre.
-    fn add(&mut self, header: &Header, label: &Label<'_>) -> Result<usize, DecodeError> {
+    fn add(&mut self, allowance: &Allowance<'_>, header: &Header, label: &Label<'_>) -> Result<usize, DecodeError> {
         let mut own = BitReader::new(label.own);
         let (width, size) = (own.number_below(32)? as u32 + 1, own.count()?);
         require(size > 0, "its ball is empty")?;
+        allowance.spend(8 * size)?;
         self.ball.clear();
         self.nodes.reserve(size);
         for place in 0..size {
@@ -91,7 +93,9 @@ impl Patch {
             let node = *self.nodes.entry(own.field(width)? as u32).or_insert(next);
             let tests = header.read_tests(&mut own)?;
             self.passed.extend(tests.into_iter().filter(|_| node == next));
-            for _ in 0..own.count()? {
+            let links = own.count()?;
+            allowance.spend(8 * links)?;
+            for _ in 0..links {
                 let (other, kinds) = (self.ball[own.index(place)?], header.read_kinds(&mut own)?);
                 self.arcs.extend([(node, other, kinds), (other, node, kinds.reversed())]);
             }

@@ -2,24 +2,24 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::super::decode::ALLOWANCE;
 use super::super::engine::Types;
 use super::super::header::Header;
 use super::super::question::{Arguments, Question};
 use super::super::tree::Paths;
 use crate::label::{BitReader, DecodeError, Label, require};
 use crate::logic::{Residual, Total};
-use crate::scheme::Failures;
+use crate::scheme::{Allowance, Failures};
 
 /// The value of `header`'s program. Takes two joins for each part that holds a named node.
 pub(in super::super) fn evaluate<'a>(
+    allowance: &Allowance<'_>,
     header: &Header,
     arguments: &Arguments<'a>,
     failures: &Failures<'a>,
 ) -> Result<Residual, DecodeError> {
     let mut touched = Touched::default();
-    let question = Question::new(header, arguments, failures, |label| touched.add(header, label))?;
-    let (mut types, mut found) = (Types::new(&header.program, ALLOWANCE), BTreeSet::new());
+    let question = Question::new(header, arguments, failures, |label| touched.add(allowance, header, label))?;
+    let (mut types, mut found) = (Types::new(&header.program, allowance.left()), BTreeSet::new());
     let mut summaries = Vec::new();
     for paths in touched.clusters.values() {
         summaries.push((paths.summary(&mut types, header, &Question::default(), &mut found)?, -1));
@@ -48,7 +48,7 @@ struct Touched<'a> {
 
 impl<'a> Touched<'a> {
     /// Adds the paths in `label`, and returns the mark of its node.
-    fn add(&mut self, header: &Header, label: &Label<'a>) -> Result<usize, DecodeError> {
+    fn add(&mut self, allowance: &Allowance<'_>, header: &Header, label: &Label<'a>) -> Result<usize, DecodeError> {
         let all = label.pieces();
         let (mut own, mut pieces) = (BitReader::new(label.own), all.as_slice());
         let mut mark = self.labels;
@@ -56,7 +56,8 @@ impl<'a> Touched<'a> {
         loop {
             let (cluster, length) = (own.wide()?, own.number_below(pieces.len() + 1)?);
             let path = pieces.split_off(..length).unwrap_or_default();
-            mark = self.clusters.entry(cluster).or_default().add(path, header.read_tests(&mut own)?, mark)?;
+            mark =
+                self.clusters.entry(cluster).or_default().add(allowance, path, header.read_tests(&mut own)?, mark)?;
             if !own.next_byte() {
                 return require(pieces.is_empty(), "it has pieces that no cluster claims").map(|()| mark);
             }

@@ -6,18 +6,20 @@ use super::super::header::Header;
 use super::super::question::{Arguments, Question};
 use crate::label::{BitReader, DecodeError, Label};
 use crate::logic::{Atom, Clause, Kinds};
+use crate::scheme::Allowance;
 use crate::scheme::failures::{Failures, unordered};
 
 const MALFORMED: DecodeError = DecodeError::Damaged("its formula is malformed");
 
 /// The value of `header`'s program. Takes time about linear in the labels and the formula.
 pub(in super::super) fn evaluate<'a>(
+    allowance: &Allowance<'_>,
     header: &Header,
     arguments: &Arguments<'a>,
     failures: &Failures<'a>,
 ) -> Result<i64, DecodeError> {
     let mut named = Named::default();
-    let question = Question::new(header, arguments, failures, |label| named.read(header, label))?;
+    let question = Question::new(header, arguments, failures, |label| named.read(allowance, header, label))?;
     let failed_links = question.failed_links.iter().filter(|pair| named.links.remove(pair).is_some());
     question.check_links(&BTreeSet::from_iter(failed_links.copied()))?;
 
@@ -61,13 +63,15 @@ struct Named {
 }
 
 impl Named {
-    fn read(&mut self, header: &Header, label: &Label<'_>) -> Result<usize, DecodeError> {
+    fn read(&mut self, allowance: &Allowance<'_>, header: &Header, label: &Label<'_>) -> Result<usize, DecodeError> {
         let mut own = BitReader::new(label.own);
         let tests = header.read_tests(&mut own)?;
         let width = own.number_below(32)? as u32 + 1;
         let number = own.field(width)? as usize;
         self.tests.insert(number, tests);
-        for _ in 0..own.count()? {
+        let links = own.count()?;
+        allowance.spend(6 * links)?;
+        for _ in 0..links {
             let (other, kinds) = (own.field(width)? as usize, header.read_kinds(&mut own)?);
             self.links.insert(unordered(number, other), if number < other { kinds } else { kinds.reversed() });
         }

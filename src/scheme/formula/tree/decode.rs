@@ -7,6 +7,10 @@ use super::super::header::Header;
 use super::super::question::Question;
 use super::ends::{End, FailedLinks};
 use crate::label::{BitReader, DecodeError, Piece, require};
+use crate::scheme::Allowance;
+
+/// What a marked part costs, for the room that it and its summary take.
+const PART_STEPS: usize = 32;
 
 const MISFIT: &str = "its pieces do not fit together";
 
@@ -25,14 +29,22 @@ pub(in super::super) struct Paths<'a>(Vec<Marked<'a>>);
 
 impl<'a> Paths<'a> {
     /// Adds the `path` of a node that passes `tests`. Returns the mark that it already has, or else `mark`.
-    pub fn add(&mut self, path: &[Piece<'a>], tests: Vec<bool>, mark: usize) -> Result<usize, DecodeError> {
+    pub fn add(
+        &mut self,
+        allowance: &Allowance<'_>,
+        path: &[Piece<'a>],
+        tests: Vec<bool>,
+        mark: usize,
+    ) -> Result<usize, DecodeError> {
         const DISAGREES: &str = "it disagrees with another label of its labeling";
         let mut part = 0;
+        allowance.spend(path.len() + if self.0.is_empty() { 2 * PART_STEPS } else { 0 })?;
         self.0.resize_with(self.0.len().max(1), Marked::default);
         for &Piece { bytes: piece, .. } in path {
             let (side, next) = (BitReader::new(piece).index(2)?, self.0.len());
             let (half, known) = *self.0[part].halves[side].get_or_insert((next, piece));
             require(known == piece, DISAGREES)?;
+            allowance.spend(if half == next { PART_STEPS } else { 0 })?;
             self.0.resize_with(next.max(half + 1), Marked::default);
             part = half;
         }

@@ -1,0 +1,19 @@
+//! An input is a header and four labels without their checksums, with `SEAM` between them.
+
+#![no_main]
+
+use lacuna::{Header, Label};
+use lacuna_fuzz::{ask, sealed};
+
+const SEAM: &[u8] = b"<-->";
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    let (mut parts, mut rest) = (Vec::new(), input);
+    while let Some(end) = rest.windows(SEAM.len()).position(|window| window == SEAM) {
+        parts.push(sealed(&rest[..end]));
+        rest = &rest[end + SEAM.len()..];
+    }
+    parts.push(sealed(rest));
+    let labels = parts[1..].iter().filter_map(|bytes| Label::parse(bytes).ok());
+    ask(Header::parse(&parts[0]).ok().as_ref(), &Vec::from_iter(labels));
+});

@@ -1,0 +1,107 @@
+//! Publishes a graph's labelings, and follows what is published. Labels never change, so copies of
+//! them need no consensus.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::{Duration, SystemTime};
+
+use parking_lot::Mutex;
+
+use super::error::Error;
+use super::graph::GraphEntry;
+use super::labels::{Labels, numbering};
+use super::snapshot::{Snapshot, held};
+use super::{Catalog, Home};
+use crate::store::{Bucket, PageCache, PublishedRecord, Release, StoreError};
+
+/// What publishing a graph did.
+pub(crate) struct Published {
+    pub version: u64,
+    pub labelings: usize,
+    pub bytes_written: u64,
+}
+
+impl Snapshot {
+    /// Writes the labelings to `bucket`, and then the manifest that has replicas move to them. What
+    /// earlier releases named stays for the `grace`.
+    pub fn publish(&self, bucket: &Bucket, grace: Duration) -> Result<Published, Error> {
+        self.graph.graph()?;
+        let name = self.graph.name.clone();
+        let earlier = match bucket.release(&name) {
+            Err(StoreError::Damaged(_)) => None,
+            earlier => earlier?,
+        };
+        let (mut labelings, mut bytes_written) = (BTreeMap::new(), 0);
+        for entry in &self.labelings {
+            let Some((ready, labeling)) = held(entry) else { continue };
+            let (content, layout) = labeling.indexed(&entry.name, &numbering(labeling)?);
+            let sizes = (ready.mean_label_bytes, ready.largest_label_bytes);
+            let record = PublishedRecord::new(&content, layout, labeling.header(), sizes);
+            // Writing what is already there costs time, but it mends a damaged copy.
+            bucket.write_labeling(&name, &record, &content)?;
+            bytes_written += record.length;
+            labelings.insert(entry.name.clone(), record);
+        }
+        let (version, retired) = earlier.map_or((1, BTreeMap::new()), |earlier| (earlier.version + 1, earlier.retired));
+        let published = Published { version, labelings: labelings.len(), bytes_written };
+        let (summary, manifest) = (self.graph.summary.clone(), self.manifest()?);
+        bucket.commit(Release { name, version, summary, manifest, labelings, retired }, grace)?;
+        Ok(published)
+    }
+}
+
+/// Where a replica reads from.
+pub(super) struct Upstream {
+    bucket: Bucket,
+    pub cache: Arc<PageCache>,
+    /// The releases being served, and when they were last found to be current.
+    pub followed: Mutex<(BTreeMap<String, Release>, SystemTime)>,
+}
+
+impl Catalog {
+    /// The catalog of what is published in `bucket`, of which it keeps up to `cache_bytes` in memory.
+    pub fn replica(bucket: Bucket, cache_bytes: u64) -> Result<Arc<Self>, Error> {
+        let (cache, followed) = (Arc::new(PageCache::new(cache_bytes)), (BTreeMap::new(), SystemTime::now()).into());
+        let catalog = Self::new(Home::Replica(Upstream { bucket, cache, followed }), 1, []);
+        catalog.follow().map(|()| catalog)
+    }
+
+    /// Moves each graph of a replica to its current release, in one step. A graph whose manifest
+    /// cannot be read stays as it is, and the others move all the same.
+    pub fn follow(&self) -> Result<(), Error> {
+        let Home::Replica(Upstream { bucket, cache, followed }) = &self.home else { return Ok(()) };
+        let (mut gone, mut fault) = (followed.lock().0.clone(), None);
+        for release in bucket.releases()? {
+            match release {
+                Ok(release) if gone.remove(&release.name).as_ref() == Some(&release) => {}
+                Ok(release) => {
+                    let graph = GraphEntry::published(release.clone(), bucket, cache)?;
+                    self.graphs.write().replace(&release.name, &graph.into());
+                    tracing::info!("serving version {} of `{}`", release.version, release.name);
+                    followed.lock().0.insert(release.name.clone(), release);
+                }
+                Err(error) => fault = Some(error),
+            }
+        }
+        if let Some(error) = fault {
+            return Err(error.into());
+        }
+        for name in gone.keys() {
+            self.graphs.write().remove(name);
+            followed.lock().0.remove(name);
+            tracing::info!("`{name}` is no longer published");
+        }
+        followed.lock().1 = SystemTime::now();
+        Ok(())
+    }
+}
+
+impl Labels {
+    /// Reads all of a published labeling. One in memory was checked when it was loaded.
+    pub fn verify(&self) -> Result<(), Error> {
+        match self {
+            Self::Held(..) => Ok(()),
+            Self::Published(indexed) => Ok(indexed.pages.verify()?),
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! Reads a request's body within the limits on its size, its pace and the server's memory.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::body::{Body, BodyDataStream, Bytes, HttpBody};
+use bytesize::ByteSize;
+use futures_util::StreamExt;
+use tokio::time::{Instant, timeout_at};
+
+use super::limits::Limits;
+use super::pool::Lease;
+use crate::http::problem::{Code, Problem};
+
+/// A client that has used up its time gains a second for each so many bytes, so one byte now and then holds nothing.
+const SLOWEST_BYTES_A_SECOND: f64 = 16_384.0;
+
+/// A request's part of the memory for bodies. It lasts until the request is answered, as what was parsed does.
+#[derive(Clone)]
+pub(in crate::http) struct Held(pub Arc<Lease>);
+
+impl Held {
+    pub fn add(&self, bytes: usize) -> Result<(), Problem> {
+        hold(&self.0, bytes)
+    }
+}
+
+pub(super) fn hold(lease: &Lease, bytes: usize) -> Result<(), Problem> {
+    match bytes as u64 {
+        bytes if lease.grow(bytes) => Ok(()),
+        bytes if lease.can_never_grow(bytes) => {
+            Err(Problem::too_large("a request and its reply may take the memory for all requests", "max-buffered"))
+        }
+        _ => Err(Problem::overloaded("other requests hold the memory that this one needs", "max-buffered")),
+    }
+}
+
+/// A body that is still to be read.
+pub(in crate::http) struct Incoming {
+    chunks: BodyDataStream,
+    patience: Duration,
+    deadline: Instant,
+}
+
+impl Incoming {
+    pub fn new(body: Body, limits: &Limits) -> Self {
+        let patience = limits.client_seconds;
+        Self { chunks: body.into_data_stream(), patience, deadline: Instant::now() + patience }
+    }
+
+    /// `None` at the end.
+    pub async fn chunk(&mut self) -> Result<Option<Bytes>, Problem> {
+        let too_slow = |_| Problem::new(Code::TooSlow, "the body came too slowly (the server's --client-seconds)");
+        let chunk = timeout_at(self.deadline, self.chunks.next()).await.map_err(too_slow)?.transpose();
+        let chunk = chunk.map_err(|error| Problem::new(Code::BadRequest, format!("the body broke off: {error}")))?;
+        let earned = Duration::from_secs_f64(chunk.as_ref().map_or(0, Bytes::len) as f64 / SLOWEST_BYTES_A_SECOND);
+        self.deadline = (self.deadline + earned).min(Instant::now() + self.patience);
+        Ok(chunk)
+    }
+
+    /// Gives the client its whole time again, after the server has kept it waiting.
+    pub fn resume(&mut self) {
+        self.deadline = Instant::now() + self.patience;
+    }
+
+    /// The whole body, if it is within the `limit` that `flag` sets. A longer one is refused unread where its length is stated.
+    pub async fn whole(mut self, limit: ByteSize, flag: &str, held: &Held) -> Result<Vec<u8>, Problem> {
+        let check = |bytes: u64| match bytes <= limit.0 {
+            true => Ok(()),
+            false => Err(Problem::too_large(format_args!("the body may have {limit}"), flag)),
+        };
+        check(HttpBody::size_hint(&self.chunks).lower())?;
+        let mut body = Vec::new();
+        while let Some(chunk) = self.chunk().await? {
+            check((body.len() + chunk.len()) as u64)?;
+            held.add(chunk.len())?;
+            body.extend_from_slice(&chunk);
+        }
+        Ok(body)
+    }
+}

@@ -1,0 +1,118 @@
+//! What `/metrics` says, in the OpenMetrics text that Prometheus reads.
+
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
+
+use axum::extract::MatchedPath;
+use axum::http::{Method, StatusCode};
+use prometheus_client::encoding::{EncodeLabelSet, LabelSetEncoder, text};
+use prometheus_client::metrics::counter::ConstCounter;
+use prometheus_client::metrics::family::Family;
+use prometheus_client::metrics::gauge::ConstGauge;
+use prometheus_client::metrics::histogram::Histogram;
+use prometheus_client::registry::Registry;
+
+use super::guard::Gate;
+use crate::catalog::Vitals;
+use crate::label::take_cache_tally;
+
+/// The upper bounds of the latency buckets, in seconds.
+const BUCKETS: [f64; 13] = [0.0001, 0.00025, 0.001, 0.0025, 0.01, 0.025, 0.1, 0.25, 1.0, 2.5, 10.0, 25.0, 100.0];
+
+/// What tells one series of latencies from another. A client cannot make up new ones.
+#[derive(Clone, Debug)]
+struct Series {
+    method: &'static str,
+    route: Option<MatchedPath>,
+    status: StatusCode,
+}
+
+impl Series {
+    fn labels(&self) -> [(&str, &str); 3] {
+        let route = self.route.as_ref().map_or("other", MatchedPath::as_str);
+        [("method", self.method), ("route", route), ("status", self.status.as_str())]
+    }
+}
+
+impl PartialEq for Series {
+    fn eq(&self, other: &Self) -> bool {
+        self.labels() == other.labels()
+    }
+}
+
+impl Eq for Series {}
+
+impl Hash for Series {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.labels().hash(state);
+    }
+}
+
+impl EncodeLabelSet for Series {
+    fn encode(&self, encoder: &mut LabelSetEncoder<'_>) -> fmt::Result {
+        self.labels().encode(encoder)
+    }
+}
+
+pub(super) struct Metrics {
+    latency: Family<Series, Histogram>,
+    /// The hits and misses of the caches of unpacked tables.
+    tables: [AtomicU64; 2],
+}
+
+impl Default for Metrics {
+    fn default() -> Self {
+        Self { latency: Family::new_with_constructor(|| Histogram::new(BUCKETS)), tables: Default::default() }
+    }
+}
+
+impl Metrics {
+    pub fn observe(&self, method: &Method, route: Option<MatchedPath>, status: StatusCode, took: Duration) {
+        let method = ["GET", "POST", "PUT", "DELETE"].into_iter().find(|known| method == known).unwrap_or("other");
+        self.latency.get_or_create(&Series { method, route, status }).observe(took.as_secs_f64());
+    }
+
+    /// Adds what this thread has just found in the caches of tables.
+    pub fn count_tables(&self) {
+        for (total, more) in self.tables.iter().zip(take_cache_tally()).filter(|&(_, more)| more > 0) {
+            total.fetch_add(more, Relaxed);
+        }
+    }
+}
+
+pub(super) fn report(gate: &Gate, vitals: &Vitals) -> Result<String, fmt::Error> {
+    let mut registry = Registry::with_prefix("lacuna");
+    registry.register("request_duration_seconds", "Time until a reply starts", gate.metrics.latency.clone());
+    let [table_hits, table_misses] = gate.metrics.tables.each_ref().map(|count| count.load(Relaxed));
+    for (name, help, count) in [
+        ("table_cache_hits", "Distance tables that were already unpacked", table_hits),
+        ("table_cache_misses", "Distance tables that had to be unpacked", table_misses),
+        ("page_cache_hits", "Reads that a replica served from memory", vitals.page_tally[0]),
+        ("page_cache_misses", "Pages that a replica fetched", vitals.page_tally[1]),
+        ("builds_stored", "Builds that were stored", vitals.builds_stored),
+        ("builds_failed", "Builds that were refused, were cancelled or failed", vitals.builds_failed),
+    ] {
+        registry.register(name, help, ConstCounter::new(count));
+    }
+    registry.register("build_seconds", "Time of all ended builds", ConstCounter::new(vitals.build_time.as_secs_f64()));
+    for (name, help, level) in [
+        ("graphs", "Graphs", vitals.graphs),
+        ("damaged_graphs", "Graphs of which a part could not be read", vitals.damaged_graphs),
+        ("builds_running", "Builds that are running", vitals.builds_running),
+        ("questions_running", "Longer questions that are running", gate.running() as u64),
+        ("questions_waiting", "Questions that wait for their turn", gate.waiting.used()),
+        ("connections", "Open connections", gate.connections.used()),
+        ("buffered_bytes", "Memory that bodies and replies hold", gate.buffered.used()),
+        ("store_bytes", "Size of the store on disk", vitals.store_bytes),
+        ("disk_free_bytes", "Free room on the store's disk", vitals.disk_free_bytes),
+        ("page_cache_bytes", "Memory that a replica's pages hold", vitals.page_cache_bytes),
+        ("replica_lag_seconds", "Time since a replica last found itself current", vitals.lag.as_secs()),
+    ] {
+        registry.register(name, help, ConstGauge::new(level as i64));
+    }
+    let mut report = String::new();
+    text::encode(&mut report, &registry).map(|()| report)
+}

@@ -1,0 +1,41 @@
+//! What the OpenAPI document says beside the routes.
+
+use utoipa::OpenApi;
+use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityRequirement, SecurityScheme};
+use utoipa::openapi::{self, Ref};
+
+use super::problem::{self, Problem};
+
+#[derive(OpenApi)]
+#[openapi(
+    info(
+        title = "Lacuna",
+        description = "Exact answers to \"what if these nodes fail?\", decoded from short node labels.\n\n\
+            A node id is a string; a JSON integer stands for its decimal text. A label or header is base64url \
+            without padding. An unknown field or parameter is an error. Nothing is remembered between questions.",
+    ),
+    tags(
+        (name = "graphs", description = "Upload networks, with their adjacency, connectivity and distance labelings"),
+        (name = "labelings", description = "Build labelings, and fetch their labels"),
+        (name = "questions", description = "Ask by node id"),
+        (name = "decode", description = "Ask by label, with no store and no graph"),
+        (name = "operator", description = "Watch the server, and back it up"),
+    ),
+    components(schemas(Problem), responses(problem::Refusal)),
+)]
+pub(super) struct Api;
+
+/// Adds to `document` what holds for every route: it may be refused, and it may need a key.
+pub(super) fn complete(mut document: openapi::OpenApi) -> openapi::OpenApi {
+    for item in document.paths.paths.values_mut() {
+        for operation in [&mut item.get, &mut item.put, &mut item.post, &mut item.delete].into_iter().flatten() {
+            for statuses in ["4XX", "5XX"] {
+                operation.responses.responses.insert(statuses.into(), Ref::from_response_name("Refusal").into());
+            }
+        }
+    }
+    let bearer = SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer));
+    document.components.get_or_insert_default().add_security_scheme("key", bearer);
+    document.security = Some(vec![SecurityRequirement::default(), SecurityRequirement::new("key", [""; 0])]);
+    document
+}

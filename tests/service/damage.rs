@@ -1,0 +1,138 @@
+//! A store whose disk fills up or lies.
+
+use std::path::Path;
+use std::process::Command;
+
+use tempfile::TempDir;
+
+use crate::support::{SMALL, Server, files_in, formula, grid, lacuna, run};
+
+fn export(server: &Server, graph: &str) -> crate::support::Reply {
+    server.send("GET", &format!("/v1/graphs/{graph}/labelings/distance/export?format=bundle"), "")
+}
+
+#[test]
+fn a_changed_byte_is_reported_or_does_no_harm() {
+    let (mut server, names) = (Server::start(&[]), ["a", "b", "c"]);
+    let wanted = names.map(|name| {
+        server.ok("PUT", &format!("/v1/graphs/{name}"), grid(25).replace("\n1", &format!("\n{name}")));
+        export(&server, name).bytes
+    });
+    server.kill_and_restart(&[]);
+    server.kill();
+    let (files, mut rng) = (files_in(server.folder.path()), fastrand::Rng::with_seed(1));
+    let database = &files[&server.folder.path().join("lacuna-data/db")];
+    let written = Vec::from_iter((0..database.len()).filter(|&place| database[place] != 0));
+
+    let (mut refused, mut in_part) = (0, 0);
+    for _ in 0..40 {
+        let (copy, place) = (TempDir::new().unwrap(), rng.choice(&written).unwrap());
+        for (path, bytes) in &files {
+            let (path, mut bytes) = (copy.path().join(path.strip_prefix(&server.folder).unwrap()), bytes.clone());
+            if path.ends_with("db") {
+                bytes[*place] ^= 1 << rng.u8(..8);
+            }
+            std::fs::create_dir_all(path.parent().unwrap()).and_then(|()| std::fs::write(path, bytes)).unwrap();
+        }
+        let verdict = run(&mut lacuna(&copy, &["verify"]));
+        if verdict.errors.contains("cannot open") {
+            verdict.assert_failed(1, "it is damaged");
+            refused += 1;
+            continue;
+        }
+        let damaged = Server::of(&mut lacuna(&copy, &["serve"]), copy);
+        let found = names.map(|name| export(&damaged, name));
+        for (found, _) in found.iter().zip(&wanted).filter(|(found, wanted)| found.bytes != **wanted) {
+            found.assert_refused(409, "not_ready", "damaged");
+            assert!(verdict.out.contains("DAMAGED"), "byte {place}: {verdict:?}");
+        }
+        in_part += usize::from(verdict.status != Some(0));
+    }
+    println!("of 40 changed bits, {refused} kept the store shut, and {in_part} spoilt a part of it");
+    assert!(refused + in_part > 0);
+}
+
+/// Changes a block under sled's own checksums, as a fault in sled might.
+fn spoil_block(store: &Path, last: bool) {
+    let database = sled::open(store).unwrap();
+    let blocks = database.open_tree("blocks").unwrap();
+    let (key, _) = if last { blocks.last() } else { blocks.first() }.unwrap().unwrap();
+    blocks.insert(key, "spoilt").unwrap();
+    database.flush().unwrap();
+}
+
+#[test]
+fn a_damaged_blob_spoils_only_its_own_part_and_can_be_built_again() {
+    for (last, cause) in [(false, "the labeling `adjacency` of `first`"), (true, "the graph `second`")] {
+        let mut server = Server::start(&[]);
+        let names = ["first", "second"].map(|name| format!("/v1/graphs/{name}"));
+        names.iter().for_each(|path| drop(server.ok("PUT", path, SMALL)));
+        server.kill();
+        spoil_block(&server.folder.path().join("lacuna-data"), last);
+        // sled lets go of its lock a little after it is dropped.
+        let verify = |server: &Server| run(&mut lacuna(&server.folder, &["verify"]));
+        server.wait_until(|| !verify(&server).errors.contains("another process"));
+        assert!(verify(&server).out.contains(&format!("DAMAGED  {cause}")));
+        verify(&server).assert_failed(1, "damaged graphs: 1 of 2");
+
+        server.kill_and_restart(&[]);
+        let (spoilt, whole) = (&names[usize::from(last)], &names[usize::from(!last)]);
+        server.send("GET", &format!("{spoilt}/adjacency?from=a&to=b"), "").assert_refused(409, "not_ready", "damaged");
+        assert!(server.get(spoilt)["reason"].as_str().unwrap().contains(cause));
+        assert_eq!(server.get(&format!("{whole}/adjacency?from=a&to=b"))["adjacent"], true);
+        assert_eq!(server.metric("lacuna_damaged_graphs"), 1.0);
+        server.ok("PUT", spoilt, SMALL);
+        server.kill();
+        verify(&server).ok();
+    }
+}
+
+#[test]
+fn a_write_that_would_use_up_the_reserve_is_refused() {
+    let mut server = Server::start(&[]);
+    server.ok("PUT", "/v1/graphs/g", SMALL);
+    server.kill_and_restart(&["--min-free", "1000000TB"]);
+    server.send("PUT", "/v1/graphs/g", grid(9)).assert_refused(507, "disk_full", "must stay free");
+    server.ok("PUT", "/v1/graphs/g?labelings=none&wait=false", grid(9));
+    server.wait_until(|| server.get("/v1/graphs/g")["replacement"]["reason"].is_string());
+    server.send("PUT", "/v1/graphs/g/labelings/f", formula("true")).assert_refused(507, "disk_full", "must stay free");
+    assert_eq!(server.get("/v1/graphs/g/distance?from=a&to=d")["distance"], 4);
+    server.ok("DELETE", "/v1/graphs/g", "");
+}
+
+struct SmallDisk(TempDir);
+
+impl Drop for SmallDisk {
+    fn drop(&mut self) {
+        let _ = Command::new("umount").arg(self.0.path()).status();
+    }
+}
+
+#[test]
+#[ignore = "it mounts a small disk, which needs root"]
+fn a_full_disk_is_a_clear_error_and_reads_go_on() {
+    let disk = SmallDisk(TempDir::new().unwrap());
+    run(Command::new("mount").args(["-t", "tmpfs", "-o", "size=16m", "tmpfs"]).arg(disk.0.path())).ok();
+    let (data, filler) = (disk.0.path().join("store"), disk.0.path().join("filler"));
+    let flags = ["--data", data.to_str().unwrap(), "--min-free", "0"];
+    let mut server = Server::start(&flags);
+    server.ok("PUT", "/v1/graphs/g", SMALL);
+    let assert_serves = |server: &Server| assert_eq!(server.get("/v1/graphs/g/distance?from=a&to=d")["distance"], 4);
+
+    assert!(std::fs::write(&filler, vec![1; 16 << 20]).is_err());
+    server.send("PUT", "/v1/graphs/g", grid(60)).assert_refused(507, "disk_full", "0 B are free");
+    assert_serves(&server);
+    std::fs::remove_file(&filler).unwrap();
+    (0..100).for_each(|graph| drop(server.ok("PUT", &format!("/v1/graphs/h{graph}"), SMALL)));
+
+    // A deletion asks for no room first, so this meets the full disk inside sled.
+    assert!(std::fs::write(&filler, vec![1; 16 << 20]).is_err());
+    let mut deletions = (0..100).map(|graph| server.send("DELETE", &format!("/v1/graphs/h{graph}"), ""));
+    deletions.find(|reply| reply.status != 204).unwrap().assert_refused(507, "disk_full", "restart");
+    assert_serves(&server);
+    assert!(server.send("GET", "/v1/backup", "").bytes.len() > 1000);
+    std::fs::remove_file(&filler).unwrap();
+    server.kill_and_restart(&flags);
+    assert_serves(&server);
+    server.ok("PUT", "/v1/graphs/i", grid(20));
+}

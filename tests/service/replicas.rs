@@ -1,0 +1,220 @@
+use std::collections::BTreeSet;
+use std::process::{Child, Command};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
+
+use serde_json::{Value, json};
+
+use crate::support::objects::{BUCKET, ObjectServer};
+use crate::support::{BACKBONE, Outcome, SMALL, Server, files_in, formula, grid, lacuna, run};
+
+fn publish(primary: &Server, environment: &[(&str, &str)], arguments: &[&str]) -> Outcome {
+    let mut command = lacuna(&primary.folder, &["publish", "--server", &primary.address]);
+    run(command.args(arguments).envs(environment.iter().copied()))
+}
+
+fn replica(environment: &[(&str, &str)], place: &str, flags: &[&str]) -> Server {
+    Server::start_with(environment, &[&["--replica", place, "--poll-seconds", "0.05"], flags].concat())
+}
+
+fn weighted_grid(side: usize, weight: usize) -> String {
+    grid(side).replace('\n', &format!(" {weight}\n"))
+}
+
+#[test]
+fn a_replica_answers_as_its_primary_does_with_a_cache_smaller_than_a_labeling() {
+    let (objects, primary) = (ObjectServer::start(), Server::start(&[]));
+    let path = "/v1/graphs/Stra%C3%9Fen%20netz";
+    primary.ok("PUT", path, grid(70));
+    primary.ok("PUT", &format!("{path}/labelings/f"), formula("count(z: z in S or adj(x, z))"));
+    publish(&primary, &objects.environment(), &["Straßen netz", "--to", BUCKET]).ok();
+    let replica = replica(&objects.environment(), BUCKET, &["--cache", "512KiB"]);
+
+    let mut document = primary.get(path);
+    document["version"] = json!(1);
+    assert_eq!((replica.get(path), replica.metric("lacuna_page_cache_misses_total")), (document, 0.0));
+    let mut rng = fastrand::Rng::with_seed(1);
+    for _ in 0..8 {
+        let [a, b, c, d] = [(); 4].map(|()| rng.usize(..4900));
+        for (route, question) in [
+            ("adjacency", json!({"from": a, "to": a + 1})),
+            ("distance", json!({"from": a, "to": b, "failed_nodes": [c], "failed_links": [[0, 1]], "route": true})),
+            ("distance", json!({"from": a, "to": "nowhere"})),
+            ("distance-matrix", json!({"from": [a, b], "to": [c, d]})),
+            ("connectivity", json!({"failed_nodes": [1, 70, d]})),
+            ("labelings/f/query", json!({"args": {"x": a}, "sets": {"S": [b, c]}, "failed_nodes": [d]})),
+            ("labelings/f/labels", json!({"nodes": [a, b]})),
+            ("batch", json!({"queries": [{"connectivity": {}}, {"distance": {"from": c, "to": d}}]})),
+        ] {
+            let ask = |server: &Server| server.send("POST", &format!("{path}/{route}"), question.to_string()).json();
+            assert_eq!(ask(&replica), ask(&primary), "{route} {question}");
+        }
+    }
+    for export in ["adjacency/export?format=csv", "distance/export?format=bundle"] {
+        let [copied, original] =
+            [&replica, &primary].map(|server| server.send("GET", &format!("{path}/labelings/{export}"), "").bytes);
+        assert!(
+            copied == original && (export.ends_with("csv") || copied.len() > 512 << 10),
+            "{export}: {}",
+            copied.len()
+        );
+    }
+    assert!((1.0..=524_288.0).contains(&replica.metric("lacuna_page_cache_bytes")));
+    assert!(files_in(replica.folder.path()).is_empty());
+    for (method, path) in [("PUT", path), ("DELETE", path), ("GET", "/v1/backup")] {
+        replica.send(method, path, "").assert_refused(403, "forbidden", "replica");
+    }
+    assert!(
+        run(lacuna(&primary.folder, &["verify", BUCKET]).envs(objects.environment()))
+            .ok()
+            .contains("no damage; graphs: 1")
+    );
+}
+
+#[test]
+fn a_replica_follows_a_folder_and_old_versions_go_after_their_time() {
+    let primary = Server::start(&[]);
+    let folder = primary.folder.path().join("published");
+    let place = folder.to_str().unwrap();
+    let release = |weight, keep| {
+        primary.ok("PUT", "/v1/graphs/g?labelings=distance", weighted_grid(3, weight));
+        publish(&primary, &[], &["g", "--to", place, "--keep-seconds", keep]).ok();
+        files_in(&folder.join("labelings")).len()
+    };
+    assert_eq!(release(1, "60"), 1);
+    let replica = replica(&[], place, &[]);
+    assert_eq!([release(2, "60"), release(3, "60"), release(4, "0.001")], [2, 3, 2]);
+    replica.wait_until(|| replica.get("/v1/graphs/g")["version"] == 4);
+    assert_eq!(replica.get("/v1/graphs/g/distance?from=0&to=1")["distance"], 4);
+
+    publish(&primary, &[], &["g", "--to", place, "--withdraw"]).ok();
+    replica.wait_until(|| replica.send("GET", "/v1/graphs/g", "").status == 404);
+    assert!(files_in(&folder).is_empty());
+    publish(&primary, &[], &["h", "--to", place]).assert_failed(1, "no graph `h`");
+}
+
+#[test]
+fn a_damaged_page_is_never_decoded_and_publishing_again_mends_it() {
+    let primary = Server::start(&[]);
+    primary.ok("PUT", "/v1/graphs/g?labelings=distance", SMALL);
+    publish(&primary, &[], &["g", "--to", "out"]).ok();
+    let folder = primary.folder.path().join("out");
+    let (path, mut bytes) = files_in(&folder.join("labelings")).pop_first().unwrap();
+    bytes[40] ^= 1;
+    std::fs::write(path, bytes).unwrap();
+
+    let (replica, question) = (replica(&[], folder.to_str().unwrap(), &[]), "/v1/graphs/g/distance?from=a&to=d");
+    replica.send("GET", question, "").assert_refused(503, "unavailable", "log");
+    assert!(run(&mut lacuna(&primary.folder, &["verify", "out"])).out.contains("fails its checksum"));
+    publish(&primary, &[], &["g", "--to", "out"]).ok();
+    assert_eq!(replica.get(question)["distance"], 4);
+
+    std::fs::write(folder.join("manifests/g"), "half a manifest").unwrap();
+    replica.wait_until(|| replica.log().contains("cannot look for new versions"));
+    assert_eq!(replica.get(question)["distance"], 4);
+}
+
+#[test]
+fn a_replica_outlasts_its_object_storage_and_seeks_no_keys_by_itself() {
+    let (mut objects, primary) = (ObjectServer::start(), Server::start(&[BACKBONE]));
+    let [endpoint, id, _] = objects.environment();
+    publish(&primary, &[endpoint], &["backbone", "--to", BUCKET]).assert_failed(1, "set AWS_ACCESS_KEY_ID");
+    publish(&primary, &[endpoint, id, ("AWS_SECRET_ACCESS_KEY", "wrong")], &["backbone", "--to", BUCKET])
+        .assert_failed(1, "403");
+    publish(&primary, &objects.environment(), &["backbone", "--to", BUCKET]).ok();
+
+    let replica = replica(&objects.environment(), BUCKET, &[]);
+    let cached = || replica.get("/v1/graphs/backbone/distance?from=London&to=Vienna")["distance"].take();
+    assert_eq!(cached(), 1320);
+    drop(objects.runtime.take());
+    let refusal = replica.send("GET", "/v1/graphs/backbone/adjacency?from=London&to=Paris", "");
+    refusal.assert_refused(503, "unavailable", "cannot be read");
+    assert_eq!((refusal.header("retry-after"), cached()), ("1", json!(1320)));
+}
+
+/// nginx with the configuration that we ship, in front of `replicas`.
+struct Proxy(Child, String);
+
+impl Proxy {
+    fn start(replicas: &[Server; 2]) -> Self {
+        let address = std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().to_string();
+        let site = include_str!("../../deploy/nginx.conf").replace("listen 8080", &format!("listen {address}"));
+        let site = site.replace("replica-1:7411", &replicas[0].address).replace("replica-2:7411", &replicas[1].address);
+        let paths = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
+            .map(|kind| format!("{kind}_temp_path {kind};"))
+            .concat();
+        let whole =
+            format!("daemon off; master_process off; pid pid; events {{}} http {{ access_log off; {paths} {site} }}");
+        let folder = replicas[0].folder.path();
+        std::fs::write(folder.join("nginx.conf"), whole).unwrap();
+        Self(
+            Command::new("nginx").arg("-p").arg(folder).args(["-c", "nginx.conf", "-e", "log"]).spawn().unwrap(),
+            address,
+        )
+    }
+}
+
+impl Drop for Proxy {
+    fn drop(&mut self) {
+        let _ = self.0.kill().and_then(|()| self.0.wait());
+    }
+}
+
+#[test]
+#[ignore = "it needs nginx"]
+fn behind_nginx_no_request_fails_or_mixes_versions_while_replicas_move_and_stop() {
+    let (objects, primary) = (ObjectServer::start(), Server::start(&[]));
+    let release = |weight| {
+        primary.ok("PUT", "/v1/graphs/g?labelings=distance", weighted_grid(40, weight));
+        publish(&primary, &objects.environment(), &["g", "--to", BUCKET]).ok();
+    };
+    release(1);
+    let mut replicas = [(); 2].map(|()| replica(&objects.environment(), BUCKET, &["--cache", "1MiB"]));
+    let proxy = Proxy::start(&replicas);
+    primary.wait_until(|| primary.try_send(&proxy.1, &[], "GET", "/readyz", b"").is_ok());
+
+    let (answered, versions, is_done) = (AtomicUsize::new(0), Mutex::new(BTreeSet::new()), AtomicBool::new(false));
+    let deadline = Instant::now() + Duration::from_secs(120);
+    let client = |seed| {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        for _ in (0..100_000).take_while(|_| !is_done.load(Ordering::SeqCst) && Instant::now() < deadline) {
+            // Each weight is its version's number, and each pair lies in different rows and columns.
+            let ends = [(); 4].map(|()| [rng.u64(1..40), rng.u64(1..40)]);
+            let queries = ends
+                .map(|[row, column]| json!({"distance": {"from": 0, "to": 40 * row + column, "failed_nodes": [1]}}));
+            let body = json!({"queries": queries}).to_string();
+            let reply = primary.try_send(&proxy.1, &[], "POST", "/v1/graphs/g/batch", body.as_bytes()).unwrap().json();
+            let is_of = |version: &u64| {
+                let results =
+                    ends.map(|[row, column]| json!({"reachable": true, "distance": version * (row + column)}));
+                reply["results"] == Value::from_iter(results)
+            };
+            versions.lock().unwrap().insert((1..=3).find(is_of).unwrap_or_else(|| panic!("{body} gave {reply}")));
+            answered.fetch_add(1, Ordering::SeqCst);
+        }
+    };
+    let _serving_until_the_last_reply = std::thread::scope(|scope| {
+        (0..8).for_each(|seed| drop(scope.spawn(move || client(seed))));
+        let after_more_load = || {
+            let before = answered.load(Ordering::SeqCst);
+            primary.wait_until(|| answered.load(Ordering::SeqCst) > before + 500);
+        };
+        after_more_load();
+        release(2);
+        after_more_load();
+        assert!(replicas.iter().all(|replica| replica.metric("lacuna_page_cache_hits_total") > 0.0));
+        assert!(replicas[0].terminate().success());
+        after_more_load();
+        let back = replica(&objects.environment(), BUCKET, &["--listen", &replicas[0].address]);
+        primary.wait_until(|| back.metric("lacuna_page_cache_hits_total") > 0.0);
+        release(3);
+        replicas[1].kill();
+        primary.wait_until(|| versions.lock().unwrap().contains(&3));
+        after_more_load();
+        is_done.store(true, Ordering::SeqCst);
+        back
+    });
+    println!("{answered:?} batches answered");
+    assert_eq!(versions.into_inner().unwrap(), BTreeSet::from([1, 2, 3]));
+}
