@@ -37,14 +37,16 @@ impl From<formula::Cover> for Cover {
 }
 
 /// The shape of a formula's cover.
-#[derive(Serialize, ToSchema)]
+#[derive(Default, Serialize, ToSchema)]
 pub(super) struct Outline {
     /// The radius of the balls that the clusters hold.
     #[serde(skip_serializing_if = "Option::is_none")]
     radius: Option<u32>,
-    clusters: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    clusters: Option<usize>,
     /// The most clusters that hold one node.
-    overlap: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    overlap: Option<usize>,
     /// The depth of the deepest partition tree.
     #[serde(skip_serializing_if = "Option::is_none")]
     depth: Option<usize>,
@@ -73,6 +75,12 @@ impl From<&formula::Outline> for Outline {
             reason: bytes.clone().err(),
         };
         let formula::Outline { radius, clusters, overlap, depth, .. } = *outline;
-        Self { radius, clusters, overlap, depth, estimates: outline.estimates.iter().map(estimate).collect() }
+        Self {
+            radius,
+            clusters: Some(clusters),
+            overlap: Some(overlap),
+            depth,
+            estimates: outline.estimates.iter().map(estimate).collect(),
+        }
     }
 }

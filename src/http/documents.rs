@@ -121,7 +121,7 @@ pub(super) struct LabelingDocument {
     #[serde(skip_serializing_if = "Option::is_none")]
     width: Option<usize>,
     #[serde(flatten)]
-    outline: Option<Outline>,
+    outline: Outline,
     /// The compiled formula, which `/v1/decode/formula` needs beside the labels.
     #[serde(skip_serializing_if = "Option::is_none")]
     header: Option<String>,
@@ -181,7 +181,7 @@ impl From<&LabelingEntry> for LabelingDocument {
             label_bytes: ready
                 .map(|ready| LabelBytes { mean: rounded(ready.mean_label_bytes), max: ready.largest_label_bytes }),
             width: ready.and_then(|ready| ready.shape.width),
-            outline: outline.map(Outline::from),
+            outline: outline.map(Outline::from).unwrap_or_default(),
             header: header.map(|bytes| to_text(bytes)),
             header_bytes: header.map(Vec::len),
             replacement: None,

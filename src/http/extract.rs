@@ -85,7 +85,7 @@ impl<S: Sync> FromRequestParts<S> for NoParams {
 
 /// The body of `request`, and the request's hold on the server's memory.
 pub(super) fn incoming(request: Request, gate: &Gate) -> (Incoming, Held) {
-    let held = request.extensions().get().cloned().unwrap_or_else(|| Held(gate.buffered.lease().into()));
+    let held = request.extensions().get().cloned().unwrap_or_else(|| Held::new(gate));
     (Incoming::new(request.into_body(), &gate.limits), held)
 }
 

@@ -5,8 +5,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
 
+use axum::body::HttpBody;
 use axum::extract::{MatchedPath, Request, State};
-use axum::http::{HeaderName, HeaderValue, Method};
+use axum::http::{HeaderName, HeaderValue, Method, header};
 use axum::middleware::Next;
 use axum::response::Response;
 
@@ -36,7 +37,8 @@ fn request_id(request: &Request) -> HeaderValue {
 pub(super) async fn watch(State(gate): State<Arc<Gate>>, mut request: Request, next: Next) -> Response {
     let (started, id, method, uri) =
         (Instant::now(), request_id(&request), request.method().clone(), request.uri().clone());
-    let (route, held) = (request.extensions().get::<MatchedPath>().cloned(), Held(gate.buffered.lease().into()));
+    let (route, held) = (request.extensions().get::<MatchedPath>().cloned(), Held::new(&gate));
+    let has_body = !request.body().is_end_stream();
     request.extensions_mut().insert(held.clone());
     let mut response = next.run(request).await;
     let (took, status) = (started.elapsed(), response.status());
@@ -63,6 +65,10 @@ pub(super) async fn watch(State(gate): State<Arc<Gate>>, mut request: Request, n
         Some(_) => log!(info),
         None if took >= SLOW || matches!(method, Method::PUT | Method::DELETE) => log!(info),
         None => log!(debug),
+    }
+    // hyper ends a connection on which a body is left unread, and the client must know not to use it again.
+    if problem.is_some() && has_body && !held.is_whole() {
+        response.headers_mut().insert(header::CONNECTION, HeaderValue::from_static("close"));
     }
     response.headers_mut().insert(REQUEST_ID, id);
     response

@@ -66,7 +66,7 @@ fn each_limit_is_refused_by_its_flag() {
         server.send("PUT", "/v1/graphs/g/labelings/f", formula(text)).assert_refused(422, "bad_formula", cause);
     }
     let unsent = rest(begun(&server, &head("PUT", "/v1/graphs/g", 1 << 40)));
-    assert!(unsent.starts_with("HTTP/1.1 413"), "{unsent}");
+    assert!(unsent.starts_with("HTTP/1.1 413") && unsent.contains("connection: close"), "{unsent}");
     let chunked = "POST /v1/decode/distance HTTP/1.1\r\nhost: localhost\r\ntransfer-encoding: chunked\r\n\r\n";
     assert!(rest(begun(&server, &format!("{chunked}800\r\n{:2048}\r\n", ""))).starts_with("HTTP/1.1 413"));
 }
@@ -170,7 +170,7 @@ fn a_server_under_a_memory_cap_outlasts_greedy_clients() {
                  --max-running 2 --max-steps 4000000 --max-cells 1000000 --max-connections 256";
     let mut command = std::process::Command::new("sh");
     command.args(["-c", &format!("ulimit -d 524288 && exec \"$0\" serve {flags}"), BINARY]).current_dir(&folder);
-    let server = Server::of(&mut command, folder);
+    let server = Server::of(command.env("MALLOC_ARENA_MAX", "1"), folder);
     server.ok("PUT", "/v1/graphs/g", grid(60));
     let nodes = |count: usize| Vec::from_iter((0..count).map(|node| node % 3600));
     let requests = [
@@ -188,8 +188,7 @@ fn a_server_under_a_memory_cap_outlasts_greedy_clients() {
             let (server, requests) = (&server, &requests);
             scope.spawn(move || {
                 for (method, path, body) in requests.iter().cycle().skip(client).take(4) {
-                    let reply = server.try_send(&server.address, &[], method, path, body);
-                    let reply = reply.unwrap_or_else(|error| panic!("{path}: {error}\n{}", server.log()));
+                    let reply = server.send(method, path, body);
                     assert!([200, 201, 413, 422, 503].contains(&reply.status), "{path}: {}", reply.json());
                 }
             });

@@ -1,6 +1,8 @@
 //! Reads a request's body within the limits on its size, its pace and the server's memory.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use axum::body::{Body, BodyDataStream, Bytes, HttpBody};
@@ -8,6 +10,7 @@ use bytesize::ByteSize;
 use futures_util::StreamExt;
 use tokio::time::{Instant, timeout_at};
 
+use super::gate::Gate;
 use super::limits::Limits;
 use super::pool::Lease;
 use crate::http::problem::{Code, Problem};
@@ -17,11 +20,20 @@ const SLOWEST_BYTES_A_SECOND: f64 = 16_384.0;
 
 /// A request's part of the memory for bodies. It lasts until the request is answered, as what was parsed does.
 #[derive(Clone)]
-pub(in crate::http) struct Held(pub Arc<Lease>);
+pub(in crate::http) struct Held(Arc<(Lease, AtomicBool)>);
 
 impl Held {
+    pub fn new(gate: &Gate) -> Self {
+        Self(Arc::new((gate.buffered.lease(), false.into())))
+    }
+
     pub fn add(&self, bytes: usize) -> Result<(), Problem> {
-        hold(&self.0, bytes)
+        hold(&self.0.0, bytes)
+    }
+
+    /// Whether the body is known to have been read to its end.
+    pub fn is_whole(&self) -> bool {
+        self.0.1.load(Relaxed)
     }
 }
 
@@ -76,6 +88,7 @@ impl Incoming {
             held.add(chunk.len())?;
             body.extend_from_slice(&chunk);
         }
+        held.0.1.store(true, Relaxed);
         Ok(body)
     }
 }
