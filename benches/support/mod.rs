@@ -1,5 +1,8 @@
 //! What the benchmarks share: a real server that builds labelings, and timing.
 
+#[path = "../../tests/service/support/command.rs"]
+#[expect(dead_code, reason = "the tests use the rest")]
+mod command;
 #[path = "../../tests/service/support/server.rs"]
 #[expect(dead_code, reason = "the tests use the rest")]
 mod server;

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use serde_json::Value;
 use tempfile::TempDir;
 
-use super::lacuna;
+use super::command::lacuna;
 
 pub struct Server {
     pub process: Child,
@@ -85,7 +85,7 @@ impl Server {
 
     /// The figure on the line of `/metrics` that starts with `series`, or 0.
     pub fn metric(&self, series: &str) -> f64 {
-        let report = self.get("/metrics");
+        let report = self.ok("GET", "/metrics", "");
         let figure = report.as_str().unwrap().lines().find_map(|line| line.strip_prefix(series)?.strip_prefix(' '));
         figure.map_or(0.0, |figure| figure.parse().unwrap())
     }
