@@ -34,9 +34,15 @@ mod scheme;
 mod search;
 
 #[cfg(feature = "server")]
+mod analysis;
+#[cfg(feature = "server")]
+mod api;
+#[cfg(feature = "server")]
 mod catalog;
 #[cfg(feature = "server")]
 mod cli;
+#[cfg(feature = "server")]
+mod drawing;
 #[cfg(feature = "server")]
 mod graph;
 #[cfg(feature = "server")]

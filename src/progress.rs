@@ -19,6 +19,21 @@ pub(crate) enum Phase {
     Partitioning,
     Labeling,
     Storing,
+    /// No build's, but that of a ranking.
+    Trying,
+}
+
+impl Phase {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Waiting => "waiting",
+            Self::Planning => "planning",
+            Self::Partitioning => "partitioning",
+            Self::Labeling => "labeling",
+            Self::Storing => "storing",
+            Self::Trying => "trying",
+        }
+    }
 }
 
 /// Shared by a build's threads and by those who watch it. Each phase counts nodes.

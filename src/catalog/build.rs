@@ -7,10 +7,9 @@ use std::time::Instant;
 use super::Catalog;
 use super::error::Error;
 use super::graph::GraphEntry;
-use super::labeling::{LabelingEntry, Outcome, Ready, Recipe, Shape};
-use crate::logic::Query;
+use super::labeling::{LabelingEntry, Outcome, Ready};
 use crate::progress::Phase;
-use crate::scheme::{Hierarchy, Job, adjacency, connectivity, distance, formula};
+use crate::scheme::{Hierarchy, Job};
 use crate::store::{Blob, encode_graph};
 
 /// Whether a finished build took the place of an earlier graph or labeling.
@@ -30,6 +29,12 @@ pub(crate) struct Build {
     pub(super) with_graph: bool,
 }
 
+/// So many `threads`, with stacks that are deep enough for a build.
+pub(crate) fn thread_pool(threads: usize) -> Result<rayon::ThreadPool, Error> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(16 << 20).build();
+    pool.map_err(|error| Error::Crashed(error.to_string()))
+}
+
 impl Build {
     /// Builds and stores, on threads of its own. A failed build that nobody `awaits` stays listed
     /// as refused, since that is the only place to read why.
@@ -39,8 +44,7 @@ impl Build {
         let mut written = Vec::new();
         let result = catch_unwind(AssertUnwindSafe(|| {
             // A pool for each build, so that a short build does not queue behind a long one.
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(self.catalog.threads).stack_size(16 << 20).build();
-            pool.map_err(|error| Error::Crashed(error.to_string()))?.install(|| self.build_and_commit(&mut written))
+            thread_pool(self.catalog.threads)?.install(|| self.build_and_commit(&mut written))
         }));
         let result =
             result.unwrap_or_else(|_| Err(Error::Crashed("this is a fault in Lacuna; see the server's log".into())));
@@ -93,22 +97,7 @@ impl Build {
     ) -> Result<Ready, Error> {
         let (graph, progress) = (self.graph.graph()?, &entry.progress);
         let job = Job { graph, max_label_bytes: entry.max_label_bytes, progress };
-        let (labeling, shape) = match &entry.recipe {
-            Recipe::Adjacency => (adjacency::build(job)?, Shape::default()),
-            recipe @ (Recipe::Connectivity | Recipe::Distance) => {
-                let hierarchy = match shared {
-                    Some(hierarchy) => hierarchy,
-                    None => shared.insert(Hierarchy::new(graph, progress)?),
-                };
-                let build = if *recipe == Recipe::Distance { distance::build } else { connectivity::build };
-                (build(job, hierarchy)?, Shape { width: Some(hierarchy.width()), outline: None })
-            }
-            Recipe::Formula { text, wish } => {
-                let (labeling, outline) =
-                    formula::build(job, &Query::compile(text, graph).map_err(Error::BadFormula)?, *wish)?;
-                (labeling, Shape { width: outline.width, outline: Some(outline) })
-            }
-        };
+        let (labeling, shape) = entry.recipe.build(job, shared)?;
         progress.begin(Phase::Storing, 1);
         let labels = self.catalog.store()?.write(&labeling.to_bytes())?;
         written.push(labels);

@@ -4,44 +4,18 @@ use std::sync::OnceLock;
 
 use super::error::Error;
 use super::labels::Labels;
+use super::recipe::Recipe;
 use super::slot::Cancel;
-use crate::label::{DecodeError, Label, Labeling, Scheme};
+use crate::label::{DecodeError, Label, Labeling};
 use crate::progress::Progress;
+use crate::scheme::connectivity::cut_off;
 use crate::scheme::distance::{LinkChange, route};
-use crate::scheme::formula::{Header, Outline, Wish};
+use crate::scheme::formula::{Header, Outline};
 use crate::scheme::{Allowance, Failures};
 use crate::store::Blob;
 
 /// The budget of a labeling that does not state one.
 pub(crate) const DEFAULT_MAX_LABEL_BYTES: usize = 1 << 20;
-
-/// What a labeling answers.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Recipe {
-    Adjacency,
-    Connectivity,
-    Distance,
-    Formula { text: String, wish: Wish },
-}
-
-impl Recipe {
-    /// What a graph is built with unless its owner says otherwise.
-    pub const DEFAULTS: [Self; 3] = [Self::Adjacency, Self::Connectivity, Self::Distance];
-
-    /// The default labeling that goes by `name`.
-    pub fn named(name: &str) -> Option<Self> {
-        Self::DEFAULTS.into_iter().find(|recipe| recipe.scheme().to_string() == name)
-    }
-
-    pub fn scheme(&self) -> Scheme {
-        match self {
-            Self::Adjacency => Scheme::Adjacency,
-            Self::Connectivity => Scheme::Connectivity,
-            Self::Distance => Scheme::Distance,
-            Self::Formula { .. } => Scheme::Formula,
-        }
-    }
-}
 
 /// A labeling in the catalog.
 #[derive(Debug)]
@@ -90,7 +64,7 @@ pub(crate) struct Shape {
     pub outline: Option<Outline>,
 }
 
-/// Labels that are built and stored.
+/// Labels that are built.
 #[derive(Debug)]
 pub(crate) struct Ready {
     pub labels: Labels,
@@ -104,10 +78,13 @@ pub(crate) struct Ready {
 
 impl Ready {
     pub(super) fn new(labeling: Labeling, blob: Blob, shape: Shape) -> Result<Self, DecodeError> {
-        let (total, largest) =
-            labeling.label_lengths().fold((0, 0), |(total, largest), bytes| (total + bytes, bytes.max(largest)));
-        let (header, mean) = (labeling.header(), total as f64 / labeling.ids().len() as f64);
-        Self::of(labeling.into(), header, (mean, largest), blob, shape)
+        let (header, sizes) = (labeling.header(), labeling.label_bytes());
+        Self::of(labeling.into(), header, sizes, blob, shape)
+    }
+
+    /// Labels that are in no store.
+    pub fn loose(labeling: Labeling) -> Result<Self, DecodeError> {
+        Self::new(labeling, Blob::default(), Shape::default())
     }
 
     pub(super) fn of(
@@ -119,6 +96,21 @@ impl Ready {
     ) -> Result<Self, DecodeError> {
         let header = header.map(|bytes| Header::parse(&bytes).map(|header| (header, bytes))).transpose()?;
         Ok(Self { labels, header, mean_label_bytes, largest_label_bytes, shape, blob })
+    }
+
+    /// In a connectivity labeling, how many nodes are outside the largest component, and the ids of `most` of them.
+    pub fn cut_off(
+        &self,
+        allowance: &Allowance<'_>,
+        failures: &Failures<'_>,
+        most: usize,
+    ) -> Result<(u64, Vec<String>), Error> {
+        let label_of = |number: u32| self.labels.label(self.labels.numbered(number)?);
+        let (count, numbers) = cut_off(allowance, &label_of, failures, most)?;
+        let mut nodes =
+            numbers.into_iter().map(|number| self.labels.numbered(number)).collect::<Result<Vec<_>, _>>()?;
+        nodes.sort_unstable();
+        Ok((count, nodes.into_iter().map(|node| self.labels.id(node)).collect::<Result<_, _>>()?))
     }
 
     /// The length and the ids of a shortest route, in a distance labeling.

@@ -5,12 +5,12 @@ use std::sync::OnceLock;
 use super::error::Error;
 use crate::ids::Node;
 use crate::label::{BundleWriter, DecodeError, Indexed, Labeling, Loaded, Pages, Scheme};
-use crate::scheme::distance::node_number;
+use crate::scheme::node_number;
 use crate::store::PagedObject;
 
 #[derive(Debug)]
 pub(crate) enum Labels {
-    /// In memory. The node of each number in a distance labeling is found when a route first needs it.
+    /// In memory. The node of each number is found when a reply first needs it.
     Held(Box<Labeling>, OnceLock<Result<Vec<Node>, DecodeError>>),
     /// In object storage, so that any call may wait.
     Published(Indexed<PagedObject>),
@@ -72,7 +72,7 @@ impl Labels {
         }
     }
 
-    /// The node that has `number` in a distance labeling.
+    /// The node that has `number` in a distance or connectivity labeling.
     pub fn numbered(&self, number: u32) -> Result<Node, Error> {
         match self {
             Self::Held(labeling, nodes) => {
@@ -103,9 +103,10 @@ impl Labels {
 
 const MISNUMBERED: DecodeError = DecodeError::Damaged("a node's number is out of range");
 
-/// The node of each number in a distance labeling; nothing for another.
+/// The node of each number in a distance or connectivity labeling; nothing for another.
 pub(super) fn numbering(labeling: &Labeling) -> Result<Vec<Node>, DecodeError> {
-    let mut nodes = vec![0; if labeling.scheme() == Scheme::Distance { labeling.ids().len() } else { 0 }];
+    let is_numbered = matches!(labeling.scheme(), Scheme::Distance | Scheme::Connectivity);
+    let mut nodes = vec![0; if is_numbered { labeling.ids().len() } else { 0 }];
     for node in 0..nodes.len() as Node {
         *nodes.get_mut(node_number(&labeling.label_of(node))? as usize).ok_or(MISNUMBERED)? = node;
     }

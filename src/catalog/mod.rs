@@ -9,6 +9,7 @@ mod graph;
 mod labeling;
 mod labels;
 mod load;
+mod recipe;
 mod records;
 mod replica;
 mod slot;
@@ -17,12 +18,13 @@ mod vitals;
 
 use std::sync::{Arc, OnceLock};
 
-pub(crate) use build::{Build, Stored};
+pub(crate) use build::{Build, Stored, thread_pool};
 pub(crate) use error::Error;
 pub(crate) use graph::{Content, GraphEntry};
-pub(crate) use labeling::{DEFAULT_MAX_LABEL_BYTES, LabelingEntry, Ready, Recipe};
+pub(crate) use labeling::{DEFAULT_MAX_LABEL_BYTES, LabelingEntry, Ready};
 pub(crate) use labels::BundleCursor;
 use parking_lot::{Mutex, RwLock};
+pub(crate) use recipe::Recipe;
 pub(crate) use slot::Slot;
 use slot::Slots;
 pub(crate) use snapshot::Snapshot;

@@ -1,6 +1,7 @@
 //! A labeling's entry as the store holds it, and back.
 
-use super::labeling::{LabelingEntry, Outcome, Ready, Recipe, Shape};
+use super::labeling::{LabelingEntry, Outcome, Ready, Shape};
+use super::recipe::Recipe;
 use crate::scheme::formula::{Cover, Estimate, Outline, Wish};
 use crate::store::{BuiltRecord, CoverRecord, LabelingRecord, OutlineRecord, RecipeRecord};
 

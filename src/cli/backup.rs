@@ -2,17 +2,19 @@
 
 use std::fs::File;
 use std::io::{BufReader, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::Context;
 use bytesize::ByteSize;
 use reqwest::Method;
-use tempfile::NamedTempFile;
 
+use super::draft::Draft;
+use super::output::{say, tell};
 use super::place::{Place, call_backup, open_folder};
 use crate::catalog::Snapshot;
 
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  lacuna backup all.backup --server localhost:7411")]
 pub(super) struct Backup {
     /// The file to write. One that is there stays until the new one is whole
     file: PathBuf,
@@ -26,27 +28,25 @@ pub(super) struct Backup {
 impl Backup {
     pub fn run(self) -> anyhow::Result<()> {
         let cannot_write = || format!("cannot write {}", self.file.display());
-        let folder = self.file.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
-        let mut draft = NamedTempFile::new_in(folder).with_context(cannot_write)?;
+        let mut draft = Draft::of(&self.file)?;
         if let Some(server) = &self.place.server {
             let mut reply = call_backup(server, Method::GET, self.graph.as_deref().map(|name| ("graph", name)), None)?;
-            reply.copy_to(&mut draft).with_context(cannot_write)?;
+            reply.copy_to(&mut draft.file).with_context(cannot_write)?;
         } else {
             for part in Snapshot::backup(open_folder(&self.place.data, false)?.snapshot(self.graph.as_deref())?)? {
-                draft.write_all(&part?).with_context(cannot_write)?;
+                draft.file.write_all(&part?).with_context(cannot_write)?;
             }
         }
-        draft.as_file().sync_all().with_context(cannot_write)?;
-        let graphs = Snapshot::read(BufReader::new(draft.reopen()?))?;
-        graphs.iter().flat_map(|each| each.graph.damage()).for_each(|damage| eprintln!("lacuna: warning: {damage}"));
-        let size = ByteSize(draft.persist(&self.file).with_context(cannot_write)?.metadata()?.len());
+        let graphs = Snapshot::read(BufReader::new(draft.file.reopen()?))?;
+        graphs.iter().flat_map(|each| each.graph.damage()).for_each(|damage| tell(format_args!("warning: {damage}")));
+        let size = ByteSize(draft.finish()?);
         let names = listing(graphs.iter().map(|each| each.graph.name.clone()).collect());
-        println!("backed up {names} to {} ({size})", self.file.display());
-        Ok(())
+        say(format_args!("backed up {names} to {} ({size})", self.file.display()))
     }
 }
 
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  lacuna restore all.backup --data new-folder")]
 pub(super) struct Restore {
     /// A file that `lacuna backup` wrote
     file: PathBuf,
@@ -68,8 +68,7 @@ impl Restore {
             }
             None => open_folder(&self.place.data, true)?.restore(BufReader::new(backup), self.replace)?,
         };
-        println!("restored {}", listing(names));
-        Ok(())
+        say(format_args!("restored {}", listing(names)))
     }
 }
 

@@ -5,6 +5,7 @@ use std::time::Duration;
 use anyhow::Context;
 use reqwest::Url;
 
+use super::output::say;
 use super::place::client;
 
 #[derive(clap::Args)]
@@ -24,7 +25,6 @@ impl Health {
         let url = Url::parse(&format!("http://{address}/healthz"))?;
         let reply = client(&url)?.get(url).timeout(Duration::from_secs(5)).send();
         reply.and_then(|reply| reply.error_for_status()).with_context(|| format!("no healthy server on {address}"))?;
-        println!("ok");
-        Ok(())
+        say("ok")
     }
 }

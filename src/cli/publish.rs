@@ -10,12 +10,14 @@ use bytesize::ByteSize;
 use reqwest::Method;
 use tokio::runtime::Runtime;
 
+use super::output::say;
 use super::place::{Credentials, Place, call_backup, open_folder};
+use crate::api::seconds;
 use crate::catalog::Snapshot;
-use crate::http::seconds;
 use crate::store::Bucket;
 
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  lacuna publish backbone --server localhost:7411 --to s3://labels/lacuna")]
 pub(super) struct Publish {
     /// The graph's name
     graph: String,
@@ -42,8 +44,7 @@ impl Publish {
         let (runtime, Self { graph, to, .. }) = (Runtime::new()?, &self);
         if self.withdraw {
             ensure!(self.credentials.bucket(to, &runtime)?.withdraw(graph)?, "`{graph}` is not published in {to}");
-            println!("withdrew `{graph}` from {to}");
-            return Ok(());
+            return say(format_args!("withdrew `{graph}` from {to}"));
         }
         let snapshot = self.snapshot()?;
         if let Some(damage) = snapshot.graph.damage().first() {
@@ -55,8 +56,10 @@ impl Publish {
         let done = snapshot.publish(&self.credentials.bucket(to, &runtime)?, self.keep_seconds);
         let done = done.with_context(|| format!("cannot publish to {to}"))?;
         let size = ByteSize(done.bytes_written);
-        println!("published version {} of `{graph}` to {to} (labelings: {}, {size})", done.version, done.labelings);
-        Ok(())
+        say(format_args!(
+            "published version {} of `{graph}` to {to} (labelings: {}, {size})",
+            done.version, done.labelings
+        ))
     }
 
     fn snapshot(&self) -> anyhow::Result<Snapshot> {

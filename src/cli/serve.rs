@@ -15,19 +15,26 @@ use tokio::runtime::Runtime;
 use super::access::AccessFlags;
 use super::log::Log;
 use super::place::Credentials;
+use crate::api::{Limits, seconds};
 use crate::catalog::{self, Build, Catalog, GraphOptions};
-use crate::http::{self, Access, Gate, Limits, Readiness, Service, seconds};
+use crate::http::{self, Access, Gate, Readiness, Service};
 use crate::import::MaxUnpacked;
 use crate::store::Store;
 
 /// How long open requests may go on after a signal to stop.
 const GRACE: Duration = Duration::from_secs(10);
 
+const DEMO: (&str, &[u8]) = ("backbone", include_bytes!("../../examples/backbone.json"));
+
 #[derive(clap::Args)]
+#[command(after_help = "Examples:\n  lacuna serve --demo\n  lacuna serve roads.csv grid.m --data /var/lib/lacuna")]
 pub(super) struct Serve {
     /// Graphs to import, each under its name up to the first dot, unless the store already holds it
     #[arg(value_name = "FILE", conflicts_with_all = ["decode_only", "replica"])]
     files: Vec<PathBuf>,
+    /// Add the example network as `backbone`, unless a graph has that name
+    #[arg(long, env = "LACUNA_DEMO", value_parser = BoolishValueParser::new(), conflicts_with_all = ["decode_only", "replica"])]
+    demo: bool,
     /// The folder of the store
     #[arg(long, env = "LACUNA_DATA", value_name = "DIR", default_value = "./lacuna-data")]
     data: PathBuf,
@@ -140,6 +147,9 @@ impl Serve {
             build.graph.warnings.iter().for_each(|warning| tracing::warn!("{}: {warning}", path.display()));
             builds.push(build);
         }
+        if self.demo && catalog.graph(DEMO.0).is_err() {
+            builds.push(catalog.begin_graph(DEMO.0, DEMO.1, None, GraphOptions::default())?);
+        }
         Ok(builds)
     }
 }
@@ -150,7 +160,8 @@ async fn serve(listener: TcpListener, service: Service, access: Access, builds: 
     let (stop, stopped) = tokio::sync::oneshot::channel::<()>();
     let server =
         tokio::spawn(http::serve(listener, http::router(service, access), gate, async { drop(stopped.await) }));
-    tracing::info!("listening on http://{address}, with the API's reference at http://{address}/docs");
+    let page = if catalog.is_some() { "a page to open there and " } else { "" };
+    tracing::info!("listening on http://{address}, with {page}the API's reference at http://{address}/docs");
 
     let start_up = async {
         for build in builds {

@@ -7,6 +7,7 @@ use std::path::Path;
 use anyhow::{Context, bail, ensure};
 use tokio::runtime::Runtime;
 
+use super::output::say;
 use super::place::{Credentials, open_folder};
 use crate::catalog::{Catalog, Snapshot};
 use crate::store::Bucket;
@@ -29,7 +30,9 @@ impl Verify {
                 let catalog = open_folder(folder, false)?;
                 match catalog.store()?.orphans().map(|blocks| blocks.len()) {
                     Ok(0) => {}
-                    Ok(blocks) => println!("{blocks} blocks are left over from unfinished work; a server frees them"),
+                    Ok(blocks) => {
+                        say(format_args!("{blocks} blocks are left over from unfinished work; a server frees them"))?
+                    }
                     Err(error) => store_damage = Some(error),
                 }
                 catalog.snapshot(None)?
@@ -44,8 +47,7 @@ impl Verify {
         if let Some(error) = store_damage {
             bail!("the graphs are whole, but {error}; back them up, and restore them into a new folder");
         }
-        println!("no damage; graphs: {}", graphs.len());
-        Ok(())
+        say(format_args!("no damage; graphs: {}", graphs.len()))
     }
 }
 
@@ -58,9 +60,14 @@ fn report(Snapshot { graph, labelings }: &Snapshot) -> bool {
             Err(error) => damage.push(format!("the labeling `{name}` of `{}`: {error}", graph.name)),
         }
     }
-    damage.iter().for_each(|line| println!("DAMAGED  {line}"));
+    damage.iter().for_each(|line| _ = say(format_args!("DAMAGED  {line}")));
     if damage.is_empty() {
-        println!("ok       `{}`: {} nodes; labelings: {}", graph.name, graph.summary.nodes, whole.join(", "));
+        _ = say(format_args!(
+            "ok       `{}`: {} nodes; labelings: {}",
+            graph.name,
+            graph.summary.nodes,
+            whole.join(", ")
+        ));
     }
     damage.is_empty()
 }

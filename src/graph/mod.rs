@@ -21,6 +21,19 @@ pub(crate) struct Link {
     pub weight: f64,
 }
 
+/// What can fail: a node, or the link between a lower node and a higher one, in both directions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Element {
+    Node(Node),
+    Link(Node, Node),
+}
+
+impl Element {
+    pub fn link(one: Node, other: Node) -> Self {
+        Self::Link(one.min(other), one.max(other))
+    }
+}
+
 /// A network, read as the service reads an upload.
 #[derive(Debug, PartialEq)]
 pub struct Graph {
@@ -47,10 +60,25 @@ impl Graph {
         })
     }
 
+    fn link(&self, from: Node, to: Node) -> Option<&Link> {
+        let found = self.links.binary_search_by_key(&(from, to), |link| (link.from, link.to));
+        found.ok().map(|position| &self.links[position])
+    }
+
+    /// Whether a link leads either way.
+    pub(crate) fn are_linked(&self, one: Node, other: Node) -> bool {
+        self.link(one, other).or_else(|| self.link(other, one)).is_some()
+    }
+
+    /// The ends of each link, with two opposite ones as one.
+    pub(crate) fn linked_pairs(&self) -> impl Iterator<Item = [Node; 2]> {
+        let links = self.links.iter().filter(|link| link.from < link.to || self.weight_back(link).is_none());
+        links.map(|link| [link.from, link.to])
+    }
+
     /// The weight of the link that leads against `link`, if the file has one.
     fn weight_back(&self, link: &Link) -> Option<f64> {
-        let found = self.links.binary_search_by_key(&(link.to, link.from), |link| (link.from, link.to));
-        found.ok().map(|position| self.links[position].weight)
+        self.link(link.to, link.from).map(|link| link.weight)
     }
 
     /// Whether every link can be travelled back at the same weight.
@@ -61,11 +89,7 @@ impl Graph {
     /// A bound on the nodes within so many hops of any node, from the highest degree.
     pub(crate) fn ball_bound(&self) -> impl Fn(u32) -> u64 + use<> {
         let mut degrees = vec![0_u64; self.node_count()];
-        let is_counted = |link: &&Link| link.from < link.to || self.weight_back(link).is_none();
-        for link in self.links.iter().filter(is_counted) {
-            degrees[link.from as usize] += 1;
-            degrees[link.to as usize] += 1;
-        }
+        self.linked_pairs().flatten().for_each(|end| degrees[end as usize] += 1);
         let (nodes, degree) = (degrees.len() as u64, degrees.into_iter().max().unwrap_or(0));
         move |hops| {
             let layers =

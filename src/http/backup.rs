@@ -15,8 +15,9 @@ use utoipa_axum::routes;
 use super::export::streamed;
 use super::extract::Params;
 use super::guard::Incoming;
-use super::problem::Problem;
+use super::specification::Binary;
 use super::{Routes, Shared, blocking};
+use crate::api::Problem;
 use crate::catalog::Snapshot;
 
 pub(super) fn routes() -> Routes {
@@ -36,7 +37,7 @@ struct Selection {
 /// The backup shows each graph as it was when the request came, whatever changes meanwhile.
 #[utoipa::path(
     get, path = "/v1/backup", tag = "operator", params(Selection),
-    responses((status = 200, description = "A stream", content_type = "application/octet-stream")),
+    responses((status = 200, description = "A stream", body = inline(Binary), content_type = "application/octet-stream")),
 )]
 async fn backup(
     State(Shared { catalog, .. }): State<Shared>,
@@ -66,7 +67,7 @@ struct Restored {
 ///
 /// Nothing changes unless the whole backup is sound. Other graphs stay.
 #[utoipa::path(
-    put, path = "/v1/backup", tag = "operator", params(Restoration), request_body(content(("application/octet-stream"))),
+    put, path = "/v1/backup", tag = "operator", params(Restoration), request_body(content((inline(Binary) = "application/octet-stream"))),
     responses((status = 200, description = "The graphs that were stored", body = Restored)),
 )]
 async fn restore(

@@ -8,14 +8,14 @@ use serde_json::value::RawValue;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
-use super::answers::{
+use super::extract::{At, Body, GraphPath, NoParams};
+use super::{Routes, Shared};
+use crate::api::Turn;
+use crate::api::{
     AdjacencyQuestion, AdjacencyReply, ConnectivityQuestion, ConnectivityReply, DistanceQuestion, DistanceReply,
     FormulaQuestion, FormulaReply, MatrixQuestion, MatrixReply, Question,
 };
-use super::extract::{At, Body, GraphPath, NoParams, parse_json};
-use super::guard::Turn;
-use super::problem::{Code, Problem};
-use super::{Routes, Shared};
+use crate::api::{Code, Problem, parse_json};
 use crate::catalog::{Error, GraphEntry};
 
 pub(super) fn routes() -> Routes {
@@ -82,7 +82,7 @@ async fn batch(
     gate.answer(move |turn| {
         let queries: Vec<_> = batch.queries.par_iter().map(|query| parse_json(query.get().as_bytes())).collect();
         MatrixQuestion::check_cells(
-            &turn.gate.limits,
+            turn.limits,
             queries.iter().filter_map(|query| match query {
                 Ok(BatchQuery::DistanceMatrix(matrix)) => Some(matrix),
                 _ => None,
@@ -98,7 +98,7 @@ async fn batch(
 fn answer(query: BatchQuery, graph: &GraphEntry, turn: &Turn<'_>) -> Result<BatchResult, Problem> {
     fn ask<Q: Question>(question: Q, graph: &GraphEntry, turn: &Turn<'_>) -> Result<Q::Reply, Problem> {
         turn.progress.check().map_err(Error::from)?;
-        question.answer_from(Some(&graph.labeling(question.labeling())?.visible), turn)
+        question.answer_from(Some(graph.labeling(question.labeling())?.visible.ready()?), turn)
     }
 
     match query {

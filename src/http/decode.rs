@@ -7,13 +7,13 @@ use axum::response::Response;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-use super::answers::{
+use super::extract::{Body, NoParams};
+use super::guard::Gate;
+use crate::api::Problem;
+use crate::api::{
     AdjacencyQuestion, AdjacencyReply, ConnectivityQuestion, ConnectivityReply, DistanceQuestion, DistanceReply,
     FormulaQuestion, FormulaReply, MatrixQuestion, MatrixReply, Question,
 };
-use super::extract::{Body, NoParams};
-use super::guard::Gate;
-use super::problem::Problem;
 
 pub(super) fn routes() -> OpenApiRouter<Arc<Gate>> {
     OpenApiRouter::new()

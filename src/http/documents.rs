@@ -14,7 +14,7 @@ use crate::to_text;
 #[schema(examples(json!({
     "name": "backbone", "nodes": 20, "links": 30, "directed": false,
     "read_as": {"format": "json", "encoding": "UTF-8", "weight": "weight"},
-    "node_attributes": ["country", "role"], "link_attributes": ["speed", "weight"], "warnings": [],
+    "node_attributes": ["country", "lat", "lon", "role"], "link_attributes": ["speed", "weight"], "warnings": [],
     "labelings": [{"name": "adjacency", "scheme": "adjacency", "state": "ready", "max_label_bytes": 1048576, "label_bytes": {"mean": 13.9, "max": 14}}]
 })))]
 pub(super) struct GraphDocument {
@@ -107,6 +107,9 @@ pub(super) struct LabelingDocument {
     reason: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     formula: Option<String>,
+    /// A formula's free variables: those for a node, then those for a set.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    arguments: Option<Vec<String>>,
     /// The cover that was used; until then, the one that was asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
     cover: Option<Cover>,
@@ -165,7 +168,8 @@ impl From<&LabelingEntry> for LabelingDocument {
             Some(Err(reason)) => (State::Refused, None, Some(reason.clone()), None),
             None => (State::Building, None, None, Some(entry.progress.read().into())),
         };
-        let header = ready.and_then(|ready| ready.header.as_ref()).map(|(_, bytes)| bytes);
+        let (parsed, header) =
+            ready.and_then(|ready| ready.header.as_ref()).map(|(parsed, bytes)| (parsed, bytes)).unzip();
         let outline = ready.and_then(|ready| ready.shape.outline.as_ref());
         Self {
             name: entry.name.clone(),
@@ -174,6 +178,8 @@ impl From<&LabelingEntry> for LabelingDocument {
             progress,
             reason,
             formula: formula.map(|(text, _)| text.clone()),
+            arguments: parsed
+                .map(|header| header.node_arguments().chain(header.set_arguments()).map(Into::into).collect()),
             cover: formula
                 .map(|(_, wish)| outline.map(|outline| outline.cover).or(wish.cover).map_or(Cover::Auto, Cover::from)),
             failures: formula.map(|(_, wish)| wish.failures),
@@ -200,13 +206,6 @@ impl From<Slot<LabelingEntry>> for LabelingDocument {
 
 impl From<(Phase, f64)> for Progress {
     fn from((phase, done): (Phase, f64)) -> Self {
-        let phase = match phase {
-            Phase::Waiting => "waiting",
-            Phase::Planning => "planning",
-            Phase::Partitioning => "partitioning",
-            Phase::Labeling => "labeling",
-            Phase::Storing => "storing",
-        };
-        Self { phase, done: rounded(done) }
+        Self { phase: phase.name(), done: rounded(done) }
     }
 }

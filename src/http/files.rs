@@ -6,9 +6,9 @@ use axum::extract::{DefaultBodyLimit, FromRequest, Multipart, Request};
 use axum::http::header;
 use utoipa::ToSchema;
 
-use super::extract::{bad_request, incoming};
+use super::extract::incoming;
 use super::guard::Gate;
-use super::problem::Problem;
+use crate::api::{Problem, bad_request};
 
 #[derive(ToSchema)]
 #[expect(dead_code, reason = "it only describes the form in the OpenAPI document")]

@@ -10,12 +10,13 @@ use utoipa_axum::routes;
 use super::documents::GraphDocument;
 use super::extract::{At, GraphPath, NoParams, Params};
 use super::files::{Files, Parts};
-use super::guard::Limits;
 use super::labelings::run_build;
-use super::problem::{Code, Problem};
+use super::specification::Binary;
 use super::{Routes, Shared, blocking};
+use crate::api::Limits;
+use crate::api::{Format, Problem, bad_request};
 use crate::catalog::{DEFAULT_MAX_LABEL_BYTES, GraphOptions, Recipe};
-use crate::import::{self, MaxUnpacked, Weight};
+use crate::import::{self, MaxUnpacked};
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(list_graphs)).routes(routes!(put_graph, get_graph, delete_graph))
@@ -54,55 +55,14 @@ struct Upload {
     wait: Option<bool>,
 }
 
-#[derive(Deserialize, ToSchema)]
-#[serde(rename_all = "lowercase")]
-enum Format {
-    #[serde(alias = "tsv", alias = "edgelist", alias = "edge-list")]
-    Csv,
-    Xlsx,
-    NetworkX,
-    Dimacs,
-    Pace,
-    Metis,
-    #[serde(alias = "mtx", alias = "matrix-market")]
-    MatrixMarket,
-    GraphMl,
-    Gml,
-    Dot,
-    Matpower,
-    #[serde(alias = "pbf")]
-    Osm,
-    #[serde(alias = "node-link")]
-    Json,
-}
-
 impl Upload {
     fn into_options(self, limits: &Limits) -> Result<GraphOptions, Problem> {
-        let format = self.format.map(|format| match format {
-            Format::Csv => import::Format::Table,
-            Format::Xlsx => import::Format::Workbook,
-            Format::NetworkX => import::Format::NetworkX,
-            Format::Metis => import::Format::Metis,
-            Format::MatrixMarket => import::Format::MatrixMarket,
-            Format::Dot => import::Format::Dot,
-            Format::Matpower => import::Format::Matpower,
-            Format::Osm => import::Format::Osm,
-            Format::Dimacs => import::Format::Dimacs,
-            Format::Pace => import::Format::Pace,
-            Format::GraphMl => import::Format::GraphMl,
-            Format::Gml => import::Format::Gml,
-            Format::Json => import::Format::NodeLink,
-        });
-        let weight = match self.weight {
-            None => Weight::Usual,
-            Some(name) if name == "none" => Weight::Ignored,
-            Some(name) => Weight::Attribute(name),
-        };
+        let labelings = self.labelings.as_deref().map_or(Ok(Recipe::DEFAULTS.into()), Recipe::listed);
         Ok(GraphOptions {
             import: import::Options {
-                format,
+                format: self.format.map(Into::into),
                 directed: self.directed,
-                weight,
+                weight: self.weight.into(),
                 id: self.id,
                 source: self.source,
                 target: self.target,
@@ -110,23 +70,10 @@ impl Upload {
                 sheet: self.sheet,
                 max_unpacked: MaxUnpacked(limits.max_unpacked.0),
             },
-            labelings: self.labelings.as_deref().map_or(Ok(Recipe::DEFAULTS.into()), recipes)?,
+            labelings: labelings.map_err(|cause| bad_request(format!("labelings: {cause}")))?,
             max_label_bytes: self.max_label_bytes.unwrap_or(DEFAULT_MAX_LABEL_BYTES),
         })
     }
-}
-
-fn recipes(list: &str) -> Result<Vec<Recipe>, Problem> {
-    let names: Vec<&str> = if list == "none" { Vec::new() } else { list.split(',').map(str::trim).collect() };
-    if let Some(unknown) = names.iter().find(|name| Recipe::named(name).is_none()) {
-        let detail =
-            format!("labelings: `{unknown}` is not `adjacency`, `connectivity` or `distance`, nor a lone `none`");
-        return Err(Problem::new(Code::BadRequest, detail));
-    }
-    Ok(Recipe::DEFAULTS
-        .into_iter()
-        .filter(|recipe| names.iter().any(|name| Recipe::named(name).as_ref() == Some(recipe)))
-        .collect())
 }
 
 /// Upload a graph and label it
@@ -138,7 +85,7 @@ fn recipes(list: &str) -> Result<Vec<Recipe>, Problem> {
     put, path = "/v1/graphs/{graph}", tag = "graphs", params(GraphPath, Upload),
     request_body(content(
         (String = "text/plain", example = "source,target,weight\nLondon,Paris,344\nParis,Zurich,488\n"),
-        ("application/octet-stream"),
+        (inline(Binary) = "application/octet-stream"),
         (Parts = "multipart/form-data"),
     )),
     responses(

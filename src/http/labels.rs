@@ -7,9 +7,9 @@ use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
 use super::extract::{At, Body, LabelingPath, NoParams};
-use super::problem::Problem;
-use super::source::{Node, Source};
 use super::{Routes, Shared};
+use crate::api::Problem;
+use crate::api::{Node, NodeLabel, Source};
 use crate::{Label, to_text};
 
 pub(super) fn routes() -> Routes {
@@ -26,13 +26,6 @@ struct NodePath {
     /// The node's id.
     #[param(example = "London")]
     node: String,
-}
-
-#[derive(Serialize, ToSchema)]
-#[schema(examples(json!({"node": "London", "label": "<label>"})))]
-pub(super) struct NodeLabel {
-    pub node: String,
-    pub label: String,
 }
 
 /// Fetch one node's label

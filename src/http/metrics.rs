@@ -2,8 +2,6 @@
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
-use std::sync::atomic::AtomicU64;
-use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use axum::extract::MatchedPath;
@@ -17,7 +15,7 @@ use prometheus_client::registry::Registry;
 
 use super::guard::Gate;
 use crate::catalog::Vitals;
-use crate::label::take_cache_tally;
+use crate::label::cache_tally;
 
 /// The upper bounds of the latency buckets, in seconds.
 const BUCKETS: [f64; 13] = [0.0001, 0.00025, 0.001, 0.0025, 0.01, 0.025, 0.1, 0.25, 1.0, 2.5, 10.0, 25.0, 100.0];
@@ -59,13 +57,11 @@ impl EncodeLabelSet for Series {
 
 pub(super) struct Metrics {
     latency: Family<Series, Histogram>,
-    /// The hits and misses of the caches of unpacked tables.
-    tables: [AtomicU64; 2],
 }
 
 impl Default for Metrics {
     fn default() -> Self {
-        Self { latency: Family::new_with_constructor(|| Histogram::new(BUCKETS)), tables: Default::default() }
+        Self { latency: Family::new_with_constructor(|| Histogram::new(BUCKETS)) }
     }
 }
 
@@ -74,19 +70,12 @@ impl Metrics {
         let method = ["GET", "POST", "PUT", "DELETE"].into_iter().find(|known| method == known).unwrap_or("other");
         self.latency.get_or_create(&Series { method, route, status }).observe(took.as_secs_f64());
     }
-
-    /// Adds what this thread has just found in the caches of tables.
-    pub fn count_tables(&self) {
-        for (total, more) in self.tables.iter().zip(take_cache_tally()).filter(|&(_, more)| more > 0) {
-            total.fetch_add(more, Relaxed);
-        }
-    }
 }
 
 pub(super) fn report(gate: &Gate, vitals: &Vitals) -> Result<String, fmt::Error> {
     let mut registry = Registry::with_prefix("lacuna");
     registry.register("request_duration_seconds", "Time until a reply starts", gate.metrics.latency.clone());
-    let [table_hits, table_misses] = gate.metrics.tables.each_ref().map(|count| count.load(Relaxed));
+    let [table_hits, table_misses] = cache_tally();
     for (name, help, count) in [
         ("table_cache_hits", "Distance tables that were already unpacked", table_hits),
         ("table_cache_misses", "Distance tables that had to be unpacked", table_misses),

@@ -2,12 +2,13 @@
 //!
 //! The routes and the OpenAPI document come from the same handlers, so they cannot drift apart.
 
-mod answers;
+mod analysis;
 mod backup;
 mod batch;
 mod covers;
 mod decode;
 mod documents;
+mod drawing;
 mod export;
 mod extract;
 mod files;
@@ -17,21 +18,20 @@ mod labelings;
 mod labels;
 mod metrics;
 mod operator;
-mod problem;
+mod page;
 mod questions;
-mod source;
 mod specification;
 mod watch;
 
 use std::sync::Arc;
 
+use crate::api::{Code, Problem};
 use axum::Router;
 use axum::extract::FromRef;
 use axum::http::{Method, Uri};
 use axum::middleware::from_fn_with_state;
-pub(crate) use guard::{Access, Gate, Keys, Limits, Scope, seconds, serve};
+pub(crate) use guard::{Access, Gate, Keys, Scope, serve};
 pub(crate) use operator::Readiness;
-use problem::{Code, Problem};
 use utoipa::OpenApi;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_swagger_ui::{Config, SwaggerUi};
@@ -49,6 +49,7 @@ pub(crate) struct Service {
 
 /// The routes of `service`, behind its guards.
 pub(crate) fn router(service: Service, access: Access) -> Router {
+    let page = if service.catalog.is_some() { page::routes() } else { Router::new() };
     let (gate, mut hint) = (service.gate.clone(), "this server only decodes; /docs lists its routes");
     let mut api = OpenApiRouter::with_openapi(specification::Api::openapi());
     if let Some(catalog) = service.catalog.clone() {
@@ -59,6 +60,8 @@ pub(crate) fn router(service: Service, access: Access) -> Router {
             export::routes(),
             questions::routes(),
             batch::routes(),
+            analysis::routes(),
+            drawing::routes(),
             backup::routes(),
         ];
         let shared = Shared { catalog, gate: gate.clone() };
@@ -70,6 +73,7 @@ pub(crate) fn router(service: Service, access: Access) -> Router {
     let reference = SwaggerUi::new("/docs").url("/openapi.json", specification::complete(document));
     let mut router = router
         .merge(reference.config(Config::default().validator_url("none")))
+        .merge(page)
         .fallback(async move |uri: Uri| {
             Problem::new(Code::NotFound, format!("there is no route `{}`; {hint}", uri.path()))
         })

@@ -12,8 +12,8 @@ use utoipa::ToSchema;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-use super::problem::{Code, Problem};
 use super::{Service, blocking};
+use crate::api::{Code, Problem};
 
 /// Whether the files on the command line have been labelled.
 #[derive(Clone, Default)]

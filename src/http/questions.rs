@@ -7,15 +7,15 @@ use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
 
-use super::answers::{
+use super::extract::{At, Body, GraphPath, LabelingPath, NoBody, NoParams, Params};
+use super::{Routes, Shared};
+use crate::api::Node;
+use crate::api::Problem;
+use crate::api::Turn;
+use crate::api::{
     AdjacencyQuestion, AdjacencyReply, ConnectivityQuestion, ConnectivityReply, DistanceQuestion, DistanceReply,
     FormulaQuestion, FormulaReply, MatrixQuestion, MatrixReply, Question,
 };
-use super::extract::{At, Body, GraphPath, LabelingPath, NoBody, NoParams, Params};
-use super::guard::Turn;
-use super::problem::Problem;
-use super::source::Node;
-use super::{Routes, Shared};
 use crate::progress::Progress;
 
 /// Labels of so many bytes in all decode in about 100 µs, which is too short to hand to another thread.
@@ -35,10 +35,10 @@ async fn ask<Q: Question>(Shared { catalog, gate }: Shared, graph: &str, questio
     let ready = entry.ready()?;
     let bytes = question.linear_in().map(|labels| labels.saturating_mul(ready.largest_label_bytes));
     if ready.labels.held().is_some() && bytes.is_some_and(|bytes| bytes <= BRIEF_BYTES) {
-        let turn = Turn { gate: &gate, progress: &Progress::default() };
-        return question.answer_from(Some(&entry), &turn).map(|reply| Json(reply).into_response());
+        let turn = Turn { limits: &gate.limits, progress: &Progress::default() };
+        return question.answer_from(Some(ready), &turn).map(|reply| Json(reply).into_response());
     }
-    gate.answer(move |turn| question.answer_from(Some(&entry), turn)).await
+    gate.answer(move |turn| question.answer_from(Some(entry.ready()?), turn)).await
 }
 
 /// Whether a link leads from one node to another

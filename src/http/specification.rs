@@ -1,10 +1,10 @@
 //! What the OpenAPI document says beside the routes.
 
-use utoipa::OpenApi;
 use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityRequirement, SecurityScheme};
 use utoipa::openapi::{self, Ref};
+use utoipa::{OpenApi, ToSchema};
 
-use super::problem::{self, Problem};
+use crate::api::{Problem, Refusal};
 
 #[derive(OpenApi)]
 #[openapi(
@@ -18,12 +18,19 @@ use super::problem::{self, Problem};
         (name = "graphs", description = "Upload networks, with their adjacency, connectivity and distance labelings"),
         (name = "labelings", description = "Build labelings, and fetch their labels"),
         (name = "questions", description = "Ask by node id"),
+        (name = "analysis", description = "Ask about a whole stored graph"),
         (name = "decode", description = "Ask by label, with no store and no graph"),
         (name = "operator", description = "Watch the server, and back it up"),
     ),
-    components(schemas(Problem), responses(problem::Refusal)),
+    components(schemas(Problem), responses(Refusal)),
 )]
 pub(super) struct Api;
+
+/// A file, as it is.
+#[derive(ToSchema)]
+#[schema(value_type = String, format = Binary)]
+#[expect(dead_code, reason = "it only describes a body in the OpenAPI document")]
+pub(super) struct Binary(Vec<u8>);
 
 /// Adds to `document` what holds for every route: it may be refused, and it may need a key.
 pub(super) fn complete(mut document: openapi::OpenApi) -> openapi::OpenApi {

@@ -47,6 +47,16 @@ pub(crate) enum Weight {
     Ignored,
 }
 
+impl From<Option<String>> for Weight {
+    fn from(said: Option<String>) -> Self {
+        match said {
+            None => Self::Usual,
+            Some(name) if name == "none" => Self::Ignored,
+            Some(name) => Self::Attribute(name),
+        }
+    }
+}
+
 /// What a user may say about a file. Each `None` leaves the matter to the file.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Options {

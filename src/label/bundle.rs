@@ -39,7 +39,7 @@ impl Bundle {
         Ok(Self { labelings })
     }
 
-    /// Each labeling with its name. The service exports one to a bundle.
+    /// Each labeling with its name. The service exports one to a bundle, and `lacuna label` writes several.
     pub fn labelings(&self) -> impl Iterator<Item = (&str, &Labeling)> {
         self.labelings.iter().map(|(name, labeling)| (name.as_str(), labeling))
     }
@@ -84,5 +84,34 @@ impl BundleWriter {
         self.checksum.update(&out[start..]);
         self.fields += 1;
         true
+    }
+}
+
+/// The bundle of named `labelings`, which are all of the graph with these `ids`.
+#[cfg(feature = "server")]
+pub(crate) fn bundle_of(ids: &Ids, labelings: &[(String, Labeling)]) -> Vec<u8> {
+    use super::bytes::{put_number, put_slice};
+
+    let mut out = [MAGIC, &[VERSION]].concat();
+    put_number(&mut out, ids.len());
+    ids.iter().for_each(|id| put_slice(&mut out, id.as_bytes()));
+    put_number(&mut out, labelings.len());
+    for (name, labeling) in labelings {
+        put_slice(&mut out, name.as_bytes());
+        put_slice(&mut out, &labeling.to_bytes());
+    }
+    out.extend(crc32fast::hash(&out).to_le_bytes());
+    out
+}
+
+#[cfg(feature = "server")]
+impl Bundle {
+    /// Whether `bytes` start as a bundle does. No text has a version's byte there.
+    pub(crate) fn is_in(bytes: &[u8]) -> bool {
+        bytes.strip_prefix(MAGIC).and_then(<[u8]>::first).is_some_and(|&version| version < b'\t')
+    }
+
+    pub(crate) fn into_labelings(self) -> Vec<(String, Labeling)> {
+        self.labelings
     }
 }

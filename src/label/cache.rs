@@ -16,10 +16,20 @@ thread_local! {
     static TALLY: Cell<[u64; 2]> = const { Cell::new([0; 2]) };
 }
 
-/// This thread's hits and misses since the last call.
 #[cfg(feature = "server")]
-pub(crate) fn take_cache_tally() -> [u64; 2] {
-    TALLY.take()
+static REPORTED: [std::sync::atomic::AtomicU64; 2] = [const { std::sync::atomic::AtomicU64::new(0) }; 2];
+
+/// Adds this thread's hits and misses to [those of the process](cache_tally).
+#[cfg(feature = "server")]
+pub(crate) fn report_cache_tally() {
+    for (total, more) in REPORTED.iter().zip(TALLY.take()).filter(|&(_, more)| more > 0) {
+        total.fetch_add(more, Ordering::Relaxed);
+    }
+}
+
+#[cfg(feature = "server")]
+pub(crate) fn cache_tally() -> [u64; 2] {
+    REPORTED.each_ref().map(|total| total.load(Ordering::Relaxed))
 }
 
 type Entry = OnceLock<Box<[f64]>>;

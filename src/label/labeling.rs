@@ -139,6 +139,21 @@ mod writing {
             self.ids.node(id)
         }
 
+        pub(crate) fn fingerprint(&self) -> super::Fingerprint {
+            self.fingerprint
+        }
+
+        pub(crate) fn shared_ids(&self) -> std::sync::Arc<crate::ids::Ids> {
+            self.ids.clone()
+        }
+
+        /// The mean and the greatest length of a label.
+        pub(crate) fn label_bytes(&self) -> (f64, usize) {
+            let (total, largest) =
+                self.label_lengths().fold((0, 0), |(total, largest), bytes| (total + bytes, bytes.max(largest)));
+            (total as f64 / self.ids.len().max(1) as f64, largest)
+        }
+
         pub(crate) fn id(&self, node: crate::ids::Node) -> &str {
             self.ids.id(node)
         }

@@ -39,7 +39,8 @@ pub use view::Label;
 pub(crate) use view::{Piece, Pieces};
 #[cfg(feature = "server")]
 pub(crate) use {
-    cache::take_cache_tally,
+    bundle::bundle_of,
+    cache::{cache_tally, report_cache_tally},
     index::{Indexed, Layout, Pages},
     view::Loaded,
 };

@@ -20,4 +20,4 @@ pub use failures::Failures;
 #[cfg(feature = "server")]
 pub(crate) use job::{BuildError, Job};
 #[cfg(feature = "server")]
-pub(crate) use regions::Hierarchy;
+pub(crate) use regions::{Hierarchy, node_number};

@@ -35,7 +35,7 @@ pub(crate) fn decode_graph(bytes: &[u8]) -> Result<Graph, StoreError> {
 }
 
 /// Bytes in blocks, written once and never changed.
-#[derive(Clone, Copy, Debug, PartialEq, Encode, Decode)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Encode, Decode)]
 pub(crate) struct Blob {
     pub(super) id: u64,
     pub(super) checksum: u64,

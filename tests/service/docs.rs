@@ -1,10 +1,13 @@
 //! The documents say what the server does.
 
 use std::path::Path;
+use std::process::Command;
 
 use serde_json::Value;
 
-use crate::support::{BACKBONE, Server, formula};
+use crate::support::{BACKBONE, BINARY, Server, formula, run};
+
+const PAGES: [&str; 4] = ["README.md", "docs/api.md", "docs/commands.md", "docs/formulas.md"];
 
 fn read(path: &str) -> String {
     std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(path)).unwrap()
@@ -13,6 +16,14 @@ fn read(path: &str) -> String {
 /// The contents of each code block in `language`.
 fn blocks<'a>(page: &'a str, language: &str) -> Vec<&'a str> {
     page.split("```").skip(1).step_by(2).filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n')).collect()
+}
+
+/// Each command in the console blocks of `page`, as one line, and then what it prints.
+fn sessions(page: &str) -> Vec<String> {
+    let sessions = |block: &str| {
+        Vec::from_iter(format!("\n{block}").split("\n$ ").skip(1).map(|session| session.replace("\\\n", " ") + "\n"))
+    };
+    blocks(page, "console").into_iter().flat_map(sessions).collect()
 }
 
 #[test]
@@ -39,6 +50,7 @@ fn the_openapi_examples_are_true_of_the_example_network() {
         ("distance-matrix", "MatrixQuestion", "MatrixReply"),
         ("connectivity", "ConnectivityQuestion", "ConnectivityReply"),
         ("labelings/two-hops/query", "FormulaQuestion", "FormulaReply"),
+        ("rank", "RankQuestion", "RankReply"),
         ("batch", "Batch", "BatchReply"),
     ] {
         assert_eq!(server.post(&format!("/v1/graphs/backbone/{route}"), &example(question)), example(reply));
@@ -70,9 +82,8 @@ fn the_reference_page_loads_nothing_from_elsewhere() {
 fn the_curl_examples_give_the_replies_shown() {
     let server = Server::start(&[BACKBONE]);
     let mut compared = 0;
-    for page in ["README.md", "docs/api.md", "docs/formulas.md"].map(read) {
-        for session in blocks(&page, "console").iter().flat_map(|block| block.split("$ curl ").skip(1)) {
-            let session = session.replace("\\\n", " ");
+    for page in PAGES.map(read) {
+        for session in sessions(&page).iter().filter_map(|session| session.strip_prefix("curl ")) {
             let (command, shown) = session.split_once('\n').unwrap();
             let between =
                 |start: &str, end: char| Some(command.split_once(start)?.1.split(end).next()?.trim_end_matches('\''));
@@ -87,6 +98,22 @@ fn the_curl_examples_give_the_replies_shown() {
         }
     }
     assert!(compared >= 6);
+}
+
+#[test]
+fn the_commands_print_what_is_shown() {
+    let (folder, mut compared) = (tempfile::TempDir::new().unwrap(), 0);
+    std::fs::create_dir(folder.path().join("examples")).unwrap();
+    std::fs::copy(BACKBONE, folder.path().join("examples/backbone.json")).unwrap();
+    let path = format!("{}:/usr/bin:/bin", Path::new(BINARY).parent().unwrap().display());
+    for session in PAGES.map(read).iter().flat_map(|page| sessions(page)).filter(|session| !session.starts_with("curl"))
+    {
+        let (command, shown) = session.split_once('\n').unwrap();
+        let outcome = run(Command::new("sh").args(["-c", command]).current_dir(&folder).env("PATH", &path));
+        assert_eq!((outcome.out + &outcome.errors).trim(), shown.trim(), "{command}");
+        compared += 1;
+    }
+    assert!(compared >= 8);
 }
 
 /// A recipe is a formula, then a table of requests and their values.

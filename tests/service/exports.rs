@@ -51,5 +51,5 @@ fn a_csv_export_keeps_ids_for_programs_and_tames_them_for_spreadsheets() {
     assert_eq!(ids(""), ["=1+1", "a,\"b\"", "-2", "@sum", "007"]);
     assert_eq!(ids("&spreadsheet=true"), ["'=1+1", "a,\"b\"", "'-2", "'@sum", "007"]);
     let refusal = server.send("GET", "/v1/graphs/g/labelings/adjacency/export?spreadsheet=true", "");
-    refusal.assert_refused(400, "bad_request", "format=csv");
+    refusal.assert_refused(400, "bad_request", "the format `csv`");
 }

@@ -3,6 +3,7 @@
 mod access;
 mod backups;
 mod builds;
+mod commands;
 mod crashes;
 mod damage;
 mod docs;

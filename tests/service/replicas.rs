@@ -42,7 +42,7 @@ fn a_replica_answers_as_its_primary_does_with_a_cache_smaller_than_a_labeling() 
             ("distance", json!({"from": a, "to": b, "failed_nodes": [c], "failed_links": [[0, 1]], "route": true})),
             ("distance", json!({"from": a, "to": "nowhere"})),
             ("distance-matrix", json!({"from": [a, b], "to": [c, d]})),
-            ("connectivity", json!({"failed_nodes": [1, 70, d]})),
+            ("connectivity", json!({"failed_nodes": [1, 70, d], "cut_off": true})),
             ("labelings/f/query", json!({"args": {"x": a}, "sets": {"S": [b, c]}, "failed_nodes": [d]})),
             ("labelings/f/labels", json!({"nodes": [a, b]})),
             ("batch", json!({"queries": [{"connectivity": {}}, {"distance": {"from": c, "to": d}}]})),

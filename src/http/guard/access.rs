@@ -13,7 +13,7 @@ use governor::{DefaultDirectRateLimiter, Quota, RateLimiter};
 use tower_http::cors::{AllowOrigin, CorsLayer};
 
 use super::keys::{Keys, Scope};
-use crate::http::problem::{Code, Problem};
+use crate::api::{Code, Problem};
 use crate::http::watch::{Caller, REQUEST_ID};
 
 pub(crate) struct Access {

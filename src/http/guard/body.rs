@@ -11,9 +11,9 @@ use futures_util::StreamExt;
 use tokio::time::{Instant, timeout_at};
 
 use super::gate::Gate;
-use super::limits::Limits;
 use super::pool::Lease;
-use crate::http::problem::{Code, Problem};
+use crate::api::Limits;
+use crate::api::{Code, Problem};
 
 /// A client that has used up its time gains a second for each so many bytes, so one byte now and then holds nothing.
 const SLOWEST_BYTES_A_SECOND: f64 = 16_384.0;

@@ -18,7 +18,7 @@ use tokio_io_timeout::TimeoutStream;
 
 use super::gate::Gate;
 use super::pool::Pool;
-use crate::http::problem::Problem;
+use crate::api::Problem;
 
 /// The most that a request's first line and headers take, and that one connection reads ahead.
 const HEAD_BYTES: usize = 128 << 10;

@@ -11,13 +11,12 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::time::timeout;
 
 use super::body::hold;
-use super::limits::Limits;
 use super::pool::{Lease, Pool};
+use crate::api::Limits;
+use crate::api::{Code, Problem, Turn};
 use crate::http::blocking;
 use crate::http::metrics::Metrics;
-use crate::http::problem::{Code, Problem};
 use crate::progress::Progress;
-use crate::scheme::Allowance;
 
 /// A question that has waited so long is better asked of another server.
 const LONGEST_WAIT: Duration = Duration::from_secs(5);
@@ -30,19 +29,6 @@ pub(crate) struct Gate {
     pub(in crate::http) waiting: Arc<Pool>,
     builds: Arc<Pool>,
     running: Arc<Semaphore>,
-}
-
-/// One question's turn to run.
-pub(in crate::http) struct Turn<'a> {
-    pub gate: &'a Gate,
-    /// Cancelled once the time is up or the client has left.
-    pub progress: &'a Progress,
-}
-
-impl Turn<'_> {
-    pub fn allowance(&self) -> Allowance<'_> {
-        Allowance::new(self.gate.limits.max_steps, self.progress.flag())
-    }
 }
 
 struct CancelOnDrop(Arc<Progress>);
@@ -84,7 +70,7 @@ impl Gate {
         let (gate, progress) = (self.clone(), wanted.0.clone());
         let work = blocking(move || {
             let _running = permit;
-            work(&Turn { gate: &gate, progress: &progress })
+            work(&Turn { limits: &gate.limits, progress: &progress })
         });
         timeout(self.limits.request_seconds, work).await.unwrap_or_else(|_| {
             let time = self.limits.request_seconds;
@@ -98,10 +84,10 @@ impl Gate {
         self: &Arc<Self>,
         work: impl FnOnce(&Turn<'_>) -> Result<T, Problem> + Send + 'static,
     ) -> Result<Response, Problem> {
+        let lease = self.buffered.lease();
         self.run(|turn| {
             let json =
                 serde_json::to_vec(&work(turn)?).map_err(|error| Problem::new(Code::Internal, error.to_string()))?;
-            let lease = turn.gate.buffered.lease();
             hold(&lease, json.len())?;
             let body = Bytes::from_owner(Reply { json, _lease: lease });
             Ok(([(header::CONTENT_TYPE, "application/json")], body).into_response())

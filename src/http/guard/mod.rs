@@ -5,7 +5,6 @@ mod body;
 mod connections;
 mod gate;
 mod keys;
-mod limits;
 mod pool;
 
 pub(crate) use access::Access;
@@ -13,7 +12,5 @@ pub(super) use access::admit;
 pub(super) use body::{Held, Incoming};
 pub(crate) use connections::serve;
 pub(crate) use gate::Gate;
-pub(super) use gate::Turn;
 pub(crate) use keys::{Keys, Scope};
-pub(crate) use limits::{Limits, seconds};
 pub(super) use pool::Lease;

@@ -6,10 +6,13 @@
 
 #[cfg(feature = "server")]
 mod build;
+#[cfg(feature = "server")]
+mod cut_off;
 mod decode;
+mod forest;
 
 #[cfg(feature = "server")]
 pub(crate) use build::build;
-#[cfg(feature = "server")]
-pub(crate) use decode::connectivity_within;
 pub use decode::{Connectivity, Membership, connectivity};
+#[cfg(feature = "server")]
+pub(crate) use {cut_off::cut_off, decode::connectivity_within};

@@ -36,11 +36,7 @@ pub use decode::distance;
 pub use matrix::distance_matrix;
 pub use scenario::LinkChange;
 #[cfg(feature = "server")]
-pub(crate) use {
-    decode::distance_within,
-    matrix::distance_matrix_within,
-    route::{node_number, route},
-};
+pub(crate) use {decode::distance_within, matrix::distance_matrix_within, route::route};
 
 /// The most decimal places that fixed point keeps. Finer weights are stored as floats.
 const MAX_PLACES: usize = 9;

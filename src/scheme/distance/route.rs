@@ -13,18 +13,13 @@ use super::network::Network;
 use super::scenario::{LinkChange, Scenario};
 use super::search::Search;
 use crate::label::{DecodeError, Label, Loaded};
-use crate::scheme::regions::{Closed, Sketch, Slot, number_of};
+use crate::scheme::regions::{Closed, Sketch, Slot};
 use crate::scheme::scratch::{Scratch, with_scratch};
 use crate::scheme::{Allowance, Failures};
 
 const INCONSISTENT: DecodeError = DecodeError::Damaged("a table promises a way that its region does not have");
 
-/// The number by which a distance labeling knows the node of `label`.
-pub(crate) fn node_number(label: &Label<'_>) -> Result<u32, DecodeError> {
-    Ok(number_of(label)?.0)
-}
-
-/// What [`distance`](super::distance) gives, with the [numbers](node_number) of the nodes on a route
+/// What [`distance`](super::distance) gives, with the [numbers](crate::scheme::node_number) of the nodes on a route
 /// that is so long. `label_of` loads the label that has a number.
 pub(crate) fn route<'a, E: From<DecodeError>>(
     allowance: &Allowance<'_>,

@@ -23,4 +23,6 @@ mod sketch;
 pub(crate) use build::Hierarchy;
 #[cfg(feature = "server")]
 pub(super) use build::{Bag, Block, Summariser, grow};
+#[cfg(feature = "server")]
+pub(crate) use sketch::node_number;
 pub(super) use sketch::{Closed, Sketch, Slot, number_of};

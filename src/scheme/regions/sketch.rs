@@ -22,6 +22,12 @@ pub(in crate::scheme) fn number_of<'a>(label: &Label<'a>) -> Result<(u32, BitRea
     Ok((own.number()?, own))
 }
 
+/// The number by which a distance or connectivity labeling knows the node of `label`.
+#[cfg(feature = "server")]
+pub(crate) fn node_number(label: &Label<'_>) -> Result<u32, DecodeError> {
+    Ok(number_of(label)?.0)
+}
+
 /// A region that holds a marked node.
 pub(in crate::scheme) struct Open<'a> {
     /// Each link's deeper and higher end.
@@ -52,7 +58,7 @@ impl Open<'_> {
 
 /// A region that holds no marked node, though its parent does.
 #[derive(Clone, Copy)]
-#[cfg_attr(not(feature = "server"), expect(dead_code, reason = "only routes look inside a closed region"))]
+#[cfg_attr(not(feature = "server"), expect(dead_code, reason = "only the server looks inside a closed region"))]
 pub(in crate::scheme) struct Closed<'a> {
     pub parent_bag: &'a [Slot],
     /// The number of its first node.

@@ -7,8 +7,9 @@ use super::labelings;
 use crate::graph::Graph;
 use crate::ids::Node;
 use crate::label::{Indexed, Loaded, Pages};
-use crate::scheme::Allowance;
-use crate::scheme::distance::{node_number, route};
+use crate::scheme::connectivity::cut_off;
+use crate::scheme::distance::route;
+use crate::scheme::{Allowance, node_number};
 use crate::testing::{self, Outage, cases};
 use crate::{Bundle, DecodeError, Failures, Label, LinkChange, adjacent, connectivity, distance, distance_matrix};
 
@@ -81,6 +82,14 @@ proptest! {
                 let wanted = components.iter().enumerate().find(|(_, component)| component.contains(node));
                 prop_assert_eq!(got.map(|got| (got.component, got.size as usize)), wanted.map(|(number, all)| (number, all.len())));
             }
+
+            let numbered = BTreeMap::from_iter((0..size as Node).map(|node| (node_number(&labeling.label_of(node)).unwrap(), node)));
+            let load = |number| Ok::<_, DecodeError>(Loaded::Held(labeling.label_of(numbered[&number])));
+            let [(count, all), (same_count, few)] = [size, 2].map(|most| cut_off(&Allowance::default(), &load, &outage.labelled(&labeling), most).unwrap());
+            let mut rest = BTreeSet::from_iter(components.iter().flatten().copied());
+            prop_assert!(all.iter().all(|number| rest.remove(&numbered[number])));
+            prop_assert!(rest.len() == got.largest as usize && (rest.is_empty() || components.contains(&rest)));
+            prop_assert_eq!([count as usize, same_count as usize, few.len()], [all.len(), all.len(), all.len().min(2)]);
         }
     }
 

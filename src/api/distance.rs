@@ -3,19 +3,19 @@
 use serde::{Deserialize, Serialize, Serializer};
 use utoipa::ToSchema;
 
+use super::Limits;
 use super::Question;
+use super::problem::Problem;
+use super::source::{Link, Node, Source};
 use crate::LinkChange;
 use crate::catalog::Error;
-use crate::http::guard::Limits;
-use crate::http::problem::Problem;
-use crate::http::source::{Link, Node, Source};
 use crate::scheme::Failures;
 use crate::scheme::distance::{distance_matrix_within, distance_within};
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(examples(json!({"from": "London", "to": "Vienna", "failed_nodes": ["Frankfurt"], "route": true})))]
-pub(in crate::http) struct DistanceQuestion {
+pub(crate) struct DistanceQuestion {
     pub from: Node,
     pub to: Node,
     /// Nodes that have failed.
@@ -36,7 +36,7 @@ pub(in crate::http) struct DistanceQuestion {
 #[schema(examples(json!({
     "from": ["London", "Madrid"], "to": ["Vienna"], "changed_links": [{"from": "Madrid", "to": "Rome", "weight": 1400}]
 })))]
-pub(in crate::http) struct MatrixQuestion {
+pub(crate) struct MatrixQuestion {
     pub from: Vec<Node>,
     pub to: Vec<Node>,
     /// Nodes that have failed.
@@ -52,7 +52,7 @@ pub(in crate::http) struct MatrixQuestion {
 /// A link as it is in this one question. A failure wins over a change.
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
-pub(in crate::http) struct ChangedLink {
+pub(crate) struct ChangedLink {
     from: Node,
     to: Node,
     /// The link's weight; the link is added if it is new. Null removes it.
@@ -66,27 +66,27 @@ pub(in crate::http) struct ChangedLink {
 
 #[derive(Serialize, ToSchema)]
 #[schema(examples(json!({"reachable": true, "distance": 1430, "route": ["London", "Paris", "Zurich", "Munich", "Vienna"]})))]
-pub(in crate::http) struct DistanceReply {
+pub(crate) struct DistanceReply {
     reachable: bool,
     /// Null where there is no route, or an end has failed.
     #[schema(required)]
-    distance: Option<Length>,
+    pub distance: Option<Length>,
     /// The ids along a shortest route, if it was asked for; null where there is none.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<Vec<String>>)]
-    route: Option<Option<Vec<String>>>,
+    pub route: Option<Option<Vec<String>>>,
 }
 
 #[derive(Serialize, ToSchema)]
 #[schema(examples(json!({"distances": [[1320], [1840]]})))]
-pub(in crate::http) struct MatrixReply {
+pub(crate) struct MatrixReply {
     /// A row for each start and a column for each end; null where there is no route.
     distances: Vec<Vec<Option<Length>>>,
 }
 
 /// A sum of weights. A whole one is written as an integer.
 #[derive(ToSchema)]
-struct Length(f64);
+pub(crate) struct Length(pub f64);
 
 impl Serialize for Length {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

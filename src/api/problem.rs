@@ -12,7 +12,7 @@ use crate::store::StoreError;
 /// The kind of an error. It is stable, so programs may branch on it.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum Code {
+pub(crate) enum Code {
     BadRequest,
     Unauthorized,
     Forbidden,
@@ -64,11 +64,12 @@ impl Code {
 }
 
 /// Why a request was refused.
-#[derive(Clone, Debug, Serialize, ToSchema)]
+#[derive(Clone, Debug, Serialize, ToSchema, thiserror::Error)]
+#[error("{detail}")]
 #[schema(examples(json!({
     "title": "Unprocessable Entity", "status": 422, "code": "unknown_node", "detail": "failed_nodes[0]: there is no node `Atlantis`"
 })))]
-pub(super) struct Problem {
+pub(crate) struct Problem {
     /// The HTTP status in words.
     title: &'static str,
     status: u16,
@@ -86,7 +87,7 @@ pub(super) struct Problem {
 #[derive(ToResponse)]
 #[response(content_type = "application/problem+json")]
 #[expect(dead_code, reason = "it only describes a reply in the OpenAPI document")]
-pub(super) struct Refusal(Problem);
+pub(crate) struct Refusal(Problem);
 
 impl Problem {
     pub fn new(code: Code, detail: impl Into<String>) -> Self {
@@ -103,10 +104,21 @@ impl Problem {
         &self.detail
     }
 
+    /// This problem, with the line of `formula` that it is on and a mark under its place.
+    pub fn pointing_into(self, formula: &str) -> Self {
+        let Some((line, column)) = self.line.zip(self.column) else { return self };
+        let line = formula.lines().nth(line - 1).unwrap_or_default().replace('\t', " ");
+        Self { detail: format!("{}\n  {line}\n  {:>column$}", self.detail, "^"), ..self }
+    }
+
     /// This problem, as one of the request's `field`.
     pub fn in_field(self, field: impl std::fmt::Display) -> Self {
         Self { detail: format!("{field}: {}", self.detail), ..self }
     }
+}
+
+pub(crate) fn bad_request(cause: impl ToString) -> Problem {
+    Problem::new(Code::BadRequest, cause.to_string())
 }
 
 impl IntoResponse for Problem {

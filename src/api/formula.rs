@@ -1,21 +1,22 @@
 //! Does a formula hold, or what does it count?
 
 use std::collections::BTreeMap;
+use std::fmt;
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::Question;
-use crate::http::extract::distinct_keys;
-use crate::http::problem::{Code, Problem};
-use crate::http::source::{Link, Node, Source};
+use super::json::distinct_keys;
+use super::problem::{Code, Problem};
+use super::source::{Link, Node, Source};
 use crate::scheme::formula::evaluate_within;
 use crate::{Answer, Arguments, Header, from_text};
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(examples(json!({"args": {"x": "London", "y": "Frankfurt"}, "failed_nodes": ["Paris"]})))]
-pub(in crate::http) struct FormulaQuestion {
+pub(crate) struct FormulaQuestion {
     /// The labeling's header; on the decode route, and only there.
     pub header: Option<String>,
     /// The labeling's name; in a batch, and only there.
@@ -36,16 +37,41 @@ pub(in crate::http) struct FormulaQuestion {
 
 #[derive(Serialize, ToSchema)]
 #[schema(examples(json!({"value": true})))]
-pub(in crate::http) struct FormulaReply {
-    value: Value,
+pub(crate) struct FormulaReply {
+    pub value: Value,
 }
 
 /// True or false for a formula, and an integer for a term.
 #[derive(Serialize, ToSchema)]
 #[serde(untagged)]
-enum Value {
+pub(crate) enum Value {
     Truth(bool),
     Number(i64),
+}
+
+impl Value {
+    /// Whether it is true, or not 0.
+    pub fn holds(&self) -> bool {
+        !matches!(self, Self::Truth(false) | Self::Number(0))
+    }
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Truth(truth) => truth.fmt(formatter),
+            Self::Number(number) => number.fmt(formatter),
+        }
+    }
+}
+
+impl From<Answer> for Value {
+    fn from(answer: Answer) -> Self {
+        match answer {
+            Answer::Truth(truth) => Self::Truth(truth),
+            Answer::Number(number) => Self::Number(number),
+        }
+    }
 }
 
 impl FormulaQuestion {
@@ -97,10 +123,6 @@ impl Question for FormulaQuestion {
             &arguments,
             &source.failures(&self.failed_nodes, &self.failed_links)?,
         );
-        let value = match answer.map_err(|error| source.explain(error, &self.failed_links))? {
-            Answer::Truth(truth) => Value::Truth(truth),
-            Answer::Number(number) => Value::Number(number),
-        };
-        Ok(FormulaReply { value })
+        Ok(FormulaReply { value: answer.map_err(|error| source.explain(error, &self.failed_links))?.into() })
     }
 }

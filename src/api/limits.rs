@@ -6,7 +6,7 @@ use std::time::Duration;
 use bytesize::ByteSize;
 use clap::builder::RangedU64ValueParser;
 
-use crate::http::problem::{Code, Problem};
+use super::problem::{Code, Problem};
 use crate::logic::Bounds;
 use crate::scheme::DEFAULT_STEPS;
 
@@ -73,11 +73,18 @@ fn up_to(most: usize) -> RangedU64ValueParser<usize> {
 }
 
 impl Limits {
-    pub(in crate::http) fn formula(&self) -> Bounds {
+    /// For a question on the command line, whose user may ask as much as they will wait for.
+    pub fn local() -> Self {
+        let flags = <Self as clap::Args>::augment_args(clap::Command::new("")).mut_args(|flag| flag.env(None));
+        let usual = <Self as clap::FromArgMatches>::from_arg_matches(&flags.get_matches_from([""]));
+        Self { max_failures: usize::MAX, max_cells: usize::MAX, ..usual.expect("every limit has a default") }
+    }
+
+    pub(crate) fn formula(&self) -> Bounds {
         Bounds { bytes: self.max_formula, nesting: self.max_nesting }
     }
 
-    pub(in crate::http) fn check_failures(&self, count: usize) -> Result<(), Problem> {
+    pub(crate) fn check_failures(&self, count: usize) -> Result<(), Problem> {
         match self.max_failures {
             most if count <= most => Ok(()),
             most => {
@@ -95,12 +102,12 @@ pub(crate) fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 impl Problem {
     /// The refusal of a request that breaks the `rule` of the limit `flag`.
-    pub(in crate::http) fn too_large(rule: impl std::fmt::Display, flag: &str) -> Self {
+    pub(crate) fn too_large(rule: impl std::fmt::Display, flag: &str) -> Self {
         Self::new(Code::TooLarge, format!("{rule} at most (the server's --{flag})"))
     }
 
     /// The refusal of a request that comes while the limit `flag` is reached.
-    pub(in crate::http) fn overloaded(cause: &str, flag: &str) -> Self {
+    pub(crate) fn overloaded(cause: &str, flag: &str) -> Self {
         Self::new(Code::Overloaded, format!("{cause} (the server's --{flag}); try again shortly"))
     }
 }

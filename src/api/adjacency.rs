@@ -4,13 +4,13 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::Question;
-use crate::http::problem::Problem;
-use crate::http::source::{Link, Node, Source};
+use super::problem::Problem;
+use super::source::{Link, Node, Source};
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(examples(json!({"from": "Paris", "to": "Frankfurt", "failed_nodes": ["Zurich"]})))]
-pub(in crate::http) struct AdjacencyQuestion {
+pub(crate) struct AdjacencyQuestion {
     pub from: Node,
     pub to: Node,
     /// Nodes that have failed.
@@ -23,9 +23,9 @@ pub(in crate::http) struct AdjacencyQuestion {
 
 #[derive(Serialize, ToSchema)]
 #[schema(examples(json!({"adjacent": true})))]
-pub(in crate::http) struct AdjacencyReply {
+pub(crate) struct AdjacencyReply {
     /// Whether a link leads from the one to the other. False if either has failed.
-    adjacent: bool,
+    pub adjacent: bool,
 }
 
 impl Question for AdjacencyQuestion {

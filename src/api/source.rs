@@ -9,18 +9,25 @@ use utoipa::openapi::RefOr;
 use utoipa::openapi::schema::{ArrayBuilder, ObjectBuilder, Schema, SchemaType, Type};
 use utoipa::{PartialSchema, ToSchema};
 
-use super::guard::{Limits, Turn};
 use super::problem::{Code, Problem};
+use super::{Limits, Turn};
 use crate::catalog::{Error, Ready};
 use crate::label::{DecodeError, Label, Loaded, from_text};
 use crate::scheme::{Allowance, Failures};
 
 /// How a request names a node: by its id, or on the decode routes by its label.
 #[derive(Debug)]
-pub(super) struct Node {
+pub(crate) struct Node {
     pub text: String,
     /// The bytes of a label, which a [`Label`] borrows.
     bytes: OnceLock<Vec<u8>>,
+}
+
+impl Node {
+    /// The refusal of this id, which is not in the graph.
+    pub fn unknown(&self) -> Problem {
+        Problem::new(Code::UnknownNode, format!("there is no node `{:.200}`", self.text))
+    }
 }
 
 impl From<String> for Node {
@@ -69,16 +76,13 @@ impl PartialSchema for Node {
 /// A link, as its two ends.
 #[derive(Deserialize)]
 #[serde(try_from = "Vec<Node>")]
-pub(super) struct Link([Node; 2]);
+pub(crate) struct Link(pub [Node; 2]);
 
 impl Link {
-    /// The refusal of this link, which has `position` among the failed ones and is not in the graph.
-    pub fn unknown(&self, position: usize) -> Problem {
+    /// The refusal of this link, which is not in the graph.
+    pub fn unknown(&self) -> Problem {
         let [one, other] = self.0.each_ref().map(|end| &end.text);
-        Problem::new(
-            Code::UnknownLink,
-            format!("failed_links[{position}]: there is no link between `{one}` and `{other}`"),
-        )
+        Problem::new(Code::UnknownLink, format!("there is no link between `{one}` and `{other}`"))
     }
 }
 
@@ -87,7 +91,7 @@ impl ToSchema for Link {}
 impl PartialSchema for Link {
     fn schema() -> RefOr<Schema> {
         let ends = ArrayBuilder::new().items(Node::schema()).min_items(Some(2)).max_items(Some(2));
-        ends.description(Some("The two ends of a link.")).into()
+        ends.description(Some("Two nodes: the ends of a link, or of a route.")).into()
     }
 }
 
@@ -100,7 +104,7 @@ impl TryFrom<Vec<Node>> for Link {
 }
 
 /// Where one question's labels come from, and what it may spend on them.
-pub(super) struct Source<'a> {
+pub(crate) struct Source<'a> {
     /// `None` if the request brings them.
     pub ready: Option<&'a Ready>,
     pub limits: &'a Limits,
@@ -111,7 +115,7 @@ pub(super) struct Source<'a> {
 
 impl<'a> Source<'a> {
     pub fn new(ready: Option<&'a Ready>, turn: &'a Turn<'a>) -> Self {
-        Self { ready, limits: &turn.gate.limits, allowance: turn.allowance(), fetched: Cell::new(0) }
+        Self { ready, limits: turn.limits, allowance: turn.allowance(), fetched: Cell::new(0) }
     }
 
     /// The label of `node`, which stands in the request's `field`.
@@ -123,8 +127,7 @@ impl<'a> Source<'a> {
         let bytes = match self.ready {
             None => from_text(&node.text)?,
             Some(Ready { labels, .. }) => {
-                let unknown = || Problem::new(Code::UnknownNode, format!("there is no node `{:.200}`", node.text));
-                match labels.label(labels.node(&node.text)?.ok_or_else(unknown)?)? {
+                match labels.label(labels.node(&node.text)?.ok_or_else(|| node.unknown())?)? {
                     Loaded::Held(label) => return Ok(label),
                     Loaded::Fetched(bytes) => self.count_fetched(bytes.len()).map(|()| bytes)?,
                 }
@@ -160,7 +163,7 @@ impl<'a> Source<'a> {
     pub fn explain(&self, error: impl Into<Error>, failed_links: &[Link]) -> Problem {
         match error.into() {
             Error::Decode(DecodeError::UnknownLink(position)) if self.ready.is_some() => {
-                failed_links[position].unknown(position)
+                failed_links[position].unknown().in_field(format_args!("failed_links[{position}]"))
             }
             other => other.into(),
         }

@@ -1,0 +1,124 @@
+//! What a command prints, and the status that it ends with.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use serde::Serialize;
+
+use crate::api::{Code, Problem};
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Status {
+    Done = 0,
+    Failed = 1,
+    Wrong = 2,
+    No = 3,
+    TooMuch = 4,
+}
+
+/// Ends a command whose answer is no, and has been printed.
+#[derive(Debug, thiserror::Error)]
+#[error("the answer is no")]
+pub(super) struct No;
+
+impl Status {
+    /// Prints `error`, unless it only says that the reader has left.
+    pub fn report(error: anyhow::Error) -> Self {
+        if error.downcast_ref().is_some_and(|error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe) {
+            return Self::Done;
+        }
+        if error.is::<No>() {
+            return Self::No;
+        }
+        tell(format_args!("{error:#}"));
+        match error.downcast_ref().map(Problem::code) {
+            None | Some(Code::BadGraph | Code::Internal) => Self::Failed,
+            Some(Code::OverBudget | Code::TooLarge) => Self::TooMuch,
+            Some(_) => Self::Wrong,
+        }
+    }
+}
+
+/// `text` without the characters by which a node's id could steer a terminal.
+fn printable(text: impl Display) -> String {
+    text.to_string().replace(|letter: char| letter.is_control() && !"\n\t".contains(letter), "\u{fffd}")
+}
+
+/// Prints lines for people.
+pub(super) fn say(text: impl Display) -> anyhow::Result<()> {
+    Ok(writeln!(io::stdout(), "{}", printable(text))?)
+}
+
+/// Prints a remark on standard error, where no script reads it.
+pub(super) fn tell(text: impl Display) {
+    _ = writeln!(io::stderr(), "lacuna: {}", printable(text));
+}
+
+pub(super) fn say_json(reply: &impl Serialize) -> anyhow::Result<()> {
+    Ok(writeln!(io::stdout(), "{}", serde_json::to_string(reply)?)?)
+}
+
+/// `1 node`, `2 nodes`.
+pub(super) fn counted(count: impl Display, noun: &str) -> String {
+    let count = count.to_string();
+    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
+}
+
+/// A length to twelve digits, which hides what sums of decimals leave in the last few.
+pub(super) fn rounded(length: f64) -> f64 {
+    if length.fract() == 0.0 { length } else { format!("{length:.11e}").parse().unwrap_or(length) }
+}
+
+/// `rows` in columns.
+pub(super) fn table<const N: usize>(rows: &[[String; N]]) -> String {
+    let widths: [usize; N] =
+        std::array::from_fn(|at| rows.iter().map(|row| row[at].chars().count()).max().unwrap_or(0));
+    let line = |row: &[String; N]| {
+        let cells = row.iter().zip(widths).filter(|&(_, width)| width > 0);
+        String::from_iter(cells.map(|(cell, width)| format!("{cell:width$}  "))).trim_end().to_owned()
+    };
+    Vec::from_iter(rows.iter().map(line)).join("\n")
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Output")]
+pub(super) struct Output {
+    /// Print JSON: for a question, the reply or the error that HTTP would give
+    #[arg(long)]
+    json: bool,
+}
+
+impl Output {
+    /// Prints `reply` as JSON or in its `words`, and hands it on.
+    pub fn show<R: Serialize>(&self, reply: anyhow::Result<R>, words: impl FnOnce(&R) -> String) -> anyhow::Result<R> {
+        match &reply {
+            Ok(reply) if self.json => say_json(reply)?,
+            Ok(reply) => say(words(reply))?,
+            Err(error) => error.downcast_ref::<Problem>().filter(|_| self.json).map_or(Ok(()), say_json)?,
+        }
+        reply
+    }
+}
+
+/// The output of a question that has a yes and a no.
+#[derive(clap::Args)]
+pub(super) struct Verdict {
+    #[command(flatten)]
+    output: Output,
+    /// Exit with status 3 if the answer is no: unreachable, not adjacent, not connected, false or 0
+    #[arg(long, help_heading = "Output")]
+    assert: bool,
+}
+
+impl Verdict {
+    pub fn show<R: Serialize>(
+        &self,
+        reply: anyhow::Result<R>,
+        words: impl FnOnce(&R) -> String,
+        is_yes: impl FnOnce(&R) -> bool,
+    ) -> anyhow::Result<()> {
+        let is_no = self.assert && reply.as_ref().is_ok_and(|reply| !is_yes(reply));
+        let shown = self.output.show(reply, words).map(drop);
+        if is_no { Err(No.into()) } else { shown }
+    }
+}
