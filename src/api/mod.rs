@@ -4,6 +4,7 @@
 //! A [`Question`] is the same by id and by label; only its [`Source`] differs.
 
 mod adjacency;
+mod analysis;
 mod connectivity;
 mod distance;
 mod export;
@@ -19,6 +20,9 @@ mod source;
 mod tests;
 
 pub(crate) use adjacency::{AdjacencyQuestion, AdjacencyReply};
+pub(crate) use analysis::{
+    Analysis, CheckQuestion, CheckReply, CutQuestion, CutReply, Goal, SolveQuestion, SolveReply,
+};
 pub(crate) use connectivity::{ConnectivityQuestion, ConnectivityReply};
 pub(crate) use distance::{DistanceQuestion, DistanceReply, Length, MatrixQuestion, MatrixReply};
 pub(crate) use export::{Export, ExportFormat, NodeLabel};

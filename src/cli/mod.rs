@@ -1,10 +1,12 @@
 //! The command line.
 
 mod access;
+mod analyse;
 mod ask;
 mod backup;
 mod bar;
 mod decode;
+mod decompose;
 mod draft;
 mod export;
 mod health;
@@ -54,6 +56,14 @@ enum Command {
     Query(ask::Query),
     /// The failures that would hurt most (N-1 and N-2 analysis)
     Rank(rank::Rank),
+    /// A formula's value on a whole graph, or the nodes that satisfy it
+    Check(analyse::Check),
+    /// Node-disjoint paths between two nodes, and a smallest set that separates them
+    Cut(analyse::Cut),
+    /// A largest independent set, a smallest vertex cover or dominating set, or a colouring
+    Solve(analyse::Solve),
+    /// A narrow tree decomposition, with a lower bound on the treewidth
+    Decompose(decompose::Decompose),
     /// Label a graph once, into a bundle that the questions take in its place
     Label(label::Label),
     /// Describe a bundle, a label or a header
@@ -91,6 +101,10 @@ pub fn run() -> ExitCode {
         Command::Connectivity(connectivity) => connectivity.run(),
         Command::Query(query) => query.run(),
         Command::Rank(rank) => rank.run(),
+        Command::Check(check) => check.run(),
+        Command::Cut(cut) => cut.run(),
+        Command::Solve(solve) => solve.run(),
+        Command::Decompose(decompose) => decompose.run(),
         Command::Label(label) => label.run(),
         Command::Inspect(inspect) => inspect.run(),
         Command::Export(export) => export.run(),

@@ -93,7 +93,7 @@ impl Output {
     pub fn show<R: Serialize>(&self, reply: anyhow::Result<R>, words: impl FnOnce(&R) -> String) -> anyhow::Result<R> {
         match &reply {
             Ok(reply) if self.json => say_json(reply)?,
-            Ok(reply) => say(words(reply))?,
+            Ok(reply) => Some(words(reply)).filter(|words| !words.is_empty()).map_or(Ok(()), say)?,
             Err(error) => error.downcast_ref::<Problem>().filter(|_| self.json).map_or(Ok(()), say_json)?,
         }
         reply

@@ -2,6 +2,7 @@
 
 mod attributes;
 mod neighbours;
+mod surviving;
 
 use std::sync::Arc;
 

@@ -5,7 +5,7 @@ use super::program::{
     Atom, Clause, ClauseId, Kinds, MAX_DEPTH, MAX_LINK_TESTS, MAX_VARIABLES, Mood, Operator, Precision, Program, is_set,
 };
 use super::simplify::Clauses;
-use super::syntax::{Expression, Form, FormulaError, Place, Test};
+use super::syntax::{Constant, Expression, Form, FormulaError, Place, Test};
 use crate::graph::{Attributes, Graph};
 
 type Compiled<T> = Result<T, FormulaError>;
@@ -21,6 +21,11 @@ pub(crate) struct Query {
 impl Query {
     /// Parses and simplifies `text`, and checks that `graph` has the attributes that it tests.
     pub fn compile(text: &str, graph: &Graph) -> Compiled<Self> {
+        Self::compile_given(text, graph, |_| true)
+    }
+
+    /// The same, with the arguments that are not `given` last.
+    pub fn compile_given(text: &str, graph: &Graph, given: impl Fn(&str) -> bool) -> Compiled<Self> {
         let whole = parse(text)?;
         let mut compiler = Compiler {
             graph,
@@ -29,7 +34,8 @@ impl Query {
             node_tests: Vec::new(),
             link_tests: Vec::new(),
         };
-        let arguments: Vec<String> = whole.arguments().into_iter().map(str::to_owned).collect();
+        let mut arguments: Vec<String> = whole.arguments().into_iter().map(str::to_owned).collect();
+        arguments.sort_by_key(|name| !given(name));
         let root = compiler.within(whole.place, &arguments, |compiler| match whole.is_term() {
             true => compiler.term(&whole, Precision::EXACT),
             false => compiler.formula(&whole, true),
@@ -41,6 +47,21 @@ impl Query {
         let program =
             Program::new(arguments, [node_tests.len(), link_tests.len()], whole.is_term(), clauses.finish(root));
         Ok(Self { program, node_tests, link_tests })
+    }
+
+    /// Has the formula test whether a node's `attribute` is true, wherever it asked for a member of the argument `set`.
+    pub fn test_instead_of(&mut self, set: usize, attribute: String) {
+        let (Program { arguments, link_tests, is_term, mut clauses, .. }, test) =
+            (self.program.clone(), self.node_tests.len());
+        self.node_tests.push(Test { attribute, operator: Operator::Equal, constant: Constant::Truth(true) });
+        for clause in &mut clauses {
+            if let Clause::Literal { atom: Atom::Member { node, set: asked }, holds } = *clause
+                && asked == set
+            {
+                *clause = Clause::Literal { atom: Atom::Passes { node, test }, holds };
+            }
+        }
+        self.program = Program::new(arguments, [test + 1, link_tests], is_term, clauses);
     }
 }
 

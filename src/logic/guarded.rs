@@ -49,7 +49,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// The value of `clause`. A quantifier without a guard ranges over nothing.
+    /// The value of `clause`. A quantifier without a guard ranges over no node, or over the empty set.
     pub fn value(&mut self, clause: ClauseId) -> Residual {
         if !self.spend(1) {
             return false.into();
@@ -71,7 +71,7 @@ impl<'a> Evaluator<'a> {
             Clause::Count { first, guard, body, .. } => {
                 self.over(guard, |this, range| range.map(|place| this.with(first, this.ranges[place], body)).sum())
             }
-            Clause::OverSets { .. } => false.into(),
+            Clause::OverSets { body, .. } => self.value(body),
         }
     }
 
@@ -80,8 +80,13 @@ impl<'a> Evaluator<'a> {
         self.allowance > 0
     }
 
-    fn with(&mut self, variable: usize, node: Node, body: ClauseId) -> Residual {
+    /// Has `variable` stand for `node`.
+    pub fn bind(&mut self, variable: usize, node: Node) {
         self.nodes[variable] = Some(node);
+    }
+
+    fn with(&mut self, variable: usize, node: Node, body: ClauseId) -> Residual {
+        self.bind(variable, node);
         self.value(body)
     }
 

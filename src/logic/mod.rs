@@ -38,5 +38,6 @@ pub(crate) use {
     existential::Existential,
     locality::{Local, Obstacle},
     parser::{Bounds, parse_within},
+    program::variables,
     syntax::FormulaError,
 };

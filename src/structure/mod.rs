@@ -1,11 +1,13 @@
-//! The orders, hierarchies and covers that labels follow.
+//! The orders, hierarchies and covers that labels and analyses follow.
 
 mod balance;
 mod classes;
 pub(crate) mod colouring;
 pub(crate) mod cover;
 mod cut_node;
+pub(crate) mod decomposition;
 mod degeneracy;
+mod disjoint_paths;
 mod layering;
 mod metis;
 mod partition_tree;
@@ -17,6 +19,7 @@ mod subgraph;
 pub(crate) use classes::Classes;
 pub(crate) use cover::Cluster;
 pub(crate) use degeneracy::degeneracy_ranks;
+pub(crate) use disjoint_paths::DisjointPaths;
 pub(crate) use partition_tree::{Measures, Part, PartitionTree};
 pub(crate) use separator_tree::Region;
 
@@ -30,6 +33,12 @@ pub(crate) trait Topology: Sync {
 
     /// The neighbours of `node`, in rising order.
     fn around(&self, node: Node) -> impl ExactSizeIterator<Item = Node>;
+
+    fn are_linked(&self, one: Node, other: Node) -> bool {
+        let [fewer, more] =
+            if self.around(one).len() <= self.around(other).len() { [one, other] } else { [other, one] };
+        self.around(fewer).any(|next| next == more)
+    }
 }
 
 impl Topology for Neighbours {
@@ -50,6 +59,24 @@ impl Topology for KindedLinks {
     fn around(&self, node: Node) -> impl ExactSizeIterator<Item = Node> {
         self.around(node)
     }
+}
+
+/// For each node, its sorted neighbours.
+impl Topology for Vec<Vec<Node>> {
+    fn node_count(&self) -> usize {
+        self.len()
+    }
+
+    fn around(&self, node: Node) -> impl ExactSizeIterator<Item = Node> {
+        self[node as usize].iter().copied()
+    }
+}
+
+/// The graph on the sorted `nodes` alone, each of which then goes by its position there.
+pub(crate) fn induced(graph: &impl Topology, nodes: &[Node]) -> Vec<Vec<Node>> {
+    let row =
+        |&node: &Node| graph.around(node).filter_map(|other| Some(nodes.binary_search(&other).ok()? as Node)).collect();
+    nodes.iter().map(row).collect()
 }
 
 /// Each node's position in `order`, which lists every node once.

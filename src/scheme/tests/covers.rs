@@ -1,7 +1,6 @@
 use fastrand::Rng;
 use proptest::prelude::*;
 
-use super::author::Author;
 use super::formulas::compare_labelings;
 use super::sizes::{grid, largest};
 use super::{build_formula, on};
@@ -10,6 +9,7 @@ use crate::logic::Query;
 use crate::progress::Progress;
 use crate::scheme::formula::{self, Cover, Wish};
 use crate::scheme::{BuildError, Job};
+use crate::testing::Author;
 use crate::testing::{self, cases};
 use crate::{Arguments, DecodeError, Failures, Header, evaluate};
 

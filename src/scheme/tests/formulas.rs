@@ -3,7 +3,6 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 use proptest::prelude::*;
 
-use super::author::Author;
 use super::{build_formula, formula_labeling, on};
 use crate::graph::Graph;
 use crate::ids::Node;
@@ -11,6 +10,7 @@ use crate::logic::evaluate::Surviving;
 use crate::logic::{is_set, parse};
 use crate::scheme::BuildError;
 use crate::scheme::formula::Cover;
+use crate::testing::Author;
 use crate::testing::{self, Outage, cases};
 use crate::{Answer, Arguments, DecodeError, Failures, Header, Labeling, evaluate};
 

@@ -1,10 +1,10 @@
 use fastrand::Rng;
 use proptest::prelude::*;
 
-use super::author::Author;
 use super::{build_formula, formula_labeling, labelings, on};
 use crate::logic::Query;
 use crate::scheme::formula::Cover;
+use crate::testing::Author;
 use crate::testing::{self, cases};
 use crate::{
     Arguments, Bundle, DecodeError, Failures, Header, Label, Scheme, adjacent, connectivity, distance, evaluate,

@@ -1,6 +1,5 @@
 //! Each scheme against brute force, and all of them against labels that lie.
 
-mod author;
 mod covers;
 mod formulas;
 mod hostile;

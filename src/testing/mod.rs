@@ -1,5 +1,8 @@
 //! Seeded random graphs and failures for the property tests.
 
+mod author;
+
+pub use author::Author;
 use fastrand::Rng;
 use proptest::test_runner::{Config, RngSeed};
 use serde_json::json;

@@ -1,7 +1,7 @@
 use fastrand::Rng;
 
 /// Writes random formulas over the arguments `x`, `y` and `S`.
-pub(super) struct Author<'a> {
+pub struct Author<'a> {
     pub rng: &'a mut Rng,
     /// Whether to count, and how many more set quantifiers there may be.
     pub counts: bool,

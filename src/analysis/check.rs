@@ -1,0 +1,145 @@
+//! Model checking: a formula's value on a whole graph, or the nodes that satisfy it.
+//!
+//! A first-order formula is evaluated in its local normal form, which takes linear time where degrees
+//! are low. If that is not over in about linear time, or the formula quantifies over sets, the covers
+//! and the type engine take over: they build labels for this one question.
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+
+use crate::catalog::{DEFAULT_MAX_LABEL_BYTES, Error};
+use crate::graph::{Graph, Value};
+use crate::ids::Node;
+use crate::label::DecodeError;
+use crate::logic::{Evaluator, Facts, Local, Program, Query, Residual, is_set};
+use crate::progress::Progress;
+use crate::scheme::formula::{self, Wish, evaluate_within};
+use crate::scheme::{Allowance, BuildError, Job};
+use crate::{Answer, Arguments, Failures, Header};
+
+/// The steps of direct evaluation that cost about as much as labels would: for any graph, and for each node and link.
+const PATIENCE: (usize, usize) = (1 << 24, 1 << 10);
+
+/// A formula with its arguments, on one graph.
+pub(crate) struct Check {
+    graph: Graph,
+    /// It tests an attribute wherever the formula asked for a set argument's members.
+    query: Query,
+    /// The node of each argument; none for a set, and for the last if that is free.
+    nodes: Vec<Option<Node>>,
+}
+
+impl Check {
+    /// `given` has the node or the members of each argument. Only the last may be missing, and is then free.
+    pub fn new(mut graph: Graph, mut query: Query, given: &BTreeMap<&str, Vec<Node>>) -> Self {
+        let mut nodes = Vec::new();
+        for (variable, name) in query.program.arguments.clone().iter().enumerate() {
+            let members = given.get(name.as_str()).map_or(&[][..], Vec::as_slice);
+            nodes.push(members.first().copied().filter(|_| !is_set(name)));
+            if is_set(name) {
+                // No attribute test can spell this name.
+                let attribute = format!("\0{name}");
+                graph
+                    .node_attributes
+                    .0
+                    .insert(attribute.clone(), members.iter().map(|&node| (node, Value::Number(1.0))).collect());
+                query.test_instead_of(variable, attribute);
+            }
+        }
+        Self { graph, query, nodes }
+    }
+
+    pub fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    fn free(&self) -> Option<usize> {
+        let last = self.nodes.len().checked_sub(1)?;
+        (self.nodes[last].is_none() && !is_set(&self.query.program.arguments[last])).then_some(last)
+    }
+
+    /// The value, with 1 for true; or with a free variable, that for each node. One node may take so many `steps`.
+    pub fn values(&self, steps: usize, progress: &Progress) -> Result<Vec<i64>, Error> {
+        let patience = PATIENCE.0 + PATIENCE.1 * (self.graph.node_count() + self.graph.links.len());
+        if let Some(values) = self.directly(patience, steps, progress)? {
+            return Ok(values);
+        }
+        match self.by_labels(steps, progress) {
+            // A dense graph is narrow in no cover, but may be small.
+            Err(error @ Error::OverBudget(_)) => self.directly(usize::MAX, steps, progress)?.ok_or(error),
+            other => other,
+        }
+    }
+
+    /// `None` if the formula has no local form, or takes more than the `patience` in all or the `steps` at one node.
+    pub(super) fn directly(
+        &self,
+        mut patience: usize,
+        steps: usize,
+        progress: &Progress,
+    ) -> Result<Option<Vec<i64>>, Error> {
+        let (count, free, program) = (self.graph.node_count() as Node, self.free(), &self.query.program);
+        // The normal form then treats the free variable as one that a quantifier has bound.
+        let open =
+            Program { arguments: program.arguments[..free.unwrap_or(self.nodes.len())].to_vec(), ..program.clone() };
+        let program = match Local::new(&open, count as usize, &self.graph.ball_bound()) {
+            _ if count == 0 => open,
+            Ok(Local(program)) => program,
+            Err(_) => return Ok(None),
+        };
+        let facts = Facts::new(&self.graph, &self.query);
+        let mut evaluator = Evaluator::new(&program, &facts, 0);
+        (0..)
+            .zip(&self.nodes)
+            .for_each(|(variable, node)| node.iter().for_each(|&node| evaluator.bind(variable, node)));
+        let mut metered = |evaluator: &mut Evaluator<'_>, work: &dyn Fn(&mut Evaluator<'_>) -> Residual| {
+            let granted = patience.min(steps);
+            evaluator.allowance = granted;
+            let value = work(evaluator);
+            patience -= granted - evaluator.allowance;
+            (evaluator.allowance > 0 && progress.check().is_ok()).then_some(value)
+        };
+        let values = (|| {
+            for &counter in &program.counters {
+                let total = match program.clauses[counter].guard() {
+                    Some(_) => metered(&mut evaluator, &|evaluator| evaluator.value(counter)),
+                    None => (0..count)
+                        .map(|node| metered(&mut evaluator, &|evaluator| evaluator.share(counter, [node])))
+                        .sum(),
+                };
+                evaluator.counters.push(total?);
+            }
+            let at = |node| {
+                free.iter().for_each(|&variable| evaluator.bind(variable, node));
+                metered(&mut evaluator, &|evaluator| evaluator.value(program.root()))
+            };
+            (0..if free.is_some() { count } else { 1 }).map(at).collect::<Option<Vec<_>>>()
+        })();
+        progress.check()?;
+        let known = |value| if let Residual::Known(value) = value { Ok(value) } else { Err(DecodeError::Overflow) };
+        Ok(values.map(|values| values.into_iter().map(known).collect()).transpose()?)
+    }
+
+    pub(super) fn by_labels(&self, steps: usize, progress: &Progress) -> Result<Vec<i64>, Error> {
+        let job = Job { graph: &self.graph, max_label_bytes: DEFAULT_MAX_LABEL_BYTES, progress };
+        let (labeling, _) =
+            formula::build(job, &self.query, Wish { cover: None, failures: false }).map_err(|error| match error {
+                BuildError::OverBudget(reason) => Error::OverBudget(reason.replace(". Raise `max_label_bytes`", "")),
+                other => other.into(),
+            })?;
+        let header = Header::parse(&labeling.header().unwrap_or_default())?;
+        let at = |free: Node| {
+            let named = self.query.program.arguments.iter().zip(&self.nodes);
+            let arguments = named.fold(Arguments::new(), |arguments, (name, node)| match is_set(name) {
+                true => arguments.set(name, []),
+                false => arguments.node(name, labeling.label_of(node.unwrap_or(free))),
+            });
+            Ok(match evaluate_within(&Allowance::new(steps, progress.flag()), &header, &arguments, &Failures::new())? {
+                Answer::Truth(truth) => truth.into(),
+                Answer::Number(number) => number,
+            })
+        };
+        (0..if self.free().is_some() { self.graph.node_count() as Node } else { 1 }).into_par_iter().map(at).collect()
+    }
+}

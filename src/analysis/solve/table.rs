@@ -1,0 +1,186 @@
+//! The frame that all problems share: tables of partial solutions, joined and shortened along an elimination.
+//!
+//! A table stands for some nodes that are eliminated, and has a row for each way that they can meet the nodes in
+//! its *scope*, with the cheapest solution that does so.
+
+use crate::ids::Node;
+
+/// What a problem says of the choice that it makes for each node.
+#[derive(Clone, Copy)]
+pub(crate) struct Rules {
+    /// They count from 0.
+    pub choices: u64,
+    pub cost: fn(u64) -> u32,
+    /// Whether the two ends of a link may have these.
+    pub allows: fn(u64, u64) -> bool,
+    /// Whether a node with the choice 0 needs a neighbour with another.
+    pub needs_neighbour: bool,
+}
+
+/// A table would have more rows, or a longer scope, than it may.
+#[derive(Debug)]
+pub(crate) struct TooWide;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Row {
+    /// A field for each node of the scope.
+    pub choices: u64,
+    /// The lowest bit of a node's field is set once it needs no further neighbour.
+    pub content: u64,
+    /// Of the eliminated nodes.
+    pub cost: u32,
+    /// Up to two entries of the [`Frame`]'s trail, which lead to the eliminated nodes' choices.
+    pub trails: [u32; 2],
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Table {
+    /// Sorted.
+    pub scope: Vec<Node>,
+    pub rows: Vec<Row>,
+}
+
+pub(crate) struct Frame {
+    rules: Rules,
+    /// Of one field.
+    bits: usize,
+    /// The steps that one join may take; the trail and each table may take about as many words.
+    steps: usize,
+    /// A node with its choice, or neither; and two earlier entries. The first entry stands for none.
+    trail: Vec<(Node, u32, [u32; 2])>,
+}
+
+impl Frame {
+    pub fn new(rules: Rules, steps: usize) -> Self {
+        let bits = rules.choices.next_power_of_two().ilog2().max(1) as usize;
+        Self { rules, bits, steps: steps.min(u32::MAX as usize), trail: vec![Default::default()] }
+    }
+
+    /// The most nodes in a scope.
+    pub fn longest_scope(&self) -> usize {
+        64 / self.bits
+    }
+
+    fn field(&self, fields: u64, place: usize) -> u64 {
+        fields >> (self.bits * place) & ((1 << self.bits) - 1)
+    }
+
+    /// The table of one node that has met no other.
+    pub fn single(&self, node: Node) -> Table {
+        let row = |choice| Row {
+            choices: choice,
+            content: (choice > 0 || !self.rules.needs_neighbour).into(),
+            ..Row::default()
+        };
+        Table { scope: vec![node], rows: (0..self.rules.choices).map(row).collect() }
+    }
+
+    /// The table of both together. It applies the links between nodes that were in no scope together.
+    pub fn join(&mut self, tables: [Table; 2], are_linked: impl Fn(Node, Node) -> bool) -> Result<Table, TooWide> {
+        let mut scope = [&tables[0].scope[..], &tables[1].scope].concat();
+        scope.sort_unstable();
+        scope.dedup();
+        if scope.len() > self.longest_scope() {
+            return Err(TooWide);
+        }
+        let places = tables
+            .each_ref()
+            .map(|table| Vec::from_iter(table.scope.iter().map(|node| scope.partition_point(|other| other < node))));
+        let only = |side: usize| {
+            Vec::from_iter(places[side].iter().copied().filter(|place| !places[1 - side].contains(place)))
+        };
+        let (lefts, rights) = (only(0), only(1));
+        let pairs = lefts.iter().flat_map(|&left| rights.iter().map(move |&right| [left, right]));
+        let links = Vec::from_iter(pairs.filter(|&[left, right]| are_linked(scope[left], scope[right])));
+        let shared = places[0].iter().filter(|place| places[1].contains(place));
+        let shared: u64 = shared.map(|place| ((1 << self.bits) - 1) << (self.bits * place)).sum();
+
+        let [left, right] = tables;
+        let (left, mut right) = (self.spread(left.rows, &places[0])?, self.spread(right.rows, &places[1])?);
+        right.sort_unstable_by_key(|row| row.choices & shared);
+        let partners = |row: &Row| {
+            let rest = &right[right.partition_point(|other| other.choices & shared < row.choices & shared)..];
+            &rest[..rest.partition_point(|other| other.choices & shared == row.choices & shared)]
+        };
+        if left.iter().map(|row| partners(row).len()).sum::<usize>() > self.steps {
+            return Err(TooWide);
+        }
+        let (mut rows, most) = (Vec::new(), self.steps / 16);
+        for row in &left {
+            rows.extend(partners(row).iter().filter_map(|other| self.united(row, other, &links)));
+            if rows.len() > 2 * most && keep_cheapest(&mut rows) > most {
+                return Err(TooWide);
+            }
+        }
+        keep_cheapest(&mut rows);
+        Ok(Table { scope, rows })
+    }
+
+    /// `rows` with their fields moved to `places`, and one trail each.
+    fn spread(&mut self, mut rows: Vec<Row>, places: &[usize]) -> Result<Vec<Row>, TooWide> {
+        for row in &mut rows {
+            let moved =
+                |fields| places.iter().enumerate().map(|(old, new)| self.field(fields, old) << (self.bits * new)).sum();
+            (row.choices, row.content) = (moved(row.choices), moved(row.content));
+            row.trails = match row.trails {
+                [0, only] | [only, 0] => [only, 0],
+                both => [self.note(0, 0, both)?, 0],
+            };
+        }
+        Ok(rows)
+    }
+
+    fn united(&self, one: &Row, other: &Row, links: &[[usize; 2]]) -> Option<Row> {
+        let (choices, mut content) = (one.choices | other.choices, one.content | other.content);
+        for &[left, right] in links {
+            let [on_left, on_right] = [left, right].map(|place| self.field(choices, place));
+            if !(self.rules.allows)(on_left, on_right) {
+                return None;
+            }
+            content |= u64::from(on_right > 0) << (self.bits * left) | u64::from(on_left > 0) << (self.bits * right);
+        }
+        Some(Row { choices, content, cost: one.cost + other.cost, trails: [one.trails[0], other.trails[0]] })
+    }
+
+    /// Takes `node` out of the scope. It must have met all its neighbours.
+    pub fn eliminate(&mut self, Table { mut scope, mut rows }: Table, node: Node) -> Result<Table, TooWide> {
+        let place = scope.partition_point(|&other| other < node);
+        scope.remove(place);
+        let (low, bits) = ((1 << (self.bits * place)) - 1, self.bits);
+        let without = |fields: u64| fields & low | fields >> bits & !low;
+        rows.retain(|row| self.field(row.content, place) == 1);
+        rows.iter_mut().for_each(|row| row.cost += (self.rules.cost)(self.field(row.choices, place)));
+        rows.sort_unstable_by_key(|row| (without(row.choices), without(row.content), row.cost));
+        rows.dedup_by_key(|row| (without(row.choices), without(row.content)));
+        for row in &mut rows {
+            if let choice @ 1.. = self.field(row.choices, place) {
+                row.trails = [self.note(node, choice as u32, row.trails)?, 0];
+            }
+            (row.choices, row.content) = (without(row.choices), without(row.content));
+        }
+        Ok(Table { scope, rows })
+    }
+
+    fn note(&mut self, node: Node, choice: u32, earlier: [u32; 2]) -> Result<u32, TooWide> {
+        self.trail.push((node, choice, earlier));
+        if 2 * self.trail.len() <= self.steps { Ok(self.trail.len() as u32 - 1) } else { Err(TooWide) }
+    }
+
+    /// The eliminated nodes whose choice in `row` is not 0, each with that choice.
+    pub fn choices(&self, row: &Row) -> Vec<(Node, u32)> {
+        let (mut found, mut entries) = (Vec::new(), row.trails.to_vec());
+        while let Some(entry) = entries.pop() {
+            let (node, choice, earlier) = self.trail[entry as usize];
+            found.extend((choice > 0).then_some((node, choice)));
+            entries.extend(earlier.into_iter().filter(|&earlier| earlier > 0));
+        }
+        found
+    }
+}
+
+/// Keeps the cheapest of the rows that meet the scope alike, and says how many are left.
+fn keep_cheapest(rows: &mut Vec<Row>) -> usize {
+    rows.sort_unstable();
+    rows.dedup_by_key(|row| (row.choices, row.content));
+    rows.len()
+}

@@ -1,0 +1,92 @@
+//! Takes a node of least degree out of the graph, again and again.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use rustc_hash::FxHashSet;
+
+use super::Decomposition;
+use crate::ids::Node;
+use crate::progress::{Cancelled, Progress};
+use crate::structure::Topology;
+
+/// Only so many neighbours are compared for one contraction.
+const COMPARED: usize = 32;
+
+/// Eliminates nodes while their degree is below `degree`. The others share one bag.
+pub(super) fn by_least_degree(
+    graph: &impl Topology,
+    degree: usize,
+    progress: &Progress,
+) -> Result<Decomposition, Cancelled> {
+    let (mut left, mut steps, mut rest) = (Shrinking::new(graph), Vec::new(), Vec::new());
+    while let Some((node, around)) = left.take_least() {
+        progress.check()?;
+        if around.len() < degree && rest.is_empty() {
+            (0..around.len())
+                .for_each(|later| around[..later].iter().for_each(|&other| left.link(around[later], other)));
+            left.refile(&around);
+            steps.push((node, around));
+        } else {
+            left.refile(&around);
+            rest.push(node);
+        }
+    }
+    Ok(Decomposition::by_elimination(graph.node_count(), steps, rest).0)
+}
+
+/// The treewidth is at least the least degree of any minor. These minors come from contracting a node
+/// into the neighbour that it shares fewest others with.
+pub(super) fn minor_bound(graph: &impl Topology, progress: &Progress) -> Result<usize, Cancelled> {
+    let (mut left, mut bound) = (Shrinking::new(graph), 0);
+    while let Some((_, around)) = left.take_least() {
+        progress.check()?;
+        bound = bound.max(around.len());
+        let shared = |&&one: &&Node| around.iter().filter(|other| left.around[one as usize].contains(other)).count();
+        if let Some(&heir) = around.iter().take(COMPARED).min_by_key(shared) {
+            around.iter().filter(|&&other| other != heir).for_each(|&other| left.link(heir, other));
+        }
+        left.refile(&around);
+    }
+    Ok(bound)
+}
+
+struct Shrinking {
+    around: Vec<FxHashSet<Node>>,
+    is_gone: Vec<bool>,
+    /// By degree. A node is filed again whenever that changes; the stale entries are skipped.
+    line: BinaryHeap<Reverse<(u32, Node)>>,
+}
+
+impl Shrinking {
+    fn new(graph: &impl Topology) -> Self {
+        let nodes = 0..graph.node_count() as Node;
+        Self {
+            around: nodes.clone().map(|node| graph.around(node).collect()).collect(),
+            is_gone: vec![false; graph.node_count()],
+            line: nodes.map(|node| Reverse((graph.around(node).len() as u32, node))).collect(),
+        }
+    }
+
+    /// Removes a node of least degree, and gives it with its neighbours, which must then be [refiled](Self::refile).
+    fn take_least(&mut self) -> Option<(Node, Vec<Node>)> {
+        let is_current = |&(degree, node): &(u32, Node)| {
+            !self.is_gone[node as usize] && self.around[node as usize].len() == degree as usize
+        };
+        let (_, node) = std::iter::from_fn(|| self.line.pop().map(|entry| entry.0)).find(is_current)?;
+        self.is_gone[node as usize] = true;
+        let around = Vec::from_iter(std::mem::take(&mut self.around[node as usize]));
+        around.iter().for_each(|&other| _ = self.around[other as usize].remove(&node));
+        Some((node, around))
+    }
+
+    fn link(&mut self, one: Node, other: Node) {
+        if self.around[one as usize].insert(other) {
+            self.around[other as usize].insert(one);
+        }
+    }
+
+    fn refile(&mut self, nodes: &[Node]) {
+        self.line.extend(nodes.iter().map(|&node| Reverse((self.around[node as usize].len() as u32, node))));
+    }
+}
