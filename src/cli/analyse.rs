@@ -28,7 +28,8 @@ impl Subject {
         &self,
         question: impl FnOnce(&Ids, Vec<Node>, Vec<Link>) -> Result<A, Problem>,
     ) -> anyhow::Result<A::Reply> {
-        let (graph, limits) = (self.input.graph()?, &Limits { max_steps: self.max_steps, ..Limits::local() });
+        let (graph, limits) =
+            (self.input.unweighted_graph()?, &Limits { max_steps: self.max_steps, ..Limits::local() });
         let (nodes, links) = self.failed.find(&graph.ids)?;
         let question = question(&graph.ids, nodes, links)?;
         Ok(watched("analysing", |progress| question.answer(&graph, &Turn { limits, progress }))?)

@@ -33,7 +33,7 @@ pub(super) struct Decompose {
 
 impl Decompose {
     pub fn run(self) -> anyhow::Result<()> {
-        let graph = Neighbours::new(&self.input.graph()?);
+        let graph = Neighbours::new(&self.input.unweighted_graph()?);
         let (found, bound) = watched("decomposing", |progress| self.find(&graph, progress))?;
         let Some(found) = found else {
             tell(format_args!("the treewidth is at least {bound}"));

@@ -12,7 +12,7 @@ use crate::api::{Code, Format, Problem};
 use crate::catalog::{DEFAULT_MAX_LABEL_BYTES, Error, Ready, Recipe};
 use crate::graph::Graph;
 use crate::ids::Ids;
-use crate::import::{self, Imported};
+use crate::import::{self, Imported, Weight};
 use crate::label::{Bundle, Labeling, Scheme};
 use crate::scheme::{Hierarchy, Job};
 
@@ -71,6 +71,10 @@ pub(super) fn read(path: &Path) -> anyhow::Result<Vec<u8>> {
 
 impl Input {
     pub fn open(&self) -> anyhow::Result<Network> {
+        self.open_weighing(self.reading.weight.clone().into())
+    }
+
+    fn open_weighing(&self, weight: Weight) -> anyhow::Result<Network> {
         let (bytes, file) = (read(&self.file)?, self.file.display());
         if Bundle::is_in(&bytes) {
             if self.reading != Reading::default() {
@@ -79,12 +83,12 @@ impl Input {
             let bundle = Bundle::parse(&bytes).with_context(|| format!("cannot read the bundle {file}"))?;
             return Ok(Network::Bundle(bundle.into_labelings()));
         }
-        let Reading { input_format, directed, undirected, weight, id, source, target, sheet, node_table, node_id } =
+        let Reading { input_format, directed, undirected, id, source, target, sheet, node_table, node_id, .. } =
             &self.reading;
         let options = import::Options {
             format: input_format.map(Into::into),
             directed: (directed | undirected).then_some(*directed),
-            weight: weight.clone().into(),
+            weight,
             id: id.clone(),
             source: source.clone(),
             target: target.clone(),
@@ -101,10 +105,12 @@ impl Input {
     }
 
     pub fn graph(&self) -> anyhow::Result<Graph> {
-        match self.open()? {
-            Network::Graph(graph) => Ok(graph),
-            Network::Bundle(_) => bail!(wrong("this needs the graph's own file, and a bundle holds only labels")),
-        }
+        self.open()?.into_graph()
+    }
+
+    /// For a command that needs no weights, and so neither refuses nor warns on their account.
+    pub fn unweighted_graph(&self) -> anyhow::Result<Graph> {
+        self.open_weighing(Weight::Ignored)?.into_graph()
     }
 }
 
@@ -118,6 +124,13 @@ pub(super) enum Network {
 }
 
 impl Network {
+    fn into_graph(self) -> anyhow::Result<Graph> {
+        match self {
+            Self::Graph(graph) => Ok(graph),
+            Self::Bundle(_) => bail!(wrong("this needs the graph's own file, and a bundle holds only labels")),
+        }
+    }
+
     pub fn ids(&self) -> Arc<Ids> {
         match self {
             Self::Graph(graph) => graph.ids.clone(),

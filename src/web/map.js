@@ -53,7 +53,7 @@ function start() {
       stagePadding: 70,
       maxCameraRatio: 2,
       labelRenderedSizeThreshold: 4,
-      labelGridCellSize: 70,
+      labelGridCellSize: 110,
       // Two quick clicks are two choices, and no zoom.
       doubleClickTimeout: 0,
       zoomToSizeRatioFunction: (ratio) => ratio ** 0.35,

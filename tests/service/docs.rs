@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use crate::support::{BACKBONE, BINARY, Server, formula, run};
 
-const PAGES: [&str; 4] = ["README.md", "docs/api.md", "docs/commands.md", "docs/formulas.md"];
+const PAGES: [&str; 5] = ["README.md", "docs/analysis.md", "docs/api.md", "docs/commands.md", "docs/formulas.md"];
 
 fn read(path: &str) -> String {
     std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(path)).unwrap()
@@ -51,6 +51,8 @@ fn the_openapi_examples_are_true_of_the_example_network() {
         ("connectivity", "ConnectivityQuestion", "ConnectivityReply"),
         ("labelings/two-hops/query", "FormulaQuestion", "FormulaReply"),
         ("rank", "RankQuestion", "RankReply"),
+        ("check", "CheckQuestion", "CheckReply"),
+        ("cut", "CutQuestion", "CutReply"),
         ("batch", "Batch", "BatchReply"),
     ] {
         assert_eq!(server.post(&format!("/v1/graphs/backbone/{route}"), &example(question)), example(reply));

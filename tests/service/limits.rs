@@ -106,6 +106,24 @@ fn a_question_ends_when_its_time_is_up() {
 }
 
 #[test]
+fn an_analysis_ends_with_its_time_or_its_client() {
+    let steps = ["--max-steps", "4000000000"];
+    let (hasty, patient) = (Server::start(&[steps, ["--request-seconds", "0.05"]].concat()), Server::start(&steps));
+    for server in [&hasty, &patient] {
+        server.ok("PUT", "/v1/graphs/g?labelings=none", grid(150));
+    }
+    // Each node searches the whole grid.
+    let question = json!({"formula": "count(x, y: hops(x, y) <= 300)"}).to_string();
+    hasty.send("POST", "/v1/graphs/g/check", &question).assert_refused(422, "over_budget", "--request-seconds");
+    let client = begun(&patient, &(head("POST", "/v1/graphs/g/check", question.len()) + &question));
+    patient.wait_until(|| patient.metric("lacuna_questions_running") == 1.0);
+    drop(client);
+    for server in [&hasty, &patient] {
+        server.wait_until(|| server.metric("lacuna_questions_running") == 0.0);
+    }
+}
+
+#[test]
 fn overload_is_refused_and_not_queued() {
     let server =
         Server::start(&["--max-running", "1", "--max-waiting", "1", "--max-builds", "1", "--max-buffered", "60MB"]);

@@ -1,6 +1,7 @@
 //! The built `lacuna`, driven over HTTP as its users drive it.
 
 mod access;
+mod analysis;
 mod backups;
 mod builds;
 mod commands;
