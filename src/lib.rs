@@ -49,6 +49,8 @@ mod graph;
 mod http;
 #[cfg(feature = "server")]
 mod import;
+#[cfg(feature = "network")]
+mod network;
 #[cfg(feature = "server")]
 mod progress;
 #[cfg(feature = "server")]

@@ -12,10 +12,12 @@ use super::source::{Link, Node};
 use super::{Named, Turn};
 use crate::analysis::check::Check;
 use crate::analysis::cut::cut;
+use crate::analysis::solve::table::Rules;
 use crate::analysis::solve::{DOMINATING_SET, INDEPENDENT_SET, Solver, VERTEX_COVER};
 use crate::catalog::Error;
 use crate::graph::{Graph, Neighbours};
 use crate::logic::{Query, is_set, parse_within};
+use crate::structure::DisjointPaths;
 
 pub(crate) trait Analysis: Send + Sync + 'static {
     type Reply: Serialize + Send;
@@ -69,6 +71,17 @@ pub(crate) struct CheckReply {
     pub nodes: Option<Vec<String>>,
 }
 
+impl CheckReply {
+    pub fn of(value: i64, is_term: bool) -> Self {
+        Self { value: Some(if is_term { Value::Number(value) } else { Value::Truth(value != 0) }), nodes: None }
+    }
+
+    /// From each node's truth.
+    pub fn listing(graph: &Graph, truths: Vec<i64>) -> Self {
+        Self { value: None, nodes: Some(chosen(graph, truths)) }
+    }
+}
+
 impl CheckQuestion {
     fn has(&self, name: &str) -> bool {
         if is_set(name) { self.sets.contains_key(name) } else { self.args.contains_key(name) }
@@ -119,11 +132,7 @@ impl Analysis for CheckQuestion {
         }
         let check = Check::new(left, query, &given);
         let values = check.values(turn.limits.max_steps, turn.progress)?;
-        Ok(match values[..] {
-            [number] if is_term => CheckReply { value: Some(Value::Number(number)), nodes: None },
-            [truth] if !lists => CheckReply { value: Some(Value::Truth(truth != 0)), nodes: None },
-            _ => CheckReply { value: None, nodes: Some(chosen(check.graph(), values)) },
-        })
+        Ok(if lists { CheckReply::listing(check.graph(), values) } else { CheckReply::of(values[0], is_term) })
     }
 }
 
@@ -149,6 +158,13 @@ pub(crate) struct CutReply {
     pub cut: Vec<String>,
 }
 
+impl CutReply {
+    pub fn new(graph: &Graph, found: DisjointPaths) -> Self {
+        let ids = |nodes: Vec<u32>| nodes.into_iter().map(|node| Named(graph).id(node)).collect();
+        Self { paths: found.paths.into_iter().map(ids).collect(), cut: ids(found.cut) }
+    }
+}
+
 impl Analysis for CutQuestion {
     type Reply = CutReply;
 
@@ -166,8 +182,7 @@ impl Analysis for CutQuestion {
                 if from == to { "are one node" } else { "are adjacent; fail their link to count the other paths" };
             bad_argument(format!("no nodes can separate `{}` and `{}`, as they {cause}", self.from.text, self.to.text))
         })?;
-        let ids = |nodes: Vec<u32>| nodes.into_iter().map(|node| Named(&left).id(node)).collect();
-        Ok(CutReply { paths: found.paths.into_iter().map(ids).collect(), cut: ids(found.cut) })
+        Ok(CutReply::new(&left, found))
     }
 }
 
@@ -179,6 +194,18 @@ pub(crate) enum Goal {
     VertexCover,
     DominatingSet,
     Coloring,
+}
+
+impl Goal {
+    /// A colouring has none of its own, but some for each number of colours.
+    pub fn rules(self) -> Option<Rules> {
+        match self {
+            Self::IndependentSet => Some(INDEPENDENT_SET),
+            Self::VertexCover => Some(VERTEX_COVER),
+            Self::DominatingSet => Some(DOMINATING_SET),
+            Self::Coloring => None,
+        }
+    }
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -204,6 +231,18 @@ pub(crate) struct SolveReply {
     pub colors: Option<BTreeMap<String, u32>>,
 }
 
+impl SolveReply {
+    /// From each node's choice.
+    pub fn new(graph: &Graph, goal: Goal, choices: Vec<u32>) -> Self {
+        if goal == Goal::Coloring {
+            let value = choices.iter().max().map_or(0, |&last| last as usize + 1);
+            return Self { value, nodes: None, colors: Some(graph.ids().map(str::to_owned).zip(choices).collect()) };
+        }
+        let nodes = chosen(graph, choices);
+        Self { value: nodes.len(), nodes: Some(nodes), colors: None }
+    }
+}
+
 impl Analysis for SolveQuestion {
     type Reply = SolveReply;
 
@@ -214,21 +253,10 @@ impl Analysis for SolveQuestion {
     fn answer_on(&self, _: Named<'_>, left: Graph, turn: &Turn<'_>) -> Result<SolveReply, Problem> {
         let (solver, graph) =
             (Solver { steps: turn.limits.max_steps, progress: turn.progress }, Neighbours::new(&left));
-        let rules = match self.problem {
-            Goal::IndependentSet => INDEPENDENT_SET,
-            Goal::VertexCover => VERTEX_COVER,
-            Goal::DominatingSet => DOMINATING_SET,
-            Goal::Coloring => {
-                let colours = solver.fewest_colours(&graph)?;
-                let value = colours.iter().max().map_or(0, |&last| last as usize + 1);
-                return Ok(SolveReply {
-                    value,
-                    nodes: None,
-                    colors: Some(left.ids().map(str::to_owned).zip(colours).collect()),
-                });
-            }
+        let choices = match self.problem.rules() {
+            Some(rules) => solver.cheapest(&graph, rules)?.expect("all nodes, or none, are always a solution"),
+            None => solver.fewest_colours(&graph)?,
         };
-        let nodes = chosen(&left, solver.cheapest(&graph, rules)?.expect("all nodes, or none, are always a solution"));
-        Ok(SolveReply { value: nodes.len(), nodes: Some(nodes), colors: None })
+        Ok(SolveReply::new(&left, self.problem, choices))
     }
 }

@@ -61,15 +61,9 @@ impl Check {
         let reply = reply.map_err(|error| {
             error.downcast().map_or_else(|other| other, |problem: Problem| problem.pointing_into(&self.formula).into())
         });
-        let words = |reply: &CheckReply| {
-            reply
-                .value
-                .as_ref()
-                .map_or_else(|| reply.nodes.as_deref().unwrap_or_default().join("\n"), ToString::to_string)
-        };
         let is_yes =
             |reply: &CheckReply| reply.value.as_ref().map_or(reply.nodes != Some(Vec::new()), |value| value.holds());
-        self.verdict.show(reply, words, is_yes)
+        self.verdict.show(reply, check_in_words, is_yes)
     }
 }
 
@@ -89,14 +83,7 @@ impl Cut {
         let reply = self.subject.ask(|ids, failed_nodes, failed_links| {
             self.ends.find(ids).map(|[from, to]| CutQuestion { from, to, failed_nodes, failed_links })
         });
-        let words = |CutReply { paths, cut }: &CutReply| match paths.len() {
-            0 => "unreachable".to_owned(),
-            count => {
-                let paths = Vec::from_iter(paths.iter().map(|path| path.join(" → "))).join("\n");
-                format!("{}, cut by {}\n{paths}", counted(count, "disjoint path"), cut.join(", "))
-            }
-        };
-        self.output.show(reply, words).map(drop)
+        self.output.show(reply, cut_in_words).map(drop)
     }
 }
 
@@ -117,15 +104,27 @@ impl Solve {
         let problem = self.problem;
         let reply =
             self.subject.ask(|_, failed_nodes, failed_links| Ok(SolveQuestion { problem, failed_nodes, failed_links }));
-        let words = |SolveReply { value, nodes, colors }: &SolveReply| {
-            let class = |colour| {
-                Vec::from_iter(
-                    colors.iter().flatten().filter(|(_, own)| **own as usize == colour).map(|(id, _)| id.clone()),
-                )
-            };
-            let sets = nodes.clone().map_or_else(|| (0..*value).map(class).collect(), |nodes| vec![nodes]);
-            format!("{value}\n{}", Vec::from_iter(sets.iter().map(|set| set.join(", "))).join("\n"))
-        };
-        self.output.show(reply, words).map(drop)
+        self.output.show(reply, optimum_in_words).map(drop)
     }
+}
+
+pub(super) fn check_in_words(CheckReply { value, nodes }: &CheckReply) -> String {
+    value.as_ref().map_or_else(|| nodes.as_deref().unwrap_or_default().join("\n"), ToString::to_string)
+}
+
+pub(super) fn cut_in_words(CutReply { paths, cut }: &CutReply) -> String {
+    if paths.is_empty() {
+        return "unreachable".to_owned();
+    }
+    let lines = Vec::from_iter(paths.iter().map(|path| path.join(" → "))).join("\n");
+    format!("{}, cut by {}\n{lines}", counted(paths.len(), "disjoint path"), cut.join(", "))
+}
+
+/// The value, and a line for the set or for each colour.
+pub(super) fn optimum_in_words(SolveReply { value, nodes, colors }: &SolveReply) -> String {
+    let class = |colour| {
+        Vec::from_iter(colors.iter().flatten().filter(|(_, own)| **own as usize == colour).map(|(id, _)| id.clone()))
+    };
+    let sets = nodes.clone().map_or_else(|| (0..*value).map(class).collect(), |nodes| vec![nodes]);
+    format!("{value}\n{}", Vec::from_iter(sets.iter().map(|set| set.join(", "))).join("\n"))
 }

@@ -46,7 +46,7 @@ impl Decompose {
     fn find(&self, graph: &Neighbours, progress: &Progress) -> Result<(Option<Decomposition>, usize), Error> {
         let (first, time) = (Decomposition::quick(graph, progress)?, self.seconds.unwrap_or(USUAL_TIME));
         let (started, width) = (Instant::now(), self.width.map_or(usize::MAX / 8, |width| width as usize));
-        let (bound, promised) = (first.lower_bound(graph, started + time / 3, progress)?, 7 * width + 4);
+        let (bound, promised) = (first.lower_bound(graph, Some(started + time / 3), progress)?, 7 * width + 4);
         if bound > width && first.width() > promised {
             return Ok((None, bound));
         }

@@ -20,6 +20,8 @@ mod place;
 mod publish;
 mod rank;
 mod serve;
+#[cfg(feature = "network")]
+mod simulate;
 mod verify;
 
 use std::io::{Write, stdout};
@@ -64,6 +66,10 @@ enum Command {
     Solve(analyse::Solve),
     /// A narrow tree decomposition, with a lower bound on the treewidth
     Decompose(decompose::Decompose),
+    /// Have the nodes work out an answer by passing messages, and count what that takes
+    #[cfg(feature = "network")]
+    #[command(subcommand)]
+    Simulate(simulate::Simulate),
     /// Label a graph once, into a bundle that the questions take in its place
     Label(label::Label),
     /// Describe a bundle, a label or a header
@@ -105,6 +111,8 @@ pub fn run() -> ExitCode {
         Command::Cut(cut) => cut.run(),
         Command::Solve(solve) => solve.run(),
         Command::Decompose(decompose) => decompose.run(),
+        #[cfg(feature = "network")]
+        Command::Simulate(simulate) => simulate.run(),
         Command::Label(label) => label.run(),
         Command::Inspect(inspect) => inspect.run(),
         Command::Export(export) => export.run(),

@@ -344,6 +344,19 @@ impl Program {
         self.arguments.iter().rev().fold(0, |mask, name| mask << 1 | u64::from(!is_set(name)))
     }
 
+    /// The sum of this program's values over its one argument. It takes only the nodes that pass one more test, which
+    /// is to be *asked* about.
+    #[cfg(feature = "network")]
+    pub fn summed(&self) -> Self {
+        let (root, mut clauses) = (self.root(), self.clauses.clone());
+        clauses.extend([
+            Clause::Literal { atom: Atom::Passes { node: 0, test: self.node_tests }, holds: true },
+            Clause::Binary { operator: Operator::Multiply, parts: [root + 1, root] },
+            Clause::Count { first: 0, arity: 1, precision: Precision::EXACT, guard: None, body: root + 2 },
+        ]);
+        Self::new(Vec::new(), [self.node_tests + 1, self.link_tests], true, clauses)
+    }
+
     /// Whether the value depends only on the arguments and the links between them.
     pub fn is_quantifier_free(&self) -> bool {
         let binds = |clause: &Clause| {

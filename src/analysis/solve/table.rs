@@ -75,6 +75,15 @@ impl Frame {
         Table { scope: vec![node], rows: (0..self.rules.choices).map(row).collect() }
     }
 
+    /// Takes over a table from another frame. Each row's position stands as the choice of its `sender`.
+    #[cfg(feature = "network")]
+    pub fn adopt(&mut self, sender: Node, mut table: Table) -> Result<Table, TooWide> {
+        for (position, row) in (0..).zip(&mut table.rows) {
+            row.trails = [self.note(sender, position, [0; 2])?, 0];
+        }
+        Ok(table)
+    }
+
     /// The table of both together. It applies the links between nodes that were in no scope together.
     pub fn join(&mut self, tables: [Table; 2], are_linked: impl Fn(Node, Node) -> bool) -> Result<Table, TooWide> {
         let mut scope = [&tables[0].scope[..], &tables[1].scope].concat();

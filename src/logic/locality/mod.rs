@@ -29,13 +29,17 @@ const ALLOWANCE: usize = 1 << 18;
 const MAX_CLAUSES: usize = 1 << 13;
 
 /// Why a formula has no local normal form.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
 pub(crate) enum Obstacle {
+    #[error("it quantifies over sets")]
     SetQuantifier,
     /// Counts of two unrelated nodes meet, and one has no bound.
+    #[error("it compares a count of tuples that has several free variables")]
     UnboundedCount,
     /// The form counts tuples exactly, and they may be too many for that.
+    #[error("it counts more tuples than 63 bits hold")]
     TooManyTuples,
+    #[error("its local normal form is too large on a graph of this degree")]
     TooLarge,
 }
 

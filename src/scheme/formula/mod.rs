@@ -28,6 +28,8 @@ mod tree;
 mod whole;
 
 pub use decode::{Answer, evaluate};
+#[cfg(feature = "network")]
+pub(crate) use engine::Typist;
 pub use header::Header;
 pub use question::Arguments;
 #[cfg(feature = "server")]

@@ -83,11 +83,5 @@ impl Plan {
 }
 
 fn refusal(cover: Cover, obstacle: Obstacle) -> BuildError {
-    let cause = match obstacle {
-        Obstacle::SetQuantifier => "it quantifies over sets",
-        Obstacle::UnboundedCount => "it compares a count of tuples that has several free variables",
-        Obstacle::TooManyTuples => "it counts more tuples than 63 bits hold",
-        Obstacle::TooLarge => "its local normal form is too large on a graph of this degree",
-    };
-    BuildError::Unsuitable(format!("the cover `{cover}` cannot serve this formula, because {cause}; `whole` can"))
+    BuildError::Unsuitable(format!("the cover `{cover}` cannot serve this formula, because {obstacle}; `whole` can"))
 }

@@ -24,7 +24,7 @@ const AVERSION: f32 = 1.5;
 pub(super) fn bound(
     graph: &impl Topology,
     terminals: &[Node],
-    deadline: Instant,
+    deadline: Option<Instant>,
     progress: &Progress,
 ) -> Result<usize, Cancelled> {
     let (terminals, nodes) = (&terminals[..terminals.len().min(MAX_TERMINALS)], graph.node_count());
@@ -49,7 +49,7 @@ pub(super) fn bound(
         busiest.sort_unstable_by_key(|&load| Reverse(load));
         let blocked = busiest.into_iter().scan(unrouted, |sum, load| Some(*sum + load).inspect(|more| *sum = *more));
         best = best.max(blocked.take_while(|blocked| 2 * blocked < round * pairs).count());
-        if Instant::now() > deadline {
+        if deadline.is_some_and(|end| Instant::now() > end) {
             break;
         }
     }

@@ -80,7 +80,7 @@ impl Decomposition {
     pub fn lower_bound(
         &self,
         graph: &impl Topology,
-        deadline: Instant,
+        deadline: Option<Instant>,
         progress: &Progress,
     ) -> Result<usize, Cancelled> {
         match greedy::minor_bound(graph, progress)? {
@@ -93,6 +93,23 @@ impl Decomposition {
     /// Takes O(8^`width` n m) time at worst.
     pub fn bounded(graph: &impl Topology, width: usize, progress: &Progress) -> Result<Option<Self>, Cancelled> {
         bounded::decompose(graph, width, progress)
+    }
+
+    /// One that is `promised` wide at most, or `None`, which proves that the treewidth is above `width`. It tries the
+    /// quick ways first. The promise must be 4 `width` + 4 or more.
+    #[cfg(feature = "network")]
+    pub fn within(
+        graph: &impl Topology,
+        width: usize,
+        promised: usize,
+        progress: &Progress,
+    ) -> Result<Option<Self>, Cancelled> {
+        let first = Self::quick(graph, progress)?;
+        if first.lower_bound(graph, None, progress)? > width {
+            return Ok(None);
+        }
+        let found = first.refined(graph, 1, Effort { patches: 2000, deadline: None, enough: promised }, progress)?;
+        if found.width() <= promised { Ok(Some(found)) } else { Self::bounded(graph, width, progress) }
     }
 
     /// One less than the most nodes in a bag.

@@ -1,5 +1,3 @@
-use std::time::Duration;
-
 use fastrand::Rng;
 use proptest::prelude::*;
 
@@ -8,10 +6,6 @@ use crate::graph::Neighbours;
 use crate::testing::{self, cases};
 
 const SOME: Effort = Effort { patches: 200, deadline: None, enough: 0 };
-
-fn later() -> Instant {
-    Instant::now() + Duration::from_secs(3600)
-}
 
 /// By the best last node of each set of nodes that is eliminated first.
 fn treewidth(graph: &Neighbours) -> usize {
@@ -54,7 +48,7 @@ proptest! {
         let (wanted, all) = (treewidth(&graph), Vec::from_iter(0..size as Node));
         prop_assert!((wanted..=wanted + 1).contains(&found.width()));
         prop_assert!(greedy::minor_bound(&graph, progress).unwrap() <= wanted);
-        prop_assert!(congestion::bound(&graph, &all, later(), progress).unwrap() <= wanted);
+        prop_assert!(congestion::bound(&graph, &all, None, progress).unwrap() <= wanted);
         prop_assert!(Decomposition::bounded(&graph, wanted, progress).unwrap().is_some());
     }
 
@@ -66,8 +60,8 @@ proptest! {
         for start in [dissected, greedy::by_least_degree(&graph, 3, progress).unwrap()] {
             let refined = start.refined(&graph, 1, Effort { patches: 30, ..SOME }, progress).unwrap();
             start.assert_valid(&graph);
-refined.assert_valid(&graph);
-            prop_assert!(refined.lower_bound(&graph, later(), progress).unwrap() <= refined.width() && refined.width() <= start.width());
+            refined.assert_valid(&graph);
+            prop_assert!(refined.lower_bound(&graph, None, progress).unwrap() <= refined.width() && refined.width() <= start.width());
         }
         match Decomposition::bounded(&graph, width, progress).unwrap() {
             Some(found) => {
@@ -82,7 +76,7 @@ refined.assert_valid(&graph);
 #[test]
 fn a_grid_is_proved_wide_though_its_minors_are_sparse() {
     let (graph, progress) = (Neighbours::new(&testing::plain(1600, testing::grid(40))), &Progress::default());
-    let bound = Decomposition::quick(&graph, progress).unwrap().lower_bound(&graph, later(), progress).unwrap();
+    let bound = Decomposition::quick(&graph, progress).unwrap().lower_bound(&graph, None, progress).unwrap();
     assert!((12..=40).contains(&bound), "{bound}");
     assert!(Decomposition::bounded(&graph, 1, progress).unwrap().is_none());
 }

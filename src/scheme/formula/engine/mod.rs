@@ -19,7 +19,11 @@ mod join;
 mod leaf;
 mod seam;
 mod types;
+#[cfg(feature = "network")]
+mod typist;
 
 pub(super) use join::Summary;
 pub(super) use seam::{Class, Seam};
 pub(super) use types::Types;
+#[cfg(feature = "network")]
+pub(crate) use typist::Typist;

@@ -38,7 +38,7 @@ pub(in super::super) fn grow(job: Job<'_>, header: &Header, facts: &Facts, own: 
         if !builder.leaves.contains_key(tests) {
             let mut types = Types::new(&header.program, JOIN_ALLOWANCE);
             let summary = Summary::of_node(&mut types, 0, tests, 0).map_err(|_| builder.explosion())?;
-            builder.leaves.insert(tests, written(&summary, &types, 1));
+            builder.leaves.insert(tests, summary.written(&types, 1));
         }
     }
     let root = builder.part(&tree.root, 0, 0)?;
@@ -52,13 +52,6 @@ pub(in super::super) fn cause(measures: Measures) -> String {
         "the partition tree's width is {}, and a formula's types grow with the width and with each nested quantifier",
         measures.width
     )
-}
-
-/// A summary as bytes, which pass between threads and keep no table of types alive.
-fn written(summary: &Summary, types: &Types<'_>, classes: usize) -> Vec<u8> {
-    let mut out = BitWriter::default();
-    summary.write(types, classes, &mut out);
-    out.finish()
 }
 
 struct Built {
@@ -134,6 +127,6 @@ impl Builder<'_> {
             [&right, &left][side].write(&types, seam.sides[1 - side], &mut piece);
             piece.finish()
         });
-        Ok((pieces, written(&joined, &types, seam.joined())))
+        Ok((pieces, joined.written(&types, seam.joined())))
     }
 }

@@ -11,6 +11,13 @@ use crate::label::BitWriter;
 use crate::logic::{Atom, Clause, ClauseId};
 
 impl Summary {
+    /// As bytes, which can pass between threads and keep no table of types alive.
+    pub fn written(&self, types: &Types<'_>, classes: usize) -> Vec<u8> {
+        let mut out = BitWriter::default();
+        self.write(types, classes, &mut out);
+        out.finish()
+    }
+
     pub fn write(&self, types: &Types<'_>, classes: usize, out: &mut BitWriter) {
         let mut writer = Writer { types, classes, out, earlier: FxHashMap::default() };
         if types.program.reach > 2 {
