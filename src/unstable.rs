@@ -11,13 +11,15 @@ use crate::{Labeling, Scheme};
 
 /// One of a graph's three usual labelings, built from nothing and with no budget.
 pub fn labeling(graph: &Graph, scheme: Scheme) -> Option<Labeling> {
-    let job = Job { graph, max_label_bytes: usize::MAX, progress: &Progress::default() };
+    let progress = Progress::default();
+    let job = Job::new(graph, usize::MAX, &progress);
     Some(Recipe::named(&scheme.to_string())?.build(job, &mut None).ok()?.0)
 }
 
 /// The labeling of the formula `text` on the best cover, unless it is refused.
 pub fn formula_labeling(graph: &Graph, text: &str, max_label_bytes: usize) -> Option<Labeling> {
-    let job = Job { graph, max_label_bytes, progress: &Progress::default() };
+    let progress = Progress::default();
+    let job = Job::new(graph, max_label_bytes, &progress);
     Some(Recipe::formula(text).build(job, &mut None).ok()?.0)
 }
 

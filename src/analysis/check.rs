@@ -21,6 +21,15 @@ use crate::{Answer, Arguments, Failures, Header};
 /// The steps of direct evaluation that cost about as much as labels would: for any graph, and for each node and link.
 const PATIENCE: (usize, usize) = (1 << 24, 1 << 10);
 
+fn naming_the_flag(error: Error) -> Error {
+    match error {
+        Error::Decode(DecodeError::OverBudget) => {
+            Error::OverBudget("the formula takes more work at one node than it may (the server's --max-steps)".into())
+        }
+        other => other,
+    }
+}
+
 /// A formula with its arguments, on one graph.
 pub(crate) struct Check {
     graph: Graph,
@@ -65,7 +74,7 @@ impl Check {
         if let Some(values) = self.directly(patience, steps, progress)? {
             return Ok(values);
         }
-        match self.by_labels(steps, progress) {
+        match self.by_labels(steps, progress).map_err(naming_the_flag) {
             // A dense graph is narrow in no cover, but may be small.
             Err(error @ Error::OverBudget(_)) => self.directly(usize::MAX, steps, progress)?.ok_or(error),
             other => other,
@@ -122,7 +131,7 @@ impl Check {
     }
 
     pub(super) fn by_labels(&self, steps: usize, progress: &Progress) -> Result<Vec<i64>, Error> {
-        let job = Job { graph: &self.graph, max_label_bytes: DEFAULT_MAX_LABEL_BYTES, progress };
+        let job = Job { graph: &self.graph, max_label_bytes: DEFAULT_MAX_LABEL_BYTES, steps, progress };
         let (labeling, _) =
             formula::build(job, &self.query, Wish { cover: None, failures: false }).map_err(|error| match error {
                 BuildError::OverBudget(reason) => Error::OverBudget(reason.replace(". Raise `max_label_bytes`", "")),

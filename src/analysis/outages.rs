@@ -15,6 +15,9 @@ use crate::scheme::{Allowance, Failures};
 /// Two lengths that differ by less than this share are the same but for rounding.
 const ROUNDING: f64 = 1e-9;
 
+/// The memory that a node and a link of a pair's route take while the trials run.
+const ROUTE_NODE_STEPS: usize = 4;
+
 /// What a trial adds to the harm of the standing failures. The first field weighs more than the second.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub(crate) struct Harm {
@@ -29,7 +32,7 @@ pub(crate) struct Study<'a> {
     pub labeling: &'a Labeling,
     /// What has failed in every trial, with nothing twice.
     pub standing: &'a [Element],
-    /// The allowance of each question.
+    /// The allowance of each question, and that for the pairs' routes together.
     pub steps: usize,
     pub stop: &'a AtomicBool,
 }
@@ -69,11 +72,13 @@ impl<'a> Study<'a> {
     ) -> Result<Measure<'a>, E> {
         let (mut lengths, mut users) = (Vec::new(), HashMap::<Element, Vec<usize>>::new());
         let label_of = |number| Ok::<_, E>(Loaded::Held(self.labeling.label_of(numbered(number)?)));
+        let mut room = self.steps;
         for (pair, ends) in pairs.iter().enumerate() {
             let ends = ends.map(|end| self.labeling.label_of(end));
             let found = route(&self.allowance(), &label_of, ends.each_ref(), &self.failures(&[]), &[])?;
             let (length, numbers) = found.unwrap_or_default();
             let nodes = numbers.into_iter().map(&numbered).collect::<Result<Vec<_>, _>>()?;
+            room = room.checked_sub(ROUTE_NODE_STEPS * nodes.len()).ok_or(DecodeError::OverBudget)?;
             let links = nodes.windows(2).map(|step| Element::link(step[0], step[1]));
             links
                 .chain(nodes.iter().copied().map(Element::Node))

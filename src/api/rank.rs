@@ -40,6 +40,9 @@ pub(crate) struct RankQuestion {
     pub failed_links: Vec<Link>,
 }
 
+/// An outage in a reply takes the memory of about so many distances in a matrix.
+const OUTAGE_CELLS: usize = 10;
+
 fn ten() -> usize {
     10
 }
@@ -102,6 +105,10 @@ impl RankQuestion {
         };
 
         let tried = singles.len() + doubles.len();
+        let most = turn.limits.max_cells.div_ceil(OUTAGE_CELLS);
+        if self.top.min(tried) > most {
+            return Err(Problem::too_large(format_args!("`top` may be {most}"), "max-cells"));
+        }
         turn.progress.begin(Phase::Trying, tried);
         let trials = singles.par_chunks(1).chain(doubles.par_iter().map(<[Element; 2]>::as_slice));
         let harms = trials.map(|trial| {

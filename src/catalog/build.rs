@@ -96,7 +96,7 @@ impl Build {
         written: &mut Vec<Blob>,
     ) -> Result<Ready, Error> {
         let (graph, progress) = (self.graph.graph()?, &entry.progress);
-        let job = Job { graph, max_label_bytes: entry.max_label_bytes, progress };
+        let job = Job::new(graph, entry.max_label_bytes, progress);
         let (labeling, shape) = entry.recipe.build(job, shared)?;
         progress.begin(Phase::Storing, 1);
         let labels = self.catalog.store()?.write(&labeling.to_bytes())?;

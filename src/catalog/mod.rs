@@ -207,7 +207,7 @@ impl Catalog {
 }
 
 /// A name stands in addresses and in file names as it is.
-fn check_name(name: &str) -> Result<(), Error> {
+pub(crate) fn check_name(name: &str) -> Result<(), Error> {
     let is_plain = name.chars().all(|character| character.is_alphanumeric() || "-_. ".contains(character));
     if is_plain && !name.starts_with('.') && (1..=MAX_NAME_CHARACTERS).contains(&name.chars().count()) {
         return Ok(());

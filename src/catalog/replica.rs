@@ -59,40 +59,50 @@ pub(super) struct Upstream {
 }
 
 impl Catalog {
-    /// The catalog of what is published in `bucket`, of which it keeps up to `cache_bytes` in memory.
-    pub fn replica(bucket: Bucket, cache_bytes: u64) -> Result<Arc<Self>, Error> {
+    /// The catalog of what is published in `bucket`, of which it keeps up to `cache_bytes` in memory; and why any
+    /// graph is missing from it.
+    pub fn replica(bucket: Bucket, cache_bytes: u64) -> Result<(Arc<Self>, Vec<StoreError>), Error> {
         let (cache, followed) = (Arc::new(PageCache::new(cache_bytes)), (BTreeMap::new(), SystemTime::now()).into());
         let catalog = Self::new(Home::Replica(Upstream { bucket, cache, followed }), 1, []);
-        catalog.follow().map(|()| catalog)
+        catalog.follow().map(|faults| (catalog, faults))
     }
 
     /// Moves each graph of a replica to its current release, in one step. A graph whose manifest
-    /// cannot be read stays as it is, and the others move all the same.
-    pub fn follow(&self) -> Result<(), Error> {
-        let Home::Replica(Upstream { bucket, cache, followed }) = &self.home else { return Ok(()) };
-        let (mut gone, mut fault) = (followed.lock().0.clone(), None);
-        for release in bucket.releases()? {
+    /// cannot be read stays as it is, and the others move all the same. Gives the causes for those that stay.
+    pub fn follow(&self) -> Result<Vec<StoreError>, Error> {
+        let Home::Replica(Upstream { bucket, cache, followed }) = &self.home else { return Ok(Vec::new()) };
+        let (mut gone, mut faults, releases) = (followed.lock().0.clone(), Vec::new(), bucket.releases()?);
+        if !gone.is_empty() && bucket.is_bare_folder() {
+            return Err(StoreError::Unreachable("the folder, or its `manifests`, is gone".into()).into());
+        }
+        for release in releases {
             match release {
                 Ok(release) if gone.remove(&release.name).as_ref() == Some(&release) => {}
-                Ok(release) => {
-                    let graph = GraphEntry::published(release.clone(), bucket, cache)?;
-                    self.graphs.write().replace(&release.name, &graph.into());
-                    tracing::info!("serving version {} of `{}`", release.version, release.name);
-                    followed.lock().0.insert(release.name.clone(), release);
+                Ok(release) => match GraphEntry::published(release.clone(), bucket, cache) {
+                    Ok(graph) => {
+                        self.graphs.write().replace(&release.name, &graph.into());
+                        tracing::info!("serving version {} of `{}`", release.version, release.name);
+                        followed.lock().0.insert(release.name.clone(), release);
+                    }
+                    Err(error) => {
+                        faults.push(StoreError::Damaged(format!("the manifest of `{}`: {error}", release.name)))
+                    }
+                },
+                Err(unreadable) => {
+                    gone.retain(|name, _| !unreadable.is_of(name));
+                    faults.push(unreadable.error);
                 }
-                Err(error) => fault = Some(error),
             }
-        }
-        if let Some(error) = fault {
-            return Err(error.into());
         }
         for name in gone.keys() {
             self.graphs.write().remove(name);
             followed.lock().0.remove(name);
             tracing::info!("`{name}` is no longer published");
         }
-        followed.lock().1 = SystemTime::now();
-        Ok(())
+        if faults.is_empty() {
+            followed.lock().1 = SystemTime::now();
+        }
+        Ok(faults)
     }
 }
 

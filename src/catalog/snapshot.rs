@@ -34,7 +34,11 @@ impl Snapshot {
 
     /// A backup of `graphs`, a part at a time. It is made from memory, so a failing disk does not hinder it.
     pub fn backup(graphs: Vec<Self>) -> Result<impl Iterator<Item = Result<Vec<u8>, Error>> + Send, Error> {
-        graphs.iter().try_for_each(|each| each.graph.graph().map(drop))?;
+        let advice = |error| match error {
+            Error::NotReady(damage) => Error::NotReady(format!("{damage}; other graphs can be backed up one by one")),
+            other => other,
+        };
+        graphs.iter().try_for_each(|each| each.graph.graph().map(drop)).map_err(advice)?;
         let parts = graphs.into_iter().flat_map(|each| {
             let manifest =
                 each.manifest().and_then(|manifest| Ok(BackupWriter::manifest(&each.graph.name, &manifest)?));
@@ -58,7 +62,9 @@ pub(super) fn held(entry: &LabelingEntry) -> Option<(&Ready, &Labeling)> {
 
 fn each_graph(backup: impl Read, mut take: impl FnMut(Archived) -> Result<(), Error>) -> Result<(), Error> {
     let unreadable = |error: StoreError| Error::BadArgument(format!("the backup cannot be read: {error}"));
-    let mut reader = BackupReader::new(backup).map_err(unreadable)?;
+    let reader = BackupReader::new(backup).map_err(unreadable)?;
+    let mut reader =
+        reader.ok_or_else(|| Error::BadArgument("this is no backup: it does not start as one does".into()))?;
     while let Some(archived) = reader.next_graph().map_err(unreadable)? {
         take(archived)?;
     }
@@ -88,9 +94,9 @@ impl Catalog {
     pub fn restore(&self, backup: impl Read, replace: bool) -> Result<Vec<String>, Error> {
         let (store, mut written, mut graphs) = (self.store()?, Vec::<Blob>::new(), Vec::new());
         let check_free = |name: &str| match self.graph(name) {
-            Ok(_) if !replace => {
-                Err(Error::BadArgument(format!("there is a graph `{name}` already; ask to `replace` it")))
-            }
+            Ok(_) if !replace => Err(Error::BadArgument(format!(
+                "there is a graph `{name}` already; `--replace`, or `?replace=true`, overwrites it"
+            ))),
             _ => Ok(()),
         };
         let read = each_graph(backup, |mut archived| {

@@ -11,14 +11,18 @@ use crate::api::{
 use crate::ids::Ids;
 use crate::scheme::DEFAULT_STEPS;
 
+#[derive(clap::Args)]
+pub(super) struct Steps {
+    /// The allowance of work at one node or table; a step is a simple operation, or about 8 bytes of memory
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_STEPS)]
+    pub max_steps: usize,
+}
+
 /// The graph of an analysis.
 #[derive(clap::Args)]
 struct Subject {
     #[command(flatten)]
     failed: Failed,
-    /// The allowance of work; a step is a simple operation, or about 8 bytes of memory
-    #[arg(long, value_name = "N", default_value_t = DEFAULT_STEPS)]
-    max_steps: usize,
     #[command(flatten)]
     input: Input,
 }
@@ -26,10 +30,10 @@ struct Subject {
 impl Subject {
     fn ask<A: Analysis>(
         &self,
+        max_steps: usize,
         question: impl FnOnce(&Ids, Vec<Node>, Vec<Link>) -> Result<A, Problem>,
     ) -> anyhow::Result<A::Reply> {
-        let (graph, limits) =
-            (self.input.unweighted_graph()?, &Limits { max_steps: self.max_steps, ..Limits::local() });
+        let (graph, limits) = (self.input.unweighted_graph()?, &Limits { max_steps, ..Limits::local() });
         let (nodes, links) = self.failed.find(&graph.ids)?;
         let question = question(&graph.ids, nodes, links)?;
         Ok(watched("analysing", |progress| question.answer(&graph, &Turn { limits, progress }))?)
@@ -47,6 +51,8 @@ pub(super) struct Check {
     #[command(flatten)]
     arguments: Arguments,
     #[command(flatten)]
+    steps: Steps,
+    #[command(flatten)]
     subject: Subject,
     #[command(flatten)]
     verdict: Verdict,
@@ -54,7 +60,7 @@ pub(super) struct Check {
 
 impl Check {
     pub fn run(self) -> anyhow::Result<()> {
-        let reply = self.subject.ask(|ids, failed_nodes, failed_links| {
+        let reply = self.subject.ask(self.steps.max_steps, |ids, failed_nodes, failed_links| {
             let (args, sets) = (self.arguments.args(ids)?, self.arguments.sets(ids)?);
             Ok(CheckQuestion { formula: self.formula.clone(), args, sets, failed_nodes, failed_links })
         });
@@ -80,7 +86,7 @@ pub(super) struct Cut {
 
 impl Cut {
     pub fn run(self) -> anyhow::Result<()> {
-        let reply = self.subject.ask(|ids, failed_nodes, failed_links| {
+        let reply = self.subject.ask(DEFAULT_STEPS, |ids, failed_nodes, failed_links| {
             self.ends.find(ids).map(|[from, to]| CutQuestion { from, to, failed_nodes, failed_links })
         });
         self.output.show(reply, cut_in_words).map(drop)
@@ -94,6 +100,8 @@ pub(super) struct Solve {
     #[arg(long)]
     problem: Goal,
     #[command(flatten)]
+    steps: Steps,
+    #[command(flatten)]
     subject: Subject,
     #[command(flatten)]
     output: Output,
@@ -102,8 +110,9 @@ pub(super) struct Solve {
 impl Solve {
     pub fn run(self) -> anyhow::Result<()> {
         let problem = self.problem;
-        let reply =
-            self.subject.ask(|_, failed_nodes, failed_links| Ok(SolveQuestion { problem, failed_nodes, failed_links }));
+        let reply = self.subject.ask(self.steps.max_steps, |_, failed_nodes, failed_links| {
+            Ok(SolveQuestion { problem, failed_nodes, failed_links })
+        });
         self.output.show(reply, optimum_in_words).map(drop)
     }
 }

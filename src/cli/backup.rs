@@ -1,7 +1,7 @@
 //! `lacuna backup` and `lacuna restore`.
 
 use std::fs::File;
-use std::io::{BufReader, Write};
+use std::io::{BufReader, Read, Write};
 use std::path::PathBuf;
 
 use anyhow::Context;
@@ -59,11 +59,15 @@ pub(super) struct Restore {
 
 impl Restore {
     pub fn run(self) -> anyhow::Result<()> {
-        let backup = File::open(&self.file).with_context(|| format!("cannot read {}", self.file.display()))?;
+        let cannot_read = || format!("cannot read {}", self.file.display());
+        let mut backup = File::open(&self.file).with_context(cannot_read)?;
         let names = match &self.place.server {
             Some(server) => {
+                // The client would report a stream that the server cuts short, and not the server's reason.
+                let mut bytes = Vec::new();
+                backup.read_to_end(&mut bytes).with_context(cannot_read)?;
                 let reply =
-                    call_backup(server, Method::PUT, self.replace.then_some(("replace", "true")), Some(backup.into()))?;
+                    call_backup(server, Method::PUT, self.replace.then_some(("replace", "true")), Some(bytes.into()))?;
                 serde_json::from_value(serde_json::from_reader::<_, serde_json::Value>(reply)?["restored"].take())?
             }
             None => open_folder(&self.place.data, true)?.restore(BufReader::new(backup), self.replace)?,

@@ -18,7 +18,7 @@ use crate::scheme::{Hierarchy, Job};
 
 #[derive(clap::Args)]
 pub(super) struct Input {
-    /// A graph in any format; or, for a question that labels answer, a bundle. `-` is standard input
+    /// A graph in any format, or `-` for standard input. distance, adjacency, connectivity, query and export take a bundle too
     #[arg(help_heading = None)]
     file: PathBuf,
     #[command(flatten)]
@@ -174,7 +174,7 @@ pub(super) struct Budget {
 impl Budget {
     pub fn build(self, graph: &Graph, recipe: &Recipe, shared: &mut Option<Hierarchy>) -> Result<Labeling, Problem> {
         let built = watched(&recipe.scheme().to_string(), |progress| {
-            recipe.build(Job { graph, max_label_bytes: self.max_label_bytes, progress }, shared)
+            recipe.build(Job::new(graph, self.max_label_bytes, progress), shared)
         });
         built.map(|(labeling, _)| labeling).map_err(|problem| match recipe {
             Recipe::Formula { text, .. } => problem.pointing_into(text),

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::Path;
 
-use anyhow::Context;
+use anyhow::{Context, anyhow};
 use bytesize::ByteSize;
 use serde::Serialize;
 
@@ -11,6 +11,9 @@ use super::input::read;
 use super::output::{Output, counted, table};
 use crate::label::{Bundle, DecodeError, Fingerprint, Frame, Label, Labeling, from_text};
 use crate::scheme::formula::Header;
+
+/// A word of fewer bytes was meant as a file's name, and not as a label.
+const SHORTEST: usize = 10;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -31,8 +34,15 @@ impl Inspect {
             let labelings = Bundle::parse(&bytes).context("cannot read the bundle")?.into_labelings();
             return self.output.show(Ok(Contents::of(&labelings, bytes.len())), Contents::to_string).map(drop);
         }
-        let framed = from_text(String::from_utf8_lossy(&bytes).trim()).and_then(|bytes| Framed::read(&bytes));
-        let framed = framed.with_context(|| format!("`{:.60}` is no bundle, label or header", self.what));
+        let (text, what) = (String::from_utf8_lossy(&bytes), &self.what);
+        let framed = match Vec::from_iter(text.split_whitespace().map(from_text).take(2)).as_slice() {
+            [Ok(bytes)] if is_file || bytes.len() >= SHORTEST => {
+                Framed::read(bytes).with_context(|| format!("`{what:.60}` is no whole label or header"))
+            }
+            [Ok(_), Ok(_)] => Err(anyhow!("`{what:.60}` holds several words; give one label or header")),
+            _ if !is_file => Err(anyhow!("there is no file `{what:.60}`, nor is that a label")),
+            _ => Err(anyhow!("`{what:.60}` is no bundle, label or header; `lacuna label` makes a bundle of a graph")),
+        };
         self.output.show(framed, Framed::to_string).map(drop)
     }
 }

@@ -55,7 +55,8 @@ impl Label {
         let usual = Recipe::listed(&self.labelings).map_err(|cause| wrong(format!("--labelings: {cause}")))?;
         let mut recipes = Vec::from_iter(usual.into_iter().map(|recipe| (recipe.scheme().to_string(), recipe)));
         for (name, text) in &self.formula {
-            if name.is_empty() || !name.chars().all(|letter| letter.is_alphanumeric() || "-_.".contains(letter)) {
+            // A dot would more likely be that of a bare formula, such as `x.role = "core"`.
+            if name.is_empty() || !name.chars().all(|letter| letter.is_alphanumeric() || "-_".contains(letter)) {
                 bail!(wrong("--formula: put a name and `=` before the formula, as in `near=adj(x, y)`"));
             }
             if Recipe::named(name).is_some() || recipes.iter().any(|(known, _)| known == name) {

@@ -21,7 +21,10 @@ pub(super) fn node(ids: &Ids, flag: &str, id: &str) -> Result<Node, Problem> {
         ids.iter().map(|known| (likeness(known), known)).reduce(|best, next| if next.0 > best.0 { next } else { best });
     let advice = match best {
         Some((likeness, known)) if likeness >= ALIKE => format!("did you mean `{known}`?"),
-        _ => format!("ids look like `{}`", Vec::from_iter(ids.iter().take(3)).join("`, `")),
+        _ => format!(
+            "ids look like `{}`, and --id takes them from another attribute",
+            Vec::from_iter(ids.iter().take(3)).join("`, `")
+        ),
     };
     Err(Problem::new(Code::UnknownNode, format!("{flag}: {}; {advice}", node.unknown())))
 }

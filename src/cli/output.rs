@@ -7,6 +7,17 @@ use serde::Serialize;
 
 use crate::api::{Code, Problem};
 
+/// What a problem calls things over HTTP, and what they are here.
+const FLAGS: [(&str, &str); 7] = [
+    ("the server's --", "--"),
+    ("`max_label_bytes`", "--max-label-bytes"),
+    ("`args`", "--arg"),
+    ("`sets`", "--set"),
+    ("failed_links[", "--fail-link["),
+    ("`weight` names", "--weight names"),
+    ("send them as the part `nodes`, with the graph as `links`", "give them as --node-table, beside the graph"),
+];
+
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Status {
     Done = 0,
@@ -30,7 +41,9 @@ impl Status {
         if error.is::<No>() {
             return Self::No;
         }
-        tell(format_args!("{error:#}"));
+        let words = format!("{error:#}");
+        let in_flags = |words: String| FLAGS.iter().fold(words, |words, (field, flag)| words.replace(field, flag));
+        tell(if error.is::<Problem>() { in_flags(words) } else { words });
         match error.downcast_ref().map(Problem::code) {
             None | Some(Code::BadGraph | Code::Internal) => Self::Failed,
             Some(Code::OverBudget | Code::TooLarge) => Self::TooMuch,
@@ -83,7 +96,7 @@ pub(super) fn table<const N: usize>(rows: &[[String; N]]) -> String {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
 pub(super) struct Output {
-    /// Print JSON: for a question, the reply or the error that HTTP would give
+    /// Print JSON: for a question, the reply or the refusal that HTTP would give
     #[arg(long)]
     json: bool,
 }

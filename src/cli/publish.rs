@@ -12,8 +12,8 @@ use tokio::runtime::Runtime;
 
 use super::output::say;
 use super::place::{Credentials, Place, call_backup, open_folder};
-use crate::api::seconds;
-use crate::catalog::Snapshot;
+use crate::api::{Problem, seconds};
+use crate::catalog::{Snapshot, check_name};
 use crate::store::Bucket;
 
 #[derive(clap::Args)]
@@ -42,6 +42,7 @@ pub(super) struct Publish {
 impl Publish {
     pub fn run(self) -> anyhow::Result<()> {
         let (runtime, Self { graph, to, .. }) = (Runtime::new()?, &self);
+        check_name(graph).map_err(Problem::from)?;
         if self.withdraw {
             ensure!(self.credentials.bucket(to, &runtime)?.withdraw(graph)?, "`{graph}` is not published in {to}");
             return say(format_args!("withdrew `{graph}` from {to}"));

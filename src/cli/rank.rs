@@ -3,7 +3,7 @@
 use super::bar::watched;
 use super::input::{Budget, Input};
 use super::naming::{Failed, links, nodes};
-use super::output::{Output, counted, rounded, table};
+use super::output::{Output, counted, rounded, table, tell};
 use crate::api::{Length, Limits, Problem, RankQuestion, RankReply, Singles, Turn};
 use crate::catalog::Ready;
 
@@ -55,6 +55,11 @@ impl Rank {
             failed_nodes,
             failed_links,
         };
+        for pair in self.pair.as_chunks::<2>().0 {
+            if let Some(end) = question.failed_nodes.iter().find(|failed| pair.contains(&failed.text)) {
+                tell(format_args!("warning: the pair {} is left out, as {} has failed", pair.join(" – "), end.text));
+            }
+        }
         let ready = Ready::loose(self.budget.build(&graph, &question.recipe(), &mut None)?).map_err(Problem::from)?;
         Ok(watched("failures", |progress| {
             question.answer(&graph, &ready, &Turn { limits: &Limits::local(), progress })

@@ -109,7 +109,9 @@ impl Serve {
     /// A replica of `address`, which looks for new versions for as long as `runtime` lasts.
     fn follow(&self, address: &str, runtime: &Runtime) -> anyhow::Result<Arc<Catalog>> {
         let catalog = Catalog::replica(self.credentials.bucket(address, runtime)?, self.cache.0);
-        let catalog = catalog.with_context(|| format!("cannot read {address}"))?;
+        let (catalog, faults) = catalog.with_context(|| format!("cannot read {address}"))?;
+        let warn = |fault| tracing::warn!("cannot follow a graph: {fault}");
+        faults.into_iter().for_each(warn);
         if catalog.graphs().is_empty() {
             tracing::warn!("nothing is published in {address} yet");
         }
@@ -118,8 +120,10 @@ impl Serve {
             loop {
                 tokio::time::sleep(pause).await;
                 let follower = follower.clone();
-                if let Ok(Err(error)) = tokio::task::spawn_blocking(move || follower.follow()).await {
-                    tracing::warn!("cannot look for new versions: {error}");
+                match tokio::task::spawn_blocking(move || follower.follow()).await {
+                    Ok(Ok(faults)) => faults.into_iter().for_each(warn),
+                    Ok(Err(error)) => tracing::warn!("cannot look for new versions: {error}"),
+                    Err(_) => {}
                 }
             }
         });

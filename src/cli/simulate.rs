@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::analyse::{check_in_words, cut_in_words, optimum_in_words};
+use super::analyse::{Steps, check_in_words, cut_in_words, optimum_in_words};
 use super::bar::watched;
 use super::input::{Input, wrong};
 use super::naming::Ends;
@@ -15,7 +15,6 @@ use crate::catalog::Error;
 use crate::graph::Graph;
 use crate::logic::Query;
 use crate::network::{Bag, Bound, Costs, Network, Run, Settings};
-use crate::scheme::DEFAULT_STEPS;
 
 const USUAL_WIDTH: u32 = 64;
 
@@ -120,9 +119,8 @@ pub(super) struct Trial {
     /// Give up a run that needs more
     #[arg(long, value_name = "N", default_value_t = 10_000_000)]
     max_rounds: u64,
-    /// The allowance of work; a step is a simple operation, or about 8 bytes of memory
-    #[arg(long, value_name = "N", default_value_t = DEFAULT_STEPS)]
-    max_steps: usize,
+    #[command(flatten)]
+    steps: Steps,
     #[command(flatten)]
     input: Input,
     #[command(flatten)]
@@ -224,7 +222,7 @@ impl Trial {
         let (graph, text) = (self.input.unweighted_graph()?, formula.map_or("true", |formula| &formula.formula));
         let is_asynchronous = formula.is_some_and(|formula| formula.is_asynchronous);
         let settings =
-            Settings { is_asynchronous, seed: self.seed, max_rounds: self.max_rounds, max_steps: self.max_steps };
+            Settings { is_asynchronous, seed: self.seed, max_rounds: self.max_rounds, max_steps: self.steps.max_steps };
         let report = watched("simulating", |progress| {
             if graph.node_count() == 0 {
                 return Err(wrong("the network has no nodes"));

@@ -23,7 +23,7 @@ pub(super) struct Verify {
 
 impl Verify {
     pub fn run(self) -> anyhow::Result<()> {
-        let (runtime, mut store_damage) = (Runtime::new()?, None);
+        let (runtime, mut store_damage, mut unreadable) = (Runtime::new()?, None, 0);
         let graphs = match Bucket::folder(&self.place).map(Path::new) {
             Some(file) if file.is_file() => Snapshot::read(BufReader::new(File::open(file)?))?,
             Some(folder) if !folder.join("manifests").is_dir() => {
@@ -39,11 +39,14 @@ impl Verify {
             }
             _ => {
                 let catalog = Catalog::replica(self.credentials.bucket(&self.place, &runtime)?, 0);
-                catalog.with_context(|| format!("cannot read {}", self.place))?.snapshot(None)?
+                let (catalog, faults) = catalog.with_context(|| format!("cannot read {}", self.place))?;
+                faults.iter().try_for_each(|fault| say(format_args!("DAMAGED  {fault}")))?;
+                unreadable = faults.len();
+                catalog.snapshot(None)?
             }
         };
-        let damaged = graphs.iter().filter(|graph| !report(graph)).count();
-        ensure!(damaged == 0, "damaged graphs: {damaged} of {}", graphs.len());
+        let damaged = unreadable + graphs.iter().filter(|graph| !report(graph)).count();
+        ensure!(damaged == 0, "damaged graphs: {damaged} of {}", unreadable + graphs.len());
         if let Some(error) = store_damage {
             bail!("the graphs are whole, but {error}; back them up, and restore them into a new folder");
         }

@@ -1,6 +1,7 @@
 //! `/v1/backup`: all graphs out of a running server, and into one.
 
 use std::io;
+use std::time::Instant;
 
 use axum::Json;
 use axum::body::Body;
@@ -76,12 +77,12 @@ async fn restore(
     request: Request,
 ) -> Result<Json<Restored>, Problem> {
     let building = gate.build()?;
-    let chunks =
-        futures_util::stream::try_unfold(Incoming::new(request.into_body(), &gate.limits), async |mut body| {
-            body.resume();
-            let chunk = body.chunk().await.map_err(|problem| io::Error::other(problem.detail()))?;
-            io::Result::Ok(chunk.map(|chunk| (chunk, body)))
-        });
+    let start = (Incoming::new(request.into_body(), &gate.limits), Instant::now());
+    let chunks = futures_util::stream::try_unfold(start, async |(mut body, last_read)| {
+        body.excuse(last_read.elapsed());
+        let chunk = body.chunk().await.map_err(|problem| io::Error::other(problem.detail()))?;
+        io::Result::Ok(chunk.map(|chunk| (chunk, (body, Instant::now()))))
+    });
     let backup = SyncIoBridge::new(StreamReader::new(Box::pin(chunks)));
     blocking(move || {
         let _building = building;

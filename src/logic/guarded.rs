@@ -21,6 +21,8 @@ pub(crate) struct Evaluator<'a> {
     /// The steps that are left. Once it is 0, values mean nothing.
     pub allowance: usize,
     search: Search,
+    /// The start and the hops of the last search, if it followed the links' directions.
+    searched: Option<(Node, u32)>,
     /// The ranges of the running quantifiers, one after another.
     ranges: Vec<Node>,
 }
@@ -29,7 +31,17 @@ impl<'a> Evaluator<'a> {
     /// An evaluator for which no argument stands for anything.
     pub fn new(program: &'a Program, facts: &'a Facts, allowance: usize) -> Self {
         let (search, nodes) = (Search::new(facts.links.node_count()), [None; MAX_VARIABLES]);
-        Self { program, facts, members: &[], nodes, counters: Vec::new(), allowance, search, ranges: Vec::new() }
+        Self {
+            program,
+            facts,
+            members: &[],
+            nodes,
+            counters: Vec::new(),
+            allowance,
+            search,
+            searched: None,
+            ranges: Vec::new(),
+        }
     }
 
     /// Takes for each node the arguments that stand for it or hold it, as bits.
@@ -99,6 +111,7 @@ impl<'a> Evaluator<'a> {
             scanned += links.of(node).len();
             links.around(node)
         }));
+        self.searched = None;
         self.spend(scanned);
         let value = quantify(self, start..self.ranges.len());
         self.ranges.truncate(start);
@@ -114,6 +127,9 @@ impl<'a> Evaluator<'a> {
             Atom::Link { from, to, kinds } => links.between(self.nodes[from]?, self.nodes[to]?).meets(kinds),
             Atom::Within { from, to, hops } => {
                 let (from, to, mut scanned) = (self.nodes[from]?, self.nodes[to]?, 0);
+                if self.searched.replace((from, hops)) == Some((from, hops)) {
+                    return Some(self.search.place(to).is_some());
+                }
                 self.search.run([from], hops, |node| {
                     scanned += links.of(node).len();
                     links.of(node).iter().filter(|(_, kinds)| kinds.meets(Kinds::out(0))).map(|&(other, _)| other)

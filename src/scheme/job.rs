@@ -25,10 +25,16 @@ impl From<Cancelled> for BuildError {
 pub(crate) struct Job<'a> {
     pub graph: &'a Graph,
     pub max_label_bytes: usize,
+    /// What a formula's build may take for one step, and for all balls, are in proportion to this.
+    pub steps: usize,
     pub progress: &'a Progress,
 }
 
-impl Job<'_> {
+impl<'a> Job<'a> {
+    pub fn new(graph: &'a Graph, max_label_bytes: usize, progress: &'a Progress) -> Self {
+        Self { graph, max_label_bytes, steps: super::DEFAULT_STEPS, progress }
+    }
+
     /// Stops the build as soon as some label, whole or not, is `bytes` long and that is too long.
     pub(super) fn afford(&self, bytes: usize, cause: impl FnOnce() -> String) -> Result<(), BuildError> {
         if bytes <= self.max_label_bytes {

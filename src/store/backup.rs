@@ -71,13 +71,14 @@ impl Archived {
 pub(crate) struct BackupReader<R>(R);
 
 impl<R: Read> BackupReader<R> {
-    pub fn new(source: R) -> Result<Self, StoreError> {
+    /// `None` if it is something else.
+    pub fn new(source: R) -> Result<Option<Self>, StoreError> {
         let mut reader = Self(source);
         if reader.array().ok().as_ref() != Some(MAGIC) {
-            return Err(damaged("it does not start as a backup does"));
+            return Ok(None);
         }
         match u32::from_le_bytes(reader.array()?) {
-            FORMAT => Ok(reader),
+            FORMAT => Ok(Some(reader)),
             found => Err(StoreError::Newer { found, known: FORMAT }),
         }
     }

@@ -115,7 +115,7 @@ pub fn decorated(rng: &mut Rng, size: usize, pairs: Pairs) -> Graph {
 
 /// Runs a build with room for any label.
 pub fn build<T>(graph: &Graph, run: impl FnOnce(Job<'_>) -> T) -> T {
-    run(Job { graph, max_label_bytes: usize::MAX, progress: &Progress::default() })
+    run(Job::new(graph, usize::MAX, &Progress::default()))
 }
 
 /// Failed nodes and links, by node.

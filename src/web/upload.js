@@ -46,6 +46,8 @@ function open(title) {
   fill("upload-title", title);
   options.open = false;
   options.hidden = !file;
+  // A field that got the focus back from the dialog would take the new network's first click.
+  if (document.activeElement instanceof HTMLElement) document.activeElement.blur();
   if (!dialog.open) dialog.showModal();
   part("upload-close").focus();
 }

@@ -55,7 +55,7 @@ fn a_backup_that_was_changed_or_cut_off_restores_nothing() {
             server.send("PUT", "/v1/backup?replace=true", bytes).assert_refused(
                 422,
                 "bad_argument",
-                "the backup cannot be read",
+                if place < 14 { "this is no backup" } else { "the backup cannot be read" },
             );
         }
     }

@@ -85,10 +85,16 @@ fn the_exit_status_tells_what_went_wrong() {
         ("rank g.lacuna", 2, "needs the graph's own file"),
         ("rank g.json --candidate Rome", 2, "two or more"),
         ("label g.json -o g.json", 2, "is no bundle"),
+        ("label g.json -o h.lacuna --formula x.role=\"core\"", 2, "put a name"),
+        ("inspect nowhere", 1, "there is no file `nowhere`"),
+        ("inspect g.json", 1, "makes a bundle of a graph"),
+        ("verify g.lacuna", 1, "this is no backup"),
+        ("check g.json --formula DEGREE --arg x=Rome", 2, "--set lacks `S`"),
+        ("solve g.json --problem vertex-cover --max-steps 9", 4, "(--max-steps)"),
         ("distance g.json --from Cork --to Rome --fail Dublin --assert", 3, ""),
         ("connectivity g.json --fail Dublin --assert", 3, ""),
         ("connectivity g.json --fail Dublin --node Rome,Oslo --assert", 0, ""),
-        ("label g.json -o g.lacuna --max-label-bytes 20", 4, "max_label_bytes"),
+        ("label g.json -o g.lacuna --max-label-bytes 20", 4, "Raise --max-label-bytes"),
         ("query g.lacuna --arg x=Rome --set S= --assert", 0, ""),
     ] {
         command(&folder, line).assert_failed(status, cause);

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use crate::support::{BINARY, SMALL, Server, formula, grid};
+use crate::support::{BINARY, SMALL, Server, THREE_COLOURS, formula, grid};
 
 /// A connection on which `start` has been sent.
 fn begun(server: &Server, start: &str) -> TcpStream {
@@ -110,17 +110,33 @@ fn an_analysis_ends_with_its_time_or_its_client() {
     let steps = ["--max-steps", "4000000000"];
     let (hasty, patient) = (Server::start(&[steps, ["--request-seconds", "0.05"]].concat()), Server::start(&steps));
     for server in [&hasty, &patient] {
-        server.ok("PUT", "/v1/graphs/g?labelings=none", grid(150));
+        server.ok("PUT", "/v1/graphs/g?labelings=connectivity", grid(150));
+        server.ok("PUT", "/v1/graphs/narrow?labelings=none", grid(11));
     }
-    // Each node searches the whole grid.
-    let question = json!({"formula": "count(x, y: hops(x, y) <= 300)"}).to_string();
-    hasty.send("POST", "/v1/graphs/g/check", &question).assert_refused(422, "over_budget", "--request-seconds");
-    let client = begun(&patient, &(head("POST", "/v1/graphs/g/check", question.len()) + &question));
-    patient.wait_until(|| patient.metric("lacuna_questions_running") == 1.0);
-    drop(client);
-    for server in [&hasty, &patient] {
-        server.wait_until(|| server.metric("lacuna_questions_running") == 0.0);
+    for (path, question) in [
+        ("/v1/graphs/g/check", json!({"formula": "count(x, y: hops(y, x) <= 300)"})),
+        ("/v1/graphs/g/rank", json!({"candidate_nodes": Vec::from_iter(0..2800)})),
+        ("/v1/graphs/narrow/solve", json!({"problem": "dominating-set"})),
+    ] {
+        let question = question.to_string();
+        hasty.send("POST", path, &question).assert_refused(422, "over_budget", "--request-seconds");
+        let client = begun(&patient, &(head("POST", path, question.len()) + &question));
+        patient.wait_until(|| patient.metric("lacuna_questions_running") == 1.0);
+        drop(client);
+        for server in [&hasty, &patient] {
+            server.wait_until(|| server.metric("lacuna_questions_running") == 0.0);
+        }
     }
+}
+
+#[test]
+fn a_ranking_keeps_to_the_memory_of_a_question() {
+    let server = Server::start(&["--max-cells", "100", "--max-steps", "100000"]);
+    server.ok("PUT", "/v1/graphs/g", grid(20));
+    let ranking = |question: Value| server.send("POST", "/v1/graphs/g/rank", question.to_string());
+    ranking(json!({"top": 11})).assert_refused(413, "too_large", "`top` may be 10");
+    assert_eq!(ranking(json!({"pairs": [[0, 399]]})).status, 200);
+    ranking(json!({"pairs": vec![[0, 399]; 1000]})).assert_refused(422, "over_budget", "name fewer nodes");
 }
 
 #[test]
@@ -156,14 +172,17 @@ fn slow_clients_are_cut_off() {
     server.ok("PUT", "/v1/graphs/g?labelings=distance", grid(80));
     let [silent, halting] = ["", "GET /healthz HTTP/1.1\r\nho"].map(|start| begun(&server, start));
     let deaf = begun(&server, &head("GET", "/v1/graphs/g/labelings/distance/export", 0));
-    let dripping = begun(&server, &head("PUT", "/v1/graphs/h", 1000));
-    let mut drip = dripping.try_clone().unwrap();
-    std::thread::spawn(move || {
-        (0..1000).try_for_each(|_| drip.write_all(b" ").map(|()| std::thread::sleep(Duration::from_millis(100))))
-    });
+    // This starts as a backup with one long frame does.
+    let start = "LACUNA-BACKUP\n\x01\0\0\0        ";
+    let dripping = ["/v1/graphs/h", "/v1/backup"].map(|path| begun(&server, &(head("PUT", path, 1000) + start)));
+    for mut drip in dripping.iter().map(|stream| stream.try_clone().unwrap()) {
+        std::thread::spawn(move || {
+            (0..900).try_for_each(|_| drip.write_all(b" ").map(|()| std::thread::sleep(Duration::from_millis(100))))
+        });
+    }
 
     assert_eq!([silent, halting].map(rest), ["", ""]);
-    assert!(rest(dripping).contains(r#""code":"too_slow""#));
+    assert!(dripping.map(rest).iter().all(|said| said.contains("came too slowly")));
     server.wait_until(|| server.metric("lacuna_connections") == 1.0);
     assert!(!rest(deaf).contains(r#""node":"6399""#));
 }
@@ -198,6 +217,9 @@ fn a_server_under_a_memory_cap_outlasts_greedy_clients() {
         ("POST", "/v1/decode/distance", json!({"from": "A".repeat(8_000_000), "to": ""}).to_string().into()),
         ("POST", "/v1/graphs/g/connectivity", json!({"nodes": nodes(400_000)}).to_string().into()),
         ("POST", "/v1/graphs/g/labelings/distance/labels", json!({"nodes": nodes(300_000)}).to_string().into()),
+        ("POST", "/v1/graphs/g/rank", json!({"candidate_nodes": nodes(1400), "top": 1_000_000}).to_string().into()),
+        ("POST", "/v1/graphs/g/check", json!({"formula": THREE_COLOURS}).to_string().into()),
+        ("POST", "/v1/graphs/g/solve", json!({"problem": "dominating-set"}).to_string().into()),
         ("POST", "/v1/graphs/g/distance-matrix", json!({"from": nodes(1), "to": nodes(300_000)}).to_string().into()),
         ("POST", "/v1/graphs/g/distance-matrix", json!({"from": nodes(1000), "to": nodes(1000)}).to_string().into()),
     ];

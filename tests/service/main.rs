@@ -16,5 +16,7 @@ mod questions;
 mod refusals;
 mod replicas;
 mod restarts;
+#[cfg(feature = "network")]
+mod simulations;
 mod support;
 mod uploads;

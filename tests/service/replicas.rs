@@ -95,6 +95,38 @@ fn a_replica_follows_a_folder_and_old_versions_go_after_their_time() {
 }
 
 #[test]
+fn a_replica_outlasts_stray_files_a_damaged_manifest_and_a_lost_folder() {
+    let primary = Server::start(&[]);
+    let [folder, away] = ["out", "away"].map(|name| primary.folder.path().join(name));
+    let release = |name: &str, path: &str| {
+        primary.ok("PUT", &format!("/v1/graphs/{path}?labelings=distance"), format!("{SMALL}d,{name},1\n"));
+        publish(&primary, &[], &[name, "--to", "out"]).ok();
+    };
+    [("g", "g"), ("h", "h"), ("ü", "%C3%BC")].into_iter().for_each(|(name, path)| release(name, path));
+    publish(&primary, &[], &["", "--to", "out", "--withdraw"]).assert_failed(2, "cannot be a name");
+    std::fs::copy(folder.join("manifests/g"), folder.join("manifests/g.bak")).unwrap();
+    std::fs::write(folder.join("manifests/.DS_Store"), "?").unwrap();
+    release("g", "g");
+    assert!(run(&mut lacuna(&primary.folder, &["verify", "out"])).ok().contains("no damage; graphs: 3"));
+    let running = replica(&[], folder.to_str().unwrap(), &[]);
+    let question = "/v1/graphs/g/distance?from=a&to=d";
+    assert_eq!((&running.get("/v1/graphs/g")["version"], &running.get(question)["distance"]), (&json!(2), &json!(4)));
+
+    std::fs::rename(&folder, &away).unwrap();
+    running.wait_until(|| running.log().contains("is gone"));
+    assert_eq!(running.get(question)["distance"], 4);
+    running.send("GET", "/v1/graphs/h/distance?from=a&to=d", "").assert_refused(503, "unavailable", "log");
+    std::fs::rename(&away, &folder).unwrap();
+
+    std::fs::write(folder.join("manifests/g"), "?").unwrap();
+    publish(&primary, &[], &["h", "--to", "out", "--withdraw"]).ok();
+    running.wait_until(|| running.send("GET", "/v1/graphs/h", "").status == 404);
+    assert_eq!(running.get(question)["distance"], 4);
+    replica(&[], folder.to_str().unwrap(), &[]).get("/v1/graphs/%C3%BC");
+    run(&mut lacuna(&primary.folder, &["verify", "out"])).assert_failed(1, "damaged graphs: 1 of 2");
+}
+
+#[test]
 fn a_damaged_page_is_never_decoded_and_publishing_again_mends_it() {
     let primary = Server::start(&[]);
     primary.ok("PUT", "/v1/graphs/g?labelings=distance", SMALL);
@@ -108,10 +140,6 @@ fn a_damaged_page_is_never_decoded_and_publishing_again_mends_it() {
     replica.send("GET", question, "").assert_refused(503, "unavailable", "log");
     assert!(run(&mut lacuna(&primary.folder, &["verify", "out"])).out.contains("fails its checksum"));
     publish(&primary, &[], &["g", "--to", "out"]).ok();
-    assert_eq!(replica.get(question)["distance"], 4);
-
-    std::fs::write(folder.join("manifests/g"), "half a manifest").unwrap();
-    replica.wait_until(|| replica.log().contains("cannot look for new versions"));
     assert_eq!(replica.get(question)["distance"], 4);
 }
 

@@ -54,7 +54,11 @@ impl Solver<'_> {
             ))
         };
         if decomposition.width() >= frame.longest_scope() {
-            return Err(too_wide(TooWide));
+            return Err(Error::OverBudget(format!(
+                "the narrowest tree decomposition found has width {}, and an exact answer needs {} or less",
+                decomposition.width(),
+                frame.longest_scope() - 1
+            )));
         }
 
         // Here a node goes by its rank in the order. A table waits for the first node of its scope, or for the end.

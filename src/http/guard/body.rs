@@ -70,9 +70,9 @@ impl Incoming {
         Ok(chunk)
     }
 
-    /// Gives the client its whole time again, after the server has kept it waiting.
-    pub fn resume(&mut self) {
-        self.deadline = Instant::now() + self.patience;
+    /// Does not count against the client the time for which the server has `kept` it waiting.
+    pub fn excuse(&mut self, kept: Duration) {
+        self.deadline += kept;
     }
 
     /// The whole body, if it is within the `limit` that `flag` sets. A longer one is refused unread where its length is stated.

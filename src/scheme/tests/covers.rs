@@ -201,7 +201,8 @@ fn no_cover_of_a_subdivided_clique_fits_a_budget_that_suits_a_grid() {
     let links = (150..).zip(pairs).flat_map(|(middle, ends)| ends.map(|end| (middle, end)));
     let (clique, grid) = (testing::plain(150 + 150 * 149 / 2, links), grid(40));
     let build = |graph, wish| {
-        let job = Job { graph, max_label_bytes: 320, progress: &Progress::default() };
+        let progress = Progress::default();
+        let job = Job::new(graph, 320, &progress);
         formula::build(job, &Query::compile(TWO_HOPS, graph).unwrap(), wish).map(drop)
     };
     for wish in LOCAL.map(on).into_iter().chain([on(Cover::Coloring), AUTO]) {

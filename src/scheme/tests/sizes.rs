@@ -56,7 +56,7 @@ fn the_budget_is_exact_and_a_refusal_comes_early() {
     let graph = grid(60);
     let progress = Progress::default();
     let (hierarchy, [adjacency, ..]) = (Hierarchy::new(&graph, &progress).unwrap(), labelings(&graph));
-    let job = |max_label_bytes| Job { graph: &graph, max_label_bytes, progress: &progress };
+    let job = |max_label_bytes| Job::new(&graph, max_label_bytes, &progress);
     assert!(
         adjacency::build(job(largest(&adjacency))).is_ok() && adjacency::build(job(largest(&adjacency) - 1)).is_err()
     );

@@ -21,6 +21,7 @@ use crate::store::StoreError;
 pub(crate) struct Bucket {
     objects: Arc<dyn ObjectStore>,
     runtime: Handle,
+    pub(super) folder: Option<std::path::PathBuf>,
 }
 
 impl Bucket {
@@ -38,7 +39,7 @@ impl Bucket {
             }
             (None, None) => return Err(StoreError::Unreachable("give `s3://BUCKET/PREFIX`, or a folder".into())),
         };
-        Ok(Self { objects, runtime })
+        Ok(Self { objects, runtime, folder: Self::folder(address).map(Into::into) })
     }
 
     /// The folder that `address` stands for, if it is one.

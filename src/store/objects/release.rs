@@ -19,6 +19,7 @@ use crate::store::records::{Manifest, Summary, decode, encode};
 
 const MAGIC: &[u8] = b"LACUNA-RELEASE\n";
 const FORMAT: u32 = 1;
+const MANIFESTS: &str = "manifests";
 
 #[derive(Clone, Debug, PartialEq, Encode, Decode)]
 pub(crate) struct Release {
@@ -75,14 +76,35 @@ impl PublishedRecord {
 }
 
 fn manifest_path(graph: &str) -> Path {
-    Path::from_iter(["manifests", graph])
+    Path::from_iter([MANIFESTS, graph])
+}
+
+/// A manifest that cannot be read.
+pub(crate) struct Unreadable {
+    path: Path,
+    pub error: StoreError,
+}
+
+impl Unreadable {
+    pub fn is_of(&self, graph: &str) -> bool {
+        self.path == manifest_path(graph)
+    }
 }
 
 impl Bucket {
-    /// The current release of each graph, or why it cannot be read.
-    pub fn releases(&self) -> Result<Vec<Result<Release, StoreError>>, StoreError> {
-        let manifests = self.list(&Path::from("manifests"))?;
-        Ok(manifests.iter().filter_map(|manifest| self.release_at(&manifest.location).transpose()).collect())
+    /// The current release of each graph, or why it cannot be read. Hidden files and copies under another name are none.
+    pub fn releases(&self) -> Result<Vec<Result<Release, Unreadable>>, StoreError> {
+        let paths = self.list(&Path::from(MANIFESTS))?.into_iter().map(|object| object.location);
+        let read = |path: Path| match self.release_at(&path) {
+            Ok(release) => release.filter(|release| manifest_path(&release.name) == path).map(Ok),
+            Err(error) => Some(Err(Unreadable { path, error })),
+        };
+        Ok(paths.filter(|path| path.filename().is_some_and(|name| !name.starts_with('.'))).filter_map(read).collect())
+    }
+
+    /// Whether this is a folder that nothing was ever published to, or whose disk is gone.
+    pub fn is_bare_folder(&self) -> bool {
+        self.folder.as_ref().is_some_and(|folder| !folder.join(MANIFESTS).is_dir())
     }
 
     pub fn release(&self, graph: &str) -> Result<Option<Release>, StoreError> {

@@ -15,8 +15,8 @@ use crate::progress::Phase;
 use crate::scheme::{BuildError, Job};
 use crate::search::Search;
 
-/// Balls share nothing, so their sum has a budget too.
-const MAX_TOTAL_BYTES: usize = 1 << 31;
+/// Balls share nothing, so their sum has a budget too: so many bytes for each of a job's steps.
+const BYTES_A_STEP: usize = 32;
 
 /// The steps that one node's shares of the counters may take. A decoder allows itself many times this.
 const NODE_ALLOWANCE: usize = 1 << 22;
@@ -45,7 +45,7 @@ pub(in super::super) fn build(
             overlap = overlap.max(largest);
             forest.plant(labels);
         }
-        if total > MAX_TOTAL_BYTES {
+        if total / BYTES_A_STEP > job.steps {
             return Err(writer.too_much(overlap));
         }
     }
@@ -108,8 +108,8 @@ impl Writer<'_> {
     }
 
     fn too_much(&self, nodes: usize) -> BuildError {
-        let gibibytes = MAX_TOTAL_BYTES >> 30;
-        BuildError::OverBudget(format!("all labels together need more than {gibibytes} GiB: {}", self.cause(nodes)))
+        let most = bytesize::ByteSize(self.job.steps.saturating_mul(BYTES_A_STEP) as u64);
+        BuildError::OverBudget(format!("all labels together need more than {most}: {}", self.cause(nodes)))
     }
 
     fn estimate(&self) -> Result<usize, BuildError> {
@@ -121,7 +121,7 @@ impl Writer<'_> {
         };
         let largest = lengths(&mut busiest.into_iter().take(SAMPLE))?;
         let usual = lengths(&mut (0..count as Node).step_by(count.div_ceil(SAMPLE)))?;
-        if usual.iter().sum::<usize>() / usual.len() > MAX_TOTAL_BYTES / count {
+        if usual.iter().sum::<usize>() / usual.len() > self.job.steps.saturating_mul(BYTES_A_STEP) / count {
             return Err(self.too_much(search.found().len()));
         }
         Ok(EMPTY_LABEL_BYTES + largest.into_iter().chain(usual).max().unwrap_or(0))

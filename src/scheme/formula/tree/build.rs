@@ -13,9 +13,8 @@ use crate::progress::Phase;
 use crate::scheme::{BuildError, Job};
 use crate::structure::{Classes, Measures, Part, PartitionTree};
 
-/// The work that one join may take, which keeps a thread's types near 100 MB. A decoder allows
-/// itself several times this.
-const JOIN_ALLOWANCE: usize = 1 << 23;
+/// One join may take such a part of a job's steps, which by default keeps a thread's types near 100 MB.
+const JOIN_SHARE: usize = 8;
 
 /// Given a node and the length of its path: the node that gets that path, if any, and its own bytes.
 type Own<'a> = &'a (dyn Fn(Node, usize) -> Option<(Node, Vec<u8>)> + Sync);
@@ -36,7 +35,7 @@ pub(in super::super) fn grow(job: Job<'_>, header: &Header, facts: &Facts, own: 
     for node in 0..count as Node {
         let tests = facts.tests_of(node);
         if !builder.leaves.contains_key(tests) {
-            let mut types = Types::new(&header.program, JOIN_ALLOWANCE);
+            let mut types = Types::new(&header.program, job.steps / JOIN_SHARE);
             let summary = Summary::of_node(&mut types, 0, tests, 0).map_err(|_| builder.explosion())?;
             builder.leaves.insert(tests, summary.written(&types, 1));
         }
@@ -80,7 +79,7 @@ impl Builder<'_> {
     }
 
     fn values(&self, whole: &Built) -> Result<Vec<Residual>, DecodeError> {
-        let mut types = Types::new(&self.header.program, 2 * JOIN_ALLOWANCE);
+        let mut types = Types::new(&self.header.program, self.job.steps / JOIN_SHARE * 2);
         let summary = Summary::read(&mut types, whole.classes.examples.len(), &mut BitReader::new(&whole.summary))?;
         (0..self.header.baselines.len()).map(|position| summary.value(&mut types, position, &[])).collect()
     }
@@ -116,7 +115,7 @@ impl Builder<'_> {
 
     /// The pieces for the two sides of `seam`, and the summary of both together.
     fn join(&self, seam: &Seam, sides: [&[u8]; 2]) -> Result<([Vec<u8>; 2], Vec<u8>), DecodeError> {
-        let mut types = Types::new(&self.header.program, JOIN_ALLOWANCE);
+        let mut types = Types::new(&self.header.program, self.job.steps / JOIN_SHARE);
         let mut read = |side: usize| Summary::read(&mut types, seam.sides[side], &mut BitReader::new(sides[side]));
         let (left, right) = (read(0)?, read(1)?);
         let joined = Summary::join(&mut types, seam, &left, &right)?;
