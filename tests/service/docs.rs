@@ -7,7 +7,15 @@ use serde_json::Value;
 
 use crate::support::{BACKBONE, BINARY, Server, formula, run};
 
-const PAGES: [&str; 5] = ["README.md", "docs/analysis.md", "docs/api.md", "docs/commands.md", "docs/formulas.md"];
+const PAGES: &[&str] = &[
+    "README.md",
+    "docs/analysis.md",
+    "docs/api.md",
+    "docs/commands.md",
+    "docs/formulas.md",
+    #[cfg(feature = "network")]
+    "docs/protocols.md",
+];
 
 fn read(path: &str) -> String {
     std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(path)).unwrap()
@@ -84,7 +92,7 @@ fn the_reference_page_loads_nothing_from_elsewhere() {
 fn the_curl_examples_give_the_replies_shown() {
     let server = Server::start(&[BACKBONE]);
     let mut compared = 0;
-    for page in PAGES.map(read) {
+    for page in PAGES.iter().map(|page| read(page)) {
         for session in sessions(&page).iter().filter_map(|session| session.strip_prefix("curl ")) {
             let (command, shown) = session.split_once('\n').unwrap();
             let between =
@@ -108,8 +116,7 @@ fn the_commands_print_what_is_shown() {
     std::fs::create_dir(folder.path().join("examples")).unwrap();
     std::fs::copy(BACKBONE, folder.path().join("examples/backbone.json")).unwrap();
     let path = format!("{}:/usr/bin:/bin", Path::new(BINARY).parent().unwrap().display());
-    for session in PAGES.map(read).iter().flat_map(|page| sessions(page)).filter(|session| !session.starts_with("curl"))
-    {
+    for session in PAGES.iter().flat_map(|page| sessions(&read(page))).filter(|session| !session.starts_with("curl")) {
         let (command, shown) = session.split_once('\n').unwrap();
         let outcome = run(Command::new("sh").args(["-c", command]).current_dir(&folder).env("PATH", &path));
         assert_eq!((outcome.out + &outcome.errors).trim(), shown.trim(), "{command}");
