@@ -82,12 +82,8 @@ fn rounds(family: Family) -> Panel {
         let rounds = field(&replies, "rounds");
         let series = series(protocol.into(), rounds, protocol == "gather");
         let scaled = (0..SIZES.len()).map(|at| rounds[at] as f64 / diameters[at] as f64 / (SIZES[at] as f64).log2());
-        println!(
-            "    over D log₂ n: {:.1?}; the answer at last: {}, width {}",
-            Vec::from_iter(scaled),
-            replies[4]["value"],
-            replies[4]["width"]
-        );
+        println!("    over D log₂ n: {:.0?}", Vec::from_iter(scaled));
+        println!("    messages on the busiest link: {:?}", field(&replies, "max_messages_per_link"));
         series
     }));
     all.push(series("diameter".into(), diameters, true));

@@ -37,8 +37,7 @@ export async function showEvidence(request) {
     );
     if (headerBytes) rows.push(row("the formula's header", "", `${figure(headerBytes)} B`));
     const total = sizes.reduce((sum, size) => sum + size, headerBytes ?? 0);
-    const more =
-      scenario.tab === "route" ? " The distance needs no others; only listing the route does." : "";
+    const more = scenario.tab === "route" ? " The distance needs no others; only listing the route does." : "";
     fill(
       "labels",
       make("table", {}, ...rows),

@@ -17,6 +17,24 @@ const looks = {
 /** The node that the search has found. */
 let found = "";
 
+/** Above so many nodes, a moving picture has plain points and lines, which are quick even without a graphics card. */
+const MANY = 1000;
+
+/** The timer that brings the full picture back, while it moves. */
+let moving = 0;
+
+/** @returns {void} */
+function noteMove() {
+  if (graph.order <= MANY) return;
+  const wasStill = !moving;
+  clearTimeout(moving);
+  moving = window.setTimeout(() => {
+    moving = 0;
+    sigma?.scheduleRefresh();
+  }, 400);
+  if (wasStill) sigma?.scheduleRefresh();
+}
+
 /** @param {string} name @returns {string} */
 const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 
@@ -50,6 +68,8 @@ function start() {
       enableEdgeEvents: true,
       enableCameraRotation: false,
       zIndex: true,
+      nodeProgramClasses: { plain: Sigma.rendering.NodePointProgram },
+      edgeProgramClasses: { plain: Sigma.rendering.EdgeLineProgram },
       stagePadding: 70,
       maxCameraRatio: 2,
       labelRenderedSizeThreshold: 4,
@@ -58,6 +78,7 @@ function start() {
       doubleClickTimeout: 0,
       zoomToSizeRatioFunction: (ratio) => ratio ** 0.35,
     });
+    sigma.getCamera().on("updated", noteMove);
     sigma.on("clickNode", ({ node }) => Slot.active?.purpose.take(idOf(node)));
     sigma.on("clickEdge", ({ edge }) => toggleLink(graph.getEdgeAttribute(edge, "ends")));
     for (const kind of /** @type {const} */ (["Node", "Edge"])) {
@@ -127,6 +148,7 @@ export function paint({ usual = [], route = [], cutOff = [], chosen = [] }) {
       const highlighted = idOf(key) === found;
       return {
         ...node,
+        type: moving ? "plain" : "circle",
         color,
         zIndex,
         highlighted,
@@ -138,6 +160,7 @@ export function paint({ usual = [], route = [], cutOff = [], chosen = [] }) {
       const look = looks.links.get(link.pair);
       return {
         ...link,
+        type: moving && !look ? "plain" : link.type,
         color: look?.color ?? plain.link,
         zIndex: look?.zIndex ?? 0,
         size: look ? 3 + size / 4 : size / 2.5,

@@ -62,7 +62,7 @@ interface Ranking {
   worst: (Failures & { cut_off?: number; pairs_cut?: number; added_distance?: number })[];
 }
 
-declare const Sigma: typeof import("sigma").Sigma;
+declare const Sigma: typeof import("sigma").Sigma & { rendering: typeof import("sigma/rendering") };
 declare const graphology: { Graph: typeof import("graphology").default };
 
 interface Scenario {

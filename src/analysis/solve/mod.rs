@@ -30,6 +30,15 @@ pub(crate) fn colouring(colours: usize) -> Rules {
     Rules { choices: colours as u64, cost: |_| 0, allows: |one, other| one != other, needs_neighbour: false }
 }
 
+/// How many of some `nodes`, of which no two are linked, a greedy choice finds.
+fn independent_among(graph: &impl Topology, nodes: &[Node]) -> usize {
+    let mut chosen = Vec::new();
+    for &node in nodes {
+        chosen.extend(chosen.iter().all(|&other| !graph.are_linked(node, other)).then_some(node));
+    }
+    chosen.len()
+}
+
 /// A search for an optimum, in which a table may take about so many `steps`.
 #[derive(Clone, Copy)]
 pub(crate) struct Solver<'a> {
@@ -59,6 +68,14 @@ impl Solver<'_> {
                 decomposition.width(),
                 frame.longest_scope() - 1
             )));
+        }
+
+        if decomposition
+            .bags
+            .iter()
+            .any(|bag| frame.is_hopeless(bag.len()) && frame.is_hopeless(independent_among(graph, bag)))
+        {
+            return Err(too_wide(TooWide));
         }
 
         // Here a node goes by its rank in the order. A table waits for the first node of its scope, or for the end.

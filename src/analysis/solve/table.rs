@@ -61,6 +61,18 @@ impl Frame {
         64 / self.bits
     }
 
+    /// Whether a scope with so many nodes, of which no two are linked, has too many rows for certain. Where one choice goes
+    /// with any other, all the ways to choose for them are possible.
+    pub fn is_hopeless(&self, independent: usize) -> bool {
+        let Rules { choices, allows, .. } = self.rules;
+        (0..choices).any(|safe| (0..choices).all(|other| allows(safe, other)))
+            && choices.saturating_pow(independent as u32) > 2 * self.most_rows() as u64
+    }
+
+    fn most_rows(&self) -> usize {
+        self.steps / 16
+    }
+
     fn field(&self, fields: u64, place: usize) -> u64 {
         fields >> (self.bits * place) & ((1 << self.bits) - 1)
     }
@@ -114,7 +126,7 @@ impl Frame {
         if left.iter().map(|row| partners(row).len()).sum::<usize>() > self.steps {
             return Err(TooWide);
         }
-        let (mut rows, most) = (Vec::new(), self.steps / 16);
+        let (mut rows, most) = (Vec::new(), self.most_rows());
         for row in &left {
             rows.extend(partners(row).iter().filter_map(|other| self.united(row, other, &links)));
             if rows.len() > 2 * most && keep_cheapest(&mut rows) > most {
