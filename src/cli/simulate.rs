@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::analyse::{Steps, check_in_words, cut_in_words, optimum_in_words};
 use super::bar::watched;
-use super::input::{Input, wrong};
+use super::input::Input;
 use super::naming::Ends;
 use super::output::{Output, counted};
 use crate::api::{CheckReply, CutReply, Goal, Problem, SolveReply};
@@ -224,14 +224,11 @@ impl Trial {
         let settings =
             Settings { is_asynchronous, seed: self.seed, max_rounds: self.max_rounds, max_steps: self.steps.max_steps };
         let report = watched("simulating", |progress| {
-            if graph.node_count() == 0 {
-                return Err(wrong("the network has no nodes"));
-            }
             let query = Query::compile(text, &graph)
                 .map_err(|error| Problem::from(Error::BadFormula(error)).pointing_into(text))?;
             let ((answer, words), costs) =
                 protocol(&graph, &query, &Network::new(&graph, &query, settings, progress)?)?;
-            Ok(Report { answer, costs, words })
+            Ok::<_, Problem>(Report { answer, costs, words })
         });
         let words = |Report { words, costs, .. }: &Report| {
             let (rounds, busiest) = (counted(costs.rounds, "round"), counted(costs.max_messages_per_link, "message"));

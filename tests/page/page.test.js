@@ -142,4 +142,27 @@ test("of a network too large to draw, the route and its surroundings show", asyn
   await page.waitForResponse(/drawing/);
   await settled(page);
   assert.ok(await isDrawn("n9550"));
+
+  const kinds = await page.evaluate(async () => {
+    const { sigma } = await import("/page/map.js");
+    const kind = () => sigma.getNodeDisplayData(":n9550").type;
+    sigma.getCamera().setState({ x: 0.3 });
+    const moving = kind();
+    while (kind() === moving) await new Promise((resolve) => setTimeout(resolve, 50));
+    return [moving, kind()];
+  });
+  assert.deepEqual(kinds, ["plain", "circle"]);
+});
+
+test("the first click on a new network is where its route starts", async (t) => {
+  const page = await visit(t, browser, await serve(t, ["--demo"]));
+  await type(page, "From", "London");
+  await settled(page);
+  await page.getByLabel("To", { exact: true }).focus();
+  await drop(page, "new.csv", "a b\nb c\n");
+  await shows(page, "#about", "3 nodes");
+  await settled(page);
+  await page.getByRole("button", { name: "Close" }).click();
+  await click(page, "a");
+  assert.match(page.url(), /from=a/);
 });
