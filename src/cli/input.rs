@@ -18,7 +18,7 @@ use crate::scheme::{Hierarchy, Job};
 
 #[derive(clap::Args)]
 pub(super) struct Input {
-    /// A graph in any format, or `-` for standard input. distance, adjacency, connectivity, query and export take a bundle too
+    /// A graph in any format; a bundle serves only where labels suffice. `-` is standard input
     #[arg(help_heading = None)]
     file: PathBuf,
     #[command(flatten)]

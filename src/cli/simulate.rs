@@ -75,7 +75,7 @@ pub(super) enum Simulate {
 
 #[derive(clap::Args)]
 pub(super) struct Formula {
-    /// For `fo` and `fo-planar`, one node variable may be free; each node then learns its own answer
+    /// The formula. With `fo` and `fo-planar` one node variable may be free, and each node learns its own answer
     #[arg(long)]
     formula: String,
     /// Delay each message at random

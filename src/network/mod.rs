@@ -17,7 +17,7 @@ use formulas::counters::Counters;
 use formulas::fragment::Typing;
 use layering::Layering;
 pub(crate) use simulator::Costs;
-use simulator::Simulator;
+use simulator::{Grant, Simulator};
 use tree::Tree;
 pub(crate) use width::{Bag, Bound};
 
@@ -25,13 +25,26 @@ use crate::analysis::solve::table::Rules;
 use crate::catalog::Error;
 use crate::graph::Graph;
 use crate::ids::Node;
-use crate::logic::{Facts, Kinds, Local, Program, Query, is_set};
+use crate::logic::{Facts, Kinds, Local, Obstacle, Program, Query, is_set};
 use crate::progress::Progress;
 use crate::scheme::formula::Typist;
 use crate::structure::DisjointPaths;
 
 /// One node's types or tables may take such a part of the allowance, as they may in a build.
 const NODE_SHARE: usize = 8;
+
+/// A planar network with no more layers below its root is as narrow as a band.
+const SHALLOW: u32 = 4;
+
+// All that a program can be given besides its site. None of it holds a graph.
+impl Grant for () {}
+impl Grant for (&Counters, usize) {}
+impl Grant for (&Counters, Typing<'_>) {}
+impl Grant for (Typing<'_>, bool) {}
+impl Grant for (Typing<'_>, u32) {}
+impl Grant for Bound {}
+impl Grant for ([Node; 2], Bound) {}
+impl Grant for (Option<Rules>, Bound, usize) {}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Settings {
@@ -80,16 +93,28 @@ impl<'a> Network<'a> {
                 degree(hub)
             )));
         }
-        let counters = self.counters(|local| local.0)?;
+        let local = self.local_form(&self.graph.ball_bound())?.map_err(|obstacle| {
+            Error::OverBudget(format!("`fo` cannot serve this formula, because {obstacle}; `fo-planar` or `mso` may"))
+        })?;
+        let counters = self.counters(local, |local| local.0);
         self.simulator(None).run((&counters, self.settings.max_steps), formulas::balls::answer)
     }
 
     /// The same on a planar network.
+    ///
+    /// The normal form of some formulas has a case for each size of a ball. Those take one band of all layers if the
+    /// network is shallow, and else are granted the degree.
     pub fn on_planar(&self, max_width: usize) -> Run<Vec<i64>> {
         let embedding = embedding::embed(&self.facts.links).ok_or_else(|| outside("the network is not planar"))?;
-        let counters = self.counters(|local| local.for_clusters(false))?;
-        self.simulator(Some(embedding))
-            .run((&counters, self.typing(&counters.program, max_width)), formulas::bands::answer)
+        let (simulator, mut local) = (self.simulator(Some(embedding)), self.local_form(&|_| u32::MAX.into())?);
+        if local.is_err() && self.layering.height() > SHALLOW {
+            local = self.local_form(&self.graph.ball_bound())?;
+        }
+        let Ok(local) = local else {
+            return simulator.run((self.typing(&self.sentence()?, max_width), self.is_query()), formulas::by_faces);
+        };
+        let counters = self.counters(local, |local| local.for_clusters(false));
+        simulator.run((&counters, self.typing(&counters.program, max_width)), formulas::bands::answer)
     }
 
     /// The value of any sentence, from whichever decomposition promises to be narrower.
@@ -103,7 +128,7 @@ impl<'a> Network<'a> {
             (Some((size, length)), embedding) if embedding.is_none() || size.max(length as usize) <= by_faces => {
                 self.simulator(None).run((typing, length), formulas::by_layers)
             }
-            (_, Some(embedding)) => self.simulator(Some(embedding)).run(typing, formulas::by_faces),
+            (_, Some(embedding)) => self.simulator(Some(embedding)).run((typing, false), formulas::by_faces),
             _ => Err(outside(format!(
                 "the network is not planar, and too wide for its layers: a cluster has more than {max_width} nodes, or \
                  they lie farther apart than that (--max-width)"
@@ -169,19 +194,33 @@ impl<'a> Network<'a> {
         Typing { typist: Typist { program, steps: self.settings.max_steps / NODE_SHARE }, max_width }
     }
 
-    /// The formula's local normal form, in the `shape` that a protocol needs. It depends on the degree bound.
-    fn counters(&self, shape: impl FnOnce(Local) -> Program) -> Result<Counters, Error> {
-        let sentence = match &self.program.arguments[..] {
-            [] => self.program.clone(),
-            [name] if !is_set(name) => self.program.summed(),
-            names => {
-                return Err(outside(format!("only one node variable may be free, and not `{}`", names.join("`, `"))));
+    fn is_query(&self) -> bool {
+        !self.program.arguments.is_empty()
+    }
+
+    /// The formula, summed over its free variable if it has one.
+    fn sentence(&self) -> Result<Program, Error> {
+        match (&self.program.arguments[..], self.program.arguments.iter().find(|name| is_set(name))) {
+            (_, Some(set)) => {
+                Err(outside(format!("no set may be free, but `{set}` is; mark its members by an attribute")))
             }
-        };
-        let local = Local::new(&sentence, self.graph.node_count(), &self.graph.ball_bound())
-            .map_err(|obstacle| outside(format!("this formula is for `mso`, because {obstacle}")))?;
+            ([], _) => Ok(self.program.clone()),
+            ([_], _) => Ok(self.program.summed()),
+            (names, _) => Err(outside(format!("only one node variable may be free, and not `{}`", names.join("`, `")))),
+        }
+    }
+
+    /// The local normal form where `ball` bounds the nodes within so many hops, or what stands in its way.
+    fn local_form(&self, ball: &dyn Fn(u32) -> u64) -> Result<Result<Local, Obstacle>, Error> {
+        match Local::new(&self.sentence()?, self.graph.node_count(), ball) {
+            Err(Obstacle::SetQuantifier) => Err(outside("this formula is for `mso`, because it quantifies over sets")),
+            other => Ok(other),
+        }
+    }
+
+    fn counters(&self, local: Local, shape: impl FnOnce(Local) -> Program) -> Counters {
         let radius = local.radii(false).counted;
-        Ok(Counters::new(shape(local), radius, !self.program.arguments.is_empty()))
+        Counters::new(shape(local), radius, self.is_query())
     }
 }
 

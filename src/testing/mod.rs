@@ -53,6 +53,18 @@ pub fn unit_interval(rng: &mut Rng, size: usize, long: usize) -> Pairs {
     pairs.filter(|&(one, other)| (points[one] - points[other]).abs() <= 1.0).collect()
 }
 
+/// A connected graph of treewidth `k` at most. Each node is linked to most of an earlier bag, and takes one's place in it.
+pub fn k_tree(rng: &mut Rng, size: usize, k: usize) -> Pairs {
+    let (mut bags, mut pairs) = (vec![Vec::from_iter(0..k)], Vec::from_iter((1..k).map(|node| (node, 0))));
+    for node in k..size {
+        let mut bag = rng.choice(&bags).unwrap().clone();
+        pairs.extend(bag.iter().filter(|&&other| other == bag[0] || rng.u8(..8) > 0).map(|&other| (node, other)));
+        bag[rng.usize(..k)] = node;
+        bags.push(bag);
+    }
+    pairs
+}
+
 pub fn grid(side: usize) -> Pairs {
     let across = (0..side * side).filter(|node| node % side > 0).map(|node| (node - 1, node));
     across.chain((side..side * side).map(|node| (node - side, node))).collect()

@@ -27,13 +27,14 @@ fn a_network_outside_the_class_is_refused_with_the_reason() {
         ("grid", "mso --max-width 5 --formula true", 4, "passes width 5"),
         ("grid", "paths --from 0 --to 143 --max-width 5", 4, "passes width 5"),
         ("grid", "solve --problem coloring --width 1", 4, "its treewidth is above 1"),
-        ("grid", "solve --problem dominating-set --max-steps 100000", 4, "table takes too much memory"),
+        ("grid", "solve --problem dominating-set --max-steps 100000", 4, "tables take too much memory"),
         ("grid", "fo --max-steps 10000 --formula exists x: count(y: hops(x, y) <= 9) > 99", 4, "balls of radius 9"),
         ("grid", "gather --max-rounds 20", 4, "more than 20 rounds"),
         ("grid", "paths --from 0 --to 1", 2, "adjacent"),
         ("grid", "paths --from 0 --to 5 --async", 2, "unexpected argument"),
         ("grid", "fo --formula exists X: exists x: x in X", 2, "is for `mso`"),
         ("grid", "fo --formula adj(x, y)", 2, "only one node variable"),
+        ("grid", "fo-planar --formula x in S", 2, "no set may be free"),
         ("grid", "mso --formula x = x", 2, "`x` is free"),
     ] {
         simulate(file, line).assert_failed(status, cause);

@@ -63,7 +63,8 @@ impl Fragment {
         }
         self.links.extend(other.links);
         let width = self.open.len().saturating_sub(1);
-        self.settle(other.classes, other.summary, typing.typist).map_err(|_| too_rich(width))?;
+        self.settle(other.classes, other.summary, typing.typist)
+            .map_err(|_| too_rich(format_args!("at width {width}")))?;
         if self.open.len() <= typing.max_width + 1 {
             return Ok(());
         }
@@ -116,12 +117,16 @@ impl Fragment {
     /// The value of the program's subject at `position`, given the first `counters`. No node may be open.
     pub fn value(&self, typing: Typing<'_>, position: usize, counters: &[Residual]) -> Result<Residual, Error> {
         debug_assert!(self.open.is_empty() && self.classes.is_empty());
-        typing.typist.value(self.summary.as_deref(), position, counters).map_err(|_| too_rich(0))
+        typing
+            .typist
+            .value(self.summary.as_deref(), position, counters)
+            .map_err(|_| too_rich(format_args!("for the whole")))
     }
 }
 
-fn too_rich(width: usize) -> Error {
+/// Summaries come from the engine itself, so it fails only for want of steps.
+fn too_rich(place: std::fmt::Arguments<'_>) -> Error {
     Error::OverBudget(format!(
-        "the network is too wide for this formula: at width {width}, a node's types take too much memory (--max-steps)"
+        "the types {place} take too much memory (--max-steps): the network is too wide, or the formula nests too many quantifiers"
     ))
 }

@@ -25,11 +25,18 @@ use crate::catalog::Error;
 use crate::label::DecodeError;
 use crate::logic::Residual;
 
-/// A sentence's value, on a network that has its embedding.
-pub(super) async fn by_faces(site: &Site, typing: Typing<'_>) -> Result<i64, Error> {
+/// A sentence's value, on a network that has its embedding; or if it is summed for a query, this node's share.
+pub(super) async fn by_faces(site: &Site, (typing, is_query): (Typing<'_>, bool)) -> Result<i64, Error> {
     let tree = Tree::breadth_first(site).await;
-    let seen = Plane::survey(&tree).await.tour(0, Some(0..=u32::MAX), typing, site.tests.clone(), None).await?;
-    verdict(&tree, seen.whole, typing).await
+    let tests = |is_asked| Vec::from_iter(site.tests.iter().copied().chain(is_query.then_some(is_asked)));
+    let seen = Plane::survey(&tree)
+        .await
+        .tour(0, Some(0..=u32::MAX), typing, tests(false), is_query.then(|| tests(true)))
+        .await?;
+    match seen.with_asked {
+        Some(whole) => known(whole.value(typing, 0, &[])?),
+        None => verdict(&tree, seen.whole, typing).await,
+    }
 }
 
 /// A sentence's value, where no node of a cluster is more than `length` from the first.

@@ -16,10 +16,12 @@ use std::pin::pin;
 use futures_util::future::{Either, select};
 use rustc_hash::FxHashMap;
 
+use self::Heading::{Backward, Forward};
 use super::fragment::{Fragment, Typing};
 use crate::catalog::Error;
 use crate::ids::Node;
-use crate::network::simulator::{Channel, Line, Port};
+use crate::label::{BitReader, BitWriter, DecodeError};
+use crate::network::simulator::{Channel, Line, Port, Wire};
 use crate::network::tree::Tree;
 
 /// For what has been relayed to a top, backward and forward.
@@ -125,8 +127,25 @@ impl<'t> Plane<'t> {
     }
 }
 
-/// Whether it goes forward, the start of the top that sent it, and what it carries.
-type Parcel = (bool, u64, Fragment);
+/// Along a face. Backward leads to the next top of the walk, and forward to the one before.
+#[derive(Clone, Copy, PartialEq)]
+enum Heading {
+    Backward,
+    Forward,
+}
+
+impl Wire for Heading {
+    fn write(&self, out: &mut BitWriter) {
+        out.bit(*self == Forward);
+    }
+
+    fn read(bits: &mut BitReader<'_>) -> Result<Self, DecodeError> {
+        Ok(if bits.bit()? { Forward } else { Backward })
+    }
+}
+
+/// With the start of the top that sent it. Two that take one way keep their order.
+type Parcel = (Heading, u64, Fragment);
 
 /// A node's place in one band.
 struct Tour<'t> {
@@ -142,10 +161,11 @@ impl Tour<'_> {
     async fn walk(&self, start: u64, tests: Vec<bool>, asked: Option<Vec<bool>>) -> Result<Seen, Error> {
         let (line, typing) = (self.line, self.typing);
         let is_last = self.parent.is_none() && self.is_last_top(start).await;
+        // The last top keeps the whole, and starts the first with nothing.
         if is_last {
-            self.give(false, Fragment::default());
+            self.give(Backward, Fragment::default());
         }
-        let (before, mut at_closings) = (self.take(false).await, Vec::new());
+        let (before, mut at_closings) = (self.take(Backward).await, Vec::new());
         let mut held = before.clone();
         held.add(self.node(tests.clone()), typing)?;
         for stop in &self.stops {
@@ -165,19 +185,20 @@ impl Tour<'_> {
         if is_last {
             seen.whole = Some(held);
         } else {
-            self.give(false, held);
+            self.give(Backward, held);
         }
         let Some(asked) = asked else { return Ok(seen) };
 
         let mut rest =
-            self.walk_back(if is_last { Fragment::default() } else { self.take(true).await }, at_closings).await?;
+            self.walk_back(if is_last { Fragment::default() } else { self.take(Forward).await }, at_closings).await?;
         let with_asked = seen.with_asked.insert(rest.clone());
         with_asked.add(before, typing)?;
         with_asked.add(self.node(asked), typing)?;
         rest.add(self.node(tests), typing)?;
-        self.give(true, rest);
+        self.give(Forward, rest);
+        // The walk back ends at the first top, whose last parcel comes round to here.
         if is_last {
-            self.take(true).await;
+            self.take(Forward).await;
         }
         Ok(seen)
     }
@@ -211,36 +232,36 @@ impl Tour<'_> {
 
     /// Each top tells the one before it when it starts. The last hears from the first.
     async fn is_last_top(&self, start: u64) -> bool {
-        self.pass_on(0, (true, start, Fragment::default()));
-        self.arrived(true).await.1 <= start
+        self.pass_on(0, (Forward, start, Fragment::default()));
+        self.arrived(Forward).await.1 <= start
     }
 
     /// Sends a fragment to the parent, or has it relayed to another top.
-    fn give(&self, is_forward: bool, fragment: Fragment) {
+    fn give(&self, heading: Heading, fragment: Fragment) {
         match self.parent {
             Some(parent) => self.line.send(parent, &fragment),
-            None => self.pass_on(0, (is_forward, 0, fragment)),
+            None => self.pass_on(0, (heading, 0, fragment)),
         }
     }
 
-    async fn take(&self, is_forward: bool) -> Fragment {
+    async fn take(&self, heading: Heading) -> Fragment {
         match self.parent {
             Some(parent) => self.line.receive(parent).await,
-            None => self.arrived(is_forward).await.2,
+            None => self.arrived(heading).await.2,
         }
     }
 
-    async fn arrived(&self, is_forward: bool) -> Parcel {
-        self.line.site.line(ARRIVED[usize::from(is_forward)]).receive(self.line.site.own_port()).await
+    async fn arrived(&self, heading: Heading) -> Parcel {
+        self.line.site.line(ARRIVED[heading as usize]).receive(self.line.site.own_port()).await
     }
 
     /// Sends a `parcel` on along its face. It came by the way up, which is `place` 0, or by a stop, counting from 1.
     fn pass_on(&self, place: usize, parcel: Parcel) {
-        let (site, is_forward) = (self.line.site, parcel.0);
-        let next = (place + if is_forward { 1 } else { self.stops.len() }) % (self.stops.len() + 1);
+        let (site, heading) = (self.line.site, parcel.0);
+        let next = (place + if heading == Forward { 1 } else { self.stops.len() }) % (self.stops.len() + 1);
         match next.checked_sub(1).map(|stop| self.stops[stop].port).or(self.parent) {
             Some(port) => self.relay.send(port, &parcel),
-            None => site.line(ARRIVED[usize::from(is_forward)]).send(site.own_port(), &parcel),
+            None => site.line(ARRIVED[heading as usize]).send(site.own_port(), &parcel),
         }
     }
 

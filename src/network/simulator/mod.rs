@@ -1,6 +1,6 @@
 //! Runs one program on every node of a network.
 //!
-//! A program is an `async fn` that captures nothing. It gets its [`Site`] and a copy of what all nodes are granted, and
+//! A program is an `async fn` that captures nothing. It gets its [`Site`] and a copy of a [`Grant`], and
 //! so can learn of the rest only from bytes that have crossed a link.
 
 mod links;
@@ -25,6 +25,9 @@ use crate::ids::Node;
 use crate::logic::Facts;
 use crate::progress::Progress;
 
+/// What all nodes may be told before they start.
+pub(super) trait Grant: Copy {}
+
 pub(super) struct Simulator<'a> {
     pub facts: &'a Facts,
     /// The neighbour at each port of each node.
@@ -47,7 +50,7 @@ impl Wake for Alarm {
 
 impl Simulator<'_> {
     /// What each node's `program` ends with. The first that fails ends the run.
-    pub fn run<G: Copy, T, P>(&self, grant: G, program: P) -> Result<(Vec<T>, Costs), Error>
+    pub fn run<G: Grant, T, P>(&self, grant: G, program: P) -> Result<(Vec<T>, Costs), Error>
     where
         P: AsyncFn(&Site, G) -> Result<T, Error>,
     {

@@ -6,6 +6,8 @@ use crate::logic::parse;
 use crate::testing::Author;
 
 const TRIANGLE: &str = "exists x, y, z: adj(x, y) and adj(y, z) and adj(z, x)";
+/// Its normal form has a case for each degree.
+const APART: &str = "exists y, z: x != y and y != z and z != x and not adj(x, y) and not adj(y, z) and not adj(z, x)";
 const BIPARTITE: &str = "exists X: forall u, v: adj(u, v) -> not (u in X <-> v in X)";
 
 /// A formula with at most so many free nodes, and no free set.
@@ -25,14 +27,6 @@ fn central(graph: &Graph, text: &str) -> Vec<i64> {
     check.values(DEFAULT_STEPS, &Progress::default()).unwrap().into_iter().cycle().take(graph.node_count()).collect()
 }
 
-/// A formula may lack a local normal form; any other refusal is a fault.
-fn assert_central(graph: &Graph, text: &str, found: Run<Vec<i64>>) {
-    match found {
-        Ok((answers, _)) => assert_eq!(answers, central(graph, text), "{text}"),
-        Err(error) => assert!(error.to_string().contains("is for `mso`"), "{text}: {error}"),
-    }
-}
-
 proptest! {
     #![proptest_config(cases(150))]
 
@@ -40,14 +34,18 @@ proptest! {
     fn balls_give_each_node_its_answer(seed: u64, size in 2..50_usize) {
         let mut rng = Rng::with_seed(seed);
         let (graph, text) = (shapes::connected(&mut rng, size), formula(&mut rng, 1, 0));
-        assert_central(&graph, &text, run(&graph, &text, any_settings(&mut rng), |network| network.on_bounded_degree(size)));
+        let found = run(&graph, &text, any_settings(&mut rng), |network| network.on_bounded_degree(size));
+        // The test ends if too many formulas lack a normal form.
+        prop_assume!(!found.as_ref().is_err_and(|error| error.to_string().contains("cannot serve")));
+        prop_assert_eq!(found.unwrap().0, central(&graph, &text), "{}", text);
     }
 
     #[test]
     fn bands_give_each_node_its_answer(seed: u64, size in 2..26_usize) {
         let mut rng = Rng::with_seed(seed);
         let (graph, text) = (shapes::decorated_planar(&mut rng, size), formula(&mut rng, 1, 0));
-        assert_central(&graph, &text, run(&graph, &text, any_settings(&mut rng), |network| network.on_planar(size)));
+        let (found, _) = run(&graph, &text, any_settings(&mut rng), |network| network.on_planar(size)).unwrap();
+        prop_assert_eq!(found, central(&graph, &text), "{}", text);
     }
 
     #[test]
@@ -58,7 +56,7 @@ proptest! {
             let typing = network.typing(network.program, size);
             let (mut values, _) = network.simulator(None).run((typing, length), super::super::formulas::by_layers)?;
             if let embedding @ Some(_) = embedding::embed(&network.facts.links) {
-                values.extend(network.simulator(embedding).run(typing, super::super::formulas::by_faces)?.0);
+                values.extend(network.simulator(embedding).run((typing, false), super::super::formulas::by_faces)?.0);
             }
             network.second_order(size).map(|(value, costs)| ([values, vec![value]].concat(), costs))
         };
@@ -73,6 +71,14 @@ proptest! {
         let text = "count(y: adj(x, y))";
         let (degrees, _) = run(&graph, text, USUAL, |network| network.on_planar(8)).unwrap();
         prop_assert_eq!(degrees, central(&graph, text));
+    }
+}
+
+#[test]
+fn a_formula_that_depends_on_the_degree_is_answered_at_any_depth() {
+    for (size, pairs) in [(5, shapes::wheel(5)), (9, shapes::wheel(9)), (30, shapes::ladder(30))] {
+        let graph = testing::plain(size, pairs);
+        assert_eq!(run(&graph, APART, USUAL, |network| network.on_planar(16)).unwrap().0, central(&graph, APART));
     }
 }
 
@@ -96,6 +102,7 @@ fn the_busiest_link_is_no_busier_in_a_larger_network() {
         (balls, TRIANGLE, grid),
         (bands, TRIANGLE, grid),
         (bands, "count(y: adj(x, y)) = 3", shapes::wheel),
+        (bands, APART, shapes::wheel),
         (types, BIPARTITE, shapes::wheel),
         (types, BIPARTITE, shapes::ladder),
     ] {

@@ -36,6 +36,7 @@ proptest! {
             prop_assert!([path[0], path[path.len() - 1]] == ends && path.windows(2).all(|step| arcs.contains(step)));
             prop_assert!(path[1..path.len() - 1].iter().all(|&node| used.insert(node)));
         }
+        prop_assert!(found.paths.concat().len() <= wanted.paths.concat().len());
         // The smallest cut that is nearest to the start is unique.
         prop_assert_eq!((found.paths.len(), found.cut), (wanted.paths.len(), wanted.cut));
     }
@@ -49,6 +50,13 @@ proptest! {
             Some(bags) => assert_decomposes(&graph, bags, bound.max_width),
             None => prop_assert!(Decomposition::quick(&testing::links(&graph), &Progress::default()).unwrap().width() > k),
         }
+    }
+
+    #[test]
+    fn a_true_width_is_never_refuted(seed: u64, size in 6..90_usize, k in 1..5_usize) {
+        let graph = testing::plain(size, testing::k_tree(&mut Rng::with_seed(seed), size, k));
+        let (bags, _) = run(&graph, "true", seeded(seed), |network| network.decomposition(Bound::promise(k))).unwrap();
+        assert_decomposes(&graph, bags.unwrap(), 7 * k + 4);
     }
 
     #[test]
@@ -68,7 +76,8 @@ proptest! {
     }
 }
 
-/// A strip of 4 rows has treewidth 4, but eliminating all along it at once leaves pieces with two wide ends.
+/// A strip of 4 rows has treewidth 4, but eliminating all along it at once leaves pieces with two wide ends. Its bound is
+/// tighter than any that a user can give, and is met only because the root's heuristic meets it.
 #[test]
 fn where_the_nodes_are_stuck_the_root_finds_an_order_or_a_proof() {
     let grid = testing::plain(400, testing::grid(20));
@@ -93,8 +102,11 @@ fn rounds_grow_slowly_on_a_shallow_network() {
         let wheel = testing::plain(size, shapes::wheel(size));
         let (found, costs) = run(&wheel, "true", USUAL, |network| network.paths([0, size as Node / 2], ANY)).unwrap();
         assert_eq!(found.paths.len(), 3);
-        costs.rounds
+        let ((value, _), solving) =
+            run(&wheel, "true", USUAL, |network| network.solve(Some(INDEPENDENT_SET), Bound::promise(3))).unwrap();
+        assert_eq!(value, (size - 1) / 2);
+        [costs.rounds, solving.rounds]
     };
     let [small, large] = [100, 1600].map(rounds);
-    assert!(large < 3 * small, "{small}, then {large}");
+    assert!(large[0] < 3 * small[0] && large[1] < 3 * small[1], "{small:?}, then {large:?}");
 }

@@ -62,16 +62,18 @@ impl<'s> Hierarchy<'s> {
     }
 
     /// Has each node `share_out` its parent's word among its children, in their order. The top takes `first` for that.
-    pub async fn down<T: Wire>(&self, first: T, share_out: impl FnOnce(T) -> Vec<T>) -> Result<(), Error> {
+    /// Gives what the node has kept for itself.
+    pub async fn down<T: Wire, K>(&self, first: T, share_out: impl FnOnce(T) -> (K, Vec<T>)) -> Result<K, Error> {
         let own_part = async {
             let word = match self.parent {
                 Some((_, port)) => line_of(self.site, self.site.id).receive(port).await,
                 None => first,
             };
-            for (&(child, port), word) in self.children.iter().zip(share_out(word)) {
+            let (kept, words) = share_out(word);
+            for (&(child, port), word) in self.children.iter().zip(words) {
                 line_of(self.site, child).send(port, &word);
             }
-            Ok(())
+            Ok(kept)
         };
         self.while_relaying(1, own_part).await
     }

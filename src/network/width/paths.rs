@@ -10,8 +10,9 @@ use super::hierarchy::Hierarchy;
 use super::{Bound, decompose};
 use crate::catalog::Error;
 use crate::ids::Node;
+use crate::label::{BitReader, BitWriter, DecodeError};
 use crate::logic::Kinds;
-use crate::network::simulator::Site;
+use crate::network::simulator::{Site, Wire};
 use crate::network::tree::Tree;
 
 type Gate = u32;
@@ -23,6 +24,29 @@ fn way_in(node: Node) -> Gate {
 
 fn way_out(node: Node) -> Gate {
     2 * node + 1
+}
+
+/// What comes down the hierarchy.
+#[derive(Clone)]
+enum Word {
+    /// The new path takes these ways through the receiver and what lies below it.
+    Unpack(Vec<Way>),
+    /// There is no new path, and the source reaches these gates.
+    Reached(Vec<Gate>),
+}
+
+impl Wire for Word {
+    fn write(&self, out: &mut BitWriter) {
+        out.bit(matches!(self, Self::Unpack(_)));
+        match self {
+            Self::Unpack(ways) => ways.write(out),
+            Self::Reached(gates) => gates.write(out),
+        }
+    }
+
+    fn read(bits: &mut BitReader<'_>) -> Result<Self, DecodeError> {
+        if bits.bit()? { Wire::read(bits).map(Self::Unpack) } else { Wire::read(bits).map(Self::Reached) }
+    }
 }
 
 /// What a node knows in the end.
@@ -44,27 +68,20 @@ pub(crate) async fn find(site: &Site, ([from, to], bound): ([Node; 2], Bound)) -
     let reached = loop {
         let mut ways = Ways::own(&hierarchy, &flow, gates.len() == 2);
         let top = hierarchy.up(|children| Ok(ways.bypass(children, &gates))).await?;
-        let first = if top.is_some_and(|top| top.contains_key(&ends)) {
-            (Some(vec![ends]), vec![])
-        } else {
-            (None, vec![ends.0])
-        };
-        // A word has the ways to unpack; or if there is no new path, the gates that the source reaches.
-        let (children, mut last) = (hierarchy.children.len(), None);
-        let share_out = |(wanted, reached): (Option<Vec<Way>>, Vec<Gate>)| match wanted {
-            Some(wanted) => {
-                ways.unpack(wanted, children, &mut flow).into_iter().map(|ways| (Some(ways), vec![])).collect()
+        let is_open = top.is_some_and(|top| top.contains_key(&ends));
+        let first = if is_open { Word::Unpack(vec![ends]) } else { Word::Reached(vec![ends.0]) };
+        let children = hierarchy.children.len();
+        let share_out = |word| match word {
+            Word::Unpack(wanted) => {
+                (None, ways.unpack(wanted, children, &mut flow).into_iter().map(Word::Unpack).collect())
             }
-            None => {
-                let in_bag = |gate: &Gate| *gate == ends.0 || hierarchy.later.binary_search(&(gate / 2)).is_ok();
-                vec![
-                    (None, last.insert(ways.spread(reached.into_iter().filter(in_bag).collect(), &gates)).clone());
-                    children
-                ]
+            Word::Reached(mut reached) => {
+                reached.retain(|&gate| gate == ends.0 || hierarchy.later.binary_search(&(gate / 2)).is_ok());
+                let reached = ways.spread(reached, &gates);
+                (Some(reached.clone()), vec![Word::Reached(reached); children])
             }
         };
-        hierarchy.down(first, share_out).await?;
-        match last {
+        match hierarchy.down(first, share_out).await? {
             Some(reached) => break reached,
             None => paths += 1,
         }

@@ -31,7 +31,7 @@ pub(crate) async fn solve(
     let hierarchy = decompose(&tree, bound).await?.ok_or_else(|| bound.refusal())?;
     let mut colours = 1;
     loop {
-        match cheapest(&hierarchy, Frame::new(rules.unwrap_or(colouring(colours)), steps)).await? {
+        match cheapest(&hierarchy, rules.unwrap_or(colouring(colours)), steps).await? {
             Some(choice) if rules.is_some() => {
                 return Ok((tree.aggregate(choice as usize, |own, other| own + other).await, choice));
             }
@@ -42,28 +42,32 @@ pub(crate) async fn solve(
 }
 
 /// This node's choice in a cheapest solution, if there is any.
-async fn cheapest(hierarchy: &Hierarchy<'_>, mut frame: Frame) -> Result<Option<u32>, Error> {
-    let mut rows = Vec::new();
-    let sum_up = |tables| {
-        let table = own_table(hierarchy, &mut frame, tables).map_err(|TooWide| {
-            Error::OverBudget(format!(
-                "the network is too wide: at width {}, a node's table takes too much memory (--max-steps)",
-                hierarchy.later.len()
-            ))
-        })?;
+async fn cheapest(hierarchy: &Hierarchy<'_>, rules: Rules, steps: usize) -> Result<Option<u32>, Error> {
+    let (mut frame, mut rows) = (Frame::new(rules, steps), Vec::new());
+    let too_wide = |TooWide| {
+        Error::OverBudget(format!(
+            "the nodes' decomposition is too wide: at width {}, the tables take too much memory (--max-steps)",
+            hierarchy.later.len()
+        ))
+    };
+    // With a table goes the count of the rows that are kept below it, for which one machine must find the memory.
+    let sum_up = |received: Vec<(Table, usize)>| {
+        let (tables, kept): (_, Vec<usize>) = received.into_iter().unzip();
+        let table = own_table(hierarchy, &mut frame, tables).map_err(too_wide)?;
+        let kept = table.rows.len() + kept.into_iter().sum::<usize>();
         rows.clone_from(&table.rows);
-        Ok(table)
+        if kept <= steps / 2 { Ok((table, kept)) } else { Err(too_wide(TooWide)) }
     };
     let top = hierarchy.up(sum_up).await?;
-    let mut own = None;
     let share_out = |row: Option<usize>| {
         let chosen = rustc_hash::FxHashMap::from_iter(row.into_iter().flat_map(|row| frame.choices(&rows[row])));
         let choice = |node| row.map(|_| chosen.get(&node).copied().unwrap_or(0));
-        own = choice(hierarchy.site.id);
-        hierarchy.children.iter().map(|&(child, _)| choice(child).map(|row| row as usize)).collect()
+        (
+            choice(hierarchy.site.id),
+            hierarchy.children.iter().map(|&(child, _)| choice(child).map(|row| row as usize)).collect(),
+        )
     };
-    hierarchy.down(top.filter(|top| !top.rows.is_empty()).map(|_| 0), share_out).await?;
-    Ok(own)
+    hierarchy.down(top.filter(|(top, _)| !top.rows.is_empty()).map(|_| 0), share_out).await
 }
 
 /// The children's `tables` and this node's links, joined, and without the node.

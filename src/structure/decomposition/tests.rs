@@ -51,17 +51,9 @@ proptest! {
         prop_assert!(congestion::bound(&graph, &all, None, progress).unwrap() <= wanted);
     }
 
-    /// Each node is linked to some of an earlier bag, of which it then takes one's place.
     #[test]
     fn the_search_for_separators_never_refutes_a_true_width(seed: u64, size in 30..70_usize, width in 1..5_usize) {
-        let (mut rng, mut bags, mut pairs) = (Rng::with_seed(seed), vec![Vec::from_iter(0..width)], Vec::new());
-        for node in width..size {
-            let mut bag = rng.choice(&bags).unwrap().clone();
-            pairs.extend(bag.iter().filter(|_| rng.u8(..8) > 0).map(|&other| (node, other)));
-            bag[rng.usize(..width)] = node;
-            bags.push(bag);
-        }
-        let graph = Neighbours::new(&testing::plain(size, pairs));
+        let graph = Neighbours::new(&testing::plain(size, testing::k_tree(&mut Rng::with_seed(seed), size, width)));
         let found = Decomposition::bounded(&graph, width, &Progress::default()).unwrap().unwrap();
         found.assert_valid(&graph);
         prop_assert!(found.width() <= 4 * width + 4);
