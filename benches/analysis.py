@@ -83,15 +83,17 @@ def main() -> None:
             print(f"| {Path(name).name} | {done.stdout.splitlines()[0][2:].decode()} | {seconds:.1f} s |")
         return
     measure = {"solve": solve, "check": check, "cut": cut}[task]
-    with tempfile.TemporaryDirectory() as data:
-        with subprocess.Popen([binary, "serve", "--data", data, "--listen", ADDRESS], stderr=subprocess.PIPE) as server:
-            try:
-                next(line for line in server.stderr or [] if line.endswith(b" ready\n"))
-                for file in map(Path, names):
-                    nodes = call("PUT", "?labelings=none&weight=none", file.read_bytes())["nodes"]
-                    print(f"| {file.name} | {measure(file, nodes)} |")
-            finally:
-                server.terminate()
+    with (
+        tempfile.TemporaryDirectory() as data,
+        subprocess.Popen([binary, "serve", "--data", data, "--listen", ADDRESS], stderr=subprocess.PIPE) as server,
+    ):
+        try:
+            next(line for line in server.stderr or [] if line.endswith(b" ready\n"))
+            for file in map(Path, names):
+                nodes = call("PUT", "?labelings=none&weight=none", file.read_bytes())["nodes"]
+                print(f"| {file.name} | {measure(file, nodes)} |")
+        finally:
+            server.terminate()
 
 
 if __name__ == "__main__":
