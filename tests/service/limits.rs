@@ -182,7 +182,9 @@ fn slow_clients_are_cut_off() {
     }
 
     assert_eq!([silent, halting].map(rest), ["", ""]);
-    assert!(dripping.map(rest).iter().all(|said| said.contains("came too slowly")));
+    let [upload, restore] = dripping.map(rest);
+    assert!(upload.contains(r#""code":"too_slow""#));
+    assert!([upload, restore].iter().all(|said| said.contains("came too slowly")));
     server.wait_until(|| server.metric("lacuna_connections") == 1.0);
     assert!(!rest(deaf).contains(r#""node":"6399""#));
 }
