@@ -126,8 +126,9 @@ impl Check {
             (0..if free.is_some() { count } else { 1 }).map(at).collect::<Option<Vec<_>>>()
         })();
         progress.check()?;
-        let known = |value| if let Residual::Known(value) = value { Ok(value) } else { Err(DecodeError::Overflow) };
-        Ok(values.map(|values| values.into_iter().map(known).collect()).transpose()?)
+        Ok(values
+            .map(|values| values.into_iter().map(|value| value.known().ok_or(DecodeError::Overflow)).collect())
+            .transpose()?)
     }
 
     pub(super) fn by_labels(&self, steps: usize, progress: &Progress) -> Result<Vec<i64>, Error> {

@@ -1,6 +1,6 @@
 //! The peer that benchmarks time labels against: the guarded evaluator, on the whole surviving graph.
 
-use super::{Evaluator, Facts, Local, Query, Residual};
+use super::{Evaluator, Facts, Local, Query};
 use crate::graph::Graph;
 use crate::ids::Node;
 
@@ -39,7 +39,7 @@ impl Afresh {
                 };
                 evaluator.counters.push(value);
             }
-            if let Residual::Known(value) = evaluator.value(program.root()) { Some(value) } else { None }
+            evaluator.value(program.root()).known()
         }
     }
 }

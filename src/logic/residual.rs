@@ -57,6 +57,11 @@ impl Residual {
         }
     }
 
+    /// The value, once every counter is known. Only an overflow then leaves it open.
+    pub fn known(self) -> Option<i64> {
+        if let Self::Known(value) = self { Some(value) } else { None }
+    }
+
     /// How many residuals it is made of.
     pub fn size(&self) -> usize {
         1 + match self {

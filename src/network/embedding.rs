@@ -37,14 +37,12 @@ type Conflict = [Option<Run>; 2];
 /// Each node's neighbours in their order round it, unless the connected `graph` is not planar.
 pub(super) fn embed(graph: &impl Topology) -> Option<Vec<Vec<Node>>> {
     let mut search = Search::orient(graph);
-    search.sort(|arc, height| 2 * arc.low[0] as i64 + i64::from(arc.low[1] < height));
+    search.sort();
     for (arc, is_done) in search.walk() {
         search.step(arc, is_done)?;
     }
     search.settle_sides();
-    search.sort(|arc, height| {
-        (2 * arc.low[0] as i64 + i64::from(arc.low[1] < height)) * if arc.is_flipped { -1 } else { 1 }
-    });
+    search.sort();
     Some(search.rotations())
 }
 
@@ -90,10 +88,14 @@ impl Search {
         Self { arcs, heights, into, out, conflicts: Vec::new() }
     }
 
-    /// Sorts the arcs out of each node by a `key` of the arc and the node's height.
-    fn sort(&mut self, key: impl Fn(&Arc, usize) -> i64) {
+    /// Sorts the arcs out of each node by how deep they nest, with the flipped ones first and mirrored.
+    fn sort(&mut self) {
         for (out, &height) in self.out.iter_mut().zip(&self.heights) {
-            out.sort_by_key(|&arc| key(&self.arcs[arc], height));
+            out.sort_by_key(|&arc| {
+                let Arc { low, is_flipped, .. } = self.arcs[arc];
+                let nesting = 2 * low[0] as i64 + i64::from(low[1] < height);
+                if is_flipped { -nesting } else { nesting }
+            });
         }
     }
 

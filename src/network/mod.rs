@@ -73,6 +73,12 @@ fn outside(reason: impl Into<String>) -> Error {
     Error::BadArgument(reason.into())
 }
 
+fn wider_than(max_width: usize) -> Error {
+    Error::OverBudget(format!(
+        "the network is too wide: the nodes' decomposition passes width {max_width} (--max-width)"
+    ))
+}
+
 impl<'a> Network<'a> {
     pub fn new(graph: &'a Graph, query: &'a Query, settings: Settings, progress: &'a Progress) -> Result<Self, Error> {
         let facts = Facts::new(graph, query);

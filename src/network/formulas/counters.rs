@@ -1,7 +1,7 @@
 //! Adds up the counters of a local normal form over the breadth-first tree.
 
-use super::known;
 use crate::catalog::Error;
+use crate::label::DecodeError;
 use crate::logic::{Clause, Evaluator, Facts, KindedLinks, Program, Residual};
 use crate::network::tree::Tree;
 
@@ -44,18 +44,18 @@ impl Counters {
         while totals.len() < count {
             let ready = (totals.len()..count).take_while(|&position| self.needs[position] <= totals.len());
             let shares =
-                ready.map(|position| Ok(known(share(position, &totals)?).ok())).collect::<Result<Vec<_>, Error>>()?;
+                ready.map(|position| Ok(share(position, &totals)?.known())).collect::<Result<Vec<_>, Error>>()?;
             let sum = |(own, other): (Option<i64>, Option<i64>)| own?.checked_add(other?);
             let sums = tree.aggregate(shares, |own, other| own.into_iter().zip(other).map(sum).collect()).await;
             totals.extend(sums.into_iter().map(|sum| sum.map_or(Residual::Overflow, Residual::Known)));
         }
         if let Some(last) = self.unsummed() {
-            return known(share(last, &totals)?);
+            return Ok(share(last, &totals)?.known().ok_or(DecodeError::Overflow)?);
         }
         let links = KindedLinks::from_rows(std::iter::empty::<std::iter::Empty<_>>());
         let nothing = Facts { links, node_tests: 0, passed: Vec::new() };
         let mut evaluator = Evaluator::new(&self.program, &nothing, usize::MAX);
         evaluator.counters = totals;
-        known(evaluator.value(self.program.root()))
+        Ok(evaluator.value(self.program.root()).known().ok_or(DecodeError::Overflow)?)
     }
 }

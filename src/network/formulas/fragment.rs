@@ -13,6 +13,7 @@ use crate::ids::Node;
 use crate::label::DecodeError;
 use crate::logic::{Kinds, Residual};
 use crate::network::simulator::fieldwise;
+use crate::network::wider_than;
 use crate::scheme::formula::Typist;
 
 /// The formula, and how far to go for it.
@@ -68,10 +69,7 @@ impl Fragment {
         if self.open.len() <= typing.max_width + 1 {
             return Ok(());
         }
-        Err(Error::OverBudget(format!(
-            "the network is too wide: the nodes' decomposition passes width {} (--max-width)",
-            typing.max_width
-        )))
+        Err(wider_than(typing.max_width))
     }
 
     /// Takes in another fragment's closed nodes, and closes all that can be.

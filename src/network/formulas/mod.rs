@@ -23,7 +23,6 @@ use super::simulator::Site;
 use super::tree::Tree;
 use crate::catalog::Error;
 use crate::label::DecodeError;
-use crate::logic::Residual;
 
 /// A sentence's value, on a network that has its embedding; or if it is summed for a query, this node's share.
 pub(super) async fn by_faces(site: &Site, (typing, is_query): (Typing<'_>, bool)) -> Result<i64, Error> {
@@ -34,7 +33,7 @@ pub(super) async fn by_faces(site: &Site, (typing, is_query): (Typing<'_>, bool)
         .tour(0, Some(0..=u32::MAX), typing, tests(false), is_query.then(|| tests(true)))
         .await?;
     match seen.with_asked {
-        Some(whole) => known(whole.value(typing, 0, &[])?),
+        Some(whole) => Ok(whole.value(typing, 0, &[])?.known().ok_or(DecodeError::Overflow)?),
         None => verdict(&tree, seen.whole, typing).await,
     }
 }
@@ -48,10 +47,9 @@ pub(super) async fn by_layers(site: &Site, (typing, length): (Typing<'_>, u32)) 
 
 /// Tells all nodes what the root finds in the `whole` network's fragment.
 async fn verdict(tree: &Tree<'_>, whole: Option<Fragment>, typing: Typing<'_>) -> Result<i64, Error> {
-    let value = whole.map_or(Ok(0), |whole| known(whole.value(typing, 0, &[])?))?;
+    let value = match whole {
+        Some(whole) => whole.value(typing, 0, &[])?.known().ok_or(DecodeError::Overflow)?,
+        None => 0,
+    };
     Ok(tree.down(value).await)
-}
-
-fn known(value: Residual) -> Result<i64, Error> {
-    if let Residual::Known(value) = value { Ok(value) } else { Err(DecodeError::Overflow.into()) }
 }

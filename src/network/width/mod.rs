@@ -36,13 +36,10 @@ impl Bound {
     }
 
     fn refusal(self) -> Error {
-        Error::OverBudget(match self.to_refute {
-            Some(k) => format!("the network is too wide: its treewidth is above {k} (--width)"),
-            None => format!(
-                "the network is too wide: the nodes' decomposition passes width {} (--max-width)",
-                self.max_width
-            ),
-        })
+        match self.to_refute {
+            Some(k) => Error::OverBudget(format!("the network is too wide: its treewidth is above {k} (--width)")),
+            None => super::wider_than(self.max_width),
+        }
     }
 }
 

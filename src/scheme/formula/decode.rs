@@ -43,7 +43,6 @@ pub(crate) fn evaluate_within(
         Method::Balls { influence } => balls::evaluate(allowance, header, influence, arguments, failures)?,
         Method::Clusters => clusters::evaluate(allowance, header, arguments, failures)?,
     };
-    // Every counter was known by its turn, so only an overflow leaves the value open.
-    let Residual::Known(value) = value else { return Err(DecodeError::Overflow) };
+    let value = value.known().ok_or(DecodeError::Overflow)?;
     Ok(if header.program.is_term { Answer::Number(value) } else { Answer::Truth(value != 0) })
 }
