@@ -2,7 +2,7 @@ import js from "@eslint/js";
 import globals from "globals";
 
 export default [
-  { ignores: ["src/web/vendor"] },
+  { ignores: ["src/service/web/vendor"] },
   js.configs.recommended,
   { languageOptions: { globals: { ...globals.browser, Sigma: "readonly", graphology: "readonly" } } },
   { files: ["tests/page/*"], languageOptions: { globals: globals.node } },

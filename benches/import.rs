@@ -6,12 +6,14 @@
 //!
 //! The table is the graph's links, once and then ten times over on new nodes.
 
+#[path = "support/graph.rs"]
+mod graph;
 #[expect(dead_code, reason = "the other benchmarks use the rest")]
 mod support;
 
 use std::io::Write;
 
-use lacuna::unstable::Graph;
+use graph::Graph;
 use support::{Server, files, timed};
 
 /// The least seconds of a few runs.
@@ -31,7 +33,7 @@ fn main() {
                 writeln!(table, "{prefix}{},{prefix}{},{weight}", first + from, first + to).expect("a vector grows");
             }
         }
-        let ours = best(|| Graph::read(&table).expect("a table"));
+        let ours = best(|| lacuna::Network::from_bytes(&table, None, &Default::default()).expect("a table"));
         let theirs = best(|| {
             let (mut reader, mut row) = (csv::Reader::from_reader(table.as_slice()), csv::StringRecord::new());
             std::iter::from_fn(|| reader.read_record(&mut row).expect("a table").then_some(())).count()

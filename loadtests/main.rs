@@ -9,6 +9,8 @@
 
 #[path = "../benches/network/dijkstra.rs"]
 mod dijkstra;
+#[path = "../benches/support/graph.rs"]
+mod graph;
 mod scenarios;
 #[path = "../benches/support/mod.rs"]
 #[expect(dead_code, reason = "the benchmarks use the rest")]
@@ -19,7 +21,7 @@ use std::process::Command;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
-use lacuna::unstable::Graph;
+use graph::Graph;
 use scenarios::{GRAPH, Request, Scenarios};
 use support::{Server, files};
 

@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
+use crate::graph::Graph;
 use fastrand::Rng;
-use lacuna::unstable::Graph;
 use serde_json::{Value, json};
 
 use crate::dijkstra::Dijkstra;

@@ -1,74 +1,94 @@
 //! Exact answers to "what if these nodes fail?", decoded from short node labels.
 //!
-//! The `lacuna` service gives each node of a network a label. This library answers questions from
-//! the labels of the nodes that a question names, with no graph and no store. With
-//! `default-features = false` it is the decoder alone, in plain Rust.
+//! A [`Network`] reads a graph, gives each node a label, and answers [questions](question) from the labels of the
+//! nodes that they name:
 //!
 //! ```
-//! use lacuna::{DecodeError, Failures, Label};
+//! use lacuna::question::DistanceQuestion;
+//! use lacuna::{Network, Scheme, WhatIf};
 //!
-//! /// The distance between two nodes when a third has failed, from their labels as the service gives them.
-//! fn detour(from: &str, to: &str, failed: &str) -> Result<Option<f64>, DecodeError> {
-//!     let [from, to, failed] = [lacuna::from_text(from)?, lacuna::from_text(to)?, lacuna::from_text(failed)?];
-//!     let failures = Failures::new().node(Label::parse(&failed)?);
-//!     lacuna::distance(&Label::parse(&from)?, &Label::parse(&to)?, &failures, &[])
-//! }
+//! let mut network = Network::read("examples/backbone.json")?;
+//! network.build([Scheme::Distance])?;
 //!
-//! assert!(matches!(detour("not", "real", "labels"), Err(DecodeError::Damaged(_))));
+//! let question = DistanceQuestion::new("London", "Vienna");
+//! assert_eq!(network.ask(&question, &WhatIf::new())?.distance, Some(1320.0));
+//! assert_eq!(network.ask(&question, &WhatIf::new().fail_nodes("Frankfurt"))?.distance, Some(1430.0));
+//! # Ok::<(), lacuna::Error>(())
 //! ```
+//!
+//! # From labels alone
+//!
+//! The same answers need no graph. Labels come one at a time through [`Label::parse`], or all at once in a [`Bundle`].
+//! Whatever the bytes are, a decoder returns an answer or a [`DecodeError`]; it does not panic.
 //!
 //! | question | function | labels |
 //! |---|---|---|
 //! | is there a link? | [`adjacent`] | [`Scheme::Adjacency`] |
 //! | what is still connected? | [`connectivity`] | [`Scheme::Connectivity`] |
-//! | how far? | [`distance`], [`distance_matrix`] | [`Scheme::Distance`] |
+//! | how long is the shortest path? | [`distance`], [`distance_matrix`] | [`Scheme::Distance`] |
 //! | does a formula hold? | [`evaluate`] | [`Scheme::Formula`], and a [`Header`] |
 //!
-//! Labels come one at a time through [`Label::parse`], or all at once in a [`Bundle`]. Whatever the
-//! bytes are, a decoder returns an answer or a [`DecodeError`]; it does not panic.
+//! # Features
+//!
+//! | feature | adds |
+//! |---|---|
+//! | none | the decoders, in plain Rust |
+//! | `build` | [`Network`]: reading files, building labels, and questions by id |
+//! | `simulator` | the message-passing protocols of `lacuna simulate` |
+//! | `server` | the `lacuna` command, with its store and its HTTP service |
+//! | `network` (the default) | all of these |
 
-mod ids;
+// Each layer holds a few items that only a later one calls. The build with every layer finds what is really unused.
+#![cfg_attr(not(feature = "network"), allow(dead_code, unused_imports))]
+
+// The decoder.
+mod budget;
 mod label;
 mod logic;
+mod nodes;
 mod scheme;
-mod search;
 
-#[cfg(feature = "server")]
+// The engine.
+#[cfg(feature = "build")]
 mod analysis;
-#[cfg(feature = "server")]
-mod api;
-#[cfg(feature = "server")]
-mod catalog;
-#[cfg(feature = "server")]
-mod cli;
-#[cfg(feature = "server")]
-mod drawing;
-#[cfg(feature = "server")]
+#[cfg(feature = "build")]
+mod compiler;
+#[cfg(feature = "build")]
+mod error;
+#[cfg(feature = "build")]
 mod graph;
-#[cfg(feature = "server")]
-mod http;
-#[cfg(feature = "server")]
+#[cfg(feature = "build")]
 mod import;
-#[cfg(feature = "network")]
+#[cfg(feature = "build")]
 mod network;
-#[cfg(feature = "server")]
-mod progress;
-#[cfg(feature = "server")]
-mod store;
-#[cfg(feature = "server")]
+#[cfg(feature = "build")]
+pub mod question;
+#[cfg(feature = "build")]
 mod structure;
-#[cfg(all(test, feature = "server"))]
+#[cfg(all(test, feature = "build"))]
 mod testing;
+
+#[cfg(feature = "simulator")]
+mod simulator;
+
 #[cfg(feature = "server")]
 #[doc(hidden)]
-pub mod unstable;
+pub mod service;
 
 pub use label::{Bundle, DecodeError, Label, Labeling, Scheme, from_text, to_text};
-pub use scheme::Failures;
 pub use scheme::adjacency::adjacent;
 pub use scheme::connectivity::{Connectivity, Membership, connectivity};
-pub use scheme::distance::{LinkChange, distance, distance_matrix};
+pub use scheme::distance::{distance, distance_matrix};
 pub use scheme::formula::{Answer, Arguments, Header, evaluate};
+pub use scheme::{Failures, LinkChange};
+#[cfg(feature = "build")]
+pub use {
+    error::{Code, Error},
+    import::{FileFormat, ImportOptions},
+    network::{LabelingOptions, Link, Network},
+    question::what_if::WhatIf,
+    scheme::formula::build::Cover,
+};
 
 /// The heaviest link. No sum of such weights overflows an `f64`.
 const MAX_WEIGHT: f64 = 1e100;

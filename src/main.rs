@@ -1,5 +1,5 @@
 //! The `lacuna` command.
 
 fn main() -> std::process::ExitCode {
-    lacuna::unstable::run()
+    lacuna::service::run()
 }

@@ -1,13 +1,13 @@
 //! A test of its own, since it replaces the allocator.
 
-use lacuna::unstable::{Graph, labeling};
-use lacuna::{Failures, Label, LinkChange, Scheme};
+use lacuna::{Failures, Label, LinkChange, Network, Scheme};
 
 #[test]
 fn a_warm_thread_takes_nothing_from_the_heap_for_a_distance() {
     let links = (0..2500).flat_map(|node| [1, 50].map(|step| format!("{node} {} {}\n", node + step, 1 + node % 7)));
-    let graph = Graph::read(String::from_iter(links).as_bytes()).unwrap();
-    let labeling = labeling(&graph, Scheme::Distance).unwrap();
+    let mut network = Network::from_bytes(String::from_iter(links).as_bytes(), None, &Default::default()).unwrap();
+    network.build([Scheme::Distance]).unwrap();
+    let labeling = network.labeling("distance").unwrap();
     let label = |id: &str| labeling.label(id).unwrap();
     let outages = [Failures::new(), Failures::new().node(label("1")).node(label("1275")).link(label("9"), label("10"))];
     let (bytes, changes) = (label("2400").to_bytes(), [LinkChange::new(label("5"), label("700"), Some(3.0))]);

@@ -1,22 +1,22 @@
-//! A question by id, beside the evaluation of its formula on the whole surviving graph.
+//! A question by id, beside `check`, which evaluates the formula on the whole surviving graph.
 
-use lacuna::unstable::{Afresh, Graph};
+use lacuna::question::{CheckQuestion, Value};
 use lacuna::{Answer, Arguments, Bundle, Failures, Header};
+use lacuna::{Network, WhatIf};
 
 use crate::support::timed;
 
 const FAILURES: usize = 4;
 
-/// So many questions are decoded, and every so many of them are evaluated afresh too.
+/// So many questions are decoded, and every so many of them are checked too.
 const QUESTIONS: (usize, usize) = (2000, 100);
 
 /// Asks with random arguments, sets of one, and random failed nodes, and checks that the answers agree.
 pub fn compare(file: &[u8], formula: &str, bundle: &Bundle) {
-    let graph = Graph::read(file).expect("the server has read it");
-    let afresh = Afresh::new(&graph, formula).expect("a first-order formula");
+    let network = Network::from_bytes(file, None, &Default::default()).expect("the server has read it");
     let (_, labeling) = bundle.labelings().next().expect("a labeling");
     let header = Header::parse(&labeling.header().expect("a formula has a header")).expect("a whole header");
-    let (ids, mut rng) = (Vec::from_iter(graph.ids()), fastrand::Rng::with_seed(2));
+    let (ids, mut rng) = (Vec::from_iter(network.nodes()), fastrand::Rng::with_seed(2));
     let label = |node: usize| labeling.label(ids[node]).expect("a node");
     let names = Vec::from_iter(header.node_arguments().chain(header.set_arguments()));
 
@@ -44,14 +44,25 @@ pub fn compare(file: &[u8], formula: &str, bundle: &Bundle) {
         });
         by_labels += 1e6 * seconds / QUESTIONS.0 as f64;
         if question % QUESTIONS.1 == 0 {
-            let (wanted, seconds) = timed(afresh.question(&given, &failed));
+            let mut check = CheckQuestion::new(formula);
+            for &(name, node) in &given {
+                match name.starts_with(char::is_uppercase) {
+                    true => drop(check.sets.insert(name.into(), vec![ids[node].into()])),
+                    false => drop(check.args.insert(name.into(), ids[node].into())),
+                }
+            }
+            let what_if = failed.iter().fold(WhatIf::new(), |what_if, &node| what_if.fail_nodes(ids[node]));
+            let (wanted, seconds) = timed(|| network.ask(&check, &what_if).expect("the formula is checked").value);
             by_graph += 1e6 * seconds / (QUESTIONS.0 / QUESTIONS.1) as f64;
             let found = match answer.expect("the labels decode") {
-                Answer::Truth(truth) => truth.into(),
-                Answer::Number(number) => number,
+                Answer::Truth(truth) => Value::Truth(truth),
+                Answer::Number(number) => Value::Number(number),
             };
             assert_eq!(Some(found), wanted, "{formula} for {given:?} without {failed:?}");
         }
     }
-    println!("    {FAILURES} failures: {by_labels:.1} µs by id, {by_graph:.1} µs afresh, {:.0}×", by_graph / by_labels);
+    println!(
+        "    {FAILURES} failures: {by_labels:.1} µs by id, {by_graph:.1} µs by `check`, {:.0}×",
+        by_graph / by_labels
+    );
 }

@@ -4,7 +4,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use lacuna::unstable::Graph;
+use crate::Graph;
 
 /// The search from one end.
 struct Side {

@@ -5,6 +5,8 @@
 //! ```
 
 mod dijkstra;
+#[path = "../support/graph.rs"]
+mod graph;
 #[path = "../support/mod.rs"]
 mod support;
 
@@ -13,7 +15,7 @@ use std::path::Path;
 
 use dijkstra::Dijkstra;
 use fastrand::Rng;
-use lacuna::unstable::Graph;
+use graph::Graph;
 use lacuna::{Failures, Label, Labeling};
 use support::{Server, files, timed};
 

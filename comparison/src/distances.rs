@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
+use crate::Graph;
 use fastrand::Rng;
-use lacuna::unstable::Graph;
 use lacuna::{Failures, Label, Labeling};
 
 use crate::dijkstra::Dijkstra;

@@ -1,13 +1,15 @@
 //! Lacuna beside RoutingKit, fast_paths, Dijkstra's search and petgraph, on the same questions in one run.
 //!
 //! ```sh
-//! cargo run --release --manifest-path comparison/Cargo.toml -- GRAPH [--coordinates FILE] [--plot FILE]
+//! cargo run --release --package lacuna-comparison -- GRAPH [--coordinates FILE] [--plot FILE]
 //! ```
 
 #[path = "../../benches/network/dijkstra.rs"]
 #[expect(dead_code, reason = "routes come from RoutingKit here")]
 mod dijkstra;
 mod distances;
+#[path = "../../benches/support/graph.rs"]
+mod graph;
 mod others;
 mod plot;
 mod routingkit;
@@ -17,15 +19,15 @@ use std::error::Error;
 use std::path::PathBuf;
 
 use clap::Parser;
-use lacuna::Scheme;
-use lacuna::unstable::{Graph, labeling};
+use graph::Graph;
+use lacuna::{LabelingOptions, Scheme};
 use timing::timed;
 
 #[derive(Parser)]
 struct Options {
     /// A graph with whole weights, in any format that Lacuna reads
     graph: PathBuf,
-    /// DIMACS coordinates for RoutingKit's inertial order. Without them it gets Lacuna's order
+    /// DIMACS coordinates for RoutingKit's inertial order. Without them it gets METIS's order
     #[arg(long)]
     coordinates: Option<PathBuf>,
     /// Where to draw the times, as SVG
@@ -33,23 +35,31 @@ struct Options {
     plot: Option<PathBuf>,
 }
 
+fn unlimited(scheme: Scheme) -> LabelingOptions {
+    let mut options = LabelingOptions::from(scheme);
+    options.max_label_bytes = usize::MAX;
+    options
+}
+
 fn main() -> Result<(), Box<dyn Error>> {
     let options = Options::parse();
-    let graph = Graph::read(&std::fs::read(&options.graph)?)?;
+    let mut graph = Graph::read(&std::fs::read(&options.graph)?)?;
     if graph.arcs().any(|(.., weight)| weight.fract() != 0.0 || weight > 1e9) {
         return Err("RoutingKit and fast_paths take only whole weights of moderate size".into());
     }
     println!("{}: {} nodes", options.graph.display(), graph.ids().len());
 
-    let (labels, ours) = timed(|| labeling(&graph, Scheme::Distance));
-    let labels = labels.ok_or("the graph is too wide for distance labels")?;
+    let (built, ours) = timed(|| graph.network.build([unlimited(Scheme::Distance)]));
+    built?;
+    graph.network.build([Scheme::Adjacency, Scheme::Connectivity].map(unlimited))?;
+    let labels = graph.network.labeling("distance")?;
     let coordinates = options.coordinates.as_deref().map(routingkit::coordinates).transpose()?;
     let (hierarchy, contraction) = timed(|| routingkit::Hierarchy::new(&graph, coordinates));
     let (mut router, customization) = timed(|| routingkit::Router::new(&hierarchy));
     println!("build: Lacuna {ours:.3} s, RoutingKit {:.3} s", contraction + customization);
 
-    let rows = distances::compare(&graph, &labels, &mut router);
-    distances::compare_matrices(&graph, &labels, &mut router);
+    let rows = distances::compare(&graph, labels, &mut router);
+    distances::compare_matrices(&graph, labels, &mut router);
     others::compare(&graph);
     options.plot.map_or(Ok(()), |path| plot::draw(&path, &rows))
 }

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
+use crate::Graph;
 use fastrand::Rng;
-use lacuna::unstable::{Graph, labeling};
-use lacuna::{Failures, Scheme};
+use lacuna::Failures;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::unionfind::UnionFind;
 
@@ -17,7 +17,7 @@ pub fn compare(graph: &Graph) {
     peer.extend_with_edges(&arcs);
     println!("\n| question | Lacuna by id | petgraph |");
 
-    let labels = labeling(graph, Scheme::Adjacency).expect("there is no budget");
+    let labels = graph.network.labeling("adjacency").expect("it is built");
     let label = |id: &str| labels.label(id).expect("a node");
     let pairs = Vec::from_iter((0..10_000).filter_map(|_| {
         let &(from, to) = rng.choice(&arcs)?;
@@ -32,7 +32,7 @@ pub fn compare(graph: &Graph) {
     assert_eq!(ours.answers, theirs.answers);
     println!("| adjacency | {ours} | {theirs} |");
 
-    let labels = labeling(graph, Scheme::Connectivity).expect("there is no budget");
+    let labels = graph.network.labeling("connectivity").expect("it is built");
     let outages = Vec::from_iter((0..250).map(|_| rng.choose_multiple(ids.iter().copied(), 4)));
     let ours = Run::of(&outages, |failed| {
         timed(|| {

@@ -5,7 +5,7 @@ use std::error::Error;
 use std::io::Read;
 use std::path::Path;
 
-use lacuna::unstable::{Graph, dissection_order};
+use crate::Graph;
 use routingkit_cch::{CCH, CCHMetric, CCHMetricPartialUpdater, CCHOneToMany, CCHQuery, compute_order_inertial};
 
 use crate::timing::timed;
@@ -32,6 +32,32 @@ pub fn coordinates(path: &Path) -> Result<Coordinates, Box<dyn Error>> {
     Ok(all)
 }
 
+/// The nodes in the order of METIS's nested dissection, which RoutingKit suggests where there are no coordinates.
+fn dissection_order(graph: &Graph) -> Vec<u32> {
+    let mut pairs = Vec::from_iter(graph.arcs().flat_map(|(from, to, _)| [(from, to as i32), (to, from as i32)]));
+    pairs.sort_unstable();
+    pairs.dedup();
+    let count = graph.ids().len();
+    let mut starts = Vec::from_iter((0..=count).map(|node| pairs.partition_point(|pair| pair.0 < node) as i32));
+    let mut neighbours = Vec::from_iter(pairs.iter().map(|pair| pair.1));
+    let (mut order, mut positions, none) = (vec![0; count], vec![0; count], std::ptr::null_mut());
+    // SAFETY: the arrays describe a symmetric graph of `count` nodes with no loops, and both results have that length.
+    let status = unsafe {
+        let (starts, neighbours) = (starts.as_mut_ptr(), neighbours.as_mut_ptr());
+        metis_sys::METIS_NodeND(
+            &mut (count as i32),
+            starts,
+            neighbours,
+            none,
+            none,
+            order.as_mut_ptr(),
+            positions.as_mut_ptr(),
+        )
+    };
+    assert_eq!(status, metis_sys::rstatus_et_METIS_OK, "METIS found no order");
+    order.into_iter().map(|node| node as u32).collect()
+}
+
 /// The order and the contraction.
 pub struct Hierarchy {
     contracted: CCH,
@@ -48,7 +74,7 @@ impl Hierarchy {
         (0..).zip(&tails).for_each(|(arc, &tail)| leaving[tail as usize].push(arc));
         let order = match coordinates {
             Some((north, east)) => compute_order_inertial(leaving.len() as u32, &tails, &heads, &north, &east),
-            None => dissection_order(graph).expect("nothing cancels it"),
+            None => dissection_order(graph),
         };
         Self { contracted: CCH::new(&order, &tails, &heads, |_| {}, false), weights, leaving }
     }

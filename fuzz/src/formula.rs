@@ -2,19 +2,18 @@
 
 #![no_main]
 
-use std::sync::LazyLock;
-
-use lacuna::Header;
-use lacuna::unstable::{Graph, formula_labeling};
+use lacuna::{Header, LabelingOptions, Network};
 use lacuna_fuzz::ask_labeling;
 
 const NETWORK: &str = r#"digraph { a [role=core]; a -> b [speed=10]; b -> c; c -> d; d -> c }"#;
 
-static GRAPH: LazyLock<Graph> = LazyLock::new(|| Graph::read(NETWORK.as_bytes()).expect("valid DOT"));
-
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    if let Some(labeling) = formula_labeling(&GRAPH, text, 1 << 12) {
+    let mut network = Network::from_bytes(NETWORK.as_bytes(), None, &Default::default()).expect("valid DOT");
+    let mut options = LabelingOptions::formula("f", text);
+    options.max_label_bytes = 1 << 12;
+    if network.build([options]).is_ok() {
+        let labeling = network.labeling("f").expect("it was just built");
         Header::parse(&labeling.header().expect("a formula has one")).expect("a header that was just built");
-        ask_labeling(&labeling);
+        ask_labeling(labeling);
     }
 });

@@ -8,27 +8,20 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use crate::catalog::{DEFAULT_MAX_LABEL_BYTES, Error};
+use crate::budget::Budget;
+use crate::compiler::{Local, Query};
+use crate::error::{Code, Error};
 use crate::graph::{Graph, Value};
-use crate::ids::Node;
 use crate::label::DecodeError;
-use crate::logic::{Evaluator, Facts, Local, Program, Query, Residual, is_set};
-use crate::progress::Progress;
-use crate::scheme::formula::{self, Wish, evaluate_within};
-use crate::scheme::{Allowance, BuildError, Job};
+use crate::logic::{DirectEvaluator, Facts, Program, Residual, is_set};
+use crate::nodes::Node;
+use crate::scheme::build::{DEFAULT_MAX_LABEL_BYTES, Job};
+use crate::scheme::formula::build::{Cover, FormulaOptions, build};
+use crate::scheme::formula::evaluate_within;
 use crate::{Answer, Arguments, Failures, Header};
 
 /// The steps of direct evaluation that cost about as much as labels would: for any graph, and for each node and link.
-const PATIENCE: (usize, usize) = (1 << 24, 1 << 10);
-
-fn naming_the_flag(error: Error) -> Error {
-    match error {
-        Error::Decode(DecodeError::OverBudget) => {
-            Error::OverBudget("the formula takes more work at one node than it may (the server's --max-steps)".into())
-        }
-        other => other,
-    }
-}
+const DIRECT_STEPS: (usize, usize) = (1 << 24, 1 << 10);
 
 /// A formula with its arguments, on one graph.
 pub(crate) struct Check {
@@ -68,26 +61,23 @@ impl Check {
         (self.nodes[last].is_none() && !is_set(&self.query.program.arguments[last])).then_some(last)
     }
 
-    /// The value, with 1 for true; or with a free variable, that for each node. One node may take so many `steps`.
-    pub fn values(&self, steps: usize, progress: &Progress) -> Result<Vec<i64>, Error> {
-        let patience = PATIENCE.0 + PATIENCE.1 * (self.graph.node_count() + self.graph.links.len());
-        if let Some(values) = self.directly(patience, steps, progress)? {
+    /// The value, with 1 for true; or with a free variable, that for each node. Each node gets a fresh `budget`.
+    pub fn values(&self, budget: &Budget<'_>) -> Result<Vec<i64>, Error> {
+        let steps = DIRECT_STEPS.0 + DIRECT_STEPS.1 * (self.graph.node_count() + self.graph.links.len());
+        if let Some(values) = self.directly(&budget.with_steps(steps), budget)? {
             return Ok(values);
         }
-        match self.by_labels(steps, progress).map_err(naming_the_flag) {
+        match self.by_labels(budget) {
             // A dense graph is narrow in no cover, but may be small.
-            Err(error @ Error::OverBudget(_)) => self.directly(usize::MAX, steps, progress)?.ok_or(error),
+            Err(error) if error.code() == Code::OverBudget => {
+                self.directly(&budget.with_steps(usize::MAX), budget)?.ok_or(error)
+            }
             other => other,
         }
     }
 
-    /// `None` if the formula has no local form, or takes more than the `patience` in all or the `steps` at one node.
-    pub(super) fn directly(
-        &self,
-        mut patience: usize,
-        steps: usize,
-        progress: &Progress,
-    ) -> Result<Option<Vec<i64>>, Error> {
+    /// `None` if the formula has no local form, or takes more than the budget `in_all` or that `at_one_node`.
+    pub(super) fn directly(&self, in_all: &Budget<'_>, at_one_node: &Budget<'_>) -> Result<Option<Vec<i64>>, Error> {
         let (count, free, program) = (self.graph.node_count() as Node, self.free(), &self.query.program);
         // The normal form then treats the free variable as one that a quantifier has bound.
         let open =
@@ -98,16 +88,15 @@ impl Check {
             Err(_) => return Ok(None),
         };
         let facts = Facts::new(&self.graph, &self.query);
-        let mut evaluator = Evaluator::new(&program, &facts, 0);
+        let budget = at_one_node.with_steps(at_one_node.steps.min(in_all.steps));
+        let mut evaluator = DirectEvaluator::new(&program, &facts, &budget);
         (0..)
             .zip(&self.nodes)
             .for_each(|(variable, node)| node.iter().for_each(|&node| evaluator.bind(variable, node)));
-        let mut metered = |evaluator: &mut Evaluator<'_>, work: &dyn Fn(&mut Evaluator<'_>) -> Residual| {
-            let granted = patience.min(steps);
-            evaluator.allowance = granted;
+        let metered = |evaluator: &mut DirectEvaluator<'_>, work: &dyn Fn(&mut DirectEvaluator<'_>) -> Residual| {
+            budget.refill();
             let value = work(evaluator);
-            patience -= granted - evaluator.allowance;
-            (evaluator.allowance > 0 && progress.check().is_ok()).then_some(value)
+            budget.check().and(in_all.spend(budget.spent())).ok().map(|()| value)
         };
         let values = (|| {
             for &counter in &program.counters {
@@ -125,19 +114,22 @@ impl Check {
             };
             (0..if free.is_some() { count } else { 1 }).map(at).collect::<Option<Vec<_>>>()
         })();
-        progress.check()?;
+        budget.progress.check()?;
         Ok(values
             .map(|values| values.into_iter().map(|value| value.known().ok_or(DecodeError::Overflow)).collect())
             .transpose()?)
     }
 
-    pub(super) fn by_labels(&self, steps: usize, progress: &Progress) -> Result<Vec<i64>, Error> {
-        let job = Job { graph: &self.graph, max_label_bytes: DEFAULT_MAX_LABEL_BYTES, steps, progress };
-        let (labeling, _) =
-            formula::build(job, &self.query, Wish { cover: None, failures: false }).map_err(|error| match error {
-                BuildError::OverBudget(reason) => Error::OverBudget(reason.replace(". Raise `max_label_bytes`", "")),
-                other => other.into(),
-            })?;
+    pub(super) fn by_labels(&self, budget: &Budget<'_>) -> Result<Vec<i64>, Error> {
+        let job = Job {
+            graph: &self.graph,
+            max_label_bytes: DEFAULT_MAX_LABEL_BYTES,
+            steps: budget.steps,
+            progress: budget.progress,
+        };
+        // The limit on labels is not the caller's to raise.
+        let built = build(job, &self.query, FormulaOptions { cover: Cover::Auto, failures: false });
+        let (labeling, _) = built.map_err(|error| error.with_hint(None))?;
         let header = Header::parse(&labeling.header().unwrap_or_default())?;
         let at = |free: Node| {
             let named = self.query.program.arguments.iter().zip(&self.nodes);
@@ -145,7 +137,7 @@ impl Check {
                 true => arguments.set(name, []),
                 false => arguments.node(name, labeling.label_of(node.unwrap_or(free))),
             });
-            Ok(match evaluate_within(&Allowance::new(steps, progress.flag()), &header, &arguments, &Failures::new())? {
+            Ok(match evaluate_within(&budget.fresh(), &header, &arguments, &Failures::new())? {
                 Answer::Truth(truth) => truth.into(),
                 Answer::Number(number) => number,
             })

@@ -1,8 +1,8 @@
 //! How many failures a pair of nodes survives.
 
+use crate::budget::{Cancelled, Progress};
 use crate::graph::{Graph, Neighbours};
-use crate::ids::Node;
-use crate::progress::{Cancelled, Progress};
+use crate::nodes::Node;
 use crate::structure::DisjointPaths;
 
 /// The most paths from `from` to `to` that share only their ends, shortest first, and a smallest set of other

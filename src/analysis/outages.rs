@@ -3,14 +3,15 @@
 //! The graph says only what can fail. Each trial is one question to the labels.
 
 use std::collections::{BTreeSet, HashMap};
-use std::sync::atomic::AtomicBool;
 
+use crate::budget::Budget;
+use crate::error::Error;
 use crate::graph::Element;
-use crate::ids::Node;
-use crate::label::{DecodeError, Labeling, Loaded};
+use crate::label::{DecodeError, Labeling};
+use crate::nodes::Node;
+use crate::scheme::Failures;
 use crate::scheme::connectivity::connectivity_within;
-use crate::scheme::distance::{distance_within, route};
-use crate::scheme::{Allowance, Failures};
+use crate::scheme::distance::distance_within;
 
 /// Two lengths that differ by less than this share are the same but for rounding.
 const ROUNDING: f64 = 1e-9;
@@ -32,16 +33,15 @@ pub(crate) struct Study<'a> {
     pub labeling: &'a Labeling,
     /// What has failed in every trial, with nothing twice.
     pub standing: &'a [Element],
-    /// The allowance of each question, and that for the pairs' routes together.
-    pub steps: usize,
-    pub stop: &'a AtomicBool,
+    /// The budget of each question, and that for the pairs' routes together.
+    pub budget: &'a Budget<'a>,
 }
 
 type Measure<'a> = Box<dyn Fn(&[Element]) -> Result<Harm, DecodeError> + Sync + 'a>;
 
 impl<'a> Study<'a> {
-    fn allowance(&self) -> Allowance<'a> {
-        Allowance::new(self.steps, self.stop)
+    fn budget(&self) -> Budget<'a> {
+        self.budget.fresh()
     }
 
     fn failures(&self, trial: &[Element]) -> Failures<'a> {
@@ -55,7 +55,7 @@ impl<'a> Study<'a> {
     /// Harm as the nodes outside the largest component, from a connectivity labeling.
     pub fn by_nodes_cut_off(&'a self) -> Result<Measure<'a>, DecodeError> {
         let outside = |trial: &[Element]| {
-            let found = connectivity_within(&self.allowance(), &[self.labeling.label_of(0)], &self.failures(trial))?;
+            let found = connectivity_within(&self.budget(), &[self.labeling.label_of(0)], &self.failures(trial))?;
             let failed = self.standing.iter().chain(trial).filter(|element| matches!(element, Element::Node(_)));
             Ok::<_, DecodeError>((self.labeling.ids().len() - failed.count()) as u64 - found.largest)
         };
@@ -63,22 +63,19 @@ impl<'a> Study<'a> {
         Ok(Box::new(move |trial| Ok(Harm { cut: outside(trial)?.saturating_sub(before), added: 0.0 })))
     }
 
-    /// Harm to the routes of `pairs`, from a distance labeling in which `numbered` gives a number's node.
+    /// Harm to the routes of `pairs`, from a distance labeling in which `route` finds a shortest path.
     /// Only a failure on a pair's present route can harm it, so most trials need no question.
-    pub fn by_added_distance<E: From<DecodeError>>(
+    pub fn by_added_distance(
         &'a self,
         pairs: &'a [[Node; 2]],
-        numbered: impl Fn(u32) -> Result<Node, E>,
-    ) -> Result<Measure<'a>, E> {
+        route: impl Fn([&crate::Label<'_>; 2], &Failures<'_>) -> Result<Option<(f64, Vec<Node>)>, Error>,
+    ) -> Result<Measure<'a>, Error> {
         let (mut lengths, mut users) = (Vec::new(), HashMap::<Element, Vec<usize>>::new());
-        let label_of = |number| Ok::<_, E>(Loaded::Held(self.labeling.label_of(numbered(number)?)));
-        let mut room = self.steps;
+        let room = self.budget();
         for (pair, ends) in pairs.iter().enumerate() {
             let ends = ends.map(|end| self.labeling.label_of(end));
-            let found = route(&self.allowance(), &label_of, ends.each_ref(), &self.failures(&[]), &[])?;
-            let (length, numbers) = found.unwrap_or_default();
-            let nodes = numbers.into_iter().map(&numbered).collect::<Result<Vec<_>, _>>()?;
-            room = room.checked_sub(ROUTE_NODE_STEPS * nodes.len()).ok_or(DecodeError::OverBudget)?;
+            let (length, nodes) = route(ends.each_ref(), &self.failures(&[]))?.unwrap_or_default();
+            room.spend(ROUTE_NODE_STEPS * nodes.len())?;
             let links = nodes.windows(2).map(|step| Element::link(step[0], step[1]));
             links
                 .chain(nodes.iter().copied().map(Element::Node))
@@ -92,7 +89,7 @@ impl<'a> Study<'a> {
                 touched.into_iter().filter(|&pair| !pairs[pair].iter().any(|&end| trial.contains(&Element::Node(end))))
             {
                 let ends = pairs[pair].map(|end| self.labeling.label_of(end));
-                match distance_within(&self.allowance(), ends.each_ref(), &self.failures(trial), &[])? {
+                match distance_within(&self.budget(), ends.each_ref(), &self.failures(trial), &[])? {
                     None => harm.cut += 1,
                     Some(length) if length > lengths[pair] * (1.0 + ROUNDING) => harm.added += length - lengths[pair],
                     Some(_) => {}

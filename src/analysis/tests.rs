@@ -1,3 +1,4 @@
+use crate::budget::Budget;
 use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
@@ -6,14 +7,13 @@ use proptest::prelude::*;
 use super::check::Check;
 use super::cut::cut;
 use super::solve::{DOMINATING_SET, INDEPENDENT_SET, Solver, VERTEX_COVER};
+use crate::budget::{DEFAULT_STEPS, Progress};
+use crate::compiler::{Query, parse};
 use crate::graph::{Element, Graph, Neighbours};
-use crate::ids::Node;
-use crate::logic::evaluate::Surviving;
-use crate::logic::{Query, is_set, parse};
-use crate::progress::Progress;
-use crate::scheme::DEFAULT_STEPS;
-use crate::search::Search;
+use crate::logic::is_set;
+use crate::nodes::{Bfs, Node};
 use crate::structure::Topology;
+use crate::testing::brute_force::Surviving;
 use crate::testing::{self, Author, Outage, cases};
 
 fn without(graph: &Graph, outage: &Outage) -> Graph {
@@ -50,10 +50,10 @@ proptest! {
 
         let given = BTreeMap::from_iter(scope.iter().map(|(name, nodes)| (*name, nodes.iter().filter_map(|node| left.ids.node(&node.to_string())).collect())));
         let query = Query::compile_given(&text, &graph, |name| Some(name) != free).unwrap();
-        let (check, progress) = (Check::new(left, query, &given), &Progress::default());
-        prop_assert_eq!(&check.values(DEFAULT_STEPS, progress).unwrap(), &wanted, "{}", text);
+        let (check, budget) = (Check::new(left, query, &given), &Budget::default());
+        prop_assert_eq!(&check.values(budget).unwrap(), &wanted, "{}", text);
         if check.graph().node_count() > 0 {
-            prop_assert_eq!(check.by_labels(DEFAULT_STEPS, progress).unwrap(), wanted, "{}", text);
+            prop_assert_eq!(check.by_labels(budget).unwrap(), wanted, "{}", text);
         }
     }
 
@@ -74,7 +74,7 @@ proptest! {
                 prop_assert!(path[1..path.len() - 1].iter().all(|&node| used.insert(node)));
             }
             let onward = |node| arcs.range([node, 0]..[node + 1, 0]).map(|arc| arc[1]).filter(|next| !found.cut.contains(next));
-            prop_assert!(!Search::new(size).run([ends[0]], u32::MAX, onward).contains(&ends[1]));
+            prop_assert!(!Bfs::new(size).run([ends[0]], u32::MAX, onward).contains(&ends[1]));
             prop_assert!(found.cut.len() == found.paths.len() && !ends.iter().any(|end| found.cut.contains(end)));
         }
     }
@@ -84,7 +84,7 @@ proptest! {
         let mut rng = Rng::with_seed(seed);
         let whole = testing::graph(&mut rng, size);
         let left = if rng.bool() { without(&whole, &Outage::random(&mut rng, &whole)) } else { whole };
-        let (graph, solver) = (Neighbours::new(&left), Solver { steps: DEFAULT_STEPS, progress: &Progress::default() });
+        let (graph, solver) = (Neighbours::new(&left), Solver { budget: &Budget::default() });
         let (nodes, has) = (0..graph.node_count() as Node, |set: u32, node: Node| set >> node & 1 == 1);
         let independent = |set| left.linked_pairs().all(|[one, other]| !has(set, one) || !has(set, other));
         let dominating = |set| nodes.clone().all(|node| graph.around(node).chain([node]).any(|near| has(set, near)));
@@ -106,17 +106,19 @@ proptest! {
 fn a_planar_graph_with_a_hub_is_checked_by_covers() {
     let wheel = testing::plain(8001, (0..8000).flat_map(|node| [(node, (node + 1) % 8000), (node, 8000)]));
     let query = Query::compile("count(x: forall y: exists z: adj(x, z) and adj(z, y))", &wheel).unwrap();
-    let (check, progress) = (Check::new(wheel, query, &BTreeMap::new()), &Progress::default());
-    assert_eq!(check.directly(1 << 25, DEFAULT_STEPS, progress).unwrap(), None);
-    assert_eq!(check.values(DEFAULT_STEPS, progress).unwrap(), [8001]);
+    let (check, budget) = (Check::new(wheel, query, &BTreeMap::new()), &Budget::default());
+    assert_eq!(check.directly(&budget.with_steps(1 << 25), budget).unwrap(), None);
+    assert_eq!(check.values(budget).unwrap(), [8001]);
 }
 
 #[test]
 fn a_wide_graph_is_refused_with_its_width() {
     for (side, steps) in [(90, DEFAULT_STEPS), (20, 1 << 16)] {
         let graph = Neighbours::new(&testing::plain(side * side, testing::grid(side)));
-        let refusal =
-            Solver { steps, progress: &Progress::default() }.cheapest(&graph, DOMINATING_SET).unwrap_err().to_string();
+        let refusal = Solver { budget: &Budget::default().with_steps(steps) }
+            .cheapest(&graph, DOMINATING_SET)
+            .unwrap_err()
+            .to_string();
         let width: usize = refusal.split([' ', ',']).find_map(|word| word.parse().ok()).unwrap();
         assert!((side..2 * side).contains(&width), "{refusal}");
     }

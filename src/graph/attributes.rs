@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use crate::ids::plain_number;
+use crate::nodes::plain_number;
 
 /// An attribute's value. `true` and `false` are text.
 #[derive(Clone, Debug, PartialEq)]

@@ -9,7 +9,7 @@ use std::sync::Arc;
 pub(crate) use attributes::{Attributes, Value, parse_number};
 pub(crate) use neighbours::{Neighbour, Neighbours};
 
-use crate::ids::{Ids, Node};
+use crate::nodes::{Ids, Node};
 
 /// A link's position in [`Graph::links`].
 pub(crate) type LinkId = u32;
@@ -37,7 +37,7 @@ impl Element {
 
 /// A network, read as the service reads an upload.
 #[derive(Debug, PartialEq)]
-pub struct Graph {
+pub(crate) struct Graph {
     pub(crate) ids: Arc<Ids>,
     pub(crate) directed: bool,
     /// Sorted by their ends, with no pair twice. Undirected links have `from < to`.
@@ -52,13 +52,9 @@ impl Graph {
         self.ids.iter()
     }
 
-    /// Each way in which a link can be travelled, as `(from, to, weight)`, where a node is its
-    /// position in [`Graph::ids`]. An undirected link comes twice.
-    pub fn arcs(&self) -> impl Iterator<Item = (usize, usize, f64)> {
-        self.links.iter().flat_map(|link| {
-            let (from, to) = (link.from as usize, link.to as usize);
-            std::iter::once((from, to, link.weight)).chain((!self.directed).then_some((to, from, link.weight)))
-        })
+    /// The ids of the nodes that are `chosen`, given one truth for each node.
+    pub fn ids_where(&self, chosen: impl IntoIterator<Item = bool>) -> Vec<String> {
+        self.ids().zip(chosen).filter(|(_, chosen)| *chosen).map(|(id, _)| id.to_owned()).collect()
     }
 
     fn link(&self, from: Node, to: Node) -> Option<&Link> {

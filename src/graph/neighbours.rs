@@ -1,7 +1,7 @@
 //! Each node's neighbours, whichever way the links lead, in one flat array.
 
 use super::{Graph, LinkId};
-use crate::ids::Node;
+use crate::nodes::Node;
 
 /// A node at the other end of one link, or of two opposite ones.
 #[derive(Clone, Copy, Debug)]

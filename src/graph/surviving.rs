@@ -1,9 +1,23 @@
 //! The graph without what has failed.
 
 use super::{Attributes, Element, Graph, Link};
-use crate::ids::{Ids, Node};
+use crate::label::DecodeError;
+use crate::nodes::{Ids, Node};
+use crate::scheme::Differences;
 
 impl Graph {
+    /// The `failed` nodes and links, sorted and each once.
+    pub(crate) fn elements(&self, failed: &Differences<Node>) -> Result<Vec<Element>, DecodeError> {
+        if let Some(position) = failed.pairs.iter().position(|&[one, other]| !self.are_linked(one, other)) {
+            return Err(DecodeError::UnknownLink(position));
+        }
+        let links = failed.pairs.iter().map(|&[one, other]| Element::link(one, other));
+        let mut elements = Vec::from_iter(failed.nodes.iter().copied().map(Element::Node).chain(links));
+        elements.sort_unstable();
+        elements.dedup();
+        Ok(elements)
+    }
+
     /// A copy without the sorted `failed`. What is left keeps its ids and its order. Takes about linear time.
     pub(crate) fn without(&self, failed: &[Element]) -> Self {
         let (survives, mut ids) = (|element| failed.binary_search(&element).is_err(), Ids::default());

@@ -7,10 +7,10 @@
 //! a 2 3 15             2 3
 //! ```
 
-use super::Format;
-use super::draft::{Draft, Read};
-use super::error::ImportError;
+use super::FileFormat;
+use super::builder::{GraphBuilder, Read};
 use super::numbered::Counts;
+use crate::error::Error;
 use crate::graph::{Value, parse_number};
 
 fn statements(text: &str) -> impl Iterator<Item = &str> {
@@ -18,49 +18,49 @@ fn statements(text: &str) -> impl Iterator<Item = &str> {
 }
 
 /// The format that the problem line of `text` announces, if it starts with one.
-pub(super) fn recognise(text: &str) -> Option<Format> {
+pub(super) fn recognise(text: &str) -> Option<FileFormat> {
     match statements(text).next()?.split_whitespace().take(5).collect::<Vec<_>>()[..] {
-        ["p", "sp", _, _] | ["p", "aux", "sp", "co", _] => Some(Format::Dimacs),
-        ["p", kind, _, _] if kind.chars().all(char::is_alphabetic) => Some(Format::Pace),
+        ["p", "sp", _, _] | ["p", "aux", "sp", "co", _] => Some(FileFormat::Dimacs),
+        ["p", kind, _, _] if kind.chars().all(char::is_alphabetic) => Some(FileFormat::Pace),
         _ => None,
     }
 }
 
-pub(super) fn read(draft: &mut Draft<'_>, format: Format) -> Read {
-    let is_dimacs = format == Format::Dimacs;
+pub(super) fn read(builder: &mut GraphBuilder<'_>, format: FileFormat) -> Read {
+    let is_dimacs = format == FileFormat::Dimacs;
     let (problem_form, link_form) = if is_dimacs { ("p sp", "a FROM TO WEIGHT") } else { ("p tw", "FROM TO") };
-    let mut lines = statements(draft.text);
-    let problem = lines.next().ok_or_else(|| ImportError::new("the file has no problem line"))?;
-    let problem_at = draft.offset_of(problem);
-    if has_coordinates(draft.text) {
-        return Err(
-            draft.error(problem_at, "these are coordinates; send them as the part `nodes`, with the graph as `links`")
-        );
+    let mut lines = statements(builder.text);
+    let problem = lines.next().ok_or_else(|| Error::bad_graph("the file has no problem line"))?;
+    let problem_at = builder.offset_of(problem);
+    if has_coordinates(builder.text) {
+        return Err(builder
+            .error(problem_at, "these are coordinates")
+            .with_hint("give them as {nodes}, beside the graph"));
     }
     let counts = match problem.split_whitespace().collect::<Vec<_>>()[..] {
         ["p", _, nodes, links] => nodes.parse::<usize>().ok().zip(links.parse::<usize>().ok()),
         _ => None,
     };
     let (nodes, links) =
-        counts.ok_or_else(|| draft.error(problem_at, format!("expected `{problem_form} NODES LINKS`")))?;
-    let counts = Counts::new(draft, problem_at, nodes, links)?;
-    draft.directed = is_dimacs;
+        counts.ok_or_else(|| builder.error(problem_at, format!("expected `{problem_form} NODES LINKS`")))?;
+    let counts = Counts::new(builder, problem_at, nodes, links)?;
+    builder.directed = is_dimacs;
 
     let (mut found, mut words) = (0, Vec::new());
     for line in lines {
-        let at = draft.offset_of(line);
+        let at = builder.offset_of(line);
         words.clear();
         words.extend(line.split_whitespace());
         let (ends, weight) = match words[..] {
             ["a", from, to, weight] if is_dimacs => ([from, to], Some(weight)),
             [from, to] | ["e", from, to] if !is_dimacs => ([from, to], None),
-            _ => return Err(draft.error(at, format!("expected `{link_form}`"))),
+            _ => return Err(builder.error(at, format!("expected `{link_form}`"))),
         };
-        draft.link(at, [counts.node(draft, ends[0])?, counts.node(draft, ends[1])?], None)?;
-        weight.into_iter().try_for_each(|weight| draft.link_attribute("weight", Value::from_text(weight)))?;
+        builder.link(at, [counts.node(builder, ends[0])?, counts.node(builder, ends[1])?], None)?;
+        weight.into_iter().try_for_each(|weight| builder.link_attribute("weight", Value::from_text(weight)))?;
         found += 1;
     }
-    counts.finish(draft, found)
+    counts.finish(builder, found)
 }
 
 /// How many nodes the problem line of a `.co` file promises.
@@ -76,26 +76,24 @@ pub(super) fn has_coordinates(text: &str) -> bool {
 }
 
 /// Reads a `.co` file, whose lines are `v NODE X Y`.
-pub(super) fn read_coordinates(draft: &mut Draft<'_>) -> Read {
-    let mut lines = statements(draft.text);
-    let (problem, mut found) = (lines.next().unwrap_or(draft.text), 0);
+pub(super) fn read_coordinates(builder: &mut GraphBuilder<'_>) -> Read {
+    let mut lines = statements(builder.text);
+    let (problem, mut found) = (lines.next().unwrap_or(builder.text), 0);
     for line in lines {
-        let at = draft.offset_of(line);
+        let at = builder.offset_of(line);
         let place = match line.split_whitespace().collect::<Vec<_>>()[..] {
             ["v", node, x, y] => parse_number(x).zip(parse_number(y)).map(|place| (node, place)),
             _ => None,
         };
-        let (node, (x, y)) = place.ok_or_else(|| draft.error(at, "expected `v NODE X Y`"))?;
-        let node = draft.declare(at, node)?;
-        draft.node_attribute(node, "x", Value::Number(x))?;
-        draft.node_attribute(node, "y", Value::Number(y))?;
+        let (node, (x, y)) = place.ok_or_else(|| builder.error(at, "expected `v NODE X Y`"))?;
+        let node = builder.declare(at, node)?;
+        builder.node_attribute(node, "x", Value::Number(x))?;
+        builder.node_attribute(node, "y", Value::Number(y))?;
         found += 1;
     }
     match promised_places(problem).filter(|&promised| promised != found) {
-        Some(promised) => {
-            Err(draft
-                .error(draft.offset_of(problem), format!("it promises {promised} nodes, but the file has {found}")))
-        }
+        Some(promised) => Err(builder
+            .error(builder.offset_of(problem), format!("it promises {promised} nodes, but the file has {found}"))),
         None => Ok(()),
     }
 }

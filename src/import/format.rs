@@ -1,36 +1,18 @@
 //! Tells the formats apart, and calls the reader of each.
 
-use super::draft::{Draft, Read};
+use super::builder::{GraphBuilder, Read};
 use super::{
-    ImportError, Options, Source, dimacs, dot, gml, graphml, matpower, matrix_market, metis, networkx, node_link, osm,
-    table,
+    FileFormat, ImportOptions, InputFile, dimacs, dot, gml, graphml, matpower, matrix_market, metis, networkx,
+    node_link, osm, table,
 };
+use crate::error::Error;
 
-/// A format that Lacuna reads.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Format {
-    /// CSV, or any other list of links with one to a line.
-    Table,
-    Workbook,
-    NetworkX,
-    Dimacs,
-    Pace,
-    Metis,
-    MatrixMarket,
-    GraphMl,
-    Gml,
-    Dot,
-    NodeLink,
-    Matpower,
-    Osm,
-}
-
-impl Format {
+impl FileFormat {
     /// As the parameter `format` spells it.
     fn name(self) -> &'static str {
         match self {
-            Self::Table => "csv",
-            Self::Workbook => "xlsx",
+            Self::Csv => "csv",
+            Self::Xlsx => "xlsx",
             Self::NetworkX => "networkx",
             Self::Dimacs => "dimacs",
             Self::Pace => "pace",
@@ -39,7 +21,7 @@ impl Format {
             Self::GraphMl => "graphml",
             Self::Gml => "gml",
             Self::Dot => "dot",
-            Self::NodeLink => "json",
+            Self::Json => "json",
             Self::Matpower => "matpower",
             Self::Osm => "osm",
         }
@@ -51,79 +33,85 @@ impl Format {
         match dimacs::recognise(start) {
             _ if matrix_market::recognise(start) => Self::MatrixMarket,
             _ if start.starts_with('<') && (start.starts_with("<?xml") || start.contains("graphml")) => Self::GraphMl,
-            _ if start.starts_with('{') => Self::NodeLink,
+            _ if start.starts_with('{') => Self::Json,
             Some(format) => format,
             None if dot::recognise(start) => Self::Dot,
             None if gml::recognise(start) => Self::Gml,
             None if matpower::recognise(start) => Self::Matpower,
             None if networkx::recognise(start) => Self::NetworkX,
-            None if start.starts_with('[') && start[1..].trim_start().starts_with(['[', '{']) => Self::NodeLink,
-            None => Self::Table,
+            None if start.starts_with('[') && start[1..].trim_start().starts_with(['[', '{']) => Self::Json,
+            None => Self::Csv,
         }
     }
 
-    fn read<'a>(self, source: &'a Source<'_>, options: &'a Options) -> Read<Draft<'a>> {
-        if !matches!(self, Self::Table | Self::Workbook) && (options.source.is_some() || options.target.is_some()) {
-            return Err(ImportError::new("`source` and `target` name a table's columns, but this file is not a table"));
+    fn read<'a>(self, source: &'a InputFile<'_>, options: &'a ImportOptions) -> Read<GraphBuilder<'a>> {
+        if !matches!(self, Self::Csv | Self::Xlsx) && (options.source.is_some() || options.target.is_some()) {
+            return Err(
+                Error::bad_graph("this file is not a table").with_hint("{source} and {target} name a table's columns")
+            );
         }
-        let mut draft = source.draft(options);
-        draft.note("format", self.name());
+        let mut builder = source.builder(options);
+        builder.note("format", self.name());
         match self {
-            Self::Table | Self::Workbook => table::read(&mut draft),
-            Self::NetworkX => networkx::read(&mut draft),
-            Self::Dimacs | Self::Pace => dimacs::read(&mut draft, self),
-            Self::Metis => metis::read(&mut draft),
-            Self::MatrixMarket => matrix_market::read(&mut draft),
-            Self::GraphMl => graphml::read(&mut draft),
-            Self::Gml => gml::read(&mut draft),
-            Self::Dot => dot::read(&mut draft),
-            Self::NodeLink => node_link::read(&mut draft),
-            Self::Matpower => matpower::read(&mut draft),
-            Self::Osm => osm::read(&mut draft, source.bytes),
+            Self::Csv | Self::Xlsx => table::read(&mut builder),
+            Self::NetworkX => networkx::read(&mut builder),
+            Self::Dimacs | Self::Pace => dimacs::read(&mut builder, self),
+            Self::Metis => metis::read(&mut builder),
+            Self::MatrixMarket => matrix_market::read(&mut builder),
+            Self::GraphMl => graphml::read(&mut builder),
+            Self::Gml => gml::read(&mut builder),
+            Self::Dot => dot::read(&mut builder),
+            Self::Json => node_link::read(&mut builder),
+            Self::Matpower => matpower::read(&mut builder),
+            Self::Osm => osm::read(&mut builder, source.bytes),
         }?;
-        Ok(draft)
+        Ok(builder)
     }
 }
 
-pub(super) fn read<'a>(source: &'a Source<'_>, options: &'a Options) -> Read<Draft<'a>> {
-    let is_binary = |format: &Format| matches!(format, Format::Workbook | Format::Osm);
+pub(super) fn read<'a>(source: &'a InputFile<'_>, options: &'a ImportOptions) -> Read<GraphBuilder<'a>> {
+    let is_binary = |format: &FileFormat| matches!(format, FileFormat::Xlsx | FileFormat::Osm);
     match (options.format, source.format) {
-        (Some(said), found) if Some(said).filter(is_binary) != found => Err(ImportError::new(format!(
-            "`format` is `{}`, but the file is {}",
-            said.name(),
-            found.map_or("text", Format::name)
-        ))),
+        (Some(said), found) if Some(said).filter(is_binary) != found => Err(Error::bad_graph(format!(
+            "the file is {}, and not `{}`",
+            found.map_or("text", FileFormat::name),
+            said.name()
+        ))
+        .in_field("format")),
         (Some(format), _) | (None, Some(format)) => format.read(source, options),
-        (None, None) => match Format::of(&source.text) {
-            Format::Table if options.source.is_none() && metis::may_be(&source.text) => metis_or_table(source, options),
+        (None, None) => match FileFormat::of(&source.text) {
+            FileFormat::Csv if options.source.is_none() && metis::may_be(&source.text) => {
+                metis_or_table(source, options)
+            }
             format => format.read(source, options),
         },
     }
 }
 
 /// An edge list is hardly ever a whole METIS file by chance, so that reading comes first.
-fn metis_or_table<'a>(source: &'a Source<'_>, options: &'a Options) -> Read<Draft<'a>> {
-    match Format::Metis.read(source, options) {
-        Ok(_) if metis::is_rectangular(&source.text) => Err(ImportError::new(
-            "the file reads both as METIS and as an edge list; say which with `format=metis` or `format=csv`",
-        )),
-        Ok(draft) => Ok(draft),
+fn metis_or_table<'a>(source: &'a InputFile<'_>, options: &'a ImportOptions) -> Read<GraphBuilder<'a>> {
+    match FileFormat::Metis.read(source, options) {
+        Ok(_) if metis::is_rectangular(&source.text) => {
+            Err(Error::bad_graph("the file reads both as METIS and as an edge list")
+                .with_hint("say which with {format=metis} or {format=csv}"))
+        }
+        Ok(builder) => Ok(builder),
         Err(as_metis) => {
-            Format::Table.read(source, options).map_err(|as_table| match metis::is_rectangular(&source.text) {
+            FileFormat::Csv.read(source, options).map_err(|as_table| match metis::is_rectangular(&source.text) {
                 true => as_table,
-                false => ImportError::new(format!("{as_table}. If the file is METIS: {as_metis}")),
+                false => as_table.after(format_args!("if the file is METIS, {as_metis}. If it is a table, ")),
             })
         }
     }
 }
 
 /// Reads a table of nodes, or DIMACS coordinates.
-pub(super) fn read_nodes<'a>(source: &'a Source<'_>, options: &'a Options) -> Read<Draft<'a>> {
-    let mut draft = source.draft(options);
-    if dimacs::has_coordinates(draft.text) {
-        dimacs::read_coordinates(&mut draft)
+pub(super) fn read_nodes<'a>(source: &'a InputFile<'_>, options: &'a ImportOptions) -> Read<GraphBuilder<'a>> {
+    let mut builder = source.builder(options);
+    if dimacs::has_coordinates(builder.text) {
+        dimacs::read_coordinates(&mut builder)
     } else {
-        table::read_nodes(&mut draft)
+        table::read_nodes(&mut builder)
     }?;
-    Ok(draft)
+    Ok(builder)
 }

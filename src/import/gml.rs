@@ -7,8 +7,8 @@
 use quick_xml::escape::unescape;
 
 use super::MAX_NESTING;
-use super::draft::{At, Draft, Read};
-use super::error::ImportError;
+use super::builder::{GraphBuilder, Offset, Read};
+use crate::error::Error;
 use crate::graph::Value;
 
 /// Brackets, words, and strings with their quotes. A string that never closes runs to the end.
@@ -35,50 +35,50 @@ pub(super) fn recognise(text: &str) -> bool {
     start.chunks(2).any(|pair| matches!(pair, [key, "["] if key.eq_ignore_ascii_case("graph")))
 }
 
-pub(super) fn read(draft: &mut Draft<'_>) -> Read {
-    let mut reader = Reader { tokens: tokens(draft.text), draft };
+pub(super) fn read(builder: &mut GraphBuilder<'_>) -> Read {
+    let mut reader = Reader { tokens: tokens(builder.text), builder };
     let mut graphs = 0;
     while let Some((at, key, value)) = reader.entry(None)? {
         match value {
             "[" if key.eq_ignore_ascii_case("graph") && graphs > 0 => {
-                return Err(reader.draft.error(at, "a second graph starts here, but a file may hold only one"));
+                return Err(reader.builder.error(at, "a second graph starts here, but a file may hold only one"));
             }
             "[" if key.eq_ignore_ascii_case("graph") => (graphs, ()) = (1, reader.graph(at)?),
             "[" => reader.fields(at, "", 1, &mut Vec::new())?,
             _ => {}
         }
     }
-    if graphs == 0 { Err(ImportError::new("the file has no `graph [ … ]`")) } else { Ok(()) }
+    if graphs == 0 { Err(Error::bad_graph("the file has no `graph [ … ]`")) } else { Ok(()) }
 }
 
 type Fields = Vec<(String, Value)>;
 
 struct Reader<'d, 'a, T> {
-    draft: &'d mut Draft<'a>,
+    builder: &'d mut GraphBuilder<'a>,
     tokens: T,
 }
 
 impl<'a, T: Iterator<Item = &'a str>> Reader<'_, 'a, T> {
     /// The next key, with its place and the first token of its value, in the list `opened` there.
-    fn entry(&mut self, opened: Option<At>) -> Read<Option<(At, &'a str, &'a str)>> {
+    fn entry(&mut self, opened: Option<Offset>) -> Read<Option<(Offset, &'a str, &'a str)>> {
         let key = match (self.tokens.next(), opened) {
             (None, None) | (Some("]"), Some(_)) => return Ok(None),
             (None, Some(at)) => {
-                return Err(self.draft.error(at, "this list is never closed, so the file may be cut off"));
+                return Err(self.builder.error(at, "this list is never closed, so the file may be cut off"));
             }
             (Some(key), _) => key,
         };
-        let at = self.draft.offset_of(key);
+        let at = self.builder.offset_of(key);
         if !key.starts_with(|first: char| first.is_alphabetic() || first == '_') {
-            return Err(self.draft.error(at, format!("expected a key, but found `{key:.40}`")));
+            return Err(self.builder.error(at, format!("expected a key, but found `{key:.40}`")));
         }
         match self.tokens.next() {
-            None | Some("]") => Err(self.draft.error(at, format!("`{key}` has no value"))),
+            None | Some("]") => Err(self.builder.error(at, format!("`{key}` has no value"))),
             Some(value) => Ok(Some((at, key, value))),
         }
     }
 
-    fn graph(&mut self, opened: At) -> Read {
+    fn graph(&mut self, opened: Offset) -> Read {
         while let Some((at, key, value)) = self.entry(Some(opened))? {
             let mut fields = Fields::new();
             if value == "[" {
@@ -87,17 +87,17 @@ impl<'a, T: Iterator<Item = &'a str>> Reader<'_, 'a, T> {
             match key.to_ascii_lowercase().as_str() {
                 "directed" => {
                     let said = scalar(value).truth();
-                    self.draft.directed = said.ok_or_else(|| self.draft.error(at, "`directed` must be 0 or 1"))?;
+                    self.builder.directed = said.ok_or_else(|| self.builder.error(at, "`directed` must be 0 or 1"))?;
                 }
                 "node" => {
-                    let node = self.draft.declare(at, &self.take(at, &mut fields, "id")?.text())?;
-                    fields.into_iter().try_for_each(|(name, value)| self.draft.node_attribute(node, &name, value))?;
+                    let node = self.builder.declare(at, &self.take(at, &mut fields, "id")?.text())?;
+                    fields.into_iter().try_for_each(|(name, value)| self.builder.node_attribute(node, &name, value))?;
                 }
                 "edge" => {
                     let (from, to) = (self.take(at, &mut fields, "source")?, self.take(at, &mut fields, "target")?);
-                    let ends = [self.draft.node(at, &from.text())?, self.draft.node(at, &to.text())?];
-                    self.draft.link(at, ends, None)?;
-                    fields.into_iter().try_for_each(|(name, value)| self.draft.link_attribute(&name, value))?;
+                    let ends = [self.builder.node(at, &from.text())?, self.builder.node(at, &to.text())?];
+                    self.builder.link(at, ends, None)?;
+                    fields.into_iter().try_for_each(|(name, value)| self.builder.link_attribute(&name, value))?;
                 }
                 _ => {}
             }
@@ -106,9 +106,9 @@ impl<'a, T: Iterator<Item = &'a str>> Reader<'_, 'a, T> {
     }
 
     /// Reads the rest of a list. A value in an inner list gets a name like `graphics.x`.
-    fn fields(&mut self, opened: At, prefix: &str, depth: usize, fields: &mut Fields) -> Read {
+    fn fields(&mut self, opened: Offset, prefix: &str, depth: usize, fields: &mut Fields) -> Read {
         if depth > MAX_NESTING {
-            return Err(self.draft.error(opened, format!("lists nest more than {MAX_NESTING} deep")));
+            return Err(self.builder.error(opened, format!("lists nest more than {MAX_NESTING} deep")));
         }
         while let Some((at, key, value)) = self.entry(Some(opened))? {
             match value {
@@ -119,9 +119,9 @@ impl<'a, T: Iterator<Item = &'a str>> Reader<'_, 'a, T> {
         Ok(())
     }
 
-    fn take(&self, at: At, fields: &mut Fields, name: &str) -> Read<Value> {
+    fn take(&self, at: Offset, fields: &mut Fields, name: &str) -> Read<Value> {
         let position = fields.iter().position(|(key, _)| key == name);
-        Ok(fields.remove(position.ok_or_else(|| self.draft.error(at, format!("this has no `{name}`")))?).1)
+        Ok(fields.remove(position.ok_or_else(|| self.builder.error(at, format!("this has no `{name}`")))?).1)
     }
 }
 

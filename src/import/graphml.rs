@@ -6,10 +6,10 @@ use quick_xml::escape::unescape;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
-use super::draft::{At, Draft, Read};
-use super::error::ImportError;
+use super::builder::{GraphBuilder, Offset, Read};
+use crate::error::Error;
 use crate::graph::Value;
-use crate::ids::Node;
+use crate::nodes::Node;
 
 /// A declared attribute.
 struct Key {
@@ -37,15 +37,16 @@ enum Open {
     Other,
 }
 
-pub(super) fn read(draft: &mut Draft<'_>) -> Read {
-    let mut xml = Reader::from_str(draft.text);
+pub(super) fn read(builder: &mut GraphBuilder<'_>) -> Read {
+    let mut xml = Reader::from_str(builder.text);
     xml.config_mut().expand_empty_elements = true;
-    let mut document = Document { draft, keys: BTreeMap::new(), open: Vec::new(), graphs: 0 };
+    let mut document = Document { builder, keys: BTreeMap::new(), open: Vec::new(), graphs: 0 };
     loop {
-        let at = xml.buffer_position() as At;
-        let broken =
-            |at: At, error: &dyn std::fmt::Display| document.draft.error(at, format!("the XML is broken: {error}"));
-        match xml.read_event().map_err(|error| broken(xml.error_position() as At, &error))? {
+        let at = xml.buffer_position() as Offset;
+        let broken = |at: Offset, error: &dyn std::fmt::Display| {
+            document.builder.error(at, format!("the XML is broken: {error}"))
+        };
+        match xml.read_event().map_err(|error| broken(xml.error_position() as Offset, &error))? {
             Event::Start(element) => document.start(at, &element)?,
             Event::End(_) => document.end()?,
             Event::Text(text) => document.text(&text),
@@ -63,40 +64,40 @@ pub(super) fn read(draft: &mut Draft<'_>) -> Read {
 }
 
 struct Document<'d, 'a> {
-    draft: &'d mut Draft<'a>,
+    builder: &'d mut GraphBuilder<'a>,
     keys: BTreeMap<String, Key>,
-    open: Vec<(At, Open)>,
+    open: Vec<(Offset, Open)>,
     /// How many outermost graphs have started.
     graphs: usize,
 }
 
 impl Document<'_, '_> {
-    fn start(&mut self, at: At, element: &BytesStart<'_>) -> Read {
+    fn start(&mut self, at: Offset, element: &BytesStart<'_>) -> Read {
         let mut attributes = BTreeMap::new();
         for attribute in element.attributes() {
-            let broken = |error: &dyn std::fmt::Display| self.draft.error(at, format!("the XML is broken: {error}"));
+            let broken = |error: &dyn std::fmt::Display| self.builder.error(at, format!("the XML is broken: {error}"));
             let attribute = attribute.map_err(|error| broken(&error))?;
             let value = attribute.normalized_value(XmlVersion::Implicit1_0).map_err(|error| broken(&error))?;
             attributes.insert(attribute.key.into_inner(), value);
         }
         let tag = element.local_name().into_inner();
         let optional = |name: &str| attributes.get(name).map(|value| value.as_ref());
-        let required = |draft: &Draft<'_>, name: &str| {
-            optional(name).ok_or_else(|| draft.error(at, format!("this <{tag}> has no `{name}`")))
+        let required = |builder: &GraphBuilder<'_>, name: &str| {
+            optional(name).ok_or_else(|| builder.error(at, format!("this <{tag}> has no `{name}`")))
         };
-        let choice = |draft: &Draft<'_>, name: &str, yes: &str, no: &str| match optional(name).map(str::trim) {
+        let choice = |builder: &GraphBuilder<'_>, name: &str, yes: &str, no: &str| match optional(name).map(str::trim) {
             None => Ok(None),
             Some(said) if said.eq_ignore_ascii_case(yes) || said == "1" => Ok(Some(true)),
             Some(said) if said.eq_ignore_ascii_case(no) || said == "0" => Ok(Some(false)),
-            Some(said) => Err(draft.error(at, format!("`{name}` must be `{yes}` or `{no}`, not `{said}`"))),
+            Some(said) => Err(builder.error(at, format!("`{name}` must be `{yes}` or `{no}`, not `{said}`"))),
         };
 
         let depth = self.open.len();
         let open = match (tag, self.open.last().map(|(_, parent)| parent)) {
             ("graphml", None) => Open::Other,
-            (_, None) => return Err(self.draft.error(at, format!("expected <graphml>, but found <{tag}>"))),
+            (_, None) => return Err(self.builder.error(at, format!("expected <graphml>, but found <{tag}>"))),
             ("key", _) if depth == 1 => {
-                let id = required(self.draft, "id")?;
+                let id = required(self.builder, "id")?;
                 let (name, domain) =
                     (optional("attr.name").unwrap_or(id).to_owned(), optional("for").unwrap_or("all").to_owned());
                 self.keys.insert(id.to_owned(), Key { name, domain, default: None });
@@ -105,30 +106,30 @@ impl Document<'_, '_> {
             ("graph", Some(parent)) if depth == 1 || matches!(parent, Open::Node(..) | Open::Edge { .. }) => {
                 self.graphs += usize::from(depth == 1);
                 if self.graphs > 1 {
-                    return Err(self.draft.error(at, "a second graph starts here, but a file may hold only one"));
+                    return Err(self.builder.error(at, "a second graph starts here, but a file may hold only one"));
                 }
                 let directed =
-                    choice(self.draft, "edgedefault", "directed", "undirected")?.unwrap_or(self.draft.directed);
-                self.draft.directed |= directed && depth == 1;
+                    choice(self.builder, "edgedefault", "directed", "undirected")?.unwrap_or(self.builder.directed);
+                self.builder.directed |= directed && depth == 1;
                 Open::Graph { directed }
             }
             ("node", Some(Open::Graph { .. })) => {
-                Open::Node(self.draft.declare(at, required(self.draft, "id")?)?, BTreeMap::new())
+                Open::Node(self.builder.declare(at, required(self.builder, "id")?)?, BTreeMap::new())
             }
             ("edge", Some(&Open::Graph { directed })) => {
-                let (from, to) = (required(self.draft, "source")?, required(self.draft, "target")?);
-                let one_way = choice(self.draft, "directed", "true", "false")?.unwrap_or(directed);
+                let (from, to) = (required(self.builder, "source")?, required(self.builder, "target")?);
+                let one_way = choice(self.builder, "directed", "true", "false")?.unwrap_or(directed);
                 Open::Edge {
-                    ends: [self.draft.node(at, from)?, self.draft.node(at, to)?],
+                    ends: [self.builder.node(at, from)?, self.builder.node(at, to)?],
                     one_way,
                     values: BTreeMap::new(),
                 }
             }
             ("hyperedge", Some(Open::Graph { .. })) => {
-                return Err(self.draft.error(at, "a link has two ends, but this is a hyperedge"));
+                return Err(self.builder.error(at, "a link has two ends, but this is a hyperedge"));
             }
             ("data", Some(Open::Node(..) | Open::Edge { .. })) => {
-                Open::Value(Some(required(self.draft, "key")?.to_owned()), String::new())
+                Open::Value(Some(required(self.builder, "key")?.to_owned()), String::new())
             }
             ("default", Some(Open::Key(_))) => Open::Value(None, String::new()),
             _ => Open::Other,
@@ -155,13 +156,13 @@ impl Document<'_, '_> {
             (Open::Node(node, values), _) => {
                 self.named("node", values)
                     .into_iter()
-                    .try_for_each(|(name, value)| self.draft.node_attribute(node, &name, value))?;
+                    .try_for_each(|(name, value)| self.builder.node_attribute(node, &name, value))?;
             }
             (Open::Edge { ends, one_way, values }, _) => {
-                self.draft.link(at, ends, Some(one_way))?;
+                self.builder.link(at, ends, Some(one_way))?;
                 self.named("edge", values)
                     .into_iter()
-                    .try_for_each(|(name, value)| self.draft.link_attribute(&name, value))?;
+                    .try_for_each(|(name, value)| self.builder.link_attribute(&name, value))?;
             }
             _ => {}
         }
@@ -183,8 +184,8 @@ impl Document<'_, '_> {
 
     fn finish(self) -> Read {
         match self.open.last() {
-            Some(&(at, _)) => Err(self.draft.error(at, "this element is never closed, so the file may be cut off")),
-            None if self.graphs == 0 => Err(ImportError::new("the file has no <graph>")),
+            Some(&(at, _)) => Err(self.builder.error(at, "this element is never closed, so the file may be cut off")),
+            None if self.graphs == 0 => Err(Error::bad_graph("the file has no <graph>")),
             None => Ok(()),
         }
     }

@@ -1,7 +1,7 @@
 //! A MATPOWER case: its buses, and the branches in service. The file is read, and never run.
 
-use super::draft::{At, Draft, Read};
-use super::error::ImportError;
+use super::builder::{GraphBuilder, Offset, Read};
+use crate::error::Error;
 use crate::graph::Value;
 
 /// The columns after a bus's number, and after a branch's two ends, under MATPOWER's own names.
@@ -44,8 +44,8 @@ pub(super) fn recognise(text: &str) -> bool {
 }
 
 /// The lines inside the array `name`, if the file has it.
-fn array<'a>(draft: &Draft<'a>, name: &str) -> Read<Option<Vec<&'a str>>> {
-    let mut lines = code(draft.text);
+fn array<'a>(builder: &GraphBuilder<'a>, name: &str) -> Read<Option<Vec<&'a str>>> {
+    let mut lines = code(builder.text);
     let Some(first) = lines.find_map(|line| opening(line, name)) else { return Ok(None) };
     let mut inside = Vec::new();
     for line in std::iter::once(first).chain(lines) {
@@ -55,12 +55,13 @@ fn array<'a>(draft: &Draft<'a>, name: &str) -> Read<Option<Vec<&'a str>>> {
             return Ok(Some(inside));
         }
     }
-    Err(draft.error(draft.offset_of(first), format!("`{name}` is never closed, so the file may be cut off")))
+    Err(builder.error(builder.offset_of(first), format!("`{name}` is never closed, so the file may be cut off")))
 }
 
 /// The rows of the matrix `name`, each with its place and at least so many `columns`.
-fn matrix<'a>(draft: &Draft<'a>, name: &str, columns: usize) -> Read<Vec<(At, Vec<&'a str>)>> {
-    let lines = array(draft, name)?.ok_or_else(|| ImportError::new(format!("the case has no `mpc.{name} = [ … ]`")))?;
+fn matrix<'a>(builder: &GraphBuilder<'a>, name: &str, columns: usize) -> Read<Vec<(Offset, Vec<&'a str>)>> {
+    let lines =
+        array(builder, name)?.ok_or_else(|| Error::bad_graph(format!("the case has no `mpc.{name} = [ … ]`")))?;
     let mut rows = vec![Vec::new()];
     for line in lines {
         let continued = line.split_once("...").map(|(before, _)| before);
@@ -71,52 +72,55 @@ fn matrix<'a>(draft: &Draft<'a>, name: &str, columns: usize) -> Read<Vec<(At, Ve
         }
         rows.extend(continued.is_none().then(Vec::new));
     }
-    let filled = rows.into_iter().filter_map(|row| Some((draft.offset_of(row.first()?), row)));
+    let filled = rows.into_iter().filter_map(|row| Some((builder.offset_of(row.first()?), row)));
     let checked = filled.map(|(at, row)| match row.len() {
         cells if cells < columns => {
-            Err(draft.error(at, format!("a {name} needs {columns} columns, but this has {cells}")))
+            Err(builder.error(at, format!("a {name} needs {columns} columns, but this has {cells}")))
         }
         _ => Ok((at, row)),
     });
     checked.collect()
 }
 
-pub(super) fn read(draft: &mut Draft<'_>) -> Read {
-    let (buses, mut is_isolated) = (matrix(draft, "bus", 2)?, Vec::new());
-    let lines = array(draft, "bus_name")?.unwrap_or_default();
+pub(super) fn read(builder: &mut GraphBuilder<'_>) -> Read {
+    let (buses, mut is_isolated) = (matrix(builder, "bus", 2)?, Vec::new());
+    let lines = array(builder, "bus_name")?.unwrap_or_default();
     let names = Vec::from_iter(lines.iter().filter_map(|line| Some(line.split_once('\'')?.1.rsplit_once('\'')?.0)));
     for (position, (at, row)) in buses.iter().enumerate() {
-        let bus = draft.declare(*at, row[0])?;
+        let bus = builder.declare(*at, row[0])?;
         is_isolated.push(row[1].parse() == Ok(ISOLATED));
         BUS.iter()
             .zip(&row[1..])
-            .try_for_each(|(name, cell)| draft.node_attribute(bus, name, Value::from_text(cell)))?;
+            .try_for_each(|(name, cell)| builder.node_attribute(bus, name, Value::from_text(cell)))?;
         if names.len() == buses.len() {
-            draft.node_attribute(bus, "name", Value::Text(names[position].trim().replace("''", "'").into()))?;
+            builder.node_attribute(bus, "name", Value::Text(names[position].trim().replace("''", "'").into()))?;
         }
     }
 
     let mut idle = Vec::new();
-    for (at, row) in matrix(draft, "branch", STATUS + 1)? {
-        let ends = [draft.node(at, row[0])?, draft.node(at, row[1])?];
+    for (at, row) in matrix(builder, "branch", STATUS + 1)? {
+        let ends = [builder.node(at, row[0])?, builder.node(at, row[1])?];
         let status: f64 =
-            row[STATUS].parse().map_err(|_| draft.error(at, format!("`{}` is not a status", row[STATUS])))?;
+            row[STATUS].parse().map_err(|_| builder.error(at, format!("`{}` is not a status", row[STATUS])))?;
         if status == 0.0 || ends.iter().any(|&bus| is_isolated.get(bus as usize) == Some(&true)) {
             idle.push(at);
             continue;
         }
-        draft.link(at, ends, None)?;
-        BRANCH.iter().zip(&row[2..]).try_for_each(|(name, cell)| draft.link_attribute(name, Value::from_text(cell)))?;
+        builder.link(at, ends, None)?;
+        BRANCH
+            .iter()
+            .zip(&row[2..])
+            .try_for_each(|(name, cell)| builder.link_attribute(name, Value::from_text(cell)))?;
     }
-    draft.warn_of(&idle, "a branch out of service was left out");
+    builder.warn_of(&idle, "a branch out of service was left out");
 
     let places = |is: fn(&str) -> bool| {
-        Vec::from_iter(code(draft.text).filter(|line| is(line)).map(|line| draft.offset_of(line)))
+        Vec::from_iter(code(builder.text).filter(|line| is(line)).map(|line| builder.offset_of(line)))
     };
     let changes =
         places(|line| ["bus", "branch"].iter().any(|name| after(line, name).is_some_and(|rest| rest.starts_with('('))));
     let direct_current = places(|line| opening(line, "dcline").is_some());
-    draft.warn_of(&changes, "code that changes the buses or branches was not run");
-    draft.warn_of(&direct_current, "DC lines were left out");
+    builder.warn_of(&changes, "code that changes the buses or branches was not run");
+    builder.warn_of(&direct_current, "DC lines were left out");
     Ok(())
 }

@@ -7,7 +7,7 @@
 //! 3 2 1.5
 //! ```
 
-use super::draft::{Draft, Read};
+use super::builder::{GraphBuilder, Read};
 use super::numbered::{Counts, whole_numbers};
 use crate::graph::Value;
 
@@ -21,8 +21,8 @@ pub(super) fn recognise(text: &str) -> bool {
     banner(text).is_some()
 }
 
-pub(super) fn read(draft: &mut Draft<'_>) -> Read {
-    let banner = banner(draft.text).unwrap_or_default();
+pub(super) fn read(builder: &mut GraphBuilder<'_>) -> Read {
+    let banner = banner(builder.text).unwrap_or_default();
     let [
         "matrix",
         "coordinate",
@@ -31,33 +31,33 @@ pub(super) fn read(draft: &mut Draft<'_>) -> Read {
     ] = Vec::from_iter(banner.iter().map(String::as_str))[..]
     else {
         let cause = "expected `%%MatrixMarket matrix coordinate`, then `pattern`, `integer` or `real`, then `general` or `symmetric`";
-        return Err(draft.error(0, cause));
+        return Err(builder.error(0, cause));
     };
-    draft.directed = symmetry == "general";
+    builder.directed = symmetry == "general";
 
-    let mut lines = draft.text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('%'));
-    let sizes = lines.next().ok_or_else(|| draft.error(0, "the banner is not followed by the matrix's size"))?;
-    let at = draft.offset_of(sizes);
+    let mut lines = builder.text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('%'));
+    let sizes = lines.next().ok_or_else(|| builder.error(0, "the banner is not followed by the matrix's size"))?;
+    let at = builder.offset_of(sizes);
     let counts = match whole_numbers(sizes).as_deref() {
-        Some(&[rows, columns, entries]) if rows == columns => Counts::new(draft, at, rows, entries)?,
+        Some(&[rows, columns, entries]) if rows == columns => Counts::new(builder, at, rows, entries)?,
         Some([rows, columns, _]) => {
-            return Err(draft.error(at, format!("a graph's matrix is square, but this is {rows} by {columns}")));
+            return Err(builder.error(at, format!("a graph's matrix is square, but this is {rows} by {columns}")));
         }
-        _ => return Err(draft.error(at, "expected `ROWS COLUMNS ENTRIES`")),
+        _ => return Err(builder.error(at, "expected `ROWS COLUMNS ENTRIES`")),
     };
     let (mut found, mut words, is_pattern) = (0, Vec::new(), field == "pattern");
     for line in lines {
-        let at = draft.offset_of(line);
+        let at = builder.offset_of(line);
         words.clear();
         words.extend(line.split_whitespace());
         if words.len() != if is_pattern { 2 } else { 3 } {
             return Err(
-                draft.error(at, if is_pattern { "expected `ROW COLUMN`" } else { "expected `ROW COLUMN VALUE`" })
+                builder.error(at, if is_pattern { "expected `ROW COLUMN`" } else { "expected `ROW COLUMN VALUE`" })
             );
         }
-        draft.link(at, [counts.node(draft, words[0])?, counts.node(draft, words[1])?], None)?;
-        words[2..].iter().try_for_each(|value| draft.link_attribute("weight", Value::from_text(value)))?;
+        builder.link(at, [counts.node(builder, words[0])?, counts.node(builder, words[1])?], None)?;
+        words[2..].iter().try_for_each(|value| builder.link_attribute("weight", Value::from_text(value)))?;
         found += 1;
     }
-    counts.finish(draft, found)
+    counts.finish(builder, found)
 }

@@ -7,13 +7,13 @@
 //! 2 15
 //! ```
 
-use super::draft::{At, Draft, Read};
+use super::builder::{GraphBuilder, Offset, Read};
 use super::numbered::{Counts, whole_numbers};
 use crate::graph::Value;
-use crate::ids::Node;
+use crate::nodes::Node;
 
 /// A link's ends in rising order, its weight, and the place of the line that gives it.
-type Mention<'a> = ([Node; 2], &'a str, At);
+type Mention<'a> = ([Node; 2], &'a str, Offset);
 
 /// An empty line is a node without neighbours, so only those before the counts are passed over.
 fn lines(text: &str) -> impl Iterator<Item = &str> {
@@ -43,27 +43,27 @@ pub(super) fn is_rectangular(text: &str) -> bool {
     lengths.next().is_some_and(|first| first <= 3 && lengths.all(|words| words == first))
 }
 
-pub(super) fn read(draft: &mut Draft<'_>) -> Read {
-    let mut lines = lines(draft.text);
-    let first = lines.next().unwrap_or(draft.text);
-    let at = draft.offset_of(first);
+pub(super) fn read(builder: &mut GraphBuilder<'_>) -> Read {
+    let mut lines = lines(builder.text);
+    let first = lines.next().unwrap_or(builder.text);
+    let at = builder.offset_of(first);
     let (nodes, links, own, has_weights) =
-        head(first).ok_or_else(|| draft.error(at, "expected `NODES LINKS [FLAGS [WEIGHTS]]`"))?;
-    let counts = Counts::new(draft, at, nodes, links)?;
+        head(first).ok_or_else(|| builder.error(at, "expected `NODES LINKS [FLAGS [WEIGHTS]]`"))?;
+    let counts = Counts::new(builder, at, nodes, links)?;
 
     // Each link as its lower end gives it, and as its higher end does.
     let mut mentions: [Vec<Mention<'_>>; 2] = Default::default();
     for (node, line) in (0..nodes as Node).zip(&mut lines) {
-        let (at, words) = (draft.offset_of(line), Vec::from_iter(line.split_whitespace()));
+        let (at, words) = (builder.offset_of(line), Vec::from_iter(line.split_whitespace()));
         let step = 1 + usize::from(has_weights);
         let split = words.split_at_checked(own).filter(|(_, neighbours)| neighbours.len() % step == 0);
         let (own, neighbours) =
-            split.ok_or_else(|| draft.error(at, "this line lacks a number that the flags promise"))?;
+            split.ok_or_else(|| builder.error(at, "this line lacks a number that the flags promise"))?;
         for (position, number) in own.iter().enumerate() {
-            draft.node_attribute(node, &format!("value{}", position + 1), Value::from_text(number))?;
+            builder.node_attribute(node, &format!("value{}", position + 1), Value::from_text(number))?;
         }
         for neighbour in neighbours.chunks(step) {
-            let other = counts.node(draft, neighbour[0])?;
+            let other = counts.node(builder, neighbour[0])?;
             mentions[usize::from(other < node)].push((
                 [node.min(other), node.max(other)],
                 neighbour.get(1).unwrap_or(&""),
@@ -72,7 +72,9 @@ pub(super) fn read(draft: &mut Draft<'_>) -> Read {
         }
     }
     if let Some(surplus) = lines.find(|line| !line.trim().is_empty()) {
-        return Err(draft.error(draft.offset_of(surplus), format!("the file promises {nodes} nodes, but goes on here")));
+        return Err(
+            builder.error(builder.offset_of(surplus), format!("the file promises {nodes} nodes, but goes on here"))
+        );
     }
 
     mentions.iter_mut().for_each(|half| half.sort_unstable());
@@ -92,11 +94,11 @@ pub(super) fn read(draft: &mut Draft<'_>) -> Read {
             one + 1,
             other + 1
         );
-        return Err(draft.error(at, cause));
+        return Err(builder.error(at, cause));
     }
     for &(ends, weight, at) in lower {
-        draft.link(at, ends, None)?;
-        has_weights.then(|| draft.link_attribute("weight", Value::from_text(weight))).transpose()?;
+        builder.link(at, ends, None)?;
+        has_weights.then(|| builder.link_attribute("weight", Value::from_text(weight))).transpose()?;
     }
-    counts.finish(draft, lower.len())
+    counts.finish(builder, lower.len())
 }

@@ -1,12 +1,11 @@
 //! A file's bytes to a graph. The format and the compression are found from the content.
 //!
-//! [`text`] unpacks and decodes, one module reads each format into a [`Draft`], and the draft
+//! [`text`] unpacks and decodes, one module reads each format into a [`GraphBuilder`], and the builder
 //! applies the rules that all formats share: weights, directions, loops and parallel links.
 
+mod builder;
 mod dimacs;
 mod dot;
-mod draft;
-mod error;
 mod format;
 mod gml;
 mod graphml;
@@ -16,6 +15,7 @@ mod metis;
 mod networkx;
 mod node_link;
 mod numbered;
+mod options;
 mod osm;
 mod table;
 #[cfg(test)]
@@ -26,54 +26,17 @@ mod workbook;
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use draft::{Draft, Read};
-pub use error::ImportError;
-pub(crate) use format::Format;
+use builder::{GraphBuilder, Read};
+use options::Weight;
+pub use options::{FileFormat, ImportOptions};
 pub(crate) use text::MaxUnpacked;
 use workbook::Workbook;
 
-use crate::graph::Graph;
+use crate::error::Error;
+use crate::graph::{Graph, Value};
 
 /// How deep the lists and subgraphs of a file may lie within one another.
 const MAX_NESTING: usize = 64;
-
-/// Which link attribute holds the weights.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) enum Weight {
-    /// The one named `weight`, in any case, if there is one.
-    #[default]
-    Usual,
-    Attribute(String),
-    Ignored,
-}
-
-impl From<Option<String>> for Weight {
-    fn from(said: Option<String>) -> Self {
-        match said {
-            None => Self::Usual,
-            Some(name) if name == "none" => Self::Ignored,
-            Some(name) => Self::Attribute(name),
-        }
-    }
-}
-
-/// What a user may say about a file. Each `None` leaves the matter to the file.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Options {
-    pub format: Option<Format>,
-    pub directed: Option<bool>,
-    pub weight: Weight,
-    /// The node attribute to use as id.
-    pub id: Option<String>,
-    /// A table's columns for the two ends of a link, by name or by number from 1.
-    pub source: Option<String>,
-    pub target: Option<String>,
-    /// A node table's column of ids.
-    pub node_id: Option<String>,
-    /// A workbook's sheet of links.
-    pub sheet: Option<String>,
-    pub max_unpacked: MaxUnpacked,
-}
 
 /// What was understood of a file, such as its `format` and `encoding`.
 pub(crate) type Reading = BTreeMap<String, String>;
@@ -87,44 +50,44 @@ pub(crate) struct Imported {
 }
 
 /// Reads a graph from the bytes of a file, and of a table of its `nodes`. Takes about linear time and memory.
-pub(crate) fn import(links: &[u8], nodes: Option<&[u8]>, options: &Options) -> Read<Imported> {
+pub(crate) fn import(links: &[u8], nodes: Option<&[u8]>, options: &ImportOptions) -> Read<Imported> {
     let (bytes, compression) = text::unpack(links, options.max_unpacked)?;
-    let mut source = Source::open(&bytes, options, false)?;
+    let mut source = InputFile::open(&bytes, options, false)?;
     source.reading.extend(compression.map(|name| ("compression".to_owned(), name.to_owned())));
-    let mut draft = format::read(&source, options)?;
+    let mut builder = format::read(&source, options)?;
 
-    let in_nodes = |error: ImportError| error.within("the node table");
+    let in_nodes = |error: Error| error.after("in the node table, ");
     let nodes = nodes.map(|nodes| text::unpack(nodes, options.max_unpacked)).transpose().map_err(in_nodes)?;
     let table = match &nodes {
-        Some((bytes, _)) => Some(Source::open(bytes, options, true).map_err(in_nodes)?),
-        None => source.nodes.as_deref().map(Source::of_sheet),
+        Some((bytes, _)) => Some(InputFile::open(bytes, options, true).map_err(in_nodes)?),
+        None => source.nodes.as_deref().map(InputFile::of_sheet),
     };
     match &table {
-        Some(table) => draft.absorb(format::read_nodes(table, options).map_err(in_nodes)?)?,
+        Some(table) => builder.absorb(format::read_nodes(table, options).map_err(in_nodes)?)?,
         None if options.node_id.is_some() => {
-            return Err(ImportError::new("`node_id` names a node table's column, but there is no such table"));
+            return Err(Error::bad_graph("there is no node table").in_field("node_id"));
         }
         None => {}
     }
-    draft.finish()
+    builder.finish()
 }
 
 /// A file without its packing and encoding.
 #[derive(Default)]
-struct Source<'a> {
+struct InputFile<'a> {
     bytes: &'a [u8],
     /// Empty for a map.
     text: Cow<'a, str>,
     /// What the bytes alone say of the format.
-    format: Option<Format>,
+    format: Option<FileFormat>,
     /// A workbook's sheet of nodes.
     nodes: Option<String>,
     reading: Reading,
     warnings: Vec<String>,
 }
 
-impl<'a> Source<'a> {
-    fn open(bytes: &'a [u8], options: &Options, is_nodes: bool) -> Read<Self> {
+impl<'a> InputFile<'a> {
+    fn open(bytes: &'a [u8], options: &ImportOptions, is_nodes: bool) -> Read<Self> {
         let noted = |key: &str, value: &str| Reading::from([(key.to_owned(), value.to_owned())]);
         if workbook::recognise(bytes) {
             let mut workbook = Workbook::open(bytes, options.max_unpacked)?;
@@ -145,10 +108,10 @@ impl<'a> Source<'a> {
             });
         }
         if options.sheet.is_some() && !is_nodes {
-            return Err(ImportError::new("`sheet` names a workbook's sheet, but this file is not a workbook"));
+            return Err(Error::bad_graph("this file is not a workbook").in_field("sheet"));
         }
         if osm::recognise(bytes) {
-            return Ok(Self { bytes, format: Some(Format::Osm), ..Self::default() });
+            return Ok(Self { bytes, format: Some(FileFormat::Osm), ..Self::default() });
         }
         let mut warnings = Vec::new();
         let (text, encoding) = text::decode(bytes, &mut warnings)?;
@@ -156,31 +119,28 @@ impl<'a> Source<'a> {
     }
 
     fn of_sheet(text: impl Into<Cow<'a, str>>) -> Self {
-        Self { text: text.into(), format: Some(Format::Workbook), ..Self::default() }
+        Self { text: text.into(), format: Some(FileFormat::Xlsx), ..Self::default() }
     }
 
-    fn draft<'d>(&'d self, options: &'d Options) -> Draft<'d> {
-        let mut draft = Draft::new(&self.text, self.bytes.len().max(self.text.len()), options);
-        (draft.reading, draft.warnings) = (self.reading.clone(), self.warnings.clone());
-        draft.delimiter = (self.format == Some(Format::Workbook)).then_some(b',');
-        draft
+    fn builder<'d>(&'d self, options: &'d ImportOptions) -> GraphBuilder<'d> {
+        let mut builder = GraphBuilder::new(&self.text, self.bytes.len().max(self.text.len()), options);
+        (builder.reading, builder.warnings) = (self.reading.clone(), self.warnings.clone());
+        builder.delimiter = (self.format == Some(FileFormat::Xlsx)).then_some(b',');
+        builder
     }
 }
 
-impl Graph {
-    /// Reads a graph from the bytes of a file in any format that the service takes.
-    ///
-    /// # Errors
-    /// If the file is broken; the message names the line and the cause.
-    pub fn read(bytes: &[u8]) -> Result<Self, ImportError> {
-        Self::read_with_nodes(bytes, None)
+/// The graph of `links`, each of which is two ids and a weight.
+pub(crate) fn from_links<S: AsRef<str>>(
+    links: impl IntoIterator<Item = (S, S, f64)>,
+    directed: bool,
+) -> Read<Imported> {
+    let options = ImportOptions { directed: Some(directed), ..ImportOptions::default() };
+    let mut builder = GraphBuilder::new("", usize::MAX, &options);
+    for (from, to, weight) in links {
+        let ends = [builder.node(0, from.as_ref())?, builder.node(0, to.as_ref())?];
+        builder.link(0, ends, None)?;
+        builder.link_attribute("weight", Value::Number(weight))?;
     }
-
-    /// The same, with a table of `nodes`.
-    ///
-    /// # Errors
-    /// If either file is broken.
-    pub fn read_with_nodes(links: &[u8], nodes: Option<&[u8]>) -> Result<Self, ImportError> {
-        import(links, nodes, &Options::default()).map(|imported| imported.graph)
-    }
+    builder.finish()
 }

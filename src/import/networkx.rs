@@ -4,7 +4,7 @@
 //! Oslo Bergen {'weight': 7, 'owner': 'us'}
 //! ```
 
-use super::draft::{Draft, Read};
+use super::builder::{GraphBuilder, Read};
 use crate::graph::Value;
 
 fn lines(text: &str) -> impl Iterator<Item = &str> {
@@ -52,18 +52,18 @@ fn plain(literal: &str) -> String {
     unquoted.map_or(bare.to_owned(), |text| text.replace("\\'", "'").replace("\\\\", "\\"))
 }
 
-pub(super) fn read(draft: &mut Draft<'_>) -> Read {
-    for line in lines(draft.text) {
-        let at = draft.offset_of(line);
+pub(super) fn read(builder: &mut GraphBuilder<'_>) -> Read {
+    for line in lines(builder.text) {
+        let at = builder.offset_of(line);
         let ([from, to], fields) =
-            parts(line).ok_or_else(|| draft.error(at, "expected `FROM TO {…}`, with no space in an id"))?;
-        let ends = [draft.node(at, from)?, draft.node(at, to)?];
-        draft.link(at, ends, None)?;
+            parts(line).ok_or_else(|| builder.error(at, "expected `FROM TO {…}`, with no space in an id"))?;
+        let ends = [builder.node(at, from)?, builder.node(at, to)?];
+        builder.link(at, ends, None)?;
         for field in outermost(fields, ',') {
             match Vec::from_iter(outermost(field, ':'))[..] {
                 [_, "None"] => {}
-                [name, value] => draft.link_attribute(&plain(name), Value::from_text(&plain(value)))?,
-                _ => return Err(draft.error(at, format!("expected `'name': value`, but found `{field:.40}`"))),
+                [name, value] => builder.link_attribute(&plain(name), Value::from_text(&plain(value)))?,
+                _ => return Err(builder.error(at, format!("expected `'name': value`, but found `{field:.40}`"))),
             }
         }
     }

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::draft::{At, Draft, Read};
-use super::error::ImportError;
+use super::builder::{GraphBuilder, Offset, Read};
+use crate::error::Error;
 use crate::graph::Value;
 
 /// Nodes and links stay unread slices of the text, which gives each its line.
@@ -20,53 +20,53 @@ struct Document<'a> {
     links: Vec<&'a RawValue>,
 }
 
-pub(super) fn read(draft: &mut Draft<'_>) -> Read {
-    if !draft.text.trim_start().starts_with('{') {
-        return Err(ImportError::new(
+pub(super) fn read(builder: &mut GraphBuilder<'_>) -> Read {
+    if !builder.text.trim_start().starts_with('{') {
+        return Err(Error::bad_graph(
             "node-link JSON is an object with `nodes` and `links`, but this is not an object",
         ));
     }
     let document: Document<'_> =
-        serde_json::from_str(draft.text).map_err(|error| ImportError::new(format!("not node-link JSON: {error}")))?;
-    draft.directed = document.directed.unwrap_or(false);
+        serde_json::from_str(builder.text).map_err(|error| Error::bad_graph(format!("not node-link JSON: {error}")))?;
+    builder.directed = document.directed.unwrap_or(false);
     let mut has_ids = None;
     for (position, raw) in document.nodes.iter().enumerate() {
-        let (at, mut fields) = fields(draft, raw, "node")?;
+        let (at, mut fields) = fields(builder, raw, "node")?;
         // D3 leaves ids out, and its links then give positions.
         let id = match (*has_ids.get_or_insert(fields.contains_key("id")), fields.remove("id")) {
             (true, Some(id)) => id.text().into_owned(),
             (false, None) => position.to_string(),
-            _ => return Err(draft.error(at, "some nodes have an `id` and some have none")),
+            _ => return Err(builder.error(at, "some nodes have an `id` and some have none")),
         };
-        let node = draft.declare(at, &id)?;
-        fields.into_iter().try_for_each(|(name, value)| draft.node_attribute(node, &name, value))?;
+        let node = builder.declare(at, &id)?;
+        fields.into_iter().try_for_each(|(name, value)| builder.node_attribute(node, &name, value))?;
     }
     for raw in document.links {
-        let (at, mut fields) = fields(draft, raw, "link")?;
+        let (at, mut fields) = fields(builder, raw, "link")?;
         let mut end = |name: &str| match fields.remove(name) {
-            Some(id) => draft.node(at, &id.text()),
-            None => Err(draft.error(at, format!("a link has no `{name}`"))),
+            Some(id) => builder.node(at, &id.text()),
+            None => Err(builder.error(at, format!("a link has no `{name}`"))),
         };
         let ends = [end("source")?, end("target")?];
-        draft.link(at, ends, None)?;
-        fields.into_iter().try_for_each(|(name, value)| draft.link_attribute(&name, value))?;
+        builder.link(at, ends, None)?;
+        fields.into_iter().try_for_each(|(name, value)| builder.link_attribute(&name, value))?;
     }
     Ok(())
 }
 
 /// The place and the fields of an object, without those that are null. A field that is not a string
 /// keeps its spelling, so a long integer id loses no digits.
-fn fields(draft: &Draft<'_>, raw: &RawValue, what: &str) -> Read<(At, BTreeMap<String, Value>)> {
-    let at = draft.offset_of(raw.get());
+fn fields(builder: &GraphBuilder<'_>, raw: &RawValue, what: &str) -> Read<(Offset, BTreeMap<String, Value>)> {
+    let at = builder.offset_of(raw.get());
     let fields: BTreeMap<String, &RawValue> =
-        serde_json::from_str(raw.get()).map_err(|_| draft.error(at, format!("a {what} must be an object")))?;
+        serde_json::from_str(raw.get()).map_err(|_| builder.error(at, format!("a {what} must be an object")))?;
     let value = |raw: &RawValue| match raw.get() {
         quoted if quoted.starts_with('"') => serde_json::from_str(quoted)
             .map(Value::Text)
-            .map_err(|_| draft.error(at, format!("{quoted} is not valid Unicode"))),
+            .map_err(|_| builder.error(at, format!("{quoted} is not valid Unicode"))),
         nested if nested.starts_with(['[', '{']) => {
             let compact = serde_json::from_str::<serde_json::Value>(nested).map(|value| value.to_string());
-            compact.map(|text| Value::Text(text.into())).map_err(|error| draft.error(at, error))
+            compact.map(|text| Value::Text(text.into())).map_err(|error| builder.error(at, error))
         }
         plain => Ok(Value::from_text(plain)),
     };

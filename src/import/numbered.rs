@@ -1,35 +1,36 @@
 //! What the formats share that number their nodes from 1, and state their counts first.
 
-use super::draft::{At, Draft, Read};
-use crate::ids::Node;
+use super::builder::{GraphBuilder, Offset, Read};
+use crate::nodes::Node;
 
 /// The counts that a file promises.
 pub(super) struct Counts {
-    at: At,
+    at: Offset,
     pub nodes: usize,
     links: usize,
 }
 
 impl Counts {
-    pub fn new(draft: &Draft<'_>, at: At, nodes: usize, links: usize) -> Read<Self> {
-        draft.check_node_count(nodes).map(|()| Self { at, nodes, links })
+    pub fn new(builder: &GraphBuilder<'_>, at: Offset, nodes: usize, links: usize) -> Read<Self> {
+        builder.check_node_count(nodes).map(|()| Self { at, nodes, links })
     }
 
-    pub fn node(&self, draft: &Draft<'_>, word: &str) -> Read<Node> {
+    pub fn node(&self, builder: &GraphBuilder<'_>, word: &str) -> Read<Node> {
         match word.parse::<usize>() {
             Ok(number) if (1..=self.nodes).contains(&number) => Ok(number as Node - 1),
             _ => {
-                Err(draft.error(draft.offset_of(word), format!("`{word:.40}` is not a node from 1 to {}", self.nodes)))
+                Err(builder
+                    .error(builder.offset_of(word), format!("`{word:.40}` is not a node from 1 to {}", self.nodes)))
             }
         }
     }
 
     /// Declares the nodes, if the file had as many links as it promised.
-    pub fn finish(self, draft: &mut Draft<'_>, found: usize) -> Read {
+    pub fn finish(self, builder: &mut GraphBuilder<'_>, found: usize) -> Read {
         if found != self.links {
-            return Err(draft.error(self.at, format!("it promises {} links, but the file has {found}", self.links)));
+            return Err(builder.error(self.at, format!("it promises {} links, but the file has {found}", self.links)));
         }
-        (1..=self.nodes).try_for_each(|number| draft.declare(self.at, &number.to_string()).map(drop))
+        (1..=self.nodes).try_for_each(|number| builder.declare(self.at, &number.to_string()).map(drop))
     }
 }
 

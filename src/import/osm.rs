@@ -3,8 +3,8 @@
 use osmpbf::{Element, ElementReader, Way};
 use rustc_hash::FxHashMap;
 
-use super::draft::{Draft, MAX_NODES, Read};
-use super::error::ImportError;
+use super::builder::{GraphBuilder, MAX_NODES, Read};
+use crate::error::Error;
 use crate::graph::Value;
 
 /// The values of `highway` that are for cars. The first five have slip roads too, which end in `_link`.
@@ -72,11 +72,11 @@ fn metres(one: [f64; 2], other: [f64; 2]) -> f64 {
 
 fn each_element(bytes: &[u8], visit: impl FnMut(Element<'_>)) -> Read {
     let read = ElementReader::new(bytes).for_each(visit);
-    read.map_err(|error| ImportError::new(format!("the map is damaged or cut off: {error}")))
+    read.map_err(|error| Error::bad_graph(format!("the map is damaged or cut off: {error}")))
 }
 
 /// Reads the roads first, so that only their nodes' places need be kept.
-pub(super) fn read(draft: &mut Draft<'_>, bytes: &[u8]) -> Read {
+pub(super) fn read(builder: &mut GraphBuilder<'_>, bytes: &[u8]) -> Read {
     let (mut roads, mut mentions) = (Vec::new(), 0);
     each_element(bytes, |element| {
         if let Element::Way(way) = element
@@ -87,9 +87,9 @@ pub(super) fn read(draft: &mut Draft<'_>, bytes: &[u8]) -> Read {
             roads.push(road);
         }
     })?;
-    draft.check_node_count(mentions / 2)?;
+    builder.check_node_count(mentions / 2)?;
     if roads.is_empty() {
-        return Err(ImportError::new("the map has no road that a car may drive on"));
+        return Err(Error::bad_graph("the map has no road that a car may drive on"));
     }
     let mut places: FxHashMap<i64, Option<[f64; 2]>> =
         roads.iter().flat_map(|road| &road.nodes).map(|&id| (id, None)).collect();
@@ -108,20 +108,20 @@ pub(super) fn read(draft: &mut Draft<'_>, bytes: &[u8]) -> Read {
             clipped += 1;
             continue;
         };
-        let ends = [draft.node(0, &pair[0].to_string())?, draft.node(0, &pair[1].to_string())?];
+        let ends = [builder.node(0, &pair[0].to_string())?, builder.node(0, &pair[1].to_string())?];
         for (node, [latitude, longitude]) in ends.into_iter().zip([start, end]) {
             if node == known {
-                draft.node_attribute(node, "lat", Value::Number(latitude))?;
-                draft.node_attribute(node, "lon", Value::Number(longitude))?;
+                builder.node_attribute(node, "lat", Value::Number(latitude))?;
+                builder.node_attribute(node, "lon", Value::Number(longitude))?;
                 known += 1;
             }
         }
-        draft.link(0, ends, Some(road.one_way))?;
-        draft.link_attribute("weight", Value::Number(metres(start, end)))?;
-        road.attributes.iter().try_for_each(|(name, value)| draft.link_attribute(name, value.clone()))?;
+        builder.link(0, ends, Some(road.one_way))?;
+        builder.link_attribute("weight", Value::Number(metres(start, end)))?;
+        road.attributes.iter().try_for_each(|(name, value)| builder.link_attribute(name, value.clone()))?;
     }
     if clipped > 0 {
-        draft
+        builder
             .warnings
             .push(format!("{clipped} stretches of road were left out, because the map lacks one of their ends"));
     }

@@ -5,10 +5,10 @@ use std::io::{self, Read};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::ImportError;
+use crate::error::{Code, Error};
 
 /// The most bytes that a file may hold once it is unpacked.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct MaxUnpacked(pub u64);
 
 impl Default for MaxUnpacked {
@@ -18,8 +18,9 @@ impl Default for MaxUnpacked {
 }
 
 impl MaxUnpacked {
-    pub(super) fn passed(self) -> ImportError {
-        ImportError::past_limit(format!("the file unpacks to more than {}", bytesize::ByteSize(self.0)))
+    pub(super) fn passed(self) -> Error {
+        Error::new(Code::TooLarge, format!("the file unpacks to more than {}", bytesize::ByteSize(self.0)))
+            .with_limit("max_unpacked")
     }
 }
 
@@ -27,7 +28,7 @@ impl MaxUnpacked {
 const MAX_XZ_KIB: u32 = 512 * 1024;
 
 /// `bytes` without their compression, and its name.
-pub(super) fn unpack(bytes: &[u8], most: MaxUnpacked) -> Result<(Cow<'_, [u8]>, Option<&'static str>), ImportError> {
+pub(super) fn unpack(bytes: &[u8], most: MaxUnpacked) -> Result<(Cow<'_, [u8]>, Option<&'static str>), Error> {
     let (name, reader): (_, io::Result<Box<dyn Read>>) = match bytes {
         [0x1f, 0x8b, ..] => ("gzip", Ok(Box::new(flate2::read::MultiGzDecoder::new(bytes)))),
         [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => {
@@ -43,23 +44,20 @@ pub(super) fn unpack(bytes: &[u8], most: MaxUnpacked) -> Result<(Cow<'_, [u8]>, 
     };
     let mut unpacked = Vec::new();
     match reader.and_then(|reader| reader.take(most.0.saturating_add(1)).read_to_end(&mut unpacked)) {
-        Err(error) => Err(ImportError::new(format!("the {name} data is damaged or cut off: {error}"))),
+        Err(error) => Err(Error::bad_graph(format!("the {name} data is damaged or cut off: {error}"))),
         Ok(length) if length as u64 > most.0 => Err(most.passed()),
         Ok(_) => Ok((unpacked.into(), Some(name))),
     }
 }
 
 /// The text in `bytes`, with `\n` for each line end, and its encoding's name.
-pub(super) fn decode<'a>(
-    bytes: &'a [u8],
-    warnings: &mut Vec<String>,
-) -> Result<(Cow<'a, str>, &'static str), ImportError> {
+pub(super) fn decode<'a>(bytes: &'a [u8], warnings: &mut Vec<String>) -> Result<(Cow<'a, str>, &'static str), Error> {
     let marked = Encoding::for_bom(bytes).or_else(|| Some((unmarked_utf16(bytes).or_else(|| declared(bytes))?, 0)));
     let (mut encoding, mark_length) = marked.unwrap_or((UTF_8, 0));
     let (mut text, is_broken) = encoding.decode_without_bom_handling(&bytes[mark_length..]);
     if text.contains('\0') {
         let is_old_workbook = bytes.starts_with(&[0xd0, 0xcf, 0x11, 0xe0]);
-        return Err(ImportError::new(match is_old_workbook {
+        return Err(Error::bad_graph(match is_old_workbook {
             true => "the file is an .xls workbook, or one with a password; save it as a plain .xlsx",
             false => "the file has a NUL byte, so it is not text; nor is it an .xlsx workbook or an OpenStreetMap PBF",
         }));
@@ -68,7 +66,7 @@ pub(super) fn decode<'a>(
         let line = text.split('\u{fffd}').next().unwrap_or_default().split('\n').count();
         // Text that is UTF-8 in other places is damaged, not in another encoding.
         if marked.is_some() || text.chars().any(|character| !character.is_ascii() && character != '\u{fffd}') {
-            return Err(ImportError::new(format!(
+            return Err(Error::bad_graph(format!(
                 "line {line}: the text is not valid {}; save it as UTF-8",
                 encoding.name()
             )));

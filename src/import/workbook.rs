@@ -6,16 +6,16 @@ use std::io::{Cursor, Read as _};
 
 use calamine::{DataRef, Reader, SheetVisible, Xlsx};
 
-use super::ImportError;
-use super::draft::Read;
+use super::builder::Read;
 use super::text::MaxUnpacked;
+use crate::error::Error;
 
 pub(super) fn recognise(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04")
 }
 
-fn broken(error: impl Display) -> ImportError {
-    ImportError::new(format!("the file is a zip archive, but not a whole .xlsx workbook: {error}"))
+fn broken(error: impl Display) -> Error {
+    Error::bad_graph(format!("the file is a zip archive, but not a whole .xlsx workbook: {error}"))
 }
 
 pub(super) struct Workbook<'a>(Xlsx<Cursor<&'a [u8]>>, MaxUnpacked);
@@ -53,11 +53,9 @@ impl<'a> Workbook<'a> {
         });
         match (&sheets[..], asked) {
             ([only], None) => Ok(only.clone()),
-            ([], None) => Err(ImportError::new("the workbook has no sheet with links in it")),
-            _ => Err(ImportError::new(format!(
-                "give the sheet that holds the links as `sheet`: one of `{}`",
-                sheets.join("`, `")
-            ))),
+            ([], None) => Err(Error::bad_graph("the workbook has no sheet with links in it")),
+            _ => Err(Error::bad_graph(format!("the workbook has the sheets `{}`", sheets.join("`, `")))
+                .with_hint("give the one that holds the links as {sheet}")),
         }
     }
 

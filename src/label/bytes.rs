@@ -59,13 +59,11 @@ pub(crate) fn put_slice(out: &mut Vec<u8>, slice: &[u8]) {
 }
 
 /// How many bytes [`put_number`] writes.
-#[cfg(feature = "server")]
 pub(crate) fn number_bytes(number: usize) -> usize {
     (number | 1).ilog2() as usize / 7 + 1
 }
 
 /// How many bytes [`put_slice`] writes.
-#[cfg(feature = "server")]
 pub(crate) fn slice_bytes(slice: &[u8]) -> usize {
     number_bytes(slice.len()) + slice.len()
 }

@@ -13,22 +13,17 @@ const MAX_BYTES: usize = 64 << 20;
 
 thread_local! {
     /// Hits and misses. Threads that shared one counter would slow each other down.
-    static TALLY: Cell<[u64; 2]> = const { Cell::new([0; 2]) };
+    static COUNTS: Cell<[u64; 2]> = const { Cell::new([0; 2]) };
 }
-
-#[cfg(feature = "server")]
 static REPORTED: [std::sync::atomic::AtomicU64; 2] = [const { std::sync::atomic::AtomicU64::new(0) }; 2];
 
-/// Adds this thread's hits and misses to [those of the process](cache_tally).
-#[cfg(feature = "server")]
-pub(crate) fn report_cache_tally() {
-    for (total, more) in REPORTED.iter().zip(TALLY.take()).filter(|&(_, more)| more > 0) {
+/// Adds this thread's hits and misses to [those of the process](cache_counts).
+pub(crate) fn report_cache_counts() {
+    for (total, more) in REPORTED.iter().zip(COUNTS.take()).filter(|&(_, more)| more > 0) {
         total.fetch_add(more, Ordering::Relaxed);
     }
 }
-
-#[cfg(feature = "server")]
-pub(crate) fn cache_tally() -> [u64; 2] {
+pub(crate) fn cache_counts() -> [u64; 2] {
     REPORTED.each_ref().map(|total| total.load(Ordering::Relaxed))
 }
 
@@ -47,25 +42,25 @@ impl Cache {
         Self { pieces, entries: OnceLock::new(), room: AtomicUsize::new(MAX_BYTES) }
     }
 
-    pub fn place(&self, piece: u32) -> Place<'_> {
-        Place { cache: self, piece }
+    pub fn entry(&self, piece: u32) -> CacheEntry<'_> {
+        CacheEntry { cache: self, piece }
     }
 }
 
-/// One piece's place in a cache.
+/// One piece's entry in a cache.
 #[derive(Clone, Copy)]
-pub(crate) struct Place<'a> {
+pub(crate) struct CacheEntry<'a> {
     cache: &'a Cache,
     piece: u32,
 }
 
-impl<'a> Place<'a> {
+impl<'a> CacheEntry<'a> {
     /// The piece's `count` numbers, which `unpack` fills in the first time. `None` if there is no room.
     pub fn numbers(self, count: usize, unpack: impl FnOnce(&mut [f64])) -> Option<&'a [f64]> {
         let Cache { pieces, entries, room } = self.cache;
         let entry = &entries.get_or_init(|| (0..*pieces).map(|_| Entry::new()).collect())[self.piece as usize];
         let is_miss = entry.get().is_none();
-        TALLY.with(|tally| tally.update(|[hits, misses]| [hits + u64::from(!is_miss), misses + u64::from(is_miss)]));
+        COUNTS.with(|counts| counts.update(|[hits, misses]| [hits + u64::from(!is_miss), misses + u64::from(is_miss)]));
         if is_miss {
             let take = |room: usize| room.checked_sub(count.checked_mul(size_of::<f64>())?);
             room.fetch_update(Ordering::Relaxed, Ordering::Relaxed, take).ok()?;
@@ -99,9 +94,9 @@ mod tests {
     #[test]
     fn a_piece_is_unpacked_once_and_only_while_there_is_room() {
         let cache = Cache { room: AtomicUsize::new(40), ..Cache::new(3) };
-        assert_eq!(cache.place(0).numbers(3, |numbers| numbers.fill(7.0)), Some(&[7.0; 3][..]));
-        assert_eq!(cache.place(0).numbers(3, |_| panic!("again")), Some(&[7.0; 3][..]));
-        assert_eq!(cache.place(1).numbers(3, |_| panic!("past the bound")), None);
-        assert_eq!(cache.place(2).numbers(2, |numbers| numbers.fill(1.0)), Some(&[1.0; 2][..]));
+        assert_eq!(cache.entry(0).numbers(3, |numbers| numbers.fill(7.0)), Some(&[7.0; 3][..]));
+        assert_eq!(cache.entry(0).numbers(3, |_| panic!("again")), Some(&[7.0; 3][..]));
+        assert_eq!(cache.entry(1).numbers(3, |_| panic!("past the bound")), None);
+        assert_eq!(cache.entry(2).numbers(2, |numbers| numbers.fill(1.0)), Some(&[1.0; 2][..]));
     }
 }

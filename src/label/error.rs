@@ -1,6 +1,7 @@
 //! Why labels give no answer.
 
-use super::Scheme;
+use super::format::Scheme;
+use crate::budget::OverBudget;
 
 /// Why labels give no answer.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -38,6 +39,12 @@ pub enum DecodeError {
     /// The question takes more work than a decoder allows itself.
     #[error("the question takes more work than one decode may; name fewer nodes, or use a simpler formula")]
     OverBudget,
+}
+
+impl From<OverBudget> for DecodeError {
+    fn from(_: OverBudget) -> Self {
+        Self::OverBudget
+    }
 }
 
 /// Fails with [`DecodeError::Damaged`] unless `holds`.

@@ -5,15 +5,11 @@
 //!   4 + 4 bits      5 bytes      …       4 bytes
 //! ```
 
-use std::fmt;
-
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 
 use super::error::{DecodeError, require};
-
-/// The version of the label, header and bundle formats that this release writes.
-pub(super) const VERSION: u8 = 1;
+use super::format::{Format, Scheme};
 
 /// What a frame adds to its body.
 pub(crate) const FRAME_BYTES: usize = 10;
@@ -21,62 +17,41 @@ pub(crate) const FRAME_BYTES: usize = 10;
 /// A hash of a whole labeling, which tells its labels from all others.
 pub(crate) type Fingerprint = [u8; 5];
 
-/// The kind of question that a labeling answers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Scheme {
-    /// Whether a link leads from one node to another.
-    Adjacency = 1,
-    /// The components, and which nodes share one.
-    Connectivity = 2,
-    /// The length of a shortest route.
-    Distance = 3,
-    /// The value of one formula.
-    Formula = 4,
+/// What a frame holds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Kind {
+    /// A node's label. Its four bits are its scheme's number.
+    Node,
+    /// A formula's header. Its four bits are 0.
+    Header,
 }
 
-impl Scheme {
-    pub(crate) fn from_code(code: u8) -> Result<Self, DecodeError> {
-        [Self::Adjacency, Self::Connectivity, Self::Distance, Self::Formula]
-            .into_iter()
-            .find(|&scheme| scheme as u8 == code)
-            .ok_or(DecodeError::Damaged("its scheme is unknown"))
-    }
-}
-
-impl fmt::Display for Scheme {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(match self {
-            Self::Adjacency => "adjacency",
-            Self::Connectivity => "connectivity",
-            Self::Distance => "distance",
-            Self::Formula => "formula",
-        })
-    }
-}
-
-/// A checked frame. Its `kind` is a label's [`Scheme`], or [`Frame::HEADER`].
+/// A checked frame.
 pub(crate) struct Frame<'a> {
-    pub kind: u8,
+    pub kind: Kind,
+    pub format: Format,
     pub fingerprint: Fingerprint,
     pub body: &'a [u8],
 }
 
 impl<'a> Frame<'a> {
-    pub const HEADER: u8 = 0;
-
     pub fn open(bytes: &'a [u8]) -> Result<Self, DecodeError> {
         let short = DecodeError::Damaged("it is shorter than a frame");
         let ([first, fingerprint @ ..], body) = checked(bytes)?.split_first_chunk::<6>().ok_or(short)?;
-        match first >> 4 {
-            VERSION => Ok(Self { kind: first & 0xf, fingerprint: *fingerprint, body }),
-            other => Err(DecodeError::UnknownVersion(other)),
-        }
+        let (kind, code) = match first & 0xf {
+            0 => (Kind::Header, Scheme::Formula as u8),
+            code => (Kind::Node, code),
+        };
+        Ok(Self { kind, format: Format::new(code, first >> 4)?, fingerprint: *fingerprint, body })
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {
         let mut bytes = Vec::with_capacity(FRAME_BYTES + self.body.len());
-        bytes.push(VERSION << 4 | self.kind);
+        let kind = match self.kind {
+            Kind::Node => self.format.scheme as u8,
+            Kind::Header => 0,
+        };
+        bytes.push(self.format.version << 4 | kind);
         bytes.extend(self.fingerprint);
         bytes.extend(self.body);
         bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
@@ -105,4 +80,21 @@ pub fn to_text(bytes: &[u8]) -> String {
 /// [`DecodeError::Damaged`] if `text` is not base64url without padding.
 pub fn from_text(text: &str) -> Result<Vec<u8>, DecodeError> {
     URL_SAFE_NO_PAD.decode(text).map_err(|_| DecodeError::Damaged("it is not base64url without padding"))
+}
+
+impl Format {
+    /// The format of the scheme numbered `code`, if this release reads that `version` of it.
+    pub fn new(code: u8, version: u8) -> Result<Self, DecodeError> {
+        let scheme = Scheme::ALL.into_iter().find(|&scheme| scheme as u8 == code);
+        let newest = scheme.map_or(1, |scheme| scheme.newest().version);
+        if !(1..=newest).contains(&version) {
+            return Err(DecodeError::UnknownVersion(version));
+        }
+        Ok(Self { scheme: scheme.ok_or(DecodeError::Damaged("its scheme is unknown"))?, version })
+    }
+
+    /// Reads what [`Self::to_byte`] wrote.
+    pub fn from_byte(byte: u8) -> Result<Self, DecodeError> {
+        Self::new(byte & 0xf, (byte >> 4) + 1)
+    }
 }

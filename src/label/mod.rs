@@ -1,46 +1,30 @@
 //! Labels as bytes: the frame, the field codecs, whole labelings and bundles.
 //!
-//! Nothing here knows what a piece means; that is each scheme's business.
+//! Nothing here knows what a piece means; each scheme does.
 
 mod bit_reader;
-#[cfg(feature = "server")]
-mod bit_writer;
-#[cfg(feature = "server")]
-mod branch;
+#[cfg(feature = "build")]
+pub(crate) mod build;
 mod bundle;
 mod bytes;
 mod cache;
 mod error;
+mod format;
 mod frame;
-#[cfg(feature = "server")]
-mod index;
 mod labeling;
+mod pieces;
 mod view;
 
-#[cfg(feature = "server")]
-pub(crate) use bit_reader::index_width;
-pub(crate) use bit_reader::{BitReader, WIDEST};
-#[cfg(feature = "server")]
-pub(crate) use bit_writer::BitWriter;
-#[cfg(feature = "server")]
-pub(crate) use branch::{Branch, EMPTY_LABEL_BYTES, Forest};
+pub(crate) use bit_reader::{BitReader, WIDEST, index_width};
 pub use bundle::Bundle;
-#[cfg(feature = "server")]
-pub(crate) use bundle::BundleWriter;
-pub(crate) use cache::Place;
+pub(crate) use cache::{CacheEntry, cache_counts, report_cache_counts};
 pub use error::DecodeError;
 pub(crate) use error::require;
-#[cfg(feature = "server")]
-pub(crate) use frame::FRAME_BYTES;
-pub(crate) use frame::{Fingerprint, Frame};
-pub use frame::{Scheme, from_text, to_text};
+pub(crate) use format::Format;
+pub use format::Scheme;
+pub(crate) use frame::{FRAME_BYTES, Fingerprint, Frame, Kind};
+pub use frame::{from_text, to_text};
 pub use labeling::Labeling;
+pub(crate) use pieces::{Piece, Pieces};
 pub use view::Label;
-pub(crate) use view::{Piece, Pieces};
-#[cfg(feature = "server")]
-pub(crate) use {
-    bundle::bundle_of,
-    cache::{cache_tally, report_cache_tally},
-    index::{Indexed, Layout, Pages},
-    view::Loaded,
-};
+pub(crate) use view::Loaded;

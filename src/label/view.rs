@@ -2,43 +2,31 @@
 
 use std::fmt;
 
-use smallvec::SmallVec;
-
 use super::bytes::{ByteReader, put_number, put_slice};
-use super::cache::Place;
 use super::error::DecodeError;
-use super::frame::{Fingerprint, Frame, Scheme};
-use super::labeling::{Labeling, Path};
+use super::format::{Format, Scheme};
+use super::frame::{Fingerprint, Frame, Kind};
+use super::pieces::{Path, Piece, PieceTree, Pieces};
 
 /// One node's label: the pieces on its path from the root, then the few bits that are its own.
 ///
-/// A label comes from [`Label::parse`] or from a [`Labeling`]. Decoders cannot tell which, so a
+/// A label comes from [`Label::parse`] or from a [`Labeling`](crate::Labeling). Decoders cannot tell which, so a
 /// question by id reads exactly what a question by label reads.
 #[derive(Clone)]
 pub struct Label<'a> {
-    pub(super) scheme: Scheme,
+    pub(crate) format: Format,
     pub(crate) fingerprint: Fingerprint,
-    pub(super) source: Source<'a>,
+    pub(super) storage: Storage<'a>,
     pub(crate) own: &'a [u8],
 }
 
 /// Where a label's pieces are.
 #[derive(Clone, Copy)]
-pub(super) enum Source<'a> {
+pub(super) enum Storage<'a> {
     /// So many, each after its length.
     Bytes(usize, &'a [u8]),
-    Stored(&'a Labeling, &'a [Path]),
+    Stored(&'a PieceTree, &'a [Path]),
 }
-
-#[derive(Clone, Copy)]
-pub(crate) struct Piece<'a> {
-    pub bytes: &'a [u8],
-    /// Where what is unpacked from it may be kept for later questions.
-    pub place: Option<Place<'a>>,
-}
-
-/// The labels of a road map have fewer pieces than this list holds without the heap.
-pub(crate) type Pieces<'a> = SmallVec<[Piece<'a>; 80]>;
 
 impl<'a> Label<'a> {
     /// Checks the frame of `bytes` and finds the pieces in them, without copying any.
@@ -47,19 +35,19 @@ impl<'a> Label<'a> {
     /// [`DecodeError::Damaged`] or [`DecodeError::UnknownVersion`].
     pub fn parse(bytes: &'a [u8]) -> Result<Self, DecodeError> {
         let frame = Frame::open(bytes)?;
-        if frame.kind == Frame::HEADER {
+        if frame.kind == Kind::Header {
             return Err(DecodeError::Damaged("it is a header, where a label is needed"));
         }
         let mut body = ByteReader(frame.body);
         let (count, pieces) = (body.count()?, body.0);
         (0..count).try_for_each(|_| body.slice().map(drop))?;
-        let source = Source::Bytes(count, pieces);
-        Ok(Self { scheme: Scheme::from_code(frame.kind)?, fingerprint: frame.fingerprint, source, own: body.0 })
+        let storage = Storage::Bytes(count, pieces);
+        Ok(Self { format: frame.format, fingerprint: frame.fingerprint, storage, own: body.0 })
     }
 
     /// The kind of question that this label answers.
     pub fn scheme(&self) -> Scheme {
-        self.scheme
+        self.format.scheme
     }
 
     /// The bytes that [`Label::parse`] reads.
@@ -69,7 +57,7 @@ impl<'a> Label<'a> {
         put_number(&mut body, pieces.len());
         pieces.iter().for_each(|piece| put_slice(&mut body, piece.bytes));
         body.extend(self.own);
-        Frame { kind: self.scheme as u8, fingerprint: self.fingerprint, body: &body }.to_bytes()
+        Frame { kind: Kind::Node, format: self.format, fingerprint: self.fingerprint, body: &body }.to_bytes()
     }
 
     pub(crate) fn pieces(&self) -> Pieces<'a> {
@@ -82,28 +70,25 @@ impl<'a> Label<'a> {
     /// large to return where time counts.
     #[inline]
     pub(crate) fn last_pieces(&self, most: usize, pieces: &mut Pieces<'a>) {
-        match self.source {
-            Source::Bytes(count, bytes) => {
+        match self.storage {
+            Storage::Bytes(count, bytes) => {
                 let mut reader = ByteReader(bytes);
                 let all = (0..count).map_while(|_| reader.slice().ok());
-                pieces.extend(all.skip(count.saturating_sub(most)).map(|bytes| Piece { bytes, place: None }));
+                pieces.extend(all.skip(count.saturating_sub(most)).map(|bytes| Piece { bytes, cache_entry: None }));
             }
-            Source::Stored(labeling, paths) => {
-                labeling.pieces_backward(paths, most, pieces);
+            Storage::Stored(tree, paths) => {
+                tree.pieces_backward(paths, most, pieces);
                 pieces.reverse();
             }
         }
     }
 }
 
-/// A label that is at hand, or whose bytes were fetched.
-#[cfg(feature = "server")]
+/// A label that is in memory, or whose bytes were fetched.
 pub(crate) enum Loaded<'a> {
     Held(Label<'a>),
     Fetched(Vec<u8>),
 }
-
-#[cfg(feature = "server")]
 impl Loaded<'_> {
     pub fn label(&self) -> Result<Label<'_>, DecodeError> {
         match self {

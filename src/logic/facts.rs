@@ -1,7 +1,7 @@
 //! All that a formula can see of a graph, or of the patch of one that some labels show.
 
 use super::program::Kinds;
-use crate::ids::Node;
+use crate::nodes::Node;
 
 /// Each node's neighbours in rising order, with the kinds of link to them.
 pub(crate) struct KindedLinks {
@@ -41,6 +41,16 @@ impl KindedLinks {
         self.starts.len() - 1
     }
 
+    /// The links among `nodes`, each of which then goes by its position there.
+    pub fn among(&self, nodes: &[Node], position: impl Fn(Node) -> Option<usize> + Copy) -> Self {
+        let renumbered = move |&(other, kinds): &(Node, Kinds)| Some((position(other)? as Node, kinds));
+        Self::from_rows(nodes.iter().map(|&node| self.of(node).iter().filter_map(renumbered)))
+    }
+
+    pub fn link_count(&self) -> usize {
+        self.all.len() / 2
+    }
+
     /// The same nodes, with only the links whose ends are `kept` together.
     pub fn retaining(&self, kept: impl Fn(Node, Node) -> bool + Copy) -> Self {
         let row = |node| self.of(node).iter().copied().filter(move |&(other, _)| kept(node, other));
@@ -64,74 +74,5 @@ impl Facts {
     /// The same nodes, with only the links whose ends are `kept` together.
     pub fn retaining(&self, kept: impl Fn(Node, Node) -> bool + Copy) -> Self {
         Self { links: self.links.retaining(kept), node_tests: self.node_tests, passed: self.passed.clone() }
-    }
-}
-
-#[cfg(feature = "server")]
-mod building {
-    use super::super::syntax::Test;
-    use super::super::{Kinds, Query};
-    use super::{Facts, KindedLinks};
-    use crate::graph::{Attributes, Graph, LinkId, Neighbours};
-    use crate::ids::Node;
-
-    impl KindedLinks {
-        /// The links among `nodes`, each of which then goes by its position there.
-        pub fn among(&self, nodes: &[Node], position: impl Fn(Node) -> Option<usize> + Copy) -> Self {
-            let renumbered = move |&(other, kinds): &(Node, Kinds)| Some((position(other)? as Node, kinds));
-            Self::from_rows(nodes.iter().map(|&node| self.of(node).iter().filter_map(renumbered)))
-        }
-
-        pub fn link_count(&self) -> usize {
-            self.all.len() / 2
-        }
-    }
-
-    impl Facts {
-        /// Runs the attribute tests of `query` on `graph`.
-        pub fn new(graph: &Graph, query: &Query) -> Self {
-            let node_tests = query.node_tests.len();
-            let mut passed = vec![false; graph.node_count() * node_tests];
-            for (test, node) in passers(&query.node_tests, &graph.node_attributes) {
-                passed[node * node_tests + test] = true;
-            }
-            let mut outward = vec![Kinds::out(0); graph.links.len()];
-            for (test, link) in passers(&query.link_tests, &graph.link_attributes) {
-                outward[link] = outward[link].with(Kinds::out(1 + test));
-            }
-            let kinds = |link: Option<LinkId>| link.map_or(Kinds::default(), |link| outward[link as usize]);
-            let neighbours = Neighbours::new(graph);
-            let rows = (0..graph.node_count() as Node).map(|node| {
-                neighbours
-                    .of(node)
-                    .iter()
-                    .map(|other| (other.node, kinds(other.out).with(kinds(other.back).reversed())))
-            });
-            Self { links: KindedLinks::from_rows(rows), node_tests, passed }
-        }
-
-        /// The facts of the sorted `nodes` alone, each of which then goes by its position there.
-        pub fn among(&self, nodes: &[Node]) -> Self {
-            Self {
-                links: self.links.among(nodes, |node| nodes.binary_search(&node).ok()),
-                node_tests: self.node_tests,
-                passed: nodes.iter().flat_map(|&node| self.tests_of(node)).copied().collect(),
-            }
-        }
-
-        /// These facts with one more test, the last.
-        pub fn with_test(self, passes: impl Fn(Node) -> bool) -> Self {
-            let tests = |node| self.tests_of(node).iter().copied().chain([passes(node)]);
-            let passed = (0..self.links.node_count() as Node).flat_map(tests).collect();
-            Self { passed, node_tests: self.node_tests + 1, links: self.links }
-        }
-    }
-
-    /// Each test's position, with each node or link that passes it.
-    fn passers<'a>(tests: &'a [Test], attributes: &'a Attributes) -> impl Iterator<Item = (usize, usize)> + 'a {
-        tests.iter().enumerate().flat_map(move |(position, test)| {
-            let values = attributes.column(&test.attribute).unwrap_or_default().iter();
-            values.filter(|(_, value)| test.passes(value)).map(move |(owner, _)| (position, *owner as usize))
-        })
     }
 }

@@ -79,7 +79,6 @@ pub(crate) enum Atom {
 
 impl Atom {
     /// The two node variables that it relates, and how many hops apart they are at most if it holds.
-    #[cfg(feature = "server")]
     pub fn tie(self) -> Option<(usize, usize, u32)> {
         match self {
             Self::Same(one, other) => Some((one, other, 0)),
@@ -106,12 +105,12 @@ pub(crate) struct Guard {
 
 /// Whether one true case is enough, or all must be true.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) enum Mood {
+pub(crate) enum Connective {
     Any,
     All,
 }
 
-impl Mood {
+impl Connective {
     /// The value of a case that settles the whole.
     pub fn decisive(self) -> bool {
         self == Self::Any
@@ -182,7 +181,6 @@ impl Precision {
     pub const EXACT: Self = Self { threshold: 1 << 63, period: 1 };
 
     /// Whether there is any at all.
-    #[cfg(feature = "server")]
     pub const ANY: Self = Self { threshold: 1, period: 1 };
 
     pub fn reduce(self, count: u128) -> u64 {
@@ -202,7 +200,7 @@ pub(crate) enum Clause {
         holds: bool,
     },
     Junction {
-        mood: Mood,
+        connective: Connective,
         parts: Vec<ClauseId>,
     },
     Binary {
@@ -210,13 +208,13 @@ pub(crate) enum Clause {
         parts: [ClauseId; 2],
     },
     OverNodes {
-        mood: Mood,
+        connective: Connective,
         variable: usize,
         guard: Option<Guard>,
         body: ClauseId,
     },
     OverSets {
-        mood: Mood,
+        connective: Connective,
         variable: usize,
         body: ClauseId,
     },
@@ -346,7 +344,6 @@ impl Program {
 
     /// The sum of this program's values over its one argument. It takes only the nodes that pass one more test, which
     /// is to be *asked* about.
-    #[cfg(feature = "network")]
     pub fn summed(&self) -> Self {
         let (root, mut clauses) = (self.root(), self.clauses.clone());
         clauses.extend([

@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::program::{Mood, Operator};
+use super::program::{Connective, Operator};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Residual {
@@ -14,7 +14,7 @@ pub(crate) enum Residual {
     Overflow,
     /// By its position among the program's counters.
     Counter(usize),
-    Junction(Mood, Vec<Residual>),
+    Junction(Connective, Vec<Residual>),
     Binary(Operator, Box<[Residual; 2]>),
     /// Each term with how often it is added.
     Sum(Vec<(Residual, i64)>),
@@ -42,18 +42,18 @@ impl Residual {
     }
 
     /// Takes no case after a decisive one.
-    pub fn junction(mood: Mood, cases: impl Iterator<Item = Self>) -> Self {
+    pub fn junction(connective: Connective, cases: impl Iterator<Item = Self>) -> Self {
         let mut open = BTreeSet::new();
         for case in cases {
             match case {
-                Self::Known(value) if (value != 0) == mood.decisive() => return mood.decisive().into(),
+                Self::Known(value) if (value != 0) == connective.decisive() => return connective.decisive().into(),
                 Self::Known(_) => {}
                 case => drop(open.insert(case)),
             }
         }
         match open.len() {
-            0 | 1 => open.pop_first().unwrap_or((!mood.decisive()).into()),
-            _ => Self::Junction(mood, Vec::from_iter(open)),
+            0 | 1 => open.pop_first().unwrap_or((!connective.decisive()).into()),
+            _ => Self::Junction(connective, Vec::from_iter(open)),
         }
     }
 
@@ -77,7 +77,9 @@ impl Residual {
         match self {
             Self::Known(_) | Self::Overflow => self.clone(),
             Self::Counter(position) => Self::counter(*position, known),
-            Self::Junction(mood, parts) => Self::junction(*mood, parts.iter().map(|part| part.given(known))),
+            Self::Junction(connective, parts) => {
+                Self::junction(*connective, parts.iter().map(|part| part.given(known)))
+            }
             Self::Binary(operator, parts) => Self::binary(*operator, parts.each_ref().map(|part| part.given(known))),
             Self::Sum(terms) => {
                 let mut total = Total::default();

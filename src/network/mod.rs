@@ -1,238 +1,308 @@
-//! Protocols by which a network answers questions about itself, and the simulator that runs them.
-//!
-//! This module, [`embedding`] and [`layering`] see the graph. They check that it is in a protocol's class, and work out
-//! what the nodes are granted. The nodes' programs are in [`formulas`], [`width`] and [`gather`], and see only their site.
+//! A graph with its labelings. Every question by id goes through here, whether from Rust, HTTP or the command line.
 
-mod embedding;
-mod formulas;
-mod gather;
-mod layering;
-mod simulator;
-#[cfg(test)]
-mod tests;
-mod tree;
-mod width;
+mod atomic_file;
+mod export;
+mod labeler;
+mod labels;
 
-use formulas::counters::Counters;
-use formulas::fragment::Typing;
-use layering::Layering;
-pub(crate) use simulator::Costs;
-use simulator::{Grant, Simulator};
-use tree::Tree;
-pub(crate) use width::{Bag, Bound};
+use std::io::Write;
+use std::path::Path;
+use std::sync::Arc;
 
-use crate::analysis::solve::table::Rules;
-use crate::catalog::Error;
+pub(crate) use atomic_file::AtomicFile;
+use atomic_file::file_error;
+pub(crate) use export::{Export, ExportFormat, NodeLabel};
+pub use labeler::LabelingOptions;
+pub(crate) use labeler::{BuildStats, Labeler, thread_pool};
+pub(crate) use labels::Labels;
+
+use crate::budget::Progress;
+use crate::error::{Code, Error};
 use crate::graph::Graph;
-use crate::ids::Node;
-use crate::logic::{Facts, Kinds, Local, Obstacle, Program, Query, is_set};
-use crate::progress::Progress;
-use crate::scheme::formula::Typist;
-use crate::structure::DisjointPaths;
+use crate::import::{self, ImportOptions, Imported};
+use crate::label::build::BundleWriter;
+use crate::label::{Bundle, Labeling, Scheme};
+use crate::nodes::Ids;
+use crate::question::what_if::WhatIf;
+use crate::question::{Context, Limits, Question};
 
-/// One node's types or tables may take such a part of the allowance, as they may in a build.
-const NODE_SHARE: usize = 8;
-
-/// A planar network with no more layers below its root is as narrow as a band.
-const SHALLOW: u32 = 4;
-
-// All that a program can be given besides its site. None of it holds a graph.
-impl Grant for () {}
-impl Grant for (&Counters, usize) {}
-impl Grant for (&Counters, Typing<'_>) {}
-impl Grant for (Typing<'_>, bool) {}
-impl Grant for (Typing<'_>, u32) {}
-impl Grant for Bound {}
-impl Grant for ([Node; 2], Bound) {}
-impl Grant for (Option<Rules>, Bound, usize) {}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Settings {
-    /// Whether messages are delayed at random.
-    pub is_asynchronous: bool,
-    /// For the delays, and the nodes' coins.
-    pub seed: u64,
-    pub max_rounds: u64,
-    pub max_steps: usize,
+/// A graph with its labelings; or, when it is read from a bundle, the labelings alone.
+///
+/// Asking changes nothing, so any number of threads may share one.
+pub struct Network {
+    /// Or why there is none.
+    graph: Result<Arc<Graph>, Error>,
+    pub(crate) ids: Arc<Ids>,
+    /// By name, in the order in which they were added.
+    pub(crate) labelings: Vec<(String, Arc<Labels>)>,
+    warnings: Vec<String>,
 }
 
-/// An answer, and what it took.
-pub(crate) type Run<T> = Result<(T, Costs), Error>;
-
-/// A connected network, with a formula that all its nodes know.
-pub(crate) struct Network<'a> {
-    graph: &'a Graph,
-    program: &'a Program,
-    facts: Facts,
-    layering: Layering,
-    settings: Settings,
-    progress: &'a Progress,
+/// A link of a [`Network`]. In an undirected one it leads both ways.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Link<'a> {
+    /// The id of the node that it starts at.
+    pub from: &'a str,
+    /// The id of the node that it ends at.
+    pub to: &'a str,
+    /// Its length, zero or more.
+    pub weight: f64,
 }
 
-fn outside(reason: impl Into<String>) -> Error {
-    Error::BadArgument(reason.into())
-}
-
-fn wider_than(max_width: usize) -> Error {
-    Error::OverBudget(format!(
-        "the network is too wide: the nodes' decomposition passes width {max_width} (--max-width)"
-    ))
-}
-
-impl<'a> Network<'a> {
-    pub fn new(graph: &'a Graph, query: &'a Query, settings: Settings, progress: &'a Progress) -> Result<Self, Error> {
-        let facts = Facts::new(graph, query);
-        let layering = Layering::new(&facts.links).map_err(|lost| {
-            let [first, lost] = [0, lost].map(|node| graph.ids.id(node));
-            outside(format!("the network is disconnected: no message can get from `{first}` to `{lost}`"))
-        })?;
-        Ok(Self { graph, program: &query.program, facts, layering, settings, progress })
-    }
-
-    /// Each node's answer to a first-order formula, where none has more than `max_degree` neighbours.
-    pub fn on_bounded_degree(&self, max_degree: usize) -> Run<Vec<i64>> {
-        let degree = |node| self.facts.links.of(node).len();
-        if let Some(hub) = (0..self.graph.node_count() as Node).find(|&node| degree(node) > max_degree) {
-            return Err(outside(format!(
-                "`{}` has {} neighbours, which is above --max-degree {max_degree}; `fo-planar` takes any degree",
-                self.graph.ids.id(hub),
-                degree(hub)
-            )));
-        }
-        let local = self.local_form(&self.graph.ball_bound())?.map_err(|obstacle| {
-            Error::OverBudget(format!("`fo` cannot serve this formula, because {obstacle}; `fo-planar` or `mso` may"))
-        })?;
-        let counters = self.counters(local, |local| local.0);
-        self.simulator(None).run((&counters, self.settings.max_steps), formulas::balls::answer)
-    }
-
-    /// The same on a planar network.
+impl Network {
+    /// Reads a graph in any [format](crate::FileFormat), or a bundle that [`save`](Self::save) or a server wrote.
     ///
-    /// The normal form of some formulas has a case for each size of a ball. Those take one band of all layers if the
-    /// network is shallow, and else are granted the degree.
-    pub fn on_planar(&self, max_width: usize) -> Run<Vec<i64>> {
-        let embedding = embedding::embed(&self.facts.links).ok_or_else(|| outside("the network is not planar"))?;
-        let (simulator, mut local) = (self.simulator(Some(embedding)), self.local_form(&|_| u32::MAX.into())?);
-        if local.is_err() && self.layering.height() > SHALLOW {
-            local = self.local_form(&self.graph.ball_bound())?;
+    /// ```
+    /// let network = lacuna::Network::read("examples/backbone.json")?;
+    /// assert_eq!(network.nodes().len(), 20);
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the file cannot be read, or is broken. The message names the line and the cause.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        let file = std::fs::read(path).map_err(|error| file_error("read", path, &error))?;
+        Self::from_bytes(&file, None, &ImportOptions::default())
+    }
+
+    /// The same from the bytes of a `file`, and of a table of `nodes` with their attributes.
+    ///
+    /// ```
+    /// use lacuna::{ImportOptions, Network};
+    ///
+    /// let mut options = ImportOptions::default();
+    /// options.weight = Some("km".into());
+    /// let network = Network::from_bytes(b"from,to,km\nOslo,Bergen,305\n", None, &options)?;
+    /// assert_eq!(network.links()?.next().unwrap().weight, 305.0);
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a file is broken, or the `options` do not fit it.
+    pub fn from_bytes(file: &[u8], nodes: Option<&[u8]>, options: &ImportOptions) -> Result<Self, Error> {
+        if !Bundle::is_in(file) {
+            return import::import(file, nodes, options).map(Self::of_imported);
         }
-        let Ok(local) = local else {
-            return simulator.run((self.typing(&self.sentence()?, max_width), self.is_query()), formulas::by_faces);
+        if nodes.is_some() || *options != ImportOptions::default() {
+            return Err(Error::bad_argument("this is a bundle, so the options for reading a graph do not apply"));
+        }
+        let Bundle { ids, labelings } = Bundle::parse(file).map_err(Error::bad_graph)?;
+        let labels = |(name, labeling)| Ok((name, Labels::new(labeling, BuildStats::default())?.into()));
+        let labelings = labelings.into_iter().map(labels).collect::<Result<_, Error>>()?;
+        let graph = Err(Error::bad_argument("this needs the graph's own file, and a bundle holds only labels"));
+        Ok(Self { graph, ids, labelings, warnings: Vec::new() })
+    }
+
+    /// The graph of `links`, each of which is the ids of two nodes and a weight.
+    ///
+    /// ```
+    /// let network = lacuna::Network::from_links([("a", "b", 2.0), ("b", "c", 0.5)], false)?;
+    /// assert!(network.nodes().eq(["a", "b", "c"]));
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If there is no link, an id is empty, or a weight is negative or not a number.
+    pub fn from_links<S: AsRef<str>>(
+        links: impl IntoIterator<Item = (S, S, f64)>,
+        directed: bool,
+    ) -> Result<Self, Error> {
+        import::from_links(links, directed).map(Self::of_imported)
+    }
+
+    fn of_imported(Imported { graph, warnings, .. }: Imported) -> Self {
+        Self { warnings, ..Self::new(Ok(graph.into()), Vec::new()) }
+    }
+
+    pub(crate) fn new(graph: Result<Arc<Graph>, Error>, labelings: Vec<(String, Arc<Labels>)>) -> Self {
+        let ids = graph.as_ref().map(|graph| graph.ids.clone()).unwrap_or_default();
+        Self { graph, ids, labelings, warnings: Vec::new() }
+    }
+
+    /// What was passed over or guessed when the file was read.
+    ///
+    /// ```
+    /// let network = lacuna::Network::from_links([("a", "b", 1.0), ("b", "b", 1.0)], false)?;
+    /// assert!(network.warnings()[0].starts_with("a loop was dropped"));
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The ids of all nodes, in the order of the file.
+    ///
+    /// ```
+    /// let network = lacuna::Network::read("examples/backbone.json")?;
+    /// assert_eq!(network.nodes().next(), Some("London"));
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
+    pub fn nodes(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.ids.iter()
+    }
+
+    /// All links, ordered by their ends.
+    ///
+    /// ```
+    /// let network = lacuna::Network::from_links([("a", "b", 2.0), ("b", "c", 0.5)], false)?;
+    /// assert_eq!(network.links()?.map(|link| link.weight).sum::<f64>(), 2.5);
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the network was read from a bundle.
+    pub fn links(&self) -> Result<impl ExactSizeIterator<Item = Link<'_>>, Error> {
+        let id = |node| self.ids.id(node);
+        Ok(self.graph()?.links.iter().map(move |link| Link {
+            from: id(link.from),
+            to: id(link.to),
+            weight: link.weight,
+        }))
+    }
+
+    /// Whether each link leads one way only.
+    ///
+    /// ```
+    /// assert!(lacuna::Network::from_links([("a", "b", 1.0)], true)?.is_directed()?);
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the network was read from a bundle.
+    pub fn is_directed(&self) -> Result<bool, Error> {
+        Ok(self.graph()?.directed)
+    }
+
+    /// Builds `labelings` on all cores, each in the place of any that has its name. A [`Scheme`] stands for its usual
+    /// labeling. Connectivity and distance share work when one call builds both.
+    ///
+    /// ```
+    /// use lacuna::{LabelingOptions, Network, Scheme};
+    ///
+    /// let mut network = Network::read("examples/backbone.json")?;
+    /// network.build([Scheme::Connectivity, Scheme::Distance])?;
+    /// network.build([LabelingOptions::formula("degree", "count(z: adj(x, z))")])?;
+    /// assert_eq!(network.labeling("degree")?.scheme(), Scheme::Formula);
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a formula is wrong, a label would be too long, or the network was read from a bundle. Then none is added.
+    pub fn build(&mut self, labelings: impl IntoIterator<Item = impl Into<LabelingOptions>>) -> Result<(), Error> {
+        let labelings = Vec::from_iter(labelings.into_iter().map(Into::into));
+        self.build_with_progress(&labelings, &Progress::default())
+    }
+
+    pub(crate) fn build_with_progress(
+        &mut self,
+        labelings: &[LabelingOptions],
+        progress: &Progress,
+    ) -> Result<(), Error> {
+        let mut labeler = Labeler::new(self.graph()?);
+        let label = |options: &LabelingOptions| match labeler.label(options, progress) {
+            Err(error) if labelings.len() > 1 => Err(error.after(format_args!("cannot build `{}`: ", options.name))),
+            built => Ok((options.name.clone(), Arc::new(built?))),
         };
-        let counters = self.counters(local, |local| local.for_clusters(false));
-        simulator.run((&counters, self.typing(&counters.program, max_width)), formulas::bands::answer)
-    }
-
-    /// The value of any sentence, from whichever decomposition promises to be narrower.
-    pub fn second_order(&self, max_width: usize) -> Run<i64> {
-        if let Some(name) = self.program.arguments.first() {
-            return Err(outside(format!("`mso` takes a sentence, but `{name}` is free")));
+        let built = thread_pool(0)?.install(|| labelings.iter().map(label).collect::<Result<Vec<_>, _>>())?;
+        drop(labeler);
+        for (name, labels) in built {
+            self.labelings.retain(|(known, _)| *known != name);
+            self.labelings.push((name, labels));
         }
-        let (typing, links) = (self.typing(self.program, max_width), &self.facts.links);
-        let by_faces = 2 * self.layering.height() as usize + 1;
-        let run = match (self.layering.clusters(links, max_width), embedding::embed(links)) {
-            (Some((size, length)), embedding) if embedding.is_none() || size.max(length as usize) <= by_faces => {
-                self.simulator(None).run((typing, length), formulas::by_layers)
-            }
-            (_, Some(embedding)) => self.simulator(Some(embedding)).run((typing, false), formulas::by_faces),
-            _ => Err(outside(format!(
-                "the network is not planar, and too wide for its layers: a cluster has more than {max_width} nodes, or \
-                 they lie farther apart than that (--max-width)"
-            ))),
-        };
-        run.map(|(values, costs)| (agreed(values), costs))
+        Ok(())
     }
 
-    /// The paths come with their ends, and shortest first.
-    pub fn paths(&self, [from, to]: [Node; 2], bound: Bound) -> Run<DisjointPaths> {
-        if from == to || self.facts.links.between(from, to).meets(Kinds::out(0)) {
-            let (cause, [from, to]) =
-                (if from == to { "one node" } else { "adjacent" }, [from, to].map(|end| self.graph.ids.id(end)));
-            return Err(outside(format!("no nodes can separate `{from}` and `{to}`, as they are {cause}")));
+    /// The answer to a [question](crate::question), for the network as `what_if` leaves it.
+    ///
+    /// ```
+    /// use lacuna::question::ConnectivityQuestion;
+    /// use lacuna::{Network, Scheme, WhatIf};
+    ///
+    /// let mut network = Network::from_links([("a", "b", 1.0), ("b", "c", 1.0)], false)?;
+    /// network.build([Scheme::Connectivity])?;
+    /// let reply = network.ask(&ConnectivityQuestion::default(), &WhatIf::new().fail_nodes("b"))?;
+    /// assert_eq!(reply.components, 2);
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If it names a node or a link that is not there, its labeling is not built, or it would take too much work.
+    pub fn ask<Q: Question>(&self, question: &Q, what_if: &WhatIf) -> Result<Q::Reply, Error> {
+        Context::new(Some(self), what_if, &Limits::LOCAL, &Progress::default()).answer(question)
+    }
+
+    /// The labeling `name`, whose labels can be decoded anywhere.
+    ///
+    /// ```
+    /// use lacuna::{Failures, Network, Scheme};
+    ///
+    /// let mut network = Network::from_links([("a", "b", 1.0)], false)?;
+    /// network.build([Scheme::Adjacency])?;
+    /// let labeling = network.labeling("adjacency")?;
+    /// let [a, b] = ["a", "b"].map(|id| labeling.label(id).unwrap());
+    /// assert_eq!(lacuna::adjacent(&a, &b, &Failures::new()), Ok(true));
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If there is none of that name.
+    pub fn labeling(&self, name: &str) -> Result<&Labeling, Error> {
+        self.labels(name)?.in_memory()
+    }
+
+    /// Writes all labelings as one bundle. A file that is at `path` stays until the new one is whole.
+    ///
+    /// ```
+    /// use lacuna::question::DistanceQuestion;
+    /// use lacuna::{Network, Scheme, WhatIf};
+    ///
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let path = folder.path().join("line.lacuna");
+    /// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0)], false)?;
+    /// network.build([Scheme::Distance])?;
+    /// network.save(&path)?;
+    ///
+    /// let reply = Network::read(&path)?.ask(&DistanceQuestion::new("a", "c"), &WhatIf::new())?;
+    /// assert_eq!(reply.distance, Some(5.0));
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If no labeling is built, or the file cannot be written.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        if self.labelings.is_empty() {
+            return Err(Error::bad_argument("a bundle holds labelings, and none is built"));
         }
-        let (shares, costs) = self.simulator(None).run(([from, to], bound), width::paths::find)?;
-        let onward = |&node: &Node| shares[node as usize].next.first().copied();
-        let path = |&first: &Node| Vec::from_iter([from].into_iter().chain(std::iter::successors(Some(first), onward)));
-        let mut paths = Vec::from_iter(shares[from as usize].next.iter().map(path));
-        debug_assert!(shares.iter().all(|share| share.paths == paths.len()));
-        paths.sort_by_key(Vec::len);
-        let cut = (0..).zip(&shares).filter_map(|(node, share)| share.is_in_cut.then_some(node)).collect();
-        Ok((DisjointPaths { paths, cut }, costs))
+        let (path, mut writer) = (path.as_ref(), BundleWriter::default());
+        let labelings = self.labelings.iter().map(|(name, labels)| Ok((name.as_str(), labels.in_memory()?)));
+        let (labelings, mut out) = (labelings.collect::<Result<Vec<_>, Error>>()?, AtomicFile::create(path)?);
+        let chunks = std::iter::repeat_with(|| writer.chunk(&self.ids, &labelings, export::CHUNK_BYTES));
+        let written = chunks.take_while(|chunk| !chunk.is_empty()).try_for_each(|chunk| out.file.write_all(&chunk));
+        written.map_err(|error| file_error("write", path, &error))?;
+        out.finish().map(drop)
     }
 
-    /// Each node's bag, unless the network is wider than the `bound`.
-    pub fn decomposition(&self, bound: Bound) -> Run<Option<Vec<Bag>>> {
-        self.simulator(None).run(bound, width::bag).map(|(bags, costs)| (bags.into_iter().collect(), costs))
+    pub(crate) fn graph(&self) -> Result<&Graph, Error> {
+        self.graph.as_deref().map_err(Error::clone)
     }
 
-    /// The optimum, and each node's choice in it. Without `rules` it is a colouring.
-    pub fn solve(&self, rules: Option<Rules>, bound: Bound) -> Run<(usize, Vec<u32>)> {
-        let grant = (rules, bound, self.settings.max_steps / NODE_SHARE);
-        let (outputs, costs) = self.simulator(None).run(grant, width::solve::solve)?;
-        let (values, choices) = outputs.into_iter().unzip();
-        Ok(((agreed(values), choices), costs))
-    }
-
-    /// Each node's neighbours, as node 0 has learnt them.
-    pub fn gather(&self) -> Run<Vec<Vec<Node>>> {
-        let program = async |site: &_, ()| Ok(gather::topology(&Tree::breadth_first(site).await).await);
-        self.simulator(None)
-            .run((), program)
-            .map(|(learnt, costs)| (learnt.into_iter().flatten().flatten().collect(), costs))
-    }
-
-    /// Ports follow the `embedding`, if one is granted.
-    fn simulator(&self, embedding: Option<Vec<Vec<Node>>>) -> Simulator<'_> {
-        let (Settings { is_asynchronous, seed, max_rounds, .. }, links) = (self.settings, &self.facts.links);
-        let by_id = || (0..links.node_count() as Node).map(|node| links.around(node).collect()).collect();
-        let asynchronous = is_asynchronous.then(|| self.layering.parents(links));
-        Simulator {
-            facts: &self.facts,
-            wiring: embedding.unwrap_or_else(by_id),
-            asynchronous,
-            seed,
-            max_rounds,
-            progress: self.progress,
-        }
-    }
-
-    fn typing<'p>(&self, program: &'p Program, max_width: usize) -> Typing<'p> {
-        Typing { typist: Typist { program, steps: self.settings.max_steps / NODE_SHARE }, max_width }
-    }
-
-    fn is_query(&self) -> bool {
-        !self.program.arguments.is_empty()
-    }
-
-    /// The formula, summed over its free variable if it has one.
-    fn sentence(&self) -> Result<Program, Error> {
-        match (&self.program.arguments[..], self.program.arguments.iter().find(|name| is_set(name))) {
-            (_, Some(set)) => {
-                Err(outside(format!("no set may be free, but `{set}` is; mark its members by an attribute")))
-            }
-            ([], _) => Ok(self.program.clone()),
-            ([_], _) => Ok(self.program.summed()),
-            (names, _) => Err(outside(format!("only one node variable may be free, and not `{}`", names.join("`, `")))),
-        }
-    }
-
-    /// The local normal form where `ball` bounds the nodes within so many hops, or what stands in its way.
-    fn local_form(&self, ball: &dyn Fn(u32) -> u64) -> Result<Result<Local, Obstacle>, Error> {
-        match Local::new(&self.sentence()?, self.graph.node_count(), ball) {
-            Err(Obstacle::SetQuantifier) => Err(outside("this formula is for `mso`, because it quantifies over sets")),
-            other => Ok(other),
-        }
-    }
-
-    fn counters(&self, local: Local, shape: impl FnOnce(Local) -> Program) -> Counters {
-        let radius = local.radii(false).counted;
-        Counters::new(shape(local), radius, self.is_query())
+    /// The labeling `name`. A scheme's name also finds that scheme's labeling under another name, as a bundle may have it.
+    pub(crate) fn labels(&self, name: &str) -> Result<&Labels, Error> {
+        let all = || self.labelings.iter();
+        let usual = || all().find(|(_, labels)| labels.scheme() != Scheme::Formula && labels.scheme().name() == name);
+        all().find(|(known, _)| known == name).or_else(usual).map(|(_, labels)| labels.as_ref()).ok_or_else(|| {
+            let names = Vec::from_iter(all().map(|(name, _)| name.as_str())).join("`, `");
+            let others = if names.is_empty() { "none is built".to_owned() } else { format!("there is `{names}`") };
+            Error::new(Code::NotFound, format_args!("there is no labeling `{name}`; {others}"))
+        })
     }
 }
 
-/// The value that every node has ended with.
-fn agreed<T: PartialEq>(mut values: Vec<T>) -> T {
-    values.dedup();
-    assert!(values.len() == 1, "a protocol tells all nodes one value");
-    values.remove(0)
+impl std::fmt::Debug for Network {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let labelings = Vec::from_iter(self.labelings.iter().map(|(name, _)| name));
+        formatter.debug_struct("Network").field("nodes", &self.ids.len()).field("labelings", &labelings).finish()
+    }
 }

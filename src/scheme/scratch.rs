@@ -6,7 +6,7 @@ use std::ops::Deref;
 use bumpalo::Bump;
 use rustc_hash::FxBuildHasher;
 
-use super::Allowance;
+use crate::budget::Budget;
 
 /// After a question that took more, the room goes back to the system.
 const MAX_KEPT_BYTES: usize = 16 << 20;
@@ -19,10 +19,10 @@ thread_local! {
     static SCRATCH: Cell<Option<Bump>> = const { Cell::new(None) };
 }
 
-/// The room, and the allowance that pays for whatever a label makes a decoder put there.
+/// The room, and the budget that pays for whatever a label makes a decoder put there.
 pub(super) struct Scratch<'a> {
     pub room: Bump,
-    pub allowance: &'a Allowance<'a>,
+    pub budget: &'a Budget<'a>,
 }
 
 impl Deref for Scratch<'_> {
@@ -34,8 +34,8 @@ impl Deref for Scratch<'_> {
 }
 
 /// Runs `work` with this thread's room, emptied.
-pub(super) fn with_scratch<T>(allowance: &Allowance<'_>, work: impl FnOnce(&Scratch<'_>) -> T) -> T {
-    let scratch = Scratch { room: SCRATCH.take().unwrap_or_default(), allowance };
+pub(super) fn with_scratch<T>(budget: &Budget<'_>, work: impl FnOnce(&Scratch<'_>) -> T) -> T {
+    let scratch = Scratch { room: SCRATCH.take().unwrap_or_default(), budget };
     let result = work(&scratch);
     let mut room = scratch.room;
     room.reset();

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use indexmap::IndexMap;
 
-use crate::ids::Node;
 use crate::logic::{KindedLinks, Kinds};
+use crate::nodes::Node;
 
 impl KindedLinks {
     /// The links of `node` to the nodes before, in and after `range`.

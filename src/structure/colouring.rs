@@ -11,10 +11,9 @@ use rustc_hash::FxHashSet;
 
 use super::cover::{Cluster, components};
 use super::degeneracy_ranks;
-use crate::ids::Node;
+use crate::budget::Progress;
 use crate::logic::KindedLinks;
-use crate::progress::Progress;
-use crate::search::Search;
+use crate::nodes::{Bfs, Node};
 
 type Colour = u32;
 
@@ -41,7 +40,7 @@ pub(crate) fn parts(
     most: usize,
     progress: &Progress,
 ) -> Result<Vec<Cluster>, Crowded> {
-    let (search, steps) = (Search::new(links.node_count()), most.saturating_mul(STEPS_A_MEMBER));
+    let (search, steps) = (Bfs::new(links.node_count()), most.saturating_mul(STEPS_A_MEMBER));
     let mut painter = Painter { links, progress, search, steps, colours: Vec::new(), palette: 0 };
     painter.paint(few, most / links.node_count())?;
     let parts = if connected { painter.connected_parts(few, most) } else { painter.all_parts(few, most) };
@@ -51,7 +50,7 @@ pub(crate) fn parts(
 struct Painter<'a> {
     links: &'a KindedLinks,
     progress: &'a Progress,
-    search: Search,
+    search: Bfs,
     steps: usize,
     colours: Vec<Colour>,
     palette: usize,
@@ -154,7 +153,7 @@ mod tests {
     /// Whether each component of `nodes` falls apart into nothing when so many `times` one of its
     /// nodes is taken out.
     fn is_shallow(links: &KindedLinks, nodes: &[Node], times: usize) -> bool {
-        let pieces = components(links, &mut Search::new(links.node_count()), nodes, |node| nodes.contains(&node));
+        let pieces = components(links, &mut Bfs::new(links.node_count()), nodes, |node| nodes.contains(&node));
         pieces.iter().all(|piece| {
             let without = |gone: &Node| Vec::from_iter(piece.iter().copied().filter(|node| node != gone));
             times > 0 && piece.iter().any(|gone| is_shallow(links, &without(gone), times - 1))

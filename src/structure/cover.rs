@@ -5,9 +5,8 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashSet;
 
 use super::layering::from_far_ends;
-use crate::ids::Node;
 use crate::logic::KindedLinks;
-use crate::search::Search;
+use crate::nodes::{Bfs, Node};
 
 /// Some nodes, and those of them that have their home here. Both are sorted.
 #[derive(Debug)]
@@ -34,7 +33,7 @@ pub(crate) fn neighborhoods(links: &KindedLinks, radius: u32) -> Vec<Cluster> {
     let mut seeds = Vec::from_iter(0..count as Node);
     seeds.sort_by_key(|&node| Reverse(links.of(node).len().checked_ilog(16)));
 
-    let (mut search, mut is_homeless, mut clusters) = (Search::new(count), vec![true; count], Vec::new());
+    let (mut search, mut is_homeless, mut clusters) = (Bfs::new(count), vec![true; count], Vec::new());
     let mut widened = |nodes: &[Node]| search.run(nodes.iter().copied(), radius, |node| links.around(node)).to_vec();
     for seed in seeds {
         let mut core = vec![seed];
@@ -57,7 +56,7 @@ pub(crate) fn neighborhoods(links: &KindedLinks, radius: u32) -> Vec<Cluster> {
 ///
 /// No node is in more than two. In a planar graph, a band's width is linear in its layers.
 pub(crate) fn layers(links: &KindedLinks, radius: u32) -> Vec<Cluster> {
-    let (mut band, mut search) = (Search::new(links.node_count()), Search::new(links.node_count()));
+    let (mut band, mut search) = (Bfs::new(links.node_count()), Bfs::new(links.node_count()));
     let mut clusters = Vec::new();
     from_far_ends(links, |layers| {
         let storey = |node: Node| layers.distance(node).map(|layer| layer / radius.saturating_mul(2).max(1));
@@ -75,7 +74,7 @@ pub(crate) fn layers(links: &KindedLinks, radius: u32) -> Vec<Cluster> {
 /// The components that hold `seeds`, in the graph on the nodes `inside`.
 pub(super) fn components(
     links: &KindedLinks,
-    search: &mut Search,
+    search: &mut Bfs,
     seeds: &[Node],
     inside: impl Fn(Node) -> bool,
 ) -> Vec<Vec<Node>> {

@@ -1,7 +1,7 @@
 //! The order in which nodes go when one of least degree is removed each time.
 
 use super::Topology;
-use crate::ids::Node;
+use crate::nodes::Node;
 
 /// Each node's rank in that order. No node has more neighbours of higher rank than the graph's
 /// degeneracy. Takes O(n + m) time.

@@ -3,8 +3,8 @@
 //! This is a maximum flow in which a node has a way in and a way out, with room for one path between
 //! them. One search grows a tree from each source, and each tree can carry a new path.
 
-use crate::ids::Node;
-use crate::progress::{Cancelled, Progress};
+use crate::budget::{Cancelled, Progress};
+use crate::nodes::Node;
 
 /// Paths from sources to sinks that share no node, not even an end.
 pub(crate) struct DisjointPaths {

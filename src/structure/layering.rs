@@ -1,13 +1,12 @@
 //! Layers of a breadth-first search from one end of a graph.
 
-use crate::ids::Node;
 use crate::logic::KindedLinks;
-use crate::search::Search;
+use crate::nodes::{Bfs, Node};
 
 /// Calls `visit` for each component with a search of it, from a node at one of its ends: one of
 /// least degree among the farthest from any.
-pub(super) fn from_far_ends(links: &KindedLinks, mut visit: impl FnMut(&Search)) {
-    let (mut search, mut seen) = (Search::new(links.node_count()), vec![false; links.node_count()]);
+pub(super) fn from_far_ends(links: &KindedLinks, mut visit: impl FnMut(&Bfs)) {
+    let (mut search, mut seen) = (Bfs::new(links.node_count()), vec![false; links.node_count()]);
     for seed in 0..links.node_count() as Node {
         if seen[seed as usize] {
             continue;

@@ -10,6 +10,7 @@ mod degeneracy;
 mod disjoint_paths;
 mod layering;
 mod metis;
+mod part;
 mod partition_tree;
 mod pruning;
 mod separator;
@@ -20,12 +21,13 @@ pub(crate) use classes::Classes;
 pub(crate) use cover::Cluster;
 pub(crate) use degeneracy::degeneracy_ranks;
 pub(crate) use disjoint_paths::DisjointPaths;
-pub(crate) use partition_tree::{Measures, Part, PartitionTree};
+pub(crate) use part::Part;
+pub(crate) use partition_tree::{Measures, PartitionTree};
 pub(crate) use separator_tree::Region;
 
 use crate::graph::Neighbours;
-use crate::ids::Node;
 use crate::logic::KindedLinks;
+use crate::nodes::Node;
 
 /// Which nodes are neighbours, whichever way the links lead.
 pub(crate) trait Topology: Sync {

@@ -3,33 +3,17 @@
 use super::balance::join_lightest;
 use super::classes::Classes;
 use super::layering::interleaved;
+use super::part::Part;
 use super::pruning::prune;
 use super::separator_tree::Region;
-use crate::ids::Node;
+use crate::budget::{Cancelled, Progress};
 use crate::logic::KindedLinks;
-use crate::progress::{Cancelled, Progress};
+use crate::nodes::Node;
 
 /// A graph with so many links a node is dense.
 const DENSE: usize = 4;
 
-/// One node, or two smaller parts.
-pub(crate) enum Part {
-    Leaf(Node),
-    Pair { size: usize, halves: Box<[Part; 2]> },
-}
-
 impl Part {
-    pub(super) fn pair(self, other: Self) -> Self {
-        Self::Pair { size: self.size() + other.size(), halves: Box::new([self, other]) }
-    }
-
-    pub fn size(&self) -> usize {
-        match self {
-            Self::Leaf(_) => 1,
-            Self::Pair { size, .. } => *size,
-        }
-    }
-
     /// A tree that follows `region`, with `leaf` giving the part of each node.
     ///
     /// A region's nodes differ from outside only in which nodes of its boundary they link to, so

@@ -9,9 +9,9 @@ use std::collections::{BTreeSet, VecDeque};
 use rustc_hash::FxHashMap;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::partition_tree::Part;
-use crate::ids::Node;
+use super::part::Part;
 use crate::logic::{KindedLinks, Kinds};
+use crate::nodes::Node;
 
 /// Twins are sought across so many kinds of link, besides twins with no link between them.
 const TWIN_KINDS: usize = 8;

@@ -9,8 +9,8 @@ use super::balance::join_lightest;
 use super::cut_node::best_cut_node;
 use super::separator::balanced_separator;
 use super::subgraph::Subgraph;
-use crate::ids::Node;
-use crate::progress::{Cancelled, Phase, Progress};
+use crate::budget::{Cancelled, Phase, Progress};
+use crate::nodes::Node;
 
 /// A set of nodes: a separator, and at most two smaller regions with no link between them.
 ///

@@ -1,7 +1,7 @@
 //! The graph on some of the nodes, numbered afresh from 0.
 
 use super::Topology;
-use crate::ids::Node;
+use crate::nodes::Node;
 
 /// An induced subgraph in compressed rows. Its *vertices* are positions in `nodes`.
 pub(super) struct Subgraph {

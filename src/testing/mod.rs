@@ -1,17 +1,20 @@
 //! Seeded random graphs and failures for the property tests.
 
 mod author;
+pub mod brute_force;
 
 pub use author::Author;
 use fastrand::Rng;
 use proptest::test_runner::{Config, RngSeed};
 use serde_json::json;
 
+use crate::budget::Progress;
+use crate::compiler::Query;
+use crate::error::Error;
 use crate::graph::Graph;
-use crate::ids::Node;
-use crate::logic::{Facts, KindedLinks, Query};
-use crate::progress::Progress;
-use crate::scheme::Job;
+use crate::logic::{Facts, KindedLinks};
+use crate::nodes::Node;
+use crate::scheme::build::Job;
 use crate::{Failures, Labeling};
 
 /// So many cases, the same on every run unless `PROPTEST_RNG_SEED` says otherwise.
@@ -159,5 +162,21 @@ impl Outage {
 
     pub fn spares(&self, from: Node, to: Node) -> bool {
         [[from, to], [to, from]].iter().all(|way| !self.nodes.contains(&way[0]) && !self.links.contains(way))
+    }
+}
+
+impl Graph {
+    /// Each way in which a link can be travelled, as `(from, to, weight)`, where a node is its
+    /// position in [`Graph::ids`]. An undirected link comes twice.
+    pub fn arcs(&self) -> impl Iterator<Item = (usize, usize, f64)> {
+        self.links.iter().flat_map(|link| {
+            let (from, to) = (link.from as usize, link.to as usize);
+            std::iter::once((from, to, link.weight)).chain((!self.directed).then_some((to, from, link.weight)))
+        })
+    }
+
+    /// Reads a file with the default options.
+    pub fn read(file: &[u8]) -> Result<Self, Error> {
+        crate::import::import(file, None, &Default::default()).map(|imported| imported.graph)
     }
 }

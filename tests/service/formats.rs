@@ -107,7 +107,7 @@ fn a_migration_survives_a_kill() {
         assert_answers("format-1", folder, &[]);
         delay += delay / 16 + Duration::from_micros(500);
     }
-    println!("{early} kills came before the migration had ended");
+    assert!(early > 0, "no kill came before the migration had ended");
 }
 
 #[test]

@@ -129,6 +129,33 @@ fn an_analysis_ends_with_its_time_or_its_client() {
     }
 }
 
+/// The formula tries every walk of seven links in a clique of 60, which would take days.
+#[test]
+fn a_formula_ends_with_its_time_or_its_client() {
+    let steps = ["--max-steps", "1000000000000000"];
+    let (hasty, patient) = (Server::start(&[steps, ["--request-seconds", "0.05"]].concat()), Server::start(&steps));
+    let clique = String::from_iter((0..60).flat_map(|one| (0..one).map(move |other| format!("{one} {other}\n"))));
+    let walk =
+        (0..7).rfold("v7 in S".to_owned(), |rest, at| format!("exists v{}: adj(v{at}, v{0}) and {rest}", at + 1));
+    for server in [&hasty, &patient] {
+        server.ok("PUT", "/v1/graphs/g?labelings=none", &clique);
+        server.ok(
+            "PUT",
+            "/v1/graphs/g/labelings/f",
+            json!({"scheme": "formula", "formula": walk, "cover": "balls"}).to_string(),
+        );
+    }
+    let (path, question) =
+        ("/v1/graphs/g/labelings/f/query", json!({"args": {"v0": 0}, "sets": {"S": []}}).to_string());
+    hasty.send("POST", path, &question).assert_refused(422, "over_budget", "--request-seconds");
+    let client = begun(&patient, &(head("POST", path, question.len()) + &question));
+    patient.wait_until(|| patient.metric("lacuna_questions_running") == 1.0);
+    drop(client);
+    for server in [&hasty, &patient] {
+        server.wait_until(|| server.metric("lacuna_questions_running") == 0.0);
+    }
+}
+
 #[test]
 fn a_ranking_keeps_to_the_memory_of_a_question() {
     let server = Server::start(&["--max-cells", "100", "--max-steps", "100000"]);

@@ -4,9 +4,9 @@ pub(crate) mod table;
 
 use table::{Frame, Rules, Table, TooWide};
 
-use crate::catalog::Error;
-use crate::ids::Node;
-use crate::progress::Progress;
+use crate::budget::Budget;
+use crate::error::Error;
+use crate::nodes::Node;
 use crate::structure::decomposition::{Decomposition, Effort};
 use crate::structure::{Topology, degeneracy_ranks, induced, positions};
 
@@ -39,11 +39,10 @@ fn independent_among(graph: &impl Topology, nodes: &[Node]) -> usize {
     chosen.len()
 }
 
-/// A search for an optimum, in which a table may take about so many `steps`.
+/// A search for an optimum. Each table may take about the whole `budget`.
 #[derive(Clone, Copy)]
 pub(crate) struct Solver<'a> {
-    pub steps: usize,
-    pub progress: &'a Progress,
+    pub budget: &'a Budget<'a>,
 }
 
 impl Solver<'_> {
@@ -51,19 +50,20 @@ impl Solver<'_> {
     /// exponential in its width.
     pub fn cheapest(self, graph: &impl Topology, rules: Rules) -> Result<Option<Vec<u32>>, Error> {
         let (mut frame, mut decomposition) =
-            (Frame::new(rules, self.steps), Decomposition::quick(graph, self.progress)?);
+            (Frame::new(rules, self.budget.steps), Decomposition::quick(graph, self.budget.progress)?);
         if decomposition.width() < frame.longest_scope() {
-            decomposition = decomposition.refined(graph, 1, EFFORT, self.progress)?;
+            decomposition = decomposition.refined(graph, 1, EFFORT, self.budget.progress)?;
         }
         let too_wide = |_| {
-            Error::OverBudget(format!(
+            Error::over_budget(format!(
                 "the narrowest tree decomposition found has width {}, and on it the tables for an exact answer \
-                 would pass the allowance (the server's --max-steps)",
+                 would take too much memory",
                 decomposition.width()
             ))
+            .with_limit("max_steps")
         };
         if decomposition.width() >= frame.longest_scope() {
-            return Err(Error::OverBudget(format!(
+            return Err(Error::over_budget(format!(
                 "the narrowest tree decomposition found has width {}, and an exact answer needs {} or less",
                 decomposition.width(),
                 frame.longest_scope() - 1
@@ -83,7 +83,7 @@ impl Solver<'_> {
         let (ranks, mut waiting, mut held) = (positions(&order), vec![Vec::<Table>::new(); order.len() + 1], 0);
         let are_linked = |one: Node, other: Node| graph.are_linked(order[one as usize], order[other as usize]);
         let joined = |frame: &mut Frame, table, next| {
-            self.progress.check()?;
+            self.budget.progress.check()?;
             frame.join([table, next], are_linked).map_err(too_wide)
         };
         for (rank, &node) in (0..).zip(&order) {
@@ -103,7 +103,7 @@ impl Solver<'_> {
             held += table.rows.len();
             match table.rows.len() {
                 0 => return Ok(None),
-                _ if held > self.steps / 8 => return Err(too_wide(TooWide)),
+                _ if held > self.budget.steps / 8 => return Err(too_wide(TooWide)),
                 _ => waiting[table.scope.first().map_or(order.len(), |&first| first as usize)].push(table),
             }
         }

@@ -3,7 +3,7 @@
 //! A table stands for some nodes that are eliminated, and has a row for each way that they can meet the nodes in
 //! its *scope*, with the cheapest solution that does so.
 
-use crate::ids::Node;
+use crate::nodes::Node;
 
 /// What a problem says of the choice that it makes for each node.
 #[derive(Clone, Copy)]
@@ -88,7 +88,6 @@ impl Frame {
     }
 
     /// Takes over a table from another frame. Each row's position stands as the choice of its `sender`.
-    #[cfg(feature = "network")]
     pub fn adopt(&mut self, sender: Node, mut table: Table) -> Result<Table, TooWide> {
         for (position, row) in (0..).zip(&mut table.rows) {
             row.trails = [self.note(sender, position, [0; 2])?, 0];

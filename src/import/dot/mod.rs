@@ -12,9 +12,9 @@ use indexmap::IndexSet;
 use tokens::Token;
 
 use super::MAX_NESTING;
-use super::draft::{At, Draft, Read};
+use super::builder::{GraphBuilder, Offset, Read};
 use crate::graph::Value;
-use crate::ids::Node;
+use crate::nodes::Node;
 
 const KEYWORDS: [&str; 6] = ["strict", "graph", "digraph", "subgraph", "node", "edge"];
 
@@ -35,21 +35,21 @@ pub(super) fn recognise(text: &str) -> bool {
     opens(&start[0]) && start.contains(&Token::Mark("{"))
 }
 
-pub(super) fn read(draft: &mut Draft<'_>) -> Read {
+pub(super) fn read(builder: &mut GraphBuilder<'_>) -> Read {
     let (next, nodes, subgraphs) = ((0, Token::End), Vec::new(), HashMap::new());
-    let mut parser = Parser { draft, position: 0, next, nodes, subgraphs };
+    let mut parser = Parser { builder, position: 0, next, nodes, subgraphs };
     parser.advance();
     parser.graph()?;
     for (node, fields) in (0..).zip(parser.nodes) {
-        fields.iter().try_for_each(|(name, value)| draft.node_attribute(node, name, Value::from_text(value)))?;
+        fields.iter().try_for_each(|(name, value)| builder.node_attribute(node, name, Value::from_text(value)))?;
     }
     Ok(())
 }
 
 struct Parser<'d, 'a> {
-    draft: &'d mut Draft<'a>,
-    position: At,
-    next: (At, Token<'a>),
+    builder: &'d mut GraphBuilder<'a>,
+    position: Offset,
+    next: (Offset, Token<'a>),
     /// A later statement may change a node's attributes, so they wait here.
     nodes: Vec<Fields>,
     /// The nodes of each named subgraph so far.
@@ -58,7 +58,7 @@ struct Parser<'d, 'a> {
 
 impl Parser<'_, '_> {
     fn advance(&mut self) {
-        self.next = tokens::next(self.draft.text, &mut self.position);
+        self.next = tokens::next(self.builder.text, &mut self.position);
     }
 
     fn is(&self, spelling: &str) -> bool {
@@ -76,7 +76,7 @@ impl Parser<'_, '_> {
             Token::Word(found) | Token::Mark(found) => format!("expected {what}, but found `{found:.40}`"),
             Token::Quoted(found) => format!("expected {what}, but found \"{found:.40}\""),
         };
-        Err(self.draft.error(self.next.0, cause))
+        Err(self.builder.error(self.next.0, cause))
     }
 
     fn expect(&mut self, mark: &str) -> Read {
@@ -101,8 +101,8 @@ impl Parser<'_, '_> {
 
     fn graph(&mut self) -> Read {
         self.skip("strict");
-        self.draft.directed = self.skip("digraph");
-        if !self.draft.directed {
+        self.builder.directed = self.skip("digraph");
+        if !self.builder.directed {
             self.expect("graph")?;
         }
         if !self.is("{") {
@@ -120,7 +120,7 @@ impl Parser<'_, '_> {
     /// The statements between braces. Returns the nodes that they name.
     fn block(&mut self, mut defaults: Defaults, depth: usize) -> Read<IndexSet<Node>> {
         if depth > MAX_NESTING {
-            return Err(self.draft.error(self.next.0, format!("subgraphs nest more than {MAX_NESTING} deep")));
+            return Err(self.builder.error(self.next.0, format!("subgraphs nest more than {MAX_NESTING} deep")));
         }
         self.expect("{")?;
         let mut named = IndexSet::new();
@@ -154,7 +154,7 @@ impl Parser<'_, '_> {
     /// Nodes, a subgraph, a chain of links, or a setting of the graph. Returns the nodes that it names.
     fn statement(&mut self, defaults: &Defaults, depth: usize) -> Read<Vec<Node>> {
         let (at, is_subgraph) = (self.next.0, self.is("subgraph") || self.is("{"));
-        let (arrow, wrong) = if self.draft.directed { ("->", "--") } else { ("--", "->") };
+        let (arrow, wrong) = if self.builder.directed { ("->", "--") } else { ("--", "->") };
         let mut chain = vec![self.operand(defaults, depth)?];
         while self.skip(arrow) {
             chain.push(self.operand(defaults, depth)?);
@@ -165,22 +165,22 @@ impl Parser<'_, '_> {
         let mut fields = self.fields()?;
         if let [nodes] = &chain[..] {
             for &node in nodes.iter().filter(|_| !is_subgraph) {
-                self.nodes[node as usize].extend(copy(self.draft, &fields)?);
+                self.nodes[node as usize].extend(copy(self.builder, &fields)?);
             }
         } else {
-            fields = copy(self.draft, &defaults.link)?.into_iter().chain(fields).collect();
+            fields = copy(self.builder, &defaults.link)?.into_iter().chain(fields).collect();
         }
         // Graphviz draws the arrows that `dir` asks for, and a reader sees the drawing.
-        let (one_way, is_back) = match fields.get("dir").map(String::as_str).filter(|_| self.draft.directed) {
+        let (one_way, is_back) = match fields.get("dir").map(String::as_str).filter(|_| self.builder.directed) {
             Some("both" | "none") => (Some(false), false),
             direction => (None, direction == Some("back")),
         };
         for (&from, &to) in
             chain.windows(2).flat_map(|pair| pair[0].iter().flat_map(|from| pair[1].iter().map(move |to| (from, to))))
         {
-            self.draft.link(at, if is_back { [to, from] } else { [from, to] }, one_way)?;
+            self.builder.link(at, if is_back { [to, from] } else { [from, to] }, one_way)?;
             let mut given = fields.iter().filter(|(_, value)| !value.is_empty());
-            given.try_for_each(|(name, value)| self.draft.link_attribute(name, Value::from_text(value)))?;
+            given.try_for_each(|(name, value)| self.builder.link_attribute(name, Value::from_text(value)))?;
         }
         Ok(chain.concat())
     }
@@ -190,13 +190,13 @@ impl Parser<'_, '_> {
         if self.skip("subgraph") || self.is("{") {
             let name = if self.is("{") { None } else { Some(self.id("the subgraph's name or `{`")?) };
             let inherited =
-                Defaults { node: copy(self.draft, &defaults.node)?, link: copy(self.draft, &defaults.link)? };
+                Defaults { node: copy(self.builder, &defaults.node)?, link: copy(self.builder, &defaults.link)? };
             let mut nodes = if self.is("{") { self.block(inherited, depth + 1)? } else { IndexSet::new() };
             if let Some(all) = name.map(|name| self.subgraphs.entry(name).or_default()) {
                 all.extend(nodes);
                 nodes = all.clone();
             }
-            self.draft.spend(4 * nodes.len())?;
+            self.builder.spend(4 * nodes.len())?;
             return Ok(Vec::from_iter(nodes));
         }
         let mut nodes = Vec::new();
@@ -208,9 +208,9 @@ impl Parser<'_, '_> {
             while self.skip(":") {
                 self.id("a port")?;
             }
-            let node = self.draft.node(at, &id)?;
+            let node = self.builder.node(at, &id)?;
             if node as usize == self.nodes.len() {
-                self.nodes.push(copy(self.draft, &defaults.node)?);
+                self.nodes.push(copy(self.builder, &defaults.node)?);
             }
             nodes.push(node);
         }
@@ -218,6 +218,6 @@ impl Parser<'_, '_> {
     }
 }
 
-fn copy(draft: &mut Draft<'_>, fields: &Fields) -> Read<Fields> {
-    draft.spend(fields.iter().map(|(name, value)| 16 + name.len() + value.len()).sum()).map(|()| fields.clone())
+fn copy(builder: &mut GraphBuilder<'_>, fields: &Fields) -> Read<Fields> {
+    builder.spend(fields.iter().map(|(name, value)| 16 + name.len() + value.len()).sum()).map(|()| fields.clone())
 }

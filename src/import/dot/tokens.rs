@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::super::draft::At;
+use super::super::builder::Offset;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Token<'a> {
@@ -18,7 +18,7 @@ pub(super) enum Token<'a> {
 const MARKS: [&str; 11] = ["--", "->", "{", "}", "[", "]", "=", ";", ",", ":", "+"];
 
 /// The next token in `text` from `position` on, with its place. Moves `position` past it.
-pub(super) fn next<'a>(text: &'a str, position: &mut At) -> (At, Token<'a>) {
+pub(super) fn next<'a>(text: &'a str, position: &mut Offset) -> (Offset, Token<'a>) {
     let mut rest = text[*position..].trim_start();
     while let Some(closing) =
         [("//", "\n"), ("#", "\n"), ("/*", "*/")].iter().find_map(|(start, end)| rest.starts_with(start).then_some(end))

@@ -1,9 +1,10 @@
 //! Works out a table's delimiter, its header and what its columns hold.
 
-use super::super::draft::{At, Draft, Read};
-use super::super::{ImportError, Weight};
+use super::super::Weight;
+use super::super::builder::{GraphBuilder, Offset, Read};
 use super::decimal_comma;
 use super::rows::{Delimiter, Row, Rows, after_mark};
+use crate::error::Error;
 use crate::graph::parse_number;
 
 /// In the order of preference. A comma comes late, because it may be a decimal mark.
@@ -36,7 +37,7 @@ const NAMES_LIKE_IDS: [&str; 3] = ["u", "node1", "nodea"];
 pub(super) struct Layout {
     pub delimiter: Delimiter,
     /// Where the links start.
-    pub start: At,
+    pub start: Offset,
     pub header: Option<Row>,
     /// Whether nothing in the first row rules out that it is a header with unusual names.
     pub may_have_header: bool,
@@ -46,17 +47,17 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    /// The layout of the draft's text, or `None` if it has no rows.
-    pub fn find(draft: &mut Draft<'_>) -> Read<Option<Self>> {
-        let samples = Sample::all(draft);
-        if let Some(layout) = samples.iter().find_map(|sample| sample.with_header(draft)) {
+    /// The layout of the builder's text, or `None` if it has no rows.
+    pub fn find(builder: &mut GraphBuilder<'_>) -> Read<Option<Self>> {
+        let samples = Sample::all(builder);
+        if let Some(layout) = samples.iter().find_map(|sample| sample.with_header(builder)) {
             return layout.map(Some);
         }
         // The delimiter that parts the most rows; white space only if it parts more than any other.
         let parted = |sample: &&Sample| sample.rows.iter().filter(|(row, _)| row.filled() > 1).count();
         // In `a b 1,5` a comma parts as many rows as the spaces do, but is a decimal mark.
         let has_decimals = |sample: &&Sample| {
-            let is_link = |(row, _): &(Row, At)| {
+            let is_link = |(row, _): &(Row, Offset)| {
                 row.filled() == 3 && is_number(row.cell(2)) && !row.cells().take(2).any(|id| id.contains(','))
             };
             sample.delimiter == b' '
@@ -67,8 +68,8 @@ impl Layout {
         let best =
             samples.iter().find(has_decimals).filter(|_| most.is_some_and(|most| most.delimiter == b',')).or(most);
         match (best, samples.iter().find_map(|sample| sample.fault)) {
-            (Some(sample), _) => sample.without_header(draft).map(Some),
-            (None, Some((at, cause))) => Err(draft.error(at, cause)),
+            (Some(sample), _) => sample.without_header(builder).map(Some),
+            (None, Some((at, cause))) => Err(builder.error(at, cause)),
             (None, None) => Ok(None),
         }
     }
@@ -78,40 +79,40 @@ impl Layout {
         self.attributes.iter().find(|(_, name)| is(name)).map(|&(column, _)| column)
     }
 
-    pub fn note_in(&self, draft: &mut Draft<'_>) {
+    pub fn note_in(&self, builder: &mut GraphBuilder<'_>) {
         let name = |column: usize| {
             self.header.as_ref().map_or((column + 1).to_string(), |header| header.cell(column).to_owned())
         };
-        if draft.delimiter.is_none() {
-            draft.note("delimiter", &char::from(self.delimiter).to_string());
+        if builder.delimiter.is_none() {
+            builder.note("delimiter", &char::from(self.delimiter).to_string());
         }
-        draft.note("source", &name(self.ends[0]));
-        draft.note("target", &name(self.ends[1]));
+        builder.note("source", &name(self.ends[0]));
+        builder.note("target", &name(self.ends[1]));
     }
 }
 
 /// A table's first rows under one delimiter, each with the place where it ends.
 pub(super) struct Sample {
     pub delimiter: Delimiter,
-    pub rows: Vec<(Row, At)>,
-    fault: Option<(At, &'static str)>,
+    pub rows: Vec<(Row, Offset)>,
+    fault: Option<(Offset, &'static str)>,
 }
 
 impl Sample {
-    /// One for each delimiter that the draft's text may have.
-    pub fn all(draft: &Draft<'_>) -> Vec<Self> {
-        let first = draft.text.split_once('\n').map(|(first, _)| (first.len(), first.trim_matches('"').as_bytes()));
-        let (start, delimiters) = match (draft.delimiter, first) {
+    /// One for each delimiter that the builder's text may have.
+    pub fn all(builder: &GraphBuilder<'_>) -> Vec<Self> {
+        let first = builder.text.split_once('\n').map(|(first, _)| (first.len(), first.trim_matches('"').as_bytes()));
+        let (start, delimiters) = match (builder.delimiter, first) {
             (Some(known), _) => (0, vec![known]),
             (_, Some((length, &[b's', b'e', b'p', b'=', delimiter, ..]))) if delimiter.is_ascii() => {
                 (length, vec![delimiter])
             }
             _ => (0, DELIMITERS.to_vec()),
         };
-        delimiters.into_iter().map(|delimiter| Self::new(draft.text, start, delimiter)).collect()
+        delimiters.into_iter().map(|delimiter| Self::new(builder.text, start, delimiter)).collect()
     }
 
-    fn new(text: &str, start: At, delimiter: Delimiter) -> Self {
+    fn new(text: &str, start: Offset, delimiter: Delimiter) -> Self {
         let (mut reader, mut row) = (Rows::new(text, start, delimiter), Row::default());
         let mut sample = Self { delimiter, rows: Vec::new(), fault: None };
         while sample.rows.len() < SAMPLE_ROWS
@@ -123,8 +124,8 @@ impl Sample {
     }
 
     /// The layout under the first row that names the two ends. Rows above it are titles.
-    fn with_header(&self, draft: &mut Draft<'_>) -> Option<Read<Layout>> {
-        let given = [draft.options.source.as_deref(), draft.options.target.as_deref()];
+    fn with_header(&self, builder: &mut GraphBuilder<'_>) -> Option<Read<Layout>> {
+        let given = [builder.options.source.as_deref(), builder.options.target.as_deref()];
         if given.iter().flatten().any(|name| name.parse::<usize>().is_ok()) {
             return None;
         }
@@ -140,7 +141,7 @@ impl Sample {
         let (header, start) = &self.rows[position];
         // Below rows of the same shape, `u v` is a link between two nodes of those names.
         let is_like_header =
-            |(row, _): &(Row, At)| row.filled() == header.filled() && row.cells().all(|cell| !cell.is_empty());
+            |(row, _): &(Row, Offset)| row.filled() == header.filled() && row.cells().all(|cell| !cell.is_empty());
         let is_like_id = NAMES_LIKE_IDS.contains(&plain(header.cell(ends[0])).as_str());
         let others = self.rows.iter().filter(|(row, _)| !row.cells().eq(header.cells()));
         let recurs = others.flat_map(|(row, _)| row.cells()).any(|id| header.cells().any(|name| name == id));
@@ -152,23 +153,25 @@ impl Sample {
                 return None;
             }
             if header.filled() == 2 && recurs {
-                let cause = "this may be a header or a link, since nodes have its names; give `source` and `target` \
-                    as those names for a header, or as 1 and 2 for a link";
-                return Some(Err(draft.error(header.at, cause)));
+                let error = builder.error(header.at, "this may be a header or a link, since nodes have its names");
+                let hint = "give {source} and {target} as those names for a header, or as 1 and 2 for a link";
+                return Some(Err(error.with_hint(hint)));
             }
         }
         if position > 0 {
-            draft.warnings.push(format!("the text above the header in line {} was passed over", draft.line(header.at)));
+            builder
+                .warnings
+                .push(format!("the text above the header in line {} was passed over", builder.line(header.at)));
         }
         let names = header.cells().enumerate().filter(|(column, name)| !ends.contains(column) && !name.is_empty());
         let attributes: Vec<(usize, String)> = names.map(|(column, name)| (column, name.to_owned())).collect();
-        let weights = attributes.iter().filter(|(_, name)| draft.is_weight(name)).count();
+        let weights = attributes.iter().filter(|(_, name)| builder.is_weight(name)).count();
         if weights > 1
             || header.cells().filter(|&cell| ends.iter().any(|&end| plain(cell) == plain(header.cell(end)))).count()
                 != 2
         {
             return Some(Err(
-                draft.error(header.at, "the ends and the weight need one column each, but the header repeats a name")
+                builder.error(header.at, "the ends and the weight need one column each, but the header repeats a name")
             ));
         }
         let (columns, header) = (header.filled(), Some(header.clone()));
@@ -183,14 +186,14 @@ impl Sample {
         }))
     }
 
-    fn without_header(&self, draft: &Draft<'_>) -> Read<Layout> {
+    fn without_header(&self, builder: &GraphBuilder<'_>) -> Read<Layout> {
         let first = &self.rows[0].0;
-        let (columns, options) = (first.filled().max(2), draft.options);
+        let (columns, options) = (first.filled().max(2), builder.options);
         let column =
             |given: &Option<String>, usual: usize| match given.as_ref().map(|name| (name, name.parse::<usize>())) {
                 None => Ok(usual),
                 Some((_, Ok(number))) if (1..=columns).contains(&number) => Ok(number - 1),
-                Some((name, _)) => Err(ImportError::new(format!(
+                Some((name, _)) => Err(Error::bad_graph(format!(
                     "no header has both columns for the ends, such as `{name}`; the first row has {}",
                     first.cells().map(|cell| format!("`{cell}`")).collect::<Vec<_>>().join(", ")
                 ))),
@@ -201,23 +204,30 @@ impl Sample {
             && !first.cells().any(is_number)
             && (0..columns).any(|column| self.rows[1..].iter().all(|(row, _)| is_number(row.cell(column))));
         if ends[0] == ends[1] {
-            return Err(ImportError::new("`source` and `target` name the same column"));
+            return Err(
+                Error::bad_graph("both ends are in the same column").with_hint("{source} and {target} must differ")
+            );
         }
         if has_words_over_numbers {
-            return Err(draft.error(first.at, "this looks like a header, but has no usual names for the ends of a link; give theirs as `source` and `target`. If it is a link, a number in it is mistyped"));
+            let error =
+                builder.error(first.at, "this looks like a header, but has no usual names for the ends of a link");
+            return Err(
+                error.with_hint("give theirs as {source} and {target}. If it is a link, a number in it is mistyped")
+            );
         }
-        let comment = draft.text[..first.at].lines().next_back().and_then(after_mark).unwrap_or_default();
+        let comment = builder.text[..first.at].lines().next_back().and_then(after_mark).unwrap_or_default();
         let named = Vec::from_iter(comment.split([' ', '\t', ',', ';', '|']).filter(|name| !name.is_empty()));
         if !is_told && named.len() == columns && ends_among(&named, [None; 2]).is_some_and(|said| said != ends) {
-            let cause = "this comment names the columns in an unusual order; give `source`, `target` and `weight` as numbers from 1";
-            return Err(draft.error(first.at - 1, cause));
+            let error = builder.error(first.at - 1, "this comment names the columns in an unusual order");
+            return Err(error.with_hint("give {source}, {target} and {weight} as numbers from 1"));
         }
         if columns > 3 && !is_told {
-            return Err(draft.error(first.at, format!("the table has {columns} columns and no known header; give `source`, `target` and `weight` as names, or as numbers from 1")));
+            let error = builder.error(first.at, format!("the table has {columns} columns and no known header"));
+            return Err(error.with_hint("give {source}, {target} and {weight} as names, or as numbers from 1"));
         }
-        let name = |column: usize| match options.weight {
+        let name = |column: usize| match options.weight() {
             Weight::Usual | Weight::Ignored if columns == 3 => "weight".to_owned(),
-            Weight::Attribute(ref name) if columns == 3 && name == "weight" => name.clone(),
+            Weight::Attribute("weight") if columns == 3 => "weight".to_owned(),
             _ => (column + 1).to_string(),
         };
         let attributes =

@@ -8,35 +8,35 @@ use layout::Layout;
 pub(super) use nodes::read_nodes;
 use rows::{Row, Rows, after_mark};
 
-use super::draft::{Draft, Read};
+use super::builder::{GraphBuilder, Read};
 use crate::graph::{Value, parse_number};
-use crate::ids::plain_number;
+use crate::nodes::plain_number;
 
-pub(super) fn read(draft: &mut Draft<'_>) -> Read {
-    let Some(layout) = Layout::find(draft)? else { return Ok(()) };
-    let (mut rows, mut row) = (Rows::new(draft.text, layout.start, layout.delimiter), Row::default());
+pub(super) fn read(builder: &mut GraphBuilder<'_>) -> Read {
+    let Some(layout) = Layout::find(builder)? else { return Ok(()) };
+    let (mut rows, mut row) = (Rows::new(builder.text, layout.start, layout.delimiter), Row::default());
     let mut numbers = Numbers::default();
-    layout.note_in(draft);
-    let weight_column = layout.column(|name| draft.is_weight(name));
+    layout.note_in(builder);
+    let weight_column = layout.column(|name| builder.is_weight(name));
     // Gephi says there whether a link is directed.
     let type_column = layout.column(|name| name.eq_ignore_ascii_case("type"));
     let mut first_ends = None;
     let (mut first_ends_recur, mut marked) = (false, Vec::new());
-    while rows.next(&mut row).map_err(|(at, cause)| draft.error(at, cause))? {
+    while rows.next(&mut row).map_err(|(at, cause)| builder.error(at, cause))? {
         if layout.header.as_ref().is_some_and(|header| header.cell(0) == row.cell(0) && header.cells().eq(row.cells()))
         {
             continue;
         }
-        check_cells(draft, &row, layout.columns)?;
+        check_cells(builder, &row, layout.columns)?;
         let [from, to] = layout.ends.map(|column| row.cell(column));
         if from.is_empty() || to.is_empty() {
-            return Err(draft.error(row.at, "a link needs two ends, but this row lacks one"));
+            return Err(builder.error(row.at, "a link needs two ends, but this row lacks one"));
         }
         marked.extend(after_mark(row.cell(0)).map(|_| row.at));
-        let ends = [draft.node(row.at, from)?, draft.node(row.at, to)?];
+        let ends = [builder.node(row.at, from)?, builder.node(row.at, to)?];
         first_ends_recur |= first_ends.is_some() && ends.iter().any(|&end| end < 2);
         first_ends.get_or_insert_with(|| (row.at, format!("`{from}` to `{to}`")));
-        draft.link(
+        builder.link(
             row.at,
             ends,
             type_column.and_then(|column| row.cell(column).eq_ignore_ascii_case("directed").then_some(true)),
@@ -44,45 +44,45 @@ pub(super) fn read(draft: &mut Draft<'_>) -> Read {
         for (column, name) in &layout.attributes {
             let cell = row.cell(*column);
             if let Some(number) = plain_number(cell) {
-                draft.link_attribute(name, Value::Number(number.into()))?;
+                builder.link_attribute(name, Value::Number(number.into()))?;
             } else if Some(*column) == weight_column {
-                let weight = numbers.weight(cell, row.at).map_err(|cause| draft.error(row.at, cause))?;
-                draft.link_attribute(name, weight)?;
+                let weight = numbers.weight(cell, row.at).map_err(|cause| builder.error(row.at, cause))?;
+                builder.link_attribute(name, weight)?;
             } else if !cell.is_empty() {
-                draft.link_attribute(name, value_of(cell))?;
+                builder.link_attribute(name, value_of(cell))?;
             }
         }
     }
     if let (b';', false, Some((at, cell))) = (layout.delimiter, numbers.has_decimal_point, &numbers.first_with_point) {
-        draft.warn_of(
+        builder.warn_of(
             &[*at],
             &format!("the point in the weight `{cell}` was read as a decimal mark, and not as a thousands mark"),
         );
     }
     if let Some((at, cause)) = numbers.doubt() {
-        return Err(draft.error(at, cause));
+        return Err(builder.error(at, cause));
     }
-    draft.warn_of(&marked, "a row that starts with a comment's mark, but with no space after it, was read as a link");
+    builder.warn_of(&marked, "a row that starts with a comment's mark, but with no space after it, was read as a link");
     let shaped = rows.doubtful_comments.iter().filter(|&&(_, words)| words == layout.columns).map(|&(at, _)| at);
-    draft.warn_of(
+    builder.warn_of(
         &Vec::from_iter(shaped),
         "a comment that looks like a link was passed over; quote an id that starts so",
     );
     if let Some((at, link)) =
         first_ends.filter(|_| layout.header.is_none() && !first_ends_recur && layout.may_have_header)
     {
-        let line = draft.line(at);
-        draft.warnings.push(format!(
+        let line = builder.line(at);
+        builder.warnings.push(format!(
             "line {line} was read as a link from {link}; if it is a header, name its columns with `source` and `target`"
         ));
     }
     Ok(())
 }
 
-fn check_cells(draft: &Draft<'_>, row: &Row, columns: usize) -> Read {
+fn check_cells(builder: &GraphBuilder<'_>, row: &Row, columns: usize) -> Read {
     match row.filled() {
         cells if cells > columns => {
-            Err(draft.error(row.at, format!("this row has {cells} cells, but the table has {columns} columns")))
+            Err(builder.error(row.at, format!("this row has {cells} cells, but the table has {columns} columns")))
         }
         _ => Ok(()),
     }

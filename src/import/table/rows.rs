@@ -4,14 +4,14 @@ use std::ops::Range;
 
 use csv_core::{ReadFieldResult, Reader, ReaderBuilder};
 
-use super::super::draft::At;
+use super::super::builder::Offset;
 
 /// What parts the cells of a row. A space stands for any run of white space.
 pub(super) type Delimiter = u8;
 
 #[derive(Clone, Default)]
 pub(super) struct Row {
-    pub at: At,
+    pub at: Offset,
     text: String,
     cells: Vec<Range<usize>>,
 }
@@ -63,22 +63,22 @@ pub(super) fn after_mark(text: &str) -> Option<&str> {
 
 pub(super) struct Rows<'a> {
     text: &'a str,
-    pub position: At,
+    pub position: Offset,
     delimiter: Delimiter,
     csv: Reader,
     cell: Vec<u8>,
     /// The comments so far that may be rows, and how many cells each would have.
-    pub doubtful_comments: Vec<(At, usize)>,
+    pub doubtful_comments: Vec<(Offset, usize)>,
 }
 
 impl<'a> Rows<'a> {
-    pub fn new(text: &'a str, position: At, delimiter: Delimiter) -> Self {
+    pub fn new(text: &'a str, position: Offset, delimiter: Delimiter) -> Self {
         let csv = ReaderBuilder::new().delimiter(delimiter).build();
         Self { text, position, delimiter, csv, cell: vec![0; 256], doubtful_comments: Vec::new() }
     }
 
     /// Reads the next row into `row`, and says whether there was one.
-    pub fn next(&mut self, row: &mut Row) -> Result<bool, (At, &'static str)> {
+    pub fn next(&mut self, row: &mut Row) -> Result<bool, (Offset, &'static str)> {
         while self.position < self.text.len() {
             let rest = &self.text[self.position..];
             // One pass finds the line's end, or else a quote before it.
@@ -122,7 +122,7 @@ impl<'a> Rows<'a> {
     }
 
     /// A row with quotes, which may hold delimiters and line ends.
-    fn quoted_row(&mut self, row: &mut Row) -> Result<(), (At, &'static str)> {
+    fn quoted_row(&mut self, row: &mut Row) -> Result<(), (Offset, &'static str)> {
         loop {
             let rest = &self.text[self.position..];
             let padding: &[char] = if self.delimiter == b' ' { &[' ', '\t'] } else { &[' '] };

@@ -27,13 +27,13 @@ mpc.bus_name = {
   'Spare';
 };";
 
-fn error(file: impl AsRef<[u8]>, nodes: Option<&str>, options: &Options) -> String {
+fn error(file: impl AsRef<[u8]>, nodes: Option<&str>, options: &ImportOptions) -> String {
     import(file.as_ref(), nodes.map(str::as_bytes), options).unwrap_err().to_string()
 }
 
 #[test]
 fn dot_has_defaults_chains_and_subgraphs() {
-    let graph = read(DOT, &Options::default()).graph;
+    let graph = read(DOT, &ImportOptions::default()).graph;
     assert_eq!(listed(&graph), LINKS);
     assert_eq!(values(&graph.node_attributes, "role"), [(0, "access".into()), (1, "h\"ub".into()), (2, "core".into())]);
     assert_eq!(links("digraph{a->{b;c}->d, -1.5;}"), "a>b 1, a>c 1, b>d 1, b>-1.5 1, c>d 1, c>-1.5 1");
@@ -52,14 +52,20 @@ fn metis_is_told_from_an_edge_list() {
     assert_eq!(links("3 2 11 2\n5 6 2 40\n5 6 1 40 3 15\n5 6 2 15\n"), "1-2 40, 2-3 15");
     assert_eq!(links("3 2\n2 1\n1 4\n4 3\n"), "3-2 1, 3-4 1, 2-1 1, 1-4 1");
     let triangle = "3 3\n2 3\n1 3\n1 2\n";
-    assert!(error(triangle, None, &Options::default()).contains("`format=metis` or `format=csv`"));
-    assert_eq!(read(triangle, &Options { format: Some(Format::Metis), ..Options::default() }).graph.links.len(), 3);
+    assert!(error(triangle, None, &ImportOptions::default()).contains("`format=metis` or `format=csv`"));
+    assert_eq!(
+        read(triangle, &ImportOptions { format: Some(FileFormat::Metis), ..ImportOptions::default() })
+            .graph
+            .links
+            .len(),
+        3
+    );
 }
 
 #[test]
 fn a_case_keeps_the_branches_in_service() {
     let Imported { graph, warnings, .. } =
-        read(MATPOWER, &Options { weight: Weight::Attribute("x".into()), ..Options::default() });
+        read(MATPOWER, &ImportOptions { weight: Some("x".into()), ..ImportOptions::default() });
     assert_eq!((listed(&graph).as_str(), graph.node_count()), ("1-20 0.25, 1-7 2", 4));
     assert_eq!(values(&graph.node_attributes, "name")[..2], [(0, "North 50%".into()), (1, "King's".into())]);
     assert_eq!(values(&graph.node_attributes, "Pd")[1], (1, "1.5".into()));
@@ -69,7 +75,8 @@ fn a_case_keeps_the_branches_in_service() {
 #[test]
 fn networkx_lists_have_dictionaries() {
     let graph =
-        read("a b {'weight': np.float64(2.5), 'via': 'x, y: z', 'at': (1, 2)}\nb c {}\n", &Options::default()).graph;
+        read("a b {'weight': np.float64(2.5), 'via': 'x, y: z', 'at': (1, 2)}\nb c {}\n", &ImportOptions::default())
+            .graph;
     assert_eq!(
         (listed(&graph).as_str(), values(&graph.link_attributes, "via")),
         ("a-b 2.5, b-c 1", vec![(0, "x, y: z".into())])
@@ -124,12 +131,12 @@ fn a_map_gives_the_roads_for_cars_in_metres() {
         (&[101, 104], &["highway", "footway"]),
         (&[102, 104], &["highway", "service", "access", "private"]),
     ]);
-    let Imported { graph, warnings, .. } = read(&file, &Options::default());
+    let Imported { graph, warnings, .. } = read(&file, &ImportOptions::default());
     assert_eq!(listed(&graph), "101>102 111.2, 101>103 222.39, 102>101 111.2, 103>102 111.2, 103>105 222.39");
     assert_eq!(values(&graph.node_attributes, "lon")[3], (3, "0.004".into()));
     assert_eq!(values(&graph.link_attributes, "name"), [(0, "High Street".into()), (2, "High Street".into())]);
     assert!(warnings[0].starts_with("1 stretches"), "{warnings:?}");
-    assert!(error(&file[..file.len() - 9], None, &Options::default()).contains("damaged or cut off"));
+    assert!(error(&file[..file.len() - 9], None, &ImportOptions::default()).contains("damaged or cut off"));
 }
 
 /// A workbook whose sheets have these names and cells. A cell that reads as a number is one, unless it starts with 0.
@@ -157,7 +164,7 @@ fn a_workbook_is_read_as_its_sheets_of_links_and_nodes() {
     assert_eq!(links(workbook(&[("Empty", ""), ("2024", rows)])), wanted);
     let graph = read(
         workbook(&[("Nodes", "Id|Role\n7|core\n8|spare"), ("Notes", "hello"), ("Edges", rows)]),
-        &Options::default(),
+        &ImportOptions::default(),
     )
     .graph;
     assert_eq!(
@@ -166,27 +173,27 @@ fn a_workbook_is_read_as_its_sheets_of_links_and_nodes() {
     );
 
     let two = workbook(&[("Old", "a|b"), ("New", &rows.replace("1250", "many"))]);
-    assert!(error(&two, None, &Options::default()).contains("as `sheet`: one of `Old`, `New`"));
+    assert!(error(&two, None, &ImportOptions::default()).contains("as `sheet`: one of `Old`, `New`"));
     assert!(
-        error(&two, None, &Options { sheet: Some("new".into()), ..Options::default() })
+        error(&two, None, &ImportOptions { sheet: Some("new".into()), ..ImportOptions::default() })
             .starts_with("line 5: the weight `many`")
     );
-    assert!(error(&two[..two.len() / 2], None, &Options::default()).contains("not a whole .xlsx"));
+    assert!(error(&two[..two.len() / 2], None, &ImportOptions::default()).contains("not a whole .xlsx"));
 }
 
 #[test]
 fn a_node_table_adds_attributes_and_nodes() {
-    let with = |links: &str, nodes: &str, options: &Options| {
+    let with = |links: &str, nodes: &str, options: &ImportOptions| {
         import(links.as_bytes(), Some(nodes.as_bytes()), options).unwrap()
     };
     let table = "All nodes\n\nlat;Node ID;label\n55,6;Malmö;M\n;Bodø;B\n56,2;Århus;Å\n";
-    let Imported { graph, warnings, .. } = with(CSV, table, &Options::default());
+    let Imported { graph, warnings, .. } = with(CSV, table, &ImportOptions::default());
     assert_eq!(Vec::from_iter(graph.ids()), ["Malmö", "Århus", "Le Havre", "Bodø"]);
     assert_eq!(values(&graph.node_attributes, "lat"), [(0, "55.6".into()), (1, "56.2".into())]);
     assert_eq!(warnings, ["the node table lacks 1 of the graph's nodes, such as `Le Havre`"]);
-    let named = Options { node_id: Some("site".into()), id: Some("city".into()), ..Options::default() };
+    let named = ImportOptions { node_id: Some("site".into()), id: Some("city".into()), ..ImportOptions::default() };
     assert_eq!(listed(&with("1 2 7\n", "city,site\nOslo,2\nBern,1\n", &named).graph), "Bern-Oslo 7");
-    let placed = with("p sp 2 1\na 1 2 5\n", "c\np aux sp co 2\nv 2 -7 4\nv 1 0 3\n", &Options::default()).graph;
+    let placed = with("p sp 2 1\na 1 2 5\n", "c\np aux sp co 2\nv 2 -7 4\nv 1 0 3\n", &ImportOptions::default()).graph;
     assert_eq!(values(&placed.node_attributes, "x"), [(1, "-7".into()), (0, "0".into())]);
 
     for (nodes, wanted) in [
@@ -197,7 +204,7 @@ fn a_node_table_adds_attributes_and_nodes() {
         ("id\na\nb\na\n", "in the node table, line 4: the node `a` is declared again"),
         ("p aux sp co 2\nv 1 0 0\n", "in the node table, line 1: it promises 2 nodes"),
     ] {
-        assert!(error(CSV, Some(nodes), &Options::default()).starts_with(wanted), "{nodes}");
+        assert!(error(CSV, Some(nodes), &ImportOptions::default()).starts_with(wanted), "{nodes}");
     }
 }
 
@@ -206,10 +213,10 @@ fn ids_that_look_alike_stay_apart_with_a_warning() {
     for (file, wanted) in
         [("Paris,PARIS,1\n", "`Paris` and `PARIS`"), ("k\u{f6}ln,ko\u{308}ln,1\n", "`köln` and `ko\u{308}ln`")]
     {
-        let Imported { graph, warnings, .. } = read(file, &Options::default());
+        let Imported { graph, warnings, .. } = read(file, &ImportOptions::default());
         assert!(graph.node_count() == 2 && warnings[0].starts_with(wanted), "{warnings:?}");
     }
-    assert!(read(CSV, &Options::default()).warnings.is_empty());
+    assert!(read(CSV, &ImportOptions::default()).warnings.is_empty());
 }
 
 #[test]
@@ -226,11 +233,13 @@ fn files_as_people_and_programs_write_them_are_read_as_meant() {
         assert_eq!(links(file), wanted, "{file}");
     }
     assert!(
-        error("# weight source target\n5 1 2\n", None, &Options::default()).starts_with("line 1: this comment names")
+        error("# weight source target\n5 1 2\n", None, &ImportOptions::default())
+            .starts_with("line 1: this comment names")
     );
-    assert!(error("1 2\n", Some("no,type\n1,gen\n2,bus\n"), &Options::default()).contains("no header has"));
+    assert!(error("1 2\n", Some("no,type\n1,gen\n2,bus\n"), &ImportOptions::default()).contains("no header has"));
     assert!(
-        error("1 2\n", Some("station,name\n1,A\n"), &Options::default()).contains("`name` has none of the graph's ids")
+        error("1 2\n", Some("station,name\n1,A\n"), &ImportOptions::default())
+            .contains("`name` has none of the graph's ids")
     );
 }
 
@@ -243,7 +252,7 @@ fn a_reading_that_may_not_be_meant_gets_a_warning() {
         ("from,to,weight\n1,2.0,1\n2,3,1\n".into(), "`2` and `2.0`"),
         ("graph [ node [ id 0 label \"1\" ] node [ id 1 label \"0\" ] ]".into(), "the node `0` has the label `1`"),
     ] {
-        let warnings = read(file, &Options::default()).warnings;
+        let warnings = read(file, &ImportOptions::default()).warnings;
         assert!(warnings.len() == 1 && warnings[0].starts_with(wanted), "{warnings:?}");
     }
 }
@@ -251,7 +260,7 @@ fn a_reading_that_may_not_be_meant_gets_a_warning() {
 #[test]
 fn the_reading_says_what_was_understood() {
     let table = encoding_rs::WINDOWS_1252.encode("km;To;From\n2;Århus;Malmö\n").0;
-    let reading = read(gzip(&table), &Options { weight: Weight::Attribute("km".into()), ..Options::default() }).reading;
+    let reading = read(gzip(&table), &ImportOptions { weight: Some("km".into()), ..ImportOptions::default() }).reading;
     let listed = Vec::from_iter(reading.iter().map(|(key, value)| format!("{key}={value}"))).join(" ");
     assert_eq!(listed, "compression=gzip delimiter=; encoding=windows-1252 format=csv source=From target=To weight=km");
 }
@@ -277,7 +286,7 @@ fn a_broken_file_of_any_format_is_refused_with_its_line() {
         (MATPOWER.replace("1 7 0.1", "1 6 0.1"), "line 15: a link names the node `6`"),
         ("p aux sp co 1\nv 1 0 0\n".into(), "line 1: these are coordinates"),
     ] {
-        let error = error(&file, None, &Options::default());
+        let error = error(&file, None, &ImportOptions::default());
         assert!(error.contains(wanted), "{error}");
     }
 }
@@ -293,6 +302,6 @@ fn a_short_file_cannot_stand_for_a_vast_graph() {
         format!("graph {{ {{ {names} }} -- {{ {names} }} }}"),
         format!("{defaults}{nodes}</graph></graphml>"),
     ] {
-        assert!(Graph::read(file.as_bytes()).unwrap_err().is_too_large(), "{file:.60}");
+        assert!(Graph::read(file.as_bytes()).unwrap_err().code() == crate::Code::TooLarge, "{file:.60}");
     }
 }

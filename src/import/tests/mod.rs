@@ -3,7 +3,7 @@ mod properties;
 
 use std::io::Write;
 
-use super::{Format, Imported, Options, Weight, import};
+use super::{FileFormat, ImportOptions, Imported, import};
 use crate::graph::{Attributes, Graph};
 
 const CSV: &str = "source,target,weight\nMalmö,Århus,2.5\nÅrhus,Le Havre,4\n";
@@ -30,7 +30,7 @@ const JSON: &str = r#"{"graph": {"name": "a test"}, "nodes": [
   {"id": "Malmö", "note": "R&D <1>"}, {"id": "\u00c5rhus", "note": null}, {"id": "Le Havre"}],
   "links": [{"source": "Malmö", "target": "Århus", "weight": 2.5}, {"source": "Le Havre", "target": "Århus", "weight": 4}]}"#;
 
-fn read(file: impl AsRef<[u8]>, options: &Options) -> Imported {
+fn read(file: impl AsRef<[u8]>, options: &ImportOptions) -> Imported {
     import(file.as_ref(), None, options)
         .unwrap_or_else(|error| panic!("{error}: {}", String::from_utf8_lossy(file.as_ref())))
 }
@@ -45,7 +45,7 @@ fn listed(graph: &Graph) -> String {
 }
 
 fn links(file: impl AsRef<[u8]>) -> String {
-    listed(&read(file, &Options::default()).graph)
+    listed(&read(file, &ImportOptions::default()).graph)
 }
 
 fn values(attributes: &Attributes, name: &str) -> Vec<(u32, String)> {
@@ -75,7 +75,7 @@ fn every_format_reads_alike_however_it_is_saved() {
     for (text, id) in
         [(CSV, None), (GRAPHML, None), (GML, Some("label")), (JSON, None), (&JSON.replace("links", "edges"), None)]
     {
-        let options = Options { id: id.map(str::to_owned), ..Options::default() };
+        let options = ImportOptions { id: id.map(str::to_owned), ..ImportOptions::default() };
         let utf16: Vec<u8> = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
         let latin = encoding_rs::WINDOWS_1252.encode(&text.replace("UTF-8", "ISO-8859-1")).0.into_owned();
         let texts = [text.to_owned(), format!("\u{feff}{text}"), text.replace('\n', "\r\n"), text.replace('\n', "\r")];
@@ -128,7 +128,7 @@ fn a_link_is_never_taken_for_a_header_or_a_comment_in_silence() {
         ("from\tto\tweight\na\t#1\t1\n#1\tb\t2\n", "a-#1 1, #1-b 2", "was read as a link: line 3"),
         ("a b 1\n#1 b 2\n", "a-b 1", "quote an id that starts so: line 2"),
     ] {
-        let Imported { graph, warnings, .. } = read(file, &Options::default());
+        let Imported { graph, warnings, .. } = read(file, &ImportOptions::default());
         assert!(listed(&graph) == wanted && warnings[0].ends_with(warning), "{warnings:?}");
     }
 }
@@ -137,20 +137,26 @@ fn a_link_is_never_taken_for_a_header_or_a_comment_in_silence() {
 fn directions_come_from_the_file_unless_the_user_says() {
     let dimacs = "c roads\np sp 4 3\na 1 2 5\na 2 1 7\na 3 2 0\n";
     assert_eq!(links(dimacs), "1>2 5, 2>1 7, 3>2 0");
-    assert_eq!(listed(&read(dimacs, &Options { directed: Some(false), ..Options::default() }).graph), "1-2 5, 2-3 0");
-    assert_eq!(listed(&read("b a", &Options { directed: Some(true), ..Options::default() }).graph), "b>a 1");
-    let pace = read("p tw 4 1\n3 2\n", &Options::default()).graph;
+    assert_eq!(
+        listed(&read(dimacs, &ImportOptions { directed: Some(false), ..ImportOptions::default() }).graph),
+        "1-2 5, 2-3 0"
+    );
+    assert_eq!(
+        listed(&read("b a", &ImportOptions { directed: Some(true), ..ImportOptions::default() }).graph),
+        "b>a 1"
+    );
+    let pace = read("p tw 4 1\n3 2\n", &ImportOptions::default()).graph;
     assert_eq!((listed(&pace).as_str(), pace.node_count()), ("2-3 1", 4));
     assert_eq!(links("graph [ edge [ source 2 target 1 ] directed 1 ]"), "2>1 1");
     let mixed = r#"<graphml><graph><edge source="a" target="b"/><edge source="b" target="c" directed="true"/></graph></graphml>"#;
     assert_eq!(links(mixed), "a>b 1, b>a 1, b>c 1");
-    assert_eq!(links("Source,Target,Type\na,b,Undirected\nb,c,Directed\n"), links(mixed));
+    assert_eq!(links("InputFile,Target,Type\na,b,Undirected\nb,c,Directed\n"), links(mixed));
 }
 
 #[test]
 fn loops_and_parallel_links_get_warnings() {
     let Imported { graph, warnings, .. } =
-        read("u,v,weight,speed\na,b,5,10\nc,c,1,1\nb,a,3,1\nb,a,4,\n", &Options::default());
+        read("u,v,weight,speed\na,b,5,10\nc,c,1,1\nb,a,3,1\nb,a,4,\n", &ImportOptions::default());
     assert_eq!((listed(&graph).as_str(), graph.node_count()), ("a-b 3", 3));
     assert_eq!(values(&graph.link_attributes, "speed"), [(0, "10".to_owned()), (0, "1".to_owned())]);
     assert_eq!(
@@ -165,29 +171,36 @@ fn loops_and_parallel_links_get_warnings() {
 #[test]
 fn the_user_chooses_the_weight_and_the_columns() {
     let table = "site A,site B,km,owner\nx,y,12,us\n";
-    let with =
-        |weight| Options { weight, source: Some("site B".into()), target: Some("site A".into()), ..Options::default() };
+    let with = |weight| ImportOptions {
+        weight,
+        source: Some("site B".into()),
+        target: Some("site A".into()),
+        ..ImportOptions::default()
+    };
     assert_eq!(
-        read(table, &with(Weight::Usual)).warnings,
+        read(table, &with(None)).warnings,
         ["no link has a weight, so each weighs 1; `weight` can name one of `km`"]
     );
-    assert_eq!(listed(&read(table, &with(Weight::Attribute("km".into()))).graph), "y-x 12");
-    assert_eq!(listed(&read("a b -3", &Options { weight: Weight::Ignored, ..Options::default() }).graph), "a-b 1");
-    let numbered = Options {
-        weight: Weight::Attribute("1".into()),
+    assert_eq!(listed(&read(table, &with(Some("km".into()))).graph), "y-x 12");
+    assert_eq!(
+        listed(&read("a b -3", &ImportOptions { weight: Some("none".into()), ..ImportOptions::default() }).graph),
+        "a-b 1"
+    );
+    let numbered = ImportOptions {
+        weight: Some("1".into()),
         source: Some("4".into()),
         target: Some("2".into()),
-        ..Options::default()
+        ..ImportOptions::default()
     };
     assert_eq!(listed(&read("12 x us y", &numbered).graph), "y-x 12");
-    let partly = read(JSON.replace(", \"weight\": 4", ""), &Options::default());
+    let partly = read(JSON.replace(", \"weight\": 4", ""), &ImportOptions::default());
     assert_eq!(partly.warnings, ["a link without a weight weighs 1: line 3"]);
 }
 
 #[test]
 fn a_broken_file_is_refused_with_its_line() {
-    let usual = Options::default();
-    let by_id = |id: &str| Options { id: Some(id.into()), ..Options::default() };
+    let usual = ImportOptions::default();
+    let by_id = |id: &str| ImportOptions { id: Some(id.into()), ..ImportOptions::default() };
     for (file, options, wanted) in [
         ("", &usual, "the file has no nodes"),
         (&CSV.replace(",4", ",-4"), &usual, "line 3: the weight `-4` is not a number"),
@@ -201,10 +214,14 @@ fn a_broken_file_is_refused_with_its_line() {
         ("1 2 3 4\n", &usual, "line 1: the table has 4 columns"),
         (
             CSV,
-            &Options { weight: Weight::Attribute("km".into()), ..Options::default() },
+            &ImportOptions { weight: Some("km".into()), ..ImportOptions::default() },
             "no link has the attribute `km`",
         ),
-        (CSV, &Options { format: Some(Format::Dimacs), ..Options::default() }, "line 1: expected `p sp NODES LINKS`"),
+        (
+            CSV,
+            &ImportOptions { format: Some(FileFormat::Dimacs), ..ImportOptions::default() },
+            "line 1: expected `p sp NODES LINKS`",
+        ),
         ("c\np sp 3 4\na 1 2 5\n", &usual, "line 2: it promises 4 links, but the file has 1"),
         ("p tw 3 1\n1 4\n", &usual, "line 2: `4` is not a node from 1 to 3"),
         ("p tw 1000000000000 0\n", &usual, "the graph has more than"),

@@ -11,7 +11,7 @@ use crate::testing::cases;
 type Links = BTreeMap<(usize, usize), u32>;
 
 /// One graph in each format that has a reader of ours.
-fn written(size: usize, links: &Links) -> Vec<(Format, String)> {
+fn written(size: usize, links: &Links) -> Vec<(FileFormat, String)> {
     let each =
         |row: &dyn Fn(usize, usize, u32) -> String| String::from_iter(links.iter().map(|(&(a, b), &w)| row(a, b, w)));
     let nodes = |row: &dyn Fn(usize) -> String| String::from_iter((1..=size).map(row));
@@ -23,23 +23,26 @@ fn written(size: usize, links: &Links) -> Vec<(Format, String)> {
     let json = each(&|a, b, w| format!(r#"{{"source": {a}, "target": "{b}", "weight": {w}}},"#));
     let branches = each(&|a, b, w| format!("{a} {b} 0 {w} 0 0 0 0 0 0 1;\n"));
     vec![
-        (Format::Table, format!("to;weight;from\n{}", each(&|a, b, w| format!("{b};\"{w}\";{a}\n")))),
-        (Format::NetworkX, each(&|a, b, w| format!("{a} {b} {{'weight': {w}}}\n"))),
-        (Format::Dimacs, format!("p sp {size} {count}\n{}", each(&|a, b, w| format!("a {a} {b} {w}\n")))),
-        (Format::Metis, format!("{size} {count} 001 1\n{}", nodes(&around))),
+        (FileFormat::Csv, format!("to;weight;from\n{}", each(&|a, b, w| format!("{b};\"{w}\";{a}\n")))),
+        (FileFormat::NetworkX, each(&|a, b, w| format!("{a} {b} {{'weight': {w}}}\n"))),
+        (FileFormat::Dimacs, format!("p sp {size} {count}\n{}", each(&|a, b, w| format!("a {a} {b} {w}\n")))),
+        (FileFormat::Metis, format!("{size} {count} 001 1\n{}", nodes(&around))),
         (
-            Format::MatrixMarket,
+            FileFormat::MatrixMarket,
             format!(
                 "%%MatrixMarket matrix coordinate integer symmetric\n{size} {size} {count}\n{}",
                 each(&|a, b, w| format!("{b} {a} {w}\n"))
             ),
         ),
-        (Format::GraphMl, format!("<graphml><key id='w' attr.name='weight'/><graph>{xml}</graph></graphml>")),
-        (Format::Gml, format!("graph [ {} ]", each(&|a, b, w| format!("edge [ source {a} target {b} weight {w} ]\n")))),
-        (Format::Dot, format!("graph {{ {} }}", each(&|a, b, w| format!("{a}--\"{b}\" [weight={w}]\n")))),
-        (Format::NodeLink, format!(r#"{{"links": [{}]}}"#, json.trim_end_matches(','))),
+        (FileFormat::GraphMl, format!("<graphml><key id='w' attr.name='weight'/><graph>{xml}</graph></graphml>")),
         (
-            Format::Matpower,
+            FileFormat::Gml,
+            format!("graph [ {} ]", each(&|a, b, w| format!("edge [ source {a} target {b} weight {w} ]\n"))),
+        ),
+        (FileFormat::Dot, format!("graph {{ {} }}", each(&|a, b, w| format!("{a}--\"{b}\" [weight={w}]\n")))),
+        (FileFormat::Json, format!(r#"{{"links": [{}]}}"#, json.trim_end_matches(','))),
+        (
+            FileFormat::Matpower,
             format!("mpc.bus = [{}];\nmpc.branch = [\n{branches}];", nodes(&|node| format!("{node} 1;"))),
         ),
     ]
@@ -56,8 +59,8 @@ proptest! {
     fn every_format_is_recognised_and_reads_back(seed: u64, size in 2..30_usize) {
         let links = random_links(&mut Rng::with_seed(seed), size);
         for (format, text) in written(size, &links) {
-            let weight = if format == Format::Matpower { Weight::Attribute("x".into()) } else { Weight::Usual };
-            let graph = read(&text, &Options { weight, ..Options::default() }).graph;
+            let weight = if format == FileFormat::Matpower { Some("x".into()) } else { None };
+            let graph = read(&text, &ImportOptions { weight, ..ImportOptions::default() }).graph;
             let number = |node| graph.ids.id(node).parse::<usize>().unwrap();
             let found = graph.links.iter().map(|link| ([link.from, link.to].map(number), link.weight as u32));
             prop_assert_eq!(&Links::from_iter(found.map(|([a, b], w)| ((a.min(b), a.max(b)), w))), &links, "{}", text);
@@ -68,7 +71,7 @@ proptest! {
     #[test]
     fn a_file_without_its_last_third_is_refused(seed: u64, size in 8..30_usize) {
         let files = written(size, &random_links(&mut Rng::with_seed(seed), size));
-        for (format, text) in files.into_iter().filter(|(format, _)| ![Format::Table, Format::NetworkX].contains(format)) {
+        for (format, text) in files.into_iter().filter(|(format, _)| ![FileFormat::Csv, FileFormat::NetworkX].contains(format)) {
             prop_assert!(Graph::read(&text.as_bytes()[..text.len() * 2 / 3]).is_err(), "{:?}", format);
         }
     }
@@ -89,7 +92,7 @@ proptest! {
             let start = place.index(bytes.len() + 1);
             bytes.splice(start..(start + removed).min(bytes.len()), inserted.bytes());
         }
-        for graph in [Graph::read(&bytes), Graph::read_with_nodes(CSV.as_bytes(), Some(&bytes))].into_iter().flatten() {
+        for graph in [Graph::read(&bytes), import(CSV.as_bytes(), Some(&bytes), &ImportOptions::default()).map(|imported| imported.graph)].into_iter().flatten() {
             let is_sound = |(from, to, weight): (usize, usize, f64)| from != to && from.max(to) < graph.node_count() && weight >= 0.0;
             prop_assert!(graph.arcs().all(is_sound));
             prop_assert!(graph.node_attributes.0.values().flatten().all(|&(node, _)| (node as usize) < graph.node_count()));

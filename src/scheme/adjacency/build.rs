@@ -3,15 +3,17 @@
 use rayon::prelude::*;
 
 use super::WIDTH_BITS;
+use crate::budget::Phase;
+use crate::error::Error;
 use crate::graph::Neighbours;
-use crate::ids::Node;
-use crate::label::{BitWriter, Branch, Forest, Labeling, Scheme, index_width};
-use crate::progress::Phase;
-use crate::scheme::{BuildError, Job};
+use crate::label::build::{BitWriter, Branch, LabelingBuilder};
+use crate::label::{Labeling, Scheme, index_width};
+use crate::nodes::Node;
+use crate::scheme::build::Job;
 use crate::structure::degeneracy_ranks;
 
 /// Labels of O(d log n) bits at degeneracy d, in O(n + m) time after sorting the links.
-pub(crate) fn build(job: Job<'_>) -> Result<Labeling, BuildError> {
+pub(crate) fn build(job: Job<'_>) -> Result<Labeling, Error> {
     let count = job.graph.node_count();
     job.progress.begin(Phase::Labeling, count);
     let neighbours = Neighbours::new(job.graph);
@@ -34,7 +36,7 @@ pub(crate) fn build(job: Job<'_>) -> Result<Labeling, BuildError> {
         job.progress.advance(1).map(|()| (node, own.finish()))
     };
     let nodes = (0..count as Node).into_par_iter().map(label).collect::<Result<_, _>>()?;
-    job.finish(Forest::of(count, Branch::of_nodes(nodes)), Scheme::Adjacency, Vec::new(), || {
+    job.finish(LabelingBuilder::of(count, Branch::of_nodes(nodes)), Scheme::Adjacency, Vec::new(), || {
         let degeneracy = (0..count as Node).map(|node| later(node).count()).max().unwrap_or(0);
         format!("the graph's degeneracy is {degeneracy}, so some label lists that many neighbours")
     })

@@ -15,10 +15,10 @@ pub fn adjacent(from: &Label<'_>, to: &Label<'_>, failures: &Failures<'_>) -> Re
     failures.check(Scheme::Adjacency, [from, to])?;
     let (from, to) = (Entry::read(from)?, Entry::read(to)?);
     let mut survives = true;
-    for node in &failures.nodes {
+    for node in &failures.0.nodes {
         survives &= ![from.number, to.number].contains(&Entry::read(node)?.number);
     }
-    for (position, [one, other]) in failures.links.iter().enumerate() {
+    for (position, [one, other]) in failures.0.pairs.iter().enumerate() {
         let (one, other) = (Entry::read(one)?, Entry::read(other)?);
         if !one.leads_to(&other) && !other.leads_to(&one) {
             return Err(DecodeError::UnknownLink(position));
@@ -42,7 +42,7 @@ impl<'a> Entry<'a> {
     fn read(label: &Label<'a>) -> Result<Self, DecodeError> {
         let split = |bits: &'a BitSlice<u8, Lsb0>, width: usize| {
             let field = bits.get(..width).ok_or(DecodeError::Damaged("it ends before its node's number"))?;
-            Ok((field.load_le::<u32>(), &bits[width..]))
+            Ok::<_, DecodeError>((field.load_le::<u32>(), &bits[width..]))
         };
         let (width, rest) = split(label.own.view_bits(), WIDTH_BITS as usize)?;
         let width = width as usize + 1;

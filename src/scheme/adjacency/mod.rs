@@ -10,12 +10,10 @@
 //!
 //! A link leads out or back, so the zeros that fill the last byte cannot pass for a neighbour.
 
-#[cfg(feature = "server")]
-mod build;
+#[cfg(feature = "build")]
+pub(crate) mod build;
 mod decode;
 
-#[cfg(feature = "server")]
-pub(crate) use build::build;
 pub use decode::adjacent;
 
 /// The bits of the field that gives the width of a node's number.

@@ -1,17 +1,20 @@
 //! Builds connectivity labels.
 
-use crate::label::{BitWriter, Forest, Labeling, Scheme};
-use crate::progress::Cancelled;
-use crate::scheme::regions::{self, Bag, Block, Hierarchy, Summariser};
-use crate::scheme::{BuildError, Job};
+use crate::budget::Cancelled;
+use crate::error::Error;
+use crate::label::build::{BitWriter, LabelingBuilder};
+use crate::label::{Labeling, Scheme};
+use crate::scheme::build::Job;
+use crate::scheme::regions::build::{Bag, Block, Hierarchy, Summariser};
+use crate::scheme::regions::{self};
 
 /// The connectivity labels on `hierarchy`.
-pub(crate) fn build(job: Job<'_>, hierarchy: &Hierarchy) -> Result<Labeling, BuildError> {
-    let forest = Forest::of(job.graph.node_count(), regions::grow(job, hierarchy, &Census)?);
-    job.finish(forest, Scheme::Connectivity, Vec::new(), || hierarchy.cause())
+pub(crate) fn build(job: Job<'_>, hierarchy: &Hierarchy) -> Result<Labeling, Error> {
+    let labels = LabelingBuilder::of(job.graph.node_count(), regions::build::grow(job, hierarchy, &RegionSizes)?);
+    job.finish(labels, Scheme::Connectivity, Vec::new(), || hierarchy.cause())
 }
 
-struct Census;
+struct RegionSizes;
 
 /// The sizes of some connected regions.
 struct Sizes {
@@ -20,7 +23,7 @@ struct Sizes {
     largest: usize,
 }
 
-impl Summariser for Census {
+impl Summariser for RegionSizes {
     type Data = Sizes;
 
     fn region(&self, _: &Bag, size: usize, _: &[Block<Sizes>]) -> Result<Sizes, Cancelled> {

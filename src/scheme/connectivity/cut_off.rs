@@ -5,16 +5,17 @@
 
 use std::ops::Range;
 
-use super::forest::{Block, Forest};
+use super::components::{Block, Components};
+use crate::budget::Budget;
 use crate::label::{DecodeError, Label, Loaded};
+use crate::scheme::Failures;
 use crate::scheme::regions::{Sketch, Slot};
 use crate::scheme::scratch::{Scratch, with_scratch};
-use crate::scheme::{Allowance, Failures};
 
 /// How many nodes survive outside the largest component, and the numbers of `most` of them. Of
 /// components that are equally large, one counts as the largest. `label_of` loads the label that has a number.
 pub(crate) fn cut_off<'a, E: From<DecodeError>>(
-    allowance: &Allowance<'_>,
+    budget: &Budget<'_>,
     label_of: &dyn Fn(u32) -> Result<Loaded<'a>, E>,
     failures: &Failures<'_>,
     most: usize,
@@ -22,7 +23,7 @@ pub(crate) fn cut_off<'a, E: From<DecodeError>>(
     let mut openers = vec![label_of(0)?];
     loop {
         let labels = openers.iter().map(Loaded::label).collect::<Result<Vec<_>, _>>()?;
-        let survey = with_scratch(allowance, |scratch| Survey::new(scratch, &labels, failures))?;
+        let survey = with_scratch(budget, |scratch| Survey::new(scratch, &labels, failures))?;
         let numbers = Vec::from_iter(survey.outside.into_iter().flatten().take(most));
         if survey.undecided.is_empty() || numbers.len() == most {
             return Ok((survey.count, numbers));
@@ -47,14 +48,14 @@ impl Survey {
     fn new<'s>(scratch: &'s Scratch<'s>, openers: &[Label<'s>], failures: &Failures<'s>) -> Result<Self, DecodeError> {
         let (mut sketch, mut survey) = (Sketch::new(scratch), Self::default());
         sketch.mark_all(openers)?;
-        let mut forest = Forest::surviving(&mut sketch, failures)?;
-        let (_, largest) = forest.census();
-        let main = forest.roots().find(|&root| forest.size(root) == largest);
+        let mut components = Components::surviving(&mut sketch, failures)?;
+        let (_, largest) = components.count_and_largest();
+        let main = components.roots().find(|&root| components.size(root) == largest);
         // With no slot in it, the largest component is in the first region that hides one so large.
         let mut is_sought = main.is_none();
 
         for slot in 0..sketch.slot_count() as Slot {
-            if forest.is_live(slot) && Some(forest.root(slot)) != main {
+            if components.is_live(slot) && Some(components.root(slot)) != main {
                 survey.outside.push(sketch.number(slot)..sketch.number(slot).saturating_add(1));
                 survey.count += 1;
             }
@@ -63,9 +64,10 @@ impl Survey {
             let (region, mut inside, mut outside) = (region?, 0, 0);
             let mut holds_main = false;
             region.blocks(scratch, |boundary, data| {
-                let (block, live) = (Block::read(data)?, boundary.iter().copied().find(|&slot| forest.is_live(slot)));
+                let (block, live) =
+                    (Block::read(data)?, boundary.iter().copied().find(|&slot| components.is_live(slot)));
                 holds_main |= is_sought && live.is_none() && block.largest == largest;
-                let is_inside = live.is_some_and(|slot| Some(forest.root(slot)) == main);
+                let is_inside = live.is_some_and(|slot| Some(components.root(slot)) == main);
                 *if is_inside { &mut inside } else { &mut outside } += block.nodes;
                 Ok(())
             })?;

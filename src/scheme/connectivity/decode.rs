@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::forest::Forest;
+use super::components::Components;
+use crate::budget::Budget;
 use crate::label::{DecodeError, Label, Scheme};
-use crate::scheme::Allowance;
 use crate::scheme::failures::Failures;
 use crate::scheme::regions::Sketch;
 use crate::scheme::scratch::{Scratch, with_scratch};
@@ -39,16 +39,16 @@ pub struct Membership {
 /// failed link is not in the graph, [`DecodeError::OverBudget`], and the errors of labels that are
 /// damaged or were not built together.
 pub fn connectivity(nodes: &[Label<'_>], failures: &Failures<'_>) -> Result<Connectivity, DecodeError> {
-    connectivity_within(&Allowance::default(), nodes, failures)
+    connectivity_within(&Budget::default(), nodes, failures)
 }
 
 pub(crate) fn connectivity_within(
-    allowance: &Allowance<'_>,
+    budget: &Budget<'_>,
     nodes: &[Label<'_>],
     failures: &Failures<'_>,
 ) -> Result<Connectivity, DecodeError> {
     failures.check(Scheme::Connectivity, nodes)?;
-    with_scratch(allowance, |scratch| components(scratch, nodes, failures))
+    with_scratch(budget, |scratch| components(scratch, nodes, failures))
 }
 
 fn components<'s>(
@@ -58,14 +58,14 @@ fn components<'s>(
 ) -> Result<Connectivity, DecodeError> {
     let mut sketch = Sketch::new(scratch);
     let asked = sketch.mark_all(nodes)?;
-    let mut forest = Forest::surviving(&mut sketch, failures)?;
-    let (components, largest) = forest.census();
+    let mut components = Components::surviving(&mut sketch, failures)?;
+    let (count, largest) = components.count_and_largest();
     let mut met = HashMap::new();
     let nodes = asked.into_iter().map(|slot| {
-        forest.is_live(slot).then(|| {
-            let (root, next) = (forest.root(slot), met.len());
-            Membership { component: *met.entry(root).or_insert(next), size: forest.size(root) }
+        components.is_live(slot).then(|| {
+            let (root, next) = (components.root(slot), met.len());
+            Membership { component: *met.entry(root).or_insert(next), size: components.size(root) }
         })
     });
-    Ok(Connectivity { components, largest, nodes: nodes.collect() })
+    Ok(Connectivity { components: count, largest, nodes: nodes.collect() })
 }

@@ -4,15 +4,12 @@
 //! is its boundary and its size. A block of several regions gives their count, the size of the
 //! largest, and how many nodes the others have: all that matters once their boundary has failed.
 
-#[cfg(feature = "server")]
-mod build;
-#[cfg(feature = "server")]
+#[cfg(feature = "build")]
+pub(crate) mod build;
+mod components;
 mod cut_off;
 mod decode;
-mod forest;
 
-#[cfg(feature = "server")]
-pub(crate) use build::build;
+pub(crate) use cut_off::cut_off;
+pub(crate) use decode::connectivity_within;
 pub use decode::{Connectivity, Membership, connectivity};
-#[cfg(feature = "server")]
-pub(crate) use {cut_off::cut_off, decode::connectivity_within};

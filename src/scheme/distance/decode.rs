@@ -1,18 +1,19 @@
-//! Distances from labels: by their tails where nothing is in the way, and else by a search.
+//! Distances from labels: by their hub lists where nothing is in the way, and else by a search.
 
 use std::slice::from_ref;
 
-use super::scenario::{LinkChange, Scenario};
+use super::hubs::{HubDistances, is_off_the_route};
+use super::question::MarkedQuestion;
 use super::search::Search;
-use super::tails::{Tails, is_off_the_way};
 use super::{MAX_PLACES, scale};
+use crate::budget::Budget;
 use crate::label::{DecodeError, Label, Scheme};
-use crate::scheme::Allowance;
+use crate::scheme::LinkChange;
 use crate::scheme::failures::Failures;
 use crate::scheme::regions::number_of;
 use crate::scheme::scratch::{Scratch, with_scratch};
 
-/// With more failed nodes, a search is quicker than reading the tails of each.
+/// With more failed nodes, a search is quicker than reading the hub lists of each.
 const MANY_FAILURES: usize = 4096;
 
 /// The length of a shortest route from `from` to `to` after `changes` and `failures`, if there is
@@ -30,29 +31,29 @@ pub fn distance(
     failures: &Failures<'_>,
     changes: &[LinkChange<'_>],
 ) -> Result<Option<f64>, DecodeError> {
-    distance_within(&Allowance::default(), [from, to], failures, changes)
+    distance_within(&Budget::default(), [from, to], failures, changes)
 }
 
 pub(crate) fn distance_within(
-    allowance: &Allowance<'_>,
+    budget: &Budget<'_>,
     [from, to]: [&Label<'_>; 2],
     failures: &Failures<'_>,
     changes: &[LinkChange<'_>],
 ) -> Result<Option<f64>, DecodeError> {
     let scale = checked_scale(from_ref(from), from_ref(to), failures, changes)?;
-    let length = with_scratch(allowance, |scratch| {
-        if failures.links.is_empty()
+    let length = with_scratch(budget, |scratch| {
+        if failures.has_only_nodes()
             && changes.is_empty()
-            && failures.nodes.len() <= MANY_FAILURES
-            && let Some(length) = unhindered(scratch, from, to, &failures.nodes)?
+            && failures.0.nodes.len() <= MANY_FAILURES
+            && let Some(length) = by_hubs(scratch, from, to, &failures.0.nodes)?
         {
             return Ok(Some(length).filter(|length| length.is_finite()));
         }
-        let scenario = Scenario::new(scratch, scale, from_ref(from), from_ref(to), failures, changes)?;
-        let network = scenario.network()?;
-        let mut search = Search::new(scratch, &network);
-        search.start(scenario.sources[0], scenario.failed_nodes.iter().copied());
-        Ok(search.length_to(scenario.targets[0]))
+        let question = MarkedQuestion::new(scratch, scale, from_ref(from), from_ref(to), failures, changes)?;
+        let search_graph = question.search_graph()?;
+        let mut search = Search::new(scratch, &search_graph);
+        search.start(question.sources[0], question.failed_nodes.iter().copied());
+        Ok::<_, DecodeError>(search.length_to(question.targets[0]))
     })?;
     Ok(length.map(|length| length / scale))
 }
@@ -64,23 +65,23 @@ pub(super) fn checked_scale(
     failures: &Failures<'_>,
     changes: &[LinkChange<'_>],
 ) -> Result<f64, DecodeError> {
-    failures.check(Scheme::Distance, from.iter().chain(to).chain(changes.iter().flat_map(|change| &change.ends)))?;
+    failures.check(Scheme::Distance, from.iter().chain(to).chain(changes.iter().flat_map(|change| &change.0.ends)))?;
     let places = from.first().map(|label| number_of(label)?.1.number_below(MAX_PLACES + 1)).transpose()?;
     Ok(scale(places.unwrap_or(0)))
 }
 
-/// The length with no failures, if the tails show it and show that no shortest way has a `failed` node.
-fn unhindered(
+/// The length with no failures, if the hub lists show it and show that no shortest way has a `failed` node.
+fn by_hubs(
     scratch: &Scratch<'_>,
     from: &Label<'_>,
     to: &Label<'_>,
     failed: &[Label<'_>],
 ) -> Result<Option<f64>, DecodeError> {
-    let (from, to) = (Tails::read(scratch, from)?, Tails::read(scratch, to)?);
+    let (from, to) = (HubDistances::read(scratch, from)?, HubDistances::read(scratch, to)?);
     let Some(length) = from.distance(scratch, &to)? else { return Ok(None) };
     for node in failed {
-        let node = Tails::read(scratch, node)?;
-        if !is_off_the_way(from.distance(scratch, &node)?, node.distance(scratch, &to)?, length) {
+        let node = HubDistances::read(scratch, node)?;
+        if !is_off_the_route(from.distance(scratch, &node)?, node.distance(scratch, &to)?, length) {
             return Ok(None);
         }
     }

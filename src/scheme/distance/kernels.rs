@@ -101,7 +101,7 @@ mod avx2 {
     }
 }
 
-#[cfg(all(test, feature = "server"))]
+#[cfg(all(test, feature = "build"))]
 mod tests {
     use proptest::prelude::*;
 

@@ -5,7 +5,7 @@
 
 use crate::label::{BitReader, DecodeError, WIDEST, require};
 
-const WIDTH_BITS: u32 = 6;
+pub(super) const WIDTH_BITS: u32 = 6;
 
 /// A view of packed lengths.
 #[derive(Clone, Copy)]
@@ -61,25 +61,5 @@ impl<'a> TwoWay<'a> {
     #[inline]
     pub fn way(self, way: usize) -> impl Iterator<Item = f64> {
         self.lengths.from(way * self.back)
-    }
-}
-
-#[cfg(feature = "server")]
-pub(super) fn write_two_way(there: &[f64], back: &[f64], piece: &mut crate::label::BitWriter) {
-    piece.number(there.len());
-    piece.bit(there == back);
-    if there == back { write_lengths(there, piece) } else { write_lengths(&[there, back].concat(), piece) }
-}
-
-#[cfg(feature = "server")]
-pub(super) fn write_lengths(lengths: &[f64], piece: &mut crate::label::BitWriter) {
-    let finite = || lengths.iter().copied().filter(|length| length.is_finite());
-    let width = (finite().fold(0.0, f64::max) as u64).saturating_add(1).ilog2() + 1;
-    if width <= WIDEST && finite().all(|length| length.fract() == 0.0) {
-        piece.field(width.into(), WIDTH_BITS);
-        lengths.iter().for_each(|&length| piece.field((length as u64).min((1 << width) - 1), width));
-    } else {
-        piece.field(0, WIDTH_BITS);
-        lengths.iter().for_each(|length| piece.field(length.to_bits(), 64));
     }
 }

@@ -1,11 +1,12 @@
-//! Many distances at once. The tails give most, and a search those that a failure may touch.
+//! Many distances at once. The hub lists give most, and a search those that a failure may touch.
 
 use super::decode::checked_scale;
-use super::scenario::{LinkChange, Scenario};
+use super::hubs::{HubDistances, is_off_the_route};
+use super::question::MarkedQuestion;
 use super::search::Search;
-use super::tails::{Tails, is_off_the_way};
+use crate::budget::Budget;
 use crate::label::{DecodeError, Label};
-use crate::scheme::Allowance;
+use crate::scheme::LinkChange;
 use crate::scheme::failures::Failures;
 use crate::scheme::scratch::{Scratch, try_list, with_scratch};
 
@@ -26,19 +27,19 @@ pub fn distance_matrix(
     failures: &Failures<'_>,
     changes: &[LinkChange<'_>],
 ) -> Result<Vec<Vec<Option<f64>>>, DecodeError> {
-    distance_matrix_within(&Allowance::default(), [from, to], failures, changes)
+    distance_matrix_within(&Budget::default(), [from, to], failures, changes)
 }
 
 /// The searches take no memory and cost no steps, but they end when the question is stopped.
 pub(crate) fn distance_matrix_within(
-    allowance: &Allowance<'_>,
+    budget: &Budget<'_>,
     [from, to]: [&[Label<'_>]; 2],
     failures: &Failures<'_>,
     changes: &[LinkChange<'_>],
 ) -> Result<Vec<Vec<Option<f64>>>, DecodeError> {
     let scale = checked_scale(from, to, failures, changes)?;
-    let mut cells = if failures.links.is_empty() && changes.is_empty() && failures.nodes.len() <= FEW_FAILURES {
-        with_scratch(allowance, |scratch| unhindered(scratch, from, to, &failures.nodes))?
+    let mut cells = if failures.has_only_nodes() && changes.is_empty() && failures.0.nodes.len() <= FEW_FAILURES {
+        with_scratch(budget, |scratch| by_hubs(scratch, from, to, &failures.0.nodes))?
     } else {
         vec![vec![None; to.len()]; from.len()]
     };
@@ -46,14 +47,14 @@ pub(crate) fn distance_matrix_within(
     let rows = Vec::from_iter((0..from.len()).filter(|&row| cells[row].contains(&None)));
     let columns = Vec::from_iter((0..to.len()).filter(|&column| rows.iter().any(|&row| cells[row][column].is_none())));
     let (from, to) = (picked(from, &rows), picked(to, &columns));
-    with_scratch(allowance, |scratch| {
-        let scenario = Scenario::new(scratch, scale, &from, &to, failures, changes)?;
-        let network = scenario.network()?;
-        let mut search = Search::new(scratch, &network);
-        for (&row, &source) in rows.iter().zip(&scenario.sources) {
-            allowance.spend(0)?;
-            search.start(source, scenario.failed_nodes.iter().copied());
-            for (&column, &target) in columns.iter().zip(&scenario.targets) {
+    with_scratch(budget, |scratch| {
+        let question = MarkedQuestion::new(scratch, scale, &from, &to, failures, changes)?;
+        let search_graph = question.search_graph()?;
+        let mut search = Search::new(scratch, &search_graph);
+        for (&row, &source) in rows.iter().zip(&question.sources) {
+            budget.check()?;
+            search.start(source, question.failed_nodes.iter().copied());
+            for (&column, &target) in columns.iter().zip(&question.targets) {
                 cells[row][column].get_or_insert_with(|| search.length_to(target).unwrap_or(f64::INFINITY));
             }
         }
@@ -69,8 +70,8 @@ fn picked<'a>(labels: &[Label<'a>], positions: &[usize]) -> Vec<Label<'a>> {
     positions.iter().map(|&position| labels[position].clone()).collect()
 }
 
-/// The lengths that the tails show, and show to be untouched by the `failed` nodes.
-fn unhindered<'s>(
+/// The lengths that the hub lists show, and show to be untouched by the `failed` nodes.
+fn by_hubs<'s>(
     scratch: &'s Scratch<'s>,
     from: &[Label<'s>],
     to: &[Label<'s>],
@@ -83,7 +84,7 @@ fn unhindered<'s>(
     for (row, there) in cells.iter_mut().zip(there) {
         for (column, cell) in row.iter_mut().enumerate() {
             let is_clear = |&length: &f64| {
-                there.iter().zip(&onward).all(|(&there, onward)| is_off_the_way(there, onward[column], length))
+                there.iter().zip(&onward).all(|(&there, onward)| is_off_the_route(there, onward[column], length))
             };
             *cell = cell.filter(is_clear);
         }
@@ -91,23 +92,24 @@ fn unhindered<'s>(
     Ok(cells)
 }
 
-/// A node's tails, unpacked for one way.
+/// A node's hub lists, unpacked for one way.
 struct End<'s> {
-    tails: Tails<'s>,
+    hubs: HubDistances<'s>,
     lengths: &'s [f64],
 }
 
 impl<'s> End<'s> {
     fn all(scratch: &'s Scratch<'s>, labels: &[Label<'s>], way: usize) -> Result<&'s [Self], DecodeError> {
-        let end = |tails: Tails<'s>| Ok(Self { lengths: tails.lengths(scratch, way, usize::MAX)?, tails });
-        Ok(try_list(scratch, labels.iter().map(|label| Tails::read(scratch, label).and_then(end)))?.into_bump_slice())
+        let end = |hubs: HubDistances<'s>| Ok(Self { lengths: hubs.lengths(scratch, way, usize::MAX)?, hubs });
+        Ok(try_list(scratch, labels.iter().map(|label| HubDistances::read(scratch, label).and_then(end)))?
+            .into_bump_slice())
     }
 }
 
 fn between(scratch: &Scratch<'_>, starts: &[End<'_>], ends: &[End<'_>]) -> Result<Cells, DecodeError> {
     let cell = |start: &End<'_>, end: &End<'_>| {
-        scratch.allowance.spend(0)?;
-        Ok(start.tails.shared(&end.tails)?.map(|shared| Tails::meet(&start.lengths[..shared], end.lengths)))
+        scratch.budget.check()?;
+        Ok(start.hubs.shared(&end.hubs)?.map(|shared| HubDistances::meet(&start.lengths[..shared], end.lengths)))
     };
     starts.iter().map(|start| ends.iter().map(|end| cell(start, end)).collect()).collect()
 }

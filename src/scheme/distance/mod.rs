@@ -3,7 +3,7 @@
 //! The labels follow the [separator tree](super::regions). A region's summary is a *table* of the
 //! shortest way between each two boundary nodes through its inside only, which stays true whatever
 //! fails outside. The decoder runs Dijkstra's search on the open regions' links and the closed
-//! regions' tables. Where no failure is in the way, the labels' [`tails`] spare it the search.
+//! regions' tables. Where no failure is in the way, the labels' [`hub lists`] spare it the search.
 //!
 //! ```text
 //! links:   symmetric, lengths: each link from its deeper end, then unless symmetric each one back
@@ -14,29 +14,24 @@
 //! Lengths count in units of the last decimal place, so that they are whole and short. They are
 //! added as `f64`, which is exact up to 2^53.
 
-#[cfg(feature = "server")]
-mod build;
+#[cfg(feature = "build")]
+pub(crate) mod build;
 mod decode;
 mod frontier;
+mod hubs;
 mod kernels;
 mod lengths;
 mod matrix;
-mod network;
-#[cfg(feature = "server")]
+mod question;
 mod route;
-mod scenario;
 mod search;
-mod tails;
+mod search_graph;
 
-#[cfg(feature = "server")]
-pub(crate) use build::build;
-#[cfg(all(test, feature = "server"))]
-pub(super) use build::build_with_shelters;
 pub use decode::distance;
+pub(crate) use decode::distance_within;
 pub use matrix::distance_matrix;
-pub use scenario::LinkChange;
-#[cfg(feature = "server")]
-pub(crate) use {decode::distance_within, matrix::distance_matrix_within, route::route};
+pub(crate) use matrix::distance_matrix_within;
+pub(crate) use route::{RouteError, route};
 
 /// The most decimal places that fixed point keeps. Finer weights are stored as floats.
 const MAX_PLACES: usize = 9;

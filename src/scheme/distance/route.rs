@@ -9,32 +9,47 @@ use std::slice::from_ref;
 use bumpalo::Bump;
 
 use super::decode::checked_scale;
-use super::network::Network;
-use super::scenario::{LinkChange, Scenario};
+use super::question::MarkedQuestion;
 use super::search::Search;
+use super::search_graph::SearchGraph;
+use crate::budget::Budget;
 use crate::label::{DecodeError, Label, Loaded};
 use crate::scheme::regions::{Closed, Sketch, Slot};
 use crate::scheme::scratch::{Scratch, with_scratch};
-use crate::scheme::{Allowance, Failures};
+use crate::scheme::{Failures, LinkChange};
 
 const INCONSISTENT: DecodeError = DecodeError::Damaged("a table promises a way that its region does not have");
 
-/// What [`distance`](super::distance) gives, with the [numbers](crate::scheme::node_number) of the nodes on a route
+/// Why there is no route to give.
+#[derive(Debug)]
+pub(crate) enum RouteError<E> {
+    Decode(DecodeError),
+    /// A label along the way could not be loaded.
+    Load(E),
+}
+
+impl<E> From<DecodeError> for RouteError<E> {
+    fn from(error: DecodeError) -> Self {
+        Self::Decode(error)
+    }
+}
+
+/// What [`distance`](super::distance) gives, with the [numbers](crate::scheme::regions::node_number) of the nodes on a route
 /// that is so long. `label_of` loads the label that has a number.
-pub(crate) fn route<'a, E: From<DecodeError>>(
-    allowance: &Allowance<'_>,
+pub(crate) fn route<'a, E>(
+    budget: &Budget<'_>,
     label_of: &'a dyn Fn(u32) -> Result<Loaded<'a>, E>,
     [from, to]: [&Label<'_>; 2],
     failures: &Failures<'_>,
     changes: &[LinkChange<'_>],
-) -> Result<Option<(f64, Vec<u32>)>, E> {
+) -> Result<Option<(f64, Vec<u32>)>, RouteError<E>> {
     let scale = checked_scale(from_ref(from), from_ref(to), failures, changes)?;
-    let mut walk = Walk { label_of, whole: allowance.clone(), route: Vec::new(), positions: HashMap::new() };
-    let length = with_scratch(allowance, |scratch| {
-        let scenario = Scenario::new(scratch, scale, from_ref(from), from_ref(to), failures, changes)?;
-        let ends = [scenario.sources[0], scenario.targets[0]];
-        walk.visit(scenario.sketch.number(ends[0]));
-        walk.travel(&scenario.sketch, &scenario.network()?, ends, scenario.failed_nodes.iter().copied())
+    let mut walk = Walk { label_of, budget, route: Vec::new(), positions: HashMap::new() };
+    let length = with_scratch(budget, |scratch| {
+        let question = MarkedQuestion::new(scratch, scale, from_ref(from), from_ref(to), failures, changes)?;
+        let ends = [question.sources[0], question.targets[0]];
+        walk.visit(question.sketch.number(ends[0]));
+        walk.travel(&question.sketch, &question.search_graph()?, ends, question.failed_nodes.iter().copied())
     })?;
     Ok(length.map(|length| (length / scale, walk.route)))
 }
@@ -42,13 +57,13 @@ pub(crate) fn route<'a, E: From<DecodeError>>(
 /// A route in the making.
 struct Walk<'a, 'w, E> {
     label_of: &'a dyn Fn(u32) -> Result<Loaded<'a>, E>,
-    /// What each region's question may take.
-    whole: Allowance<'w>,
+    /// Each region's question gets a fresh one.
+    budget: &'w Budget<'w>,
     route: Vec<u32>,
     positions: HashMap<u32, usize>,
 }
 
-impl<E: From<DecodeError>> Walk<'_, '_, E> {
+impl<E> Walk<'_, '_, E> {
     /// Steps to the node `number`. Links of weight 0 can lead in a circle, which is cut out.
     fn visit(&mut self, number: u32) {
         if let Some(&position) = self.positions.get(&number) {
@@ -64,11 +79,11 @@ impl<E: From<DecodeError>> Walk<'_, '_, E> {
     fn travel(
         &mut self,
         sketch: &Sketch<'_>,
-        network: &Network<'_>,
+        search_graph: &SearchGraph<'_>,
         [source, target]: [Slot; 2],
         blocked: impl Iterator<Item = Slot>,
-    ) -> Result<Option<f64>, E> {
-        let mut search = Search::new(sketch.scratch, network);
+    ) -> Result<Option<f64>, RouteError<E>> {
+        let mut search = Search::new(sketch.scratch, search_graph);
         search.start(source, blocked);
         let Some(length) = search.length_to(target) else { return Ok(None) };
         let before = |&slot: &Slot| (slot != source).then(|| search.step_to(slot).from);
@@ -76,7 +91,7 @@ impl<E: From<DecodeError>> Walk<'_, '_, E> {
         for &to in backward.iter().rev().skip(1) {
             let step = search.step_to(to);
             match step.table {
-                Some(table) => self.cross(sketch, &network.tables[table as usize].region, [step.from, to])?,
+                Some(table) => self.cross(sketch, &search_graph.tables[table as usize].region, [step.from, to])?,
                 None => self.visit(sketch.number(to)),
             }
         }
@@ -84,15 +99,15 @@ impl<E: From<DecodeError>> Walk<'_, '_, E> {
     }
 
     /// Goes on through the inside of `region`, between two slots of its boundary.
-    fn cross(&mut self, outer: &Sketch<'_>, region: &Closed<'_>, ends: [Slot; 2]) -> Result<(), E> {
+    fn cross(&mut self, outer: &Sketch<'_>, region: &Closed<'_>, ends: [Slot; 2]) -> Result<(), RouteError<E>> {
         // Room of its own, which is free again for the next region.
-        let (allowance, loaded) = (self.whole.clone(), (self.label_of)(region.first)?);
-        let scratch = Scratch { room: Bump::new(), allowance: &allowance };
+        let (budget, loaded) = (self.budget.fresh(), (self.label_of)(region.first).map_err(RouteError::Load)?);
+        let scratch = Scratch { room: Bump::new(), budget: &budget };
         let mut sketch = outer.inside(&scratch, region);
         sketch.mark(&loaded.label()?)?;
         let ends = ends.map(|end| region.parent_bag.iter().take_while(|&&slot| slot != end).count() as Slot);
         let rest_of_bag = (0..region.parent_bag.len() as Slot).filter(|slot| !ends.contains(slot));
-        let length = self.travel(&sketch, &Network::new(&sketch, |_, _| true)?, ends, rest_of_bag)?;
+        let length = self.travel(&sketch, &SearchGraph::new(&sketch, |_, _| true)?, ends, rest_of_bag)?;
         length.map(drop).ok_or(INCONSISTENT.into())
     }
 }

@@ -1,15 +1,14 @@
-//! Dijkstra's search on a [`Network`].
+//! Dijkstra's search on a [`SearchGraph`].
 
 use bumpalo::Bump;
 
 use super::frontier::Frontier;
 use super::kernels::improve;
-use super::network::{Exit, Network};
+use super::search_graph::{Exit, SearchGraph};
 use crate::scheme::regions::Slot;
 
 /// The last step of a shortest way.
 #[derive(Clone, Copy, Default)]
-#[cfg_attr(not(feature = "server"), expect(dead_code, reason = "only routes retrace their steps"))]
 pub(super) struct Step {
     pub from: Slot,
     /// The table that it crosses, unless it is a link.
@@ -18,7 +17,7 @@ pub(super) struct Step {
 
 /// A search from one source at a time, which goes only as far as it is asked to.
 pub(super) struct Search<'s> {
-    network: &'s Network<'s>,
+    search_graph: &'s SearchGraph<'s>,
     reached: Reached<'s>,
     /// For each column of each table, the best length through that table. A row is compared with
     /// these, which lie side by side, and only what beats them is offered to the slots.
@@ -33,11 +32,11 @@ struct Reached<'s> {
 }
 
 impl<'s> Search<'s> {
-    pub fn new(scratch: &'s Bump, network: &'s Network<'s>) -> Self {
-        let count = network.slot_count();
+    pub fn new(scratch: &'s Bump, search_graph: &'s SearchGraph<'s>) -> Self {
+        let count = search_graph.slot_count();
         let (lengths, steps) = (scratch.alloc_slice_fill_default(count), scratch.alloc_slice_fill_default(count));
         let reached = Reached { lengths, steps, frontier: Frontier::new(scratch, count) };
-        Self { network, reached, through: scratch.alloc_slice_fill_default(network.columns) }
+        Self { search_graph, reached, through: scratch.alloc_slice_fill_default(search_graph.columns) }
     }
 
     pub fn start(&mut self, source: Slot, blocked: impl IntoIterator<Item = Slot>) {
@@ -55,14 +54,12 @@ impl<'s> Search<'s> {
         }
         Some(self.reached.lengths[target as usize]).filter(|length| length.is_finite())
     }
-
-    #[cfg(feature = "server")]
     pub fn step_to(&self, slot: Slot) -> Step {
         self.reached.steps[slot as usize]
     }
 
     fn leave(&mut self, from: Slot, so_far: f64) {
-        for exit in self.network.exits(from) {
+        for exit in self.search_graph.exits(from) {
             match exit {
                 Exit::Link { to, length } => self.reached.offer(to, so_far + length, Step { from, table: None }),
                 Exit::Table { table, row } => self.cross(table, row as usize, so_far, from),
@@ -72,7 +69,7 @@ impl<'s> Search<'s> {
 
     #[inline]
     fn cross(&mut self, number: u32, row: usize, so_far: f64, from: Slot) {
-        let table = &self.network.tables[number as usize];
+        let table = &self.search_graph.tables[number as usize];
         let (row, step) = (table.row(row), Step { from, table: Some(number) });
         let through = &mut self.through[table.first_column..][..row.len()];
         for ((through, row), slots) in through.chunks_mut(64).zip(row.chunks(64)).zip(table.boundary.chunks(64)) {

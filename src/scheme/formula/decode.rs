@@ -3,9 +3,10 @@
 use super::header::{Header, Method};
 use super::question::Arguments;
 use super::{balls, clusters, quantifier_free, whole};
+use crate::budget::Budget;
 use crate::label::{DecodeError, Scheme};
 use crate::logic::Residual;
-use crate::scheme::{Allowance, Failures};
+use crate::scheme::Failures;
 
 /// The value of a formula or of a term.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,24 +25,28 @@ pub enum Answer {
 /// [`DecodeError::Overflow`]; [`DecodeError::OverBudget`]; and the errors of labels that are damaged
 /// or were not built with the header.
 pub fn evaluate(header: &Header, arguments: &Arguments<'_>, failures: &Failures<'_>) -> Result<Answer, DecodeError> {
-    evaluate_within(&Allowance::default(), header, arguments, failures)
+    evaluate_within(&Budget::default(), header, arguments, failures)
 }
 
 pub(crate) fn evaluate_within(
-    allowance: &Allowance<'_>,
+    budget: &Budget<'_>,
     header: &Header,
     arguments: &Arguments<'_>,
     failures: &Failures<'_>,
 ) -> Result<Answer, DecodeError> {
     failures.check(Scheme::Formula, arguments.labels())?;
-    if arguments.labels().chain(failures.labels()).any(|label| label.fingerprint != header.fingerprint) {
+    if arguments
+        .labels()
+        .chain(failures.labels())
+        .any(|label| (label.format, label.fingerprint) != (header.format, header.fingerprint))
+    {
         return Err(DecodeError::MixedLabelings);
     }
     let value = match header.method {
-        Method::QuantifierFree => Residual::Known(quantifier_free::evaluate(allowance, header, arguments, failures)?),
-        Method::Whole => whole::evaluate(allowance, header, arguments, failures)?,
-        Method::Balls { influence } => balls::evaluate(allowance, header, influence, arguments, failures)?,
-        Method::Clusters => clusters::evaluate(allowance, header, arguments, failures)?,
+        Method::QuantifierFree => Residual::Known(quantifier_free::evaluate(budget, header, arguments, failures)?),
+        Method::Whole => whole::evaluate(budget, header, arguments, failures)?,
+        Method::Balls { influence } => balls::evaluate(budget, header, influence, arguments, failures)?,
+        Method::Clusters => clusters::evaluate(budget, header, arguments, failures)?,
     };
     let value = value.known().ok_or(DecodeError::Overflow)?;
     Ok(if header.program.is_term { Answer::Number(value) } else { Answer::Truth(value != 0) })

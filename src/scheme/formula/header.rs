@@ -1,14 +1,14 @@
 //! A formula labeling's header: the method and the compiled formula. Of the graph it knows only
 //! whether it is directed, and its counters for a question that names no node.
 
-use crate::label::{BitReader, DecodeError, Fingerprint, Frame, require};
+use crate::label::{BitReader, DecodeError, Fingerprint, Format, Frame, Kind, require};
 use crate::logic::{
-    Atom, Clause, Guard, Kinds, MAX_ARITY, MAX_DEPTH, MAX_LINK_TESTS, MAX_VARIABLES, Mood, Operator, Precision,
+    Atom, Clause, Connective, Guard, Kinds, MAX_ARITY, MAX_DEPTH, MAX_LINK_TESTS, MAX_VARIABLES, Operator, Precision,
     Program, Residual, is_set,
 };
 
 /// A header's histograms are short, unless nearly every node has a residual of its own.
-const MAX_BYTES: usize = 1 << 20;
+pub(super) const MAX_BYTES: usize = 1 << 20;
 
 const MALFORMED: &str = "its formula is malformed";
 
@@ -27,6 +27,7 @@ pub(super) enum Method {
 /// The compiled formula that a formula labeling's labels are decoded with.
 #[derive(Clone, Debug)]
 pub struct Header {
+    pub(super) format: Format,
     pub(super) fingerprint: Fingerprint,
     pub(super) method: Method,
     pub(super) directed: bool,
@@ -44,7 +45,7 @@ impl Header {
     /// [`DecodeError::Damaged`] or [`DecodeError::UnknownVersion`].
     pub fn parse(bytes: &[u8]) -> Result<Self, DecodeError> {
         let frame = Frame::open(bytes)?;
-        require(frame.kind == Frame::HEADER, "it is a label, where a header is needed")?;
+        require(frame.kind == Kind::Header, "it is a label, where a header is needed")?;
         require(frame.body.len() <= MAX_BYTES, "it is longer than any header")?;
         let mut reader = BitReader::new(frame.body);
         let method = match reader.number_below(4)? {
@@ -59,7 +60,15 @@ impl Header {
         let baselines = baselines.collect::<Result<_, _>>()?;
         require(method != Method::QuantifierFree || program.is_quantifier_free(), MALFORMED)?;
         require(method != Method::Whole || program.counters.is_empty(), MALFORMED)?;
-        Ok(Self { fingerprint: frame.fingerprint, method, directed, program, failures, baselines })
+        Ok(Self {
+            format: frame.format,
+            fingerprint: frame.fingerprint,
+            method,
+            directed,
+            program,
+            failures,
+            baselines,
+        })
     }
 
     /// The names of the formula's free node variables.
@@ -70,6 +79,11 @@ impl Header {
     /// The names of the formula's free set variables.
     pub fn set_arguments(&self) -> impl Iterator<Item = &str> {
         self.program.arguments.iter().map(String::as_str).filter(|name| is_set(name))
+    }
+
+    /// All free variables: those for a node, then those for a set.
+    pub(crate) fn arguments(&self) -> Vec<String> {
+        self.node_arguments().chain(self.set_arguments()).map(str::to_owned).collect()
     }
 
     /// Which node tests a node passes, a bit each.
@@ -115,8 +129,8 @@ fn read_hops(reader: &mut BitReader<'_>) -> Result<u32, DecodeError> {
     reader.wide()?.try_into().map_err(|_| DecodeError::Damaged(MALFORMED))
 }
 
-fn read_mood(reader: &mut BitReader<'_>) -> Result<Mood, DecodeError> {
-    Ok(if reader.bit()? { Mood::All } else { Mood::Any })
+fn read_connective(reader: &mut BitReader<'_>) -> Result<Connective, DecodeError> {
+    Ok(if reader.bit()? { Connective::All } else { Connective::Any })
 }
 
 fn read_operator(reader: &mut BitReader<'_>) -> Result<Operator, DecodeError> {
@@ -135,7 +149,7 @@ fn read_residual(reader: &mut BitReader<'_>, earlier: usize, depth: usize) -> Re
         0 => Residual::Known(reader.signed()?),
         1 => Residual::Counter(reader.index(earlier)?),
         2 => Residual::Binary(read_operator(reader)?, Box::new([part(reader)?, part(reader)?])),
-        3 => Residual::Junction(read_mood(reader)?, reader.list(part)?),
+        3 => Residual::Junction(read_connective(reader)?, reader.list(part)?),
         4 => Residual::Sum(reader.list(|reader| Ok((part(reader)?, reader.signed()?)))?),
         _ => Residual::Overflow,
     })
@@ -146,14 +160,18 @@ fn read_clause(reader: &mut BitReader<'_>, earlier: usize, node_tests: usize) ->
     let part = |reader: &mut BitReader<'_>| reader.number_below(earlier).map(|back| earlier - 1 - back);
     Ok(match reader.number_below(8)? {
         0 => Clause::Literal { holds: reader.bit()?, atom: read_atom(reader, node_tests)? },
-        1 => Clause::Junction { mood: read_mood(reader)?, parts: reader.list(part)? },
+        1 => Clause::Junction { connective: read_connective(reader)?, parts: reader.list(part)? },
         2 => Clause::OverNodes {
-            mood: read_mood(reader)?,
+            connective: read_connective(reader)?,
             variable: read_variable(reader)?,
             guard: read_guard(reader)?,
             body: part(reader)?,
         },
-        3 => Clause::OverSets { mood: read_mood(reader)?, variable: read_variable(reader)?, body: part(reader)? },
+        3 => Clause::OverSets {
+            connective: read_connective(reader)?,
+            variable: read_variable(reader)?,
+            body: part(reader)?,
+        },
         4 => Clause::Constant(reader.signed()?),
         5 => Clause::Binary { operator: read_operator(reader)?, parts: [part(reader)?, part(reader)?] },
         6 => Clause::Counter(part(reader)?),
@@ -184,6 +202,3 @@ fn read_atom(reader: &mut BitReader<'_>, node_tests: usize) -> Result<Atom, Deco
         }
     })
 }
-
-#[cfg(feature = "server")]
-mod write;

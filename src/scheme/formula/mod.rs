@@ -12,29 +12,19 @@
 //! The last two answer a normal form of the formula, whose counters the header holds.
 
 mod balls;
-#[cfg(feature = "server")]
-mod build;
+#[cfg(feature = "build")]
+pub(crate) mod build;
 mod clusters;
 mod decode;
 mod engine;
 mod header;
-#[cfg(feature = "server")]
-mod outline;
-#[cfg(feature = "server")]
-mod plan;
 mod quantifier_free;
 mod question;
 mod tree;
 mod whole;
 
+pub(crate) use decode::evaluate_within;
 pub use decode::{Answer, evaluate};
-#[cfg(feature = "network")]
-pub(crate) use engine::Typist;
+pub(crate) use engine::{Class, JoinSpec, Summary, Types};
 pub use header::Header;
 pub use question::Arguments;
-#[cfg(feature = "server")]
-pub(crate) use {
-    build::{Wish, build, check},
-    decode::evaluate_within,
-    outline::{Cover, Estimate, Outline},
-};

@@ -38,20 +38,20 @@ impl<'a> Arguments<'a> {
         self.nodes.values().chain(self.sets.values().flatten()).map(|label| -> &'b Label<'b> { label })
     }
 
-    fn check_names(&self, header: &Header) -> Result<(), DecodeError> {
+    /// Checks the names against `header`. An error is the field that is wrong, `args` or `sets`, and how.
+    pub(crate) fn check_names(&self, header: &Header) -> Result<(), (&'static str, String)> {
         let given = [("args", Vec::from_iter(self.nodes.keys())), ("sets", Vec::from_iter(self.sets.keys()))];
         let wanted = [Vec::from_iter(header.node_arguments()), Vec::from_iter(header.set_arguments())];
-        for ((field, given), wanted) in given.iter().zip(wanted) {
-            let surplus =
-                given.iter().find(|name| !wanted.contains(&name.as_str())).map(|name| format!("has `{name}`"));
-            let missing = wanted
-                .iter()
-                .find(|name| given.iter().all(|given| given != *name))
-                .map(|name| format!("lacks `{name}`"));
-            if let Some(fault) = surplus.or(missing) {
-                let takes = if wanted.is_empty() { "nothing".to_owned() } else { format!("`{}`", wanted.join("`, `")) };
-                return Err(DecodeError::BadArgument(format!("`{field}` {fault}; the formula takes {takes} there")));
-            }
+        for ((field, given), wanted) in given.into_iter().zip(wanted) {
+            let surplus = given.iter().find(|name| !wanted.contains(&name.as_str()));
+            let missing = wanted.iter().find(|name| given.iter().all(|given| given != *name));
+            let fault = match (surplus, missing) {
+                (Some(name), _) => format!("`{name}` does not belong here"),
+                (_, Some(name)) => format!("`{name}` is missing"),
+                _ => continue,
+            };
+            let takes = if wanted.is_empty() { "nothing".to_owned() } else { format!("`{}`", wanted.join("`, `")) };
+            return Err((field, format!("{fault}; the formula takes {takes} here")));
         }
         Ok(())
     }
@@ -80,16 +80,18 @@ impl Question {
         failures: &Failures<'a>,
         mut mark: impl FnMut(&Label<'a>) -> Result<usize, DecodeError>,
     ) -> Result<Self, DecodeError> {
-        arguments.check_names(header)?;
+        arguments
+            .check_names(header)
+            .map_err(|(field, fault)| DecodeError::BadArgument(format!("{field}: {fault}")))?;
         if !header.failures && failures.labels().next().is_some() {
             let cause = "this labeling was built with `\"failures\": false`, so it takes no failed node or link";
             return Err(DecodeError::BadArgument(cause.to_owned()));
         }
         let mut question = Self::default();
-        for node in &failures.nodes {
+        for node in &failures.0.nodes {
             question.roles.entry(mark(node)?).or_default().failed = true;
         }
-        for [one, other] in &failures.links {
+        for [one, other] in &failures.0.pairs {
             question.failed_links.push(unordered(mark(one)?, mark(other)?));
         }
         for (variable, name) in header.program.arguments.iter().enumerate() {

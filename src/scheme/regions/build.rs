@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
+use crate::budget::{Cancelled, Phase, Progress};
+use crate::error::Error;
 use crate::graph::{Graph, Neighbour, Neighbours};
-use crate::ids::Node;
-use crate::label::{BitWriter, Branch};
-use crate::progress::{Cancelled, Phase, Progress};
-use crate::scheme::{BuildError, Job};
+use crate::label::build::{BitWriter, Branch};
+use crate::nodes::Node;
+use crate::scheme::build::Job;
 use crate::structure::{Region, positions};
 
 /// Below this size a region's links take less room than the summaries of its children would.
@@ -111,7 +112,7 @@ pub(in crate::scheme) fn grow<S: Summariser>(
     job: Job<'_>,
     hierarchy: &Hierarchy,
     summariser: &S,
-) -> Result<Branch, BuildError> {
+) -> Result<Branch, Error> {
     job.progress.begin(Phase::Labeling, job.graph.node_count());
     Ok(Builder { job, hierarchy, summariser }.region(&hierarchy.root, 0, &[])?.0)
 }
@@ -126,14 +127,14 @@ struct Builder<'a, S> {
 
 impl<S: Summariser> Builder<'_, S> {
     /// The labels inside `region` from its own piece down, and its summary.
-    fn region(&self, region: &Region, side: usize, parent_bag: &[u32]) -> Result<(Branch, Summary<S>), BuildError> {
+    fn region(&self, region: &Region, side: usize, parent_bag: &[u32]) -> Result<(Branch, Summary<S>), Error> {
         let bag = self.hierarchy.bag(region);
         let children = region.children.par_iter().enumerate().map(|(side, child)| {
             let (branch, blocks) = self.region(child, side, &bag.numbers)?;
             Ok((branch, (self.summary_piece(side, &blocks, &bag), blocks)))
         });
         let (branches, (summaries, blocks)): (Vec<Branch>, (Vec<Vec<u8>>, Vec<_>)) =
-            children.collect::<Result<Vec<_>, BuildError>>()?.into_iter().unzip();
+            children.collect::<Result<Vec<_>, Error>>()?.into_iter().unzip();
 
         let beside = |branch: Branch, own_side: usize| {
             let others = summaries.iter().enumerate().rev().filter(|&(side, _)| side != own_side);
@@ -143,7 +144,7 @@ impl<S: Summariser> Builder<'_, S> {
         let branches = branches.into_iter().enumerate().map(|(side, branch)| beside(branch, side));
         let branch =
             Branch::fork(branches.chain(separator).collect()).under(self.region_piece(region, side, &bag, parent_bag));
-        self.job.afford(branch.longest_label(), || self.hierarchy.cause())?;
+        self.job.check_length(branch.longest_label(), || self.hierarchy.cause())?;
 
         let summary = self.summary(region, &bag, blocks.into_iter().flatten().collect())?;
         self.job.progress.advance(region.separator.len())?;

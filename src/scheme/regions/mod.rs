@@ -15,14 +15,9 @@
 //! A connected region's summary is one block on its boundary. A group's has a block for each
 //! distinct boundary in it, unless the scheme merges them.
 
-#[cfg(feature = "server")]
-mod build;
+#[cfg(feature = "build")]
+pub(crate) mod build;
 mod sketch;
 
-#[cfg(feature = "server")]
-pub(crate) use build::Hierarchy;
-#[cfg(feature = "server")]
-pub(super) use build::{Bag, Block, Summariser, grow};
-#[cfg(feature = "server")]
 pub(crate) use sketch::node_number;
 pub(super) use sketch::{Closed, Sketch, Slot, number_of};

@@ -4,7 +4,7 @@
 //! marked node, so whatever fails, its summary is still true. The open regions' links and the
 //! closed regions' summaries together stand for the whole graph.
 
-use crate::label::{BitReader, DecodeError, Label, Piece, Pieces, Place, require};
+use crate::label::{BitReader, CacheEntry, DecodeError, Label, Piece, Pieces, require};
 use crate::scheme::failures::{Failures, unordered};
 use crate::scheme::scratch::{List, Scratch, Set, try_list};
 
@@ -23,7 +23,6 @@ pub(in crate::scheme) fn number_of<'a>(label: &Label<'a>) -> Result<(u32, BitRea
 }
 
 /// The number by which a distance or connectivity labeling knows the node of `label`.
-#[cfg(feature = "server")]
 pub(crate) fn node_number(label: &Label<'_>) -> Result<u32, DecodeError> {
     Ok(number_of(label)?.0)
 }
@@ -58,7 +57,6 @@ impl Open<'_> {
 
 /// A region that holds no marked node, though its parent does.
 #[derive(Clone, Copy)]
-#[cfg_attr(not(feature = "server"), expect(dead_code, reason = "only the server looks inside a closed region"))]
 pub(in crate::scheme) struct Closed<'a> {
     pub parent_bag: &'a [Slot],
     /// The number of its first node.
@@ -66,7 +64,7 @@ pub(in crate::scheme) struct Closed<'a> {
     /// How many regions lie round it.
     pub depth: usize,
     /// Its summary's place in the cache.
-    pub place: Option<Place<'a>>,
+    pub cache_entry: Option<CacheEntry<'a>>,
     blocks: BitReader<'a>,
 }
 
@@ -91,7 +89,7 @@ fn subset<'a>(
 ) -> Result<List<'a, Slot>, DecodeError> {
     let mut picked = List::with_capacity_in(bag.len().min(64), scratch);
     reader.members(bag.len(), |index| picked.push(bag[index]))?;
-    scratch.allowance.spend(4 * ITEM_STEPS + picked.len())?;
+    scratch.budget.spend(4 * ITEM_STEPS + picked.len())?;
     Ok(picked)
 }
 
@@ -131,13 +129,10 @@ impl<'a> Sketch<'a> {
     }
 
     /// A sketch of the inside of `closed` alone. Its first slots are the bag of the parent.
-    #[cfg(feature = "server")]
     pub fn inside<'b>(&self, scratch: &'b Scratch<'b>, closed: &Closed<'_>) -> Sketch<'b> {
         let numbers = List::from_iter_in(closed.parent_bag.iter().map(|&slot| self.number(slot)), scratch);
         Sketch { scratch, regions: List::new_in(scratch), numbers, top: (closed.depth, closed.first) }
     }
-
-    #[cfg(feature = "server")]
     pub fn number(&self, slot: Slot) -> u32 {
         self.numbers[slot as usize]
     }
@@ -150,7 +145,7 @@ impl<'a> Sketch<'a> {
     pub fn mark(&mut self, label: &Label<'a>) -> Result<Slot, DecodeError> {
         let ((number, _), mut pieces) = (number_of(label)?, Pieces::new());
         label.last_pieces(usize::MAX, &mut pieces);
-        self.scratch.allowance.spend(pieces.len())?;
+        self.scratch.budget.spend(pieces.len())?;
         let (mut current, mut depth) = (None, 0);
         // The node's slot and how many summaries are still to come, once its own region is reached.
         let mut home = None;
@@ -185,9 +180,9 @@ impl<'a> Sketch<'a> {
 
     pub fn mark_failures(&mut self, failures: &Failures<'a>) -> Result<Failed<'a>, DecodeError> {
         let scratch = self.scratch;
-        let links = failures.links.iter().map(|[one, other]| Ok(unordered(self.mark(one)?, self.mark(other)?)));
+        let links = failures.0.pairs.iter().map(|[one, other]| Ok(unordered(self.mark(one)?, self.mark(other)?)));
         let links = try_list::<_, DecodeError>(scratch, links)?;
-        Ok(Failed { nodes: self.mark_all(&failures.nodes)?, links })
+        Ok(Failed { nodes: self.mark_all(&failures.0.nodes)?, links })
     }
 
     pub fn open(&self) -> &[Open<'a>] {
@@ -197,10 +192,10 @@ impl<'a> Sketch<'a> {
     pub fn closed(&self) -> impl Iterator<Item = Result<Closed<'a>, DecodeError>> {
         self.regions.iter().flat_map(|parent| {
             parent.children.iter().filter(|child| child.open.is_none()).map(|child| {
-                let Piece { bytes, place } = child.summary.ok_or(DecodeError::Damaged(MISFIT))?;
+                let Piece { bytes, cache_entry } = child.summary.ok_or(DecodeError::Damaged(MISFIT))?;
                 let mut blocks = BitReader::new(bytes);
                 blocks.skip(2)?;
-                Ok(Closed { parent_bag: parent.bag, first: child.first, depth: parent.depth + 1, place, blocks })
+                Ok(Closed { parent_bag: parent.bag, first: child.first, depth: parent.depth + 1, cache_entry, blocks })
             })
         })
     }
@@ -256,14 +251,14 @@ impl<'a> Sketch<'a> {
         let (boundary, child_count) = (bag.len(), reader.index(3)?);
         let offsets = [0, if child_count == 2 { reader.number()? } else { 0 }];
         let separator = reader.count()?;
-        self.scratch.allowance.spend(ITEM_STEPS * separator)?;
+        self.scratch.budget.spend(ITEM_STEPS * separator)?;
         let mut links = List::with_capacity_in(2 * separator, self.scratch);
         bag.reserve(separator);
         for offset in 0..separator {
             let (slot, earlier) = (self.numbers.len() as Slot, links.len());
             self.numbers.push(first.wrapping_add(offset as u32));
             reader.members(bag.len(), |higher| links.push((slot, bag[higher])))?;
-            self.scratch.allowance.spend(ITEM_STEPS * (links.len() - earlier))?;
+            self.scratch.budget.spend(ITEM_STEPS * (links.len() - earlier))?;
             bag.push(slot);
         }
         let after_separator = first.wrapping_add((bag.len() - boundary) as u32);

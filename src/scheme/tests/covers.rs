@@ -4,24 +4,24 @@ use proptest::prelude::*;
 use super::formulas::compare_labelings;
 use super::sizes::{grid, largest};
 use super::{build_formula, on};
+use crate::budget::Progress;
+use crate::compiler::Query;
+use crate::error::Code;
 use crate::graph::Graph;
-use crate::logic::Query;
-use crate::progress::Progress;
-use crate::scheme::formula::{self, Cover, Wish};
-use crate::scheme::{BuildError, Job};
-use crate::testing::Author;
-use crate::testing::{self, cases};
+use crate::scheme::build::Job;
+use crate::scheme::formula::build::{Cover, FormulaOptions};
+use crate::testing::{self, Author, cases};
 use crate::{Arguments, DecodeError, Failures, Header, evaluate};
 
 const LOCAL: [Cover; 3] = [Cover::Balls, Cover::Neighborhood, Cover::Layers];
-const AUTO: Wish = Wish { cover: None, failures: true };
+const AUTO: FormulaOptions = FormulaOptions { cover: Cover::Auto, failures: true };
 
 const TWO_HOPS: &str = "exists z: edge(x, z) and edge(z, y)";
 const COVERED: &str = "forall z: z in S or exists w: w in S and adj(z, w)";
 
 fn compare(rng: &mut Rng, graph: &Graph, text: &str, covers: &[Cover]) {
     let failures = rng.u8(..4) > 0;
-    let build = |&cover| build_formula(graph, text, Wish { cover: Some(cover), failures });
+    let build = |&cover| build_formula(graph, text, FormulaOptions { cover: cover, failures });
     let built =
         covers.iter().map(|cover| build(cover).unwrap_or_else(|error| panic!("{text} on {cover}: {error:?}")).0);
     compare_labelings(rng, graph, text, &Vec::from_iter(built), failures);
@@ -40,8 +40,8 @@ fn any_graph(rng: &mut Rng, size: usize) -> Graph {
     if rng.bool() { thin(rng, size) } else { testing::graph(rng, size) }
 }
 
-fn bytes(graph: &Graph, text: &str, wish: Wish) -> usize {
-    let (labeling, _) = build_formula(graph, text, wish).unwrap();
+fn bytes(graph: &Graph, text: &str, options: FormulaOptions) -> usize {
+    let (labeling, _) = build_formula(graph, text, options).unwrap();
     largest(&labeling) + labeling.header().unwrap().len()
 }
 
@@ -79,7 +79,7 @@ proptest! {
     fn deep_formulas_are_exact(seed: u64, (size, rank) in prop_oneof![(2..20_usize, Just(3)), (2..10_usize, Just(4))], counts: bool) {
         let mut rng = Rng::with_seed(seed);
         let (graph, text) = (thin(&mut rng, size), Author { rng: &mut rng, counts, set_quantifiers: 0 }.query(rank));
-        prop_assume!(!matches!(build_formula(&graph, &text, on(Cover::Balls)), Err(BuildError::Unsuitable(_))));
+        prop_assume!(!matches!(build_formula(&graph, &text, on(Cover::Balls)), Err(error) if error.code() == Code::BadArgument));
         compare(&mut rng, &graph, &text, &LOCAL);
     }
 }
@@ -131,8 +131,8 @@ fn a_hub_leaves_clusters_short_and_the_planner_sees_it() {
     for cover in [Cover::Layers, Cover::Neighborhood] {
         assert!(bytes(&graph, COVERED, on(cover)) <= 1024, "{cover}");
     }
-    let (_, outline) = build_formula(&graph, COVERED, AUTO).unwrap();
-    assert!(matches!(outline.cover, Cover::Layers | Cover::Neighborhood), "{outline:?}");
+    let (_, cover_stats) = build_formula(&graph, COVERED, AUTO).unwrap();
+    assert!(matches!(cover_stats.cover, Cover::Layers | Cover::Neighborhood), "{cover_stats:?}");
 }
 
 #[test]
@@ -145,9 +145,9 @@ fn a_dense_unit_interval_graph_has_short_labels() {
 #[test]
 fn the_planner_takes_its_smallest_estimate_and_is_near_the_truth() {
     let graph = grid(70);
-    let (_, outline) = build_formula(&graph, TWO_HOPS, AUTO).unwrap();
-    assert_eq!((outline.cover, outline.radius, outline.estimates.len()), (Cover::Balls, Some(1), 5));
-    for estimate in outline.estimates {
+    let (_, cover_stats) = build_formula(&graph, TWO_HOPS, AUTO).unwrap();
+    assert_eq!((cover_stats.cover, cover_stats.radius, cover_stats.estimates.len()), (Cover::Balls, Some(1), 5));
+    for estimate in cover_stats.estimates {
         let (guess, truth) = (estimate.bytes.unwrap(), bytes(&graph, TWO_HOPS, on(estimate.cover)));
         assert!(guess <= 2 * truth && truth <= 2 * guess, "{}: {guess} for {truth}", estimate.cover);
     }
@@ -157,12 +157,12 @@ fn the_planner_takes_its_smallest_estimate_and_is_near_the_truth() {
 fn without_failures_labels_are_shorter_and_refuse_them() {
     let (graph, text) = (grid(40), "count(z: not adj(x, z) and z != x)");
     for cover in LOCAL {
-        let wish = Wish { cover: Some(cover), failures: false };
+        let options = FormulaOptions { cover: cover, failures: false };
         let text = if cover == Cover::Balls { "count(z: not z in S and count(w: adj(z, w)) < 4)" } else { text };
-        let sizes = (bytes(&graph, text, wish), bytes(&graph, text, on(cover)));
+        let sizes = (bytes(&graph, text, options), bytes(&graph, text, on(cover)));
         assert!(sizes.0 < sizes.1, "{cover}: {sizes:?}");
     }
-    let (labeling, _) = build_formula(&graph, text, Wish { failures: false, ..AUTO }).unwrap();
+    let (labeling, _) = build_formula(&graph, text, FormulaOptions { failures: false, ..AUTO }).unwrap();
     let (header, x) =
         (Header::parse(&labeling.header().unwrap()).unwrap(), Arguments::new().node("x", labeling.label_of(0)));
     let refusal = evaluate(&header, &x, &Failures::new().node(labeling.label_of(9)));
@@ -191,7 +191,10 @@ fn a_cover_that_cannot_serve_names_one_that_can() {
         (Cover::Coloring, "exists z: hops(x, z) > 2", "`layers`"),
     ] {
         let refusal = build_formula(&grid(3), text, on(cover)).map(drop);
-        assert!(matches!(&refusal, Err(BuildError::Unsuitable(cause)) if cause.contains(advice)), "{refusal:?}");
+        assert!(
+            matches!(&refusal, Err(error) if error.code() == Code::BadArgument && error.to_string().contains(advice)),
+            "{refusal:?}"
+        );
     }
 }
 
@@ -200,22 +203,22 @@ fn no_cover_of_a_subdivided_clique_fits_a_budget_that_suits_a_grid() {
     let pairs = (0..150).flat_map(|one| (0..one).map(move |other| [one, other]));
     let links = (150..).zip(pairs).flat_map(|(middle, ends)| ends.map(|end| (middle, end)));
     let (clique, grid) = (testing::plain(150 + 150 * 149 / 2, links), grid(40));
-    let build = |graph, wish| {
+    let build = |graph, options| {
         let progress = Progress::default();
         let job = Job::new(graph, 320, &progress);
-        formula::build(job, &Query::compile(TWO_HOPS, graph).unwrap(), wish).map(drop)
+        crate::scheme::formula::build::build(job, &Query::compile(TWO_HOPS, graph).unwrap(), options).map(drop)
     };
-    for wish in LOCAL.map(on).into_iter().chain([on(Cover::Coloring), AUTO]) {
-        assert_eq!(build(&grid, wish), Ok(()), "{wish:?}");
-        assert!(matches!(build(&clique, wish), Err(BuildError::OverBudget(_))), "{wish:?}");
+    for options in LOCAL.map(on).into_iter().chain([on(Cover::Coloring), AUTO]) {
+        assert_eq!(build(&grid, options), Ok(()), "{options:?}");
+        assert!(matches!(build(&clique, options), Err(error) if error.code() == Code::OverBudget), "{options:?}");
     }
 }
 
 #[test]
 fn the_planner_leaves_to_whole_what_only_it_can_count() {
-    let (labeling, outline) = build_formula(&grid(18), "count(a, b, c, d, e, f, g, h: true) % 7", AUTO).unwrap();
+    let (labeling, cover_stats) = build_formula(&grid(18), "count(a, b, c, d, e, f, g, h: true) % 7", AUTO).unwrap();
     let value = evaluate(&Header::parse(&labeling.header().unwrap()).unwrap(), &Arguments::new(), &Failures::new());
-    assert_eq!((outline.cover, value), (Cover::Whole, Ok(crate::Answer::Number((324_i128.pow(8) % 7) as i64))));
+    assert_eq!((cover_stats.cover, value), (Cover::Whole, Ok(crate::Answer::Number((324_i128.pow(8) % 7) as i64))));
 }
 
 #[test]
@@ -226,6 +229,9 @@ fn counters_that_outgrow_a_header_are_refused() {
         format!("count(z{}: adj(z{level}, z{}) and {inner}) > count(w: w in S)", level + 1, level + 1)
     });
     let text = format!("count(z0: {text})");
-    let refusal = build_formula(&graph, &text, Wish { cover: Some(Cover::Balls), failures: false }).map(drop);
-    assert!(matches!(&refusal, Err(BuildError::OverBudget(cause)) if cause.contains("header")), "{refusal:?}");
+    let refusal = build_formula(&graph, &text, FormulaOptions { cover: Cover::Balls, failures: false }).map(drop);
+    assert!(
+        matches!(&refusal, Err(error) if error.code() == Code::OverBudget && error.to_string().contains("header")),
+        "{refusal:?}"
+    );
 }

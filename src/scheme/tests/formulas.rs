@@ -4,14 +4,14 @@ use fastrand::Rng;
 use proptest::prelude::*;
 
 use super::{build_formula, formula_labeling, on};
+use crate::compiler::parse;
+
 use crate::graph::Graph;
-use crate::ids::Node;
-use crate::logic::evaluate::Surviving;
-use crate::logic::{is_set, parse};
-use crate::scheme::BuildError;
-use crate::scheme::formula::Cover;
-use crate::testing::Author;
-use crate::testing::{self, Outage, cases};
+use crate::logic::is_set;
+use crate::nodes::Node;
+use crate::scheme::formula::build::Cover;
+use crate::testing::brute_force::Surviving;
+use crate::testing::{self, Author, Outage, cases};
 use crate::{Answer, Arguments, DecodeError, Failures, Header, Labeling, evaluate};
 
 fn compare(rng: &mut Rng, graph: &Graph, text: &str) {
@@ -123,6 +123,6 @@ fn exploding_types_are_refused_with_the_width() {
     let mut rng = Rng::with_seed(1);
     let graph = testing::plain(300, (0..900).map(|_| (rng.usize(..300), rng.usize(..300))));
     let text = "exists X: forall u: exists v: adj(u, v) and not (u in X <-> v in X)";
-    let Err(BuildError::OverBudget(reason)) = build_formula(&graph, text, on(Cover::Whole)) else { panic!("built") };
+    let reason = build_formula(&graph, text, on(Cover::Whole)).unwrap_err().to_string();
     assert!(reason.contains("width is") && reason.contains("fewer quantifiers"), "{reason}");
 }

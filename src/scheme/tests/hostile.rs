@@ -2,10 +2,14 @@ use fastrand::Rng;
 use proptest::prelude::*;
 
 use super::{build_formula, formula_labeling, labelings, on};
-use crate::logic::Query;
-use crate::scheme::formula::Cover;
-use crate::testing::Author;
-use crate::testing::{self, cases};
+use crate::Labeling;
+use crate::budget::{Budget, Progress};
+use crate::compiler::Query;
+use crate::label::build::BundleWriter;
+use crate::scheme::build::Job;
+use crate::scheme::formula::build::{Cover, build};
+use crate::scheme::formula::evaluate_within;
+use crate::testing::{self, Author, cases};
 use crate::{
     Arguments, Bundle, DecodeError, Failures, Header, Label, Scheme, adjacent, connectivity, distance, evaluate,
 };
@@ -81,8 +85,7 @@ proptest! {
             let ask = |inputs: &[Vec<u8>]| ask(&inputs[4], [0, 1, 2, 3].map(|label| inputs[label].as_slice()));
             prop_assert_eq!(ask(&inputs), Ok(()));
 
-            let mut bundle = Vec::new();
-            crate::label::BundleWriter::default().write("name", &labeling, &mut bundle, usize::MAX);
+            let bundle = BundleWriter::default().chunk(&labeling.ids, &[("name", &labeling)], usize::MAX);
             for _ in 0..100 {
                 let which = rng.usize(..inputs.len());
                 let mut forgery = inputs.clone();
@@ -105,8 +108,8 @@ proptest! {
         let text = Author { rng: &mut rng, counts: true, set_quantifiers: 1 }.query(2);
         for _ in 0..50 {
             let text = garbled(&mut rng, &text);
-            if frugally(|| Query::compile(&text, &graph)).is_ok()
-                && let Some(labeling) = crate::unstable::formula_labeling(&graph, &text, 1 << 12)
+            if let Ok(query) = frugally(|| Query::compile(&text, &graph))
+                && let Ok((labeling, _)) = testing::build(&graph, |job| build(Job { max_label_bytes: 1 << 12, ..job }, &query, on(Cover::Auto)))
             {
                 prop_assert!(Header::parse(&labeling.header().unwrap()).is_ok(), "{}", text);
             }
@@ -132,13 +135,40 @@ fn labels_must_come_from_one_labeling_of_the_right_scheme() {
 }
 
 #[test]
-fn a_later_format_is_named() {
-    let [labeling, ..] = labelings(&testing::plain(2, [(0, 1)]));
-    let mut bytes = labeling.label_of(0).to_bytes();
-    bytes.truncate(bytes.len() - 4);
-    bytes[0] += 0x10;
-    bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
-    assert_eq!(Label::parse(&bytes), Err(DecodeError::UnknownVersion(2)));
+fn each_scheme_has_its_own_version_and_a_later_one_is_named() {
+    let graph = testing::plain(2, [(0, 1)]);
+    for labeling in labelings(&graph).into_iter().chain([formula_labeling(&graph, "x in S").0]) {
+        let raised = |mut bytes: Vec<u8>| {
+            bytes.truncate(bytes.len() - 4);
+            bytes[0] += 0x10;
+            bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+            bytes
+        };
+        let later = Some(DecodeError::UnknownVersion(labeling.scheme().newest().version + 1));
+        assert_eq!(Label::parse(&raised(labeling.label_of(0).to_bytes())).err(), later);
+        labeling.header().into_iter().for_each(|header| assert_eq!(Header::parse(&raised(header)).err(), later));
+
+        let mut stored = labeling.to_bytes();
+        stored[0] += 0x10;
+        assert_eq!(Labeling::from_bytes(&stored, labeling.ids.clone()).err(), later);
+    }
+}
+
+#[test]
+fn a_formula_stops_on_every_cover_when_its_budget_ends_or_is_cancelled() {
+    let graph = testing::plain(25, testing::grid(5));
+    for cover in Cover::ALL {
+        let (labeling, _) = build_formula(&graph, "exists z: adj(x, z) and adj(z, y)", on(cover)).unwrap();
+        let header = Header::parse(&labeling.header().unwrap()).unwrap();
+        let arguments = Arguments::new().node("x", labeling.label_of(0)).node("y", labeling.label_of(2));
+        let ask = |budget: &Budget| evaluate_within(budget, &header, &arguments, &Failures::new()).err();
+        let (progress, budget) = (Progress::default(), Budget::default());
+        assert_eq!(ask(&budget), None);
+        assert_eq!(ask(&Budget::new(budget.spent(), &progress)), None, "{cover}");
+        assert_eq!(ask(&Budget::new(budget.spent() - 1, &progress)), Some(DecodeError::OverBudget), "{cover}");
+        progress.cancel();
+        assert_eq!(ask(&Budget::new(usize::MAX, &progress)), Some(DecodeError::OverBudget), "{cover}");
+    }
 }
 
 #[test]

@@ -6,34 +6,36 @@ mod hostile;
 mod networks;
 mod sizes;
 
-use super::formula::{Cover, Outline, Wish};
-use super::{BuildError, Hierarchy, adjacency, connectivity, distance, formula};
+use super::formula::build::{Cover, CoverStats, FormulaOptions};
+use super::regions::build::Hierarchy;
+use super::{adjacency, connectivity, distance, formula};
+use crate::compiler::Query;
+use crate::error::Error;
 use crate::graph::Graph;
-use crate::logic::Query;
 use crate::{Header, Labeling, testing};
 
 /// The adjacency, connectivity and distance labelings.
 fn labelings(graph: &Graph) -> [Labeling; 3] {
     testing::build(graph, |job| {
         let hierarchy = Hierarchy::new(graph, job.progress).unwrap();
-        // Even a small graph gets shelters here, of any size.
-        let shelter_size = [0, 3, 16, 64][graph.node_count() % 4];
+        // Even a small graph gets leaf cells here, of any size.
+        let cell_size = [0, 3, 16, 64][graph.node_count() % 4];
         [
-            adjacency::build(job),
-            connectivity::build(job, &hierarchy),
-            distance::build_with_shelters(job, &hierarchy, shelter_size),
+            adjacency::build::build(job),
+            connectivity::build::build(job, &hierarchy),
+            distance::build::build_with_cells(job, &hierarchy, cell_size),
         ]
         .map(Result::unwrap)
     })
 }
 
-fn on(cover: Cover) -> Wish {
-    Wish { cover: Some(cover), failures: true }
+fn on(cover: Cover) -> FormulaOptions {
+    FormulaOptions { cover: cover, failures: true }
 }
 
-fn build_formula(graph: &Graph, text: &str, wish: Wish) -> Result<(Labeling, Outline), BuildError> {
+fn build_formula(graph: &Graph, text: &str, options: FormulaOptions) -> Result<(Labeling, CoverStats), Error> {
     let query = Query::compile(text, graph).unwrap_or_else(|error| panic!("{text}: {error}"));
-    testing::build(graph, |job| formula::build(job, &query, wish))
+    testing::build(graph, |job| formula::build::build(job, &query, options))
 }
 
 /// The labels on the cover `whole`.

@@ -4,12 +4,14 @@ use fastrand::Rng;
 use proptest::prelude::*;
 
 use super::labelings;
+use crate::budget::Budget;
 use crate::graph::Graph;
-use crate::ids::Node;
-use crate::label::{Indexed, Loaded, Pages};
+use crate::label::Loaded;
+use crate::label::build::{Indexed, Pages};
+use crate::nodes::Node;
 use crate::scheme::connectivity::cut_off;
 use crate::scheme::distance::route;
-use crate::scheme::{Allowance, node_number};
+use crate::scheme::regions::node_number;
 use crate::testing::{self, Outage, cases};
 use crate::{Bundle, DecodeError, Failures, Label, LinkChange, adjacent, connectivity, distance, distance_matrix};
 
@@ -85,7 +87,7 @@ proptest! {
 
             let numbered = BTreeMap::from_iter((0..size as Node).map(|node| (node_number(&labeling.label_of(node)).unwrap(), node)));
             let load = |number| Ok::<_, DecodeError>(Loaded::Held(labeling.label_of(numbered[&number])));
-            let [(count, all), (same_count, few)] = [size, 2].map(|most| cut_off(&Allowance::default(), &load, &outage.labelled(&labeling), most).unwrap());
+            let [(count, all), (same_count, few)] = [size, 2].map(|most| cut_off(&Budget::default(), &load, &outage.labelled(&labeling), most).unwrap());
             let mut rest = BTreeSet::from_iter(components.iter().flatten().copied());
             prop_assert!(all.iter().all(|number| rest.remove(&numbered[number])));
             prop_assert!(rest.len() == got.largest as usize && (rest.is_empty() || components.contains(&rest)));
@@ -125,7 +127,7 @@ proptest! {
                     let wanted = reached.get(&to).copied().filter(|_| !outage.nodes.contains(&to));
                     let alone = distance(&label(from), &label(to), &failures, &changes).unwrap();
                     prop_assert!(agree(cell, wanted, whole) && agree(alone, wanted, whole), "{:?} for {:?}", (cell, alone), wanted);
-                    let (length, route) = route(&Allowance::default(), &load, [&label(from), &label(to)], &failures, &changes).unwrap().unzip();
+                    let (length, route) = route(&Budget::default(), &load, [&label(from), &label(to)], &failures, &changes).unwrap().unzip();
                     let route = route.map(|numbers| Vec::from_iter(numbers.iter().map(|number| numbered[number])));
                     let walked = route.as_ref().map(|route| route.windows(2).map(|step| arcs[&(step[0], step[1])]).sum());
                     prop_assert!(agree(length, wanted, whole) && agree(walked, wanted, whole));
@@ -137,9 +139,9 @@ proptest! {
         }
     }
 
-    /// One failure is mostly off the way, so here the tails answer.
+    /// One failure is mostly off the way, so here the hub lists answer.
     #[test]
-    fn tails_are_exact_by_id_and_by_bytes(seed: u64, size in 2..300_usize) {
+    fn hub_distances_are_exact_by_id_and_by_bytes(seed: u64, size in 2..300_usize) {
         let mut rng = Rng::with_seed(seed);
         let graph = testing::graph(&mut rng, size);
         let ([.., labeling], [from, failed]) = (labelings(&graph), [(); 2].map(|()| rng.u32(..size as Node)));
@@ -182,23 +184,26 @@ proptest! {
 
     #[test]
     fn labels_are_the_same_through_an_index(seed: u64, size in 1..80_usize) {
+        #[derive(Debug)]
         struct InMemory(Vec<u8>);
 
         impl Pages for InMemory {
-            type Error = DecodeError;
+            fn verify(&self) -> Result<(), crate::Error> {
+                Ok(())
+            }
 
-            fn read(&self, offset: u64, length: usize, out: &mut Vec<u8>) -> Result<(), DecodeError> {
+            fn read(&self, offset: u64, length: usize, out: &mut Vec<u8>) -> Result<(), crate::Error> {
                 out.extend(&self.0[offset as usize..][..length]);
                 Ok(())
             }
         }
 
         let graph = testing::graph(&mut Rng::with_seed(seed), size);
-        let layers = super::on(crate::scheme::formula::Cover::Layers);
+        let layers = super::on(crate::scheme::formula::build::Cover::Layers);
         let clustered = super::build_formula(&graph, "exists z: z in S and adj(x, z)", layers).unwrap().0;
         for labeling in labelings(&graph).into_iter().chain([clustered]) {
             let (bytes, layout) = labeling.indexed("name", &[7, 5]);
-            let indexed = Indexed { pages: InMemory(bytes), layout };
+            let indexed = Indexed { pages: Box::new(InMemory(bytes)), layout };
             for (node, id) in (0..).zip(labeling.ids()) {
                 prop_assert_eq!((indexed.node(id), indexed.id(node)), (Ok(Some(node)), Ok(id.to_owned())));
                 prop_assert_eq!(indexed.label(node), Ok(labeling.label_of(node).to_bytes()));
@@ -216,9 +221,9 @@ proptest! {
                 prop_assert_eq!((Label::parse(&bytes), bytes.len()), (Ok(labeling.label_of(node)), length));
             }
             let mut file = Vec::new();
-            let mut writer = crate::label::BundleWriter::default();
+            let mut writer = crate::label::build::BundleWriter::default();
             for bytes in [1, 40, 41, usize::MAX, usize::MAX] {
-                writer.write("name", &labeling, &mut file, bytes);
+                file.extend(writer.chunk(&labeling.ids, &[("name", &labeling)], bytes));
             }
             let bundle = Bundle::parse(&file).unwrap();
             prop_assert_eq!(Vec::from_iter(bundle.labelings()), [("name", &labeling)]);

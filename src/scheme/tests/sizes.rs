@@ -1,9 +1,12 @@
 use fastrand::Rng;
 
 use super::{formula_labeling, labelings};
+use crate::budget::Progress;
+
 use crate::graph::Graph;
-use crate::progress::Progress;
-use crate::scheme::{BuildError, Hierarchy, Job, adjacency, distance};
+use crate::scheme::build::Job;
+use crate::scheme::regions::build::Hierarchy;
+use crate::scheme::{adjacency, distance};
 use crate::{Labeling, testing};
 
 const REACHES: &str = "forall X: (x in X and forall u, v: u in X and edge(u, v) -> v in X) -> y in X";
@@ -58,18 +61,19 @@ fn the_budget_is_exact_and_a_refusal_comes_early() {
     let (hierarchy, [adjacency, ..]) = (Hierarchy::new(&graph, &progress).unwrap(), labelings(&graph));
     let job = |max_label_bytes| Job::new(&graph, max_label_bytes, &progress);
     assert!(
-        adjacency::build(job(largest(&adjacency))).is_ok() && adjacency::build(job(largest(&adjacency) - 1)).is_err()
+        adjacency::build::build(job(largest(&adjacency))).is_ok()
+            && adjacency::build::build(job(largest(&adjacency) - 1)).is_err()
     );
-    let lengths = distance::build(job(usize::MAX), &hierarchy).unwrap();
-    assert!(distance::build(job(largest(&lengths)), &hierarchy).is_ok());
-    assert!(distance::build(job(largest(&lengths) - 1), &hierarchy).is_err());
+    let lengths = distance::build::build(job(usize::MAX), &hierarchy).unwrap();
+    assert!(distance::build::build(job(largest(&lengths)), &hierarchy).is_ok());
+    assert!(distance::build::build(job(largest(&lengths) - 1), &hierarchy).is_err());
 
-    let Err(BuildError::OverBudget(reason)) = distance::build(job(100), &hierarchy) else { panic!("built") };
+    let reason = distance::build::build(job(100), &hierarchy).unwrap_err().to_string();
     assert!(
         reason.contains(&format!("width is {}", hierarchy.width())) && reason.contains("max_label_bytes"),
         "{reason}"
     );
     assert!(progress.read().1 < 0.5);
     progress.cancel();
-    assert_eq!(distance::build(job(usize::MAX), &hierarchy), Err(BuildError::Cancelled));
+    assert_eq!(distance::build::build(job(usize::MAX), &hierarchy), Err(crate::budget::Cancelled.into()));
 }

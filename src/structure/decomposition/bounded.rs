@@ -5,9 +5,8 @@
 //! marks are a bag, and each piece that is left has a boundary of 3k + 3 at most.
 
 use super::Decomposition;
-use crate::ids::Node;
-use crate::progress::{Cancelled, Progress};
-use crate::search::Search;
+use crate::budget::{Cancelled, Progress};
+use crate::nodes::{Bfs, Node};
 use crate::structure::subgraph::Subgraph;
 use crate::structure::{DisjointPaths, Topology, induced};
 
@@ -16,7 +15,7 @@ pub(super) fn decompose(
     width: usize,
     progress: &Progress,
 ) -> Result<Option<Decomposition>, Cancelled> {
-    let (mut whole, mut search) = (Decomposition::default(), Search::new(graph.node_count()));
+    let (mut whole, mut search) = (Decomposition::default(), Bfs::new(graph.node_count()));
     let root = whole.add(Vec::new(), None);
     let mut pieces =
         Vec::from_iter(Subgraph::whole(graph).components_without(&[]).into_iter().map(|piece| (piece, root)));

@@ -8,8 +8,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::time::Instant;
 
-use crate::ids::Node;
-use crate::progress::{Cancelled, Progress};
+use crate::budget::{Cancelled, Progress};
+use crate::nodes::Node;
 use crate::structure::Topology;
 
 const MAX_TERMINALS: usize = 256;

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::Elimination;
-use crate::ids::Node;
+use crate::nodes::Node;
 
 pub(super) const MAX_NODES: usize = 512;
 

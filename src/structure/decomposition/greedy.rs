@@ -6,8 +6,8 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashSet;
 
 use super::Decomposition;
-use crate::ids::Node;
-use crate::progress::{Cancelled, Progress};
+use crate::budget::{Cancelled, Progress};
+use crate::nodes::Node;
 use crate::structure::Topology;
 
 /// Only so many neighbours are compared for one contraction.

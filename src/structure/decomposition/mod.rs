@@ -20,9 +20,8 @@ use std::time::Instant;
 use rayon::prelude::*;
 
 use super::{Region, Topology};
-use crate::ids::Node;
-use crate::progress::{Cancelled, Progress};
-use crate::search::Search;
+use crate::budget::{Cancelled, Progress};
+use crate::nodes::{Bfs, Node};
 
 /// Greedy elimination is given up at this degree, where it gets slow and nested dissection does better.
 const GREEDY_DEGREE: usize = 128;
@@ -97,7 +96,6 @@ impl Decomposition {
 
     /// One that is `promised` wide at most, or `None`, which proves that the treewidth is above `width`. It tries the
     /// quick ways first. The promise must be 4 `width` + 4 or more.
-    #[cfg(feature = "network")]
     pub fn within(
         graph: &impl Topology,
         width: usize,
@@ -136,7 +134,7 @@ impl Decomposition {
 
     /// All bags, by their distance from `start`.
     fn outward(&self, start: usize) -> Vec<usize> {
-        let (around, mut search) = (self.around(), Search::new(self.bags.len()));
+        let (around, mut search) = (self.around(), Bfs::new(self.bags.len()));
         let starts = (start < self.bags.len()).then_some(start as Node);
         let found = search.run(starts, u32::MAX, |bag| around[bag as usize].iter().map(|&next| next as Node));
         found.iter().map(|&bag| bag as usize).collect()

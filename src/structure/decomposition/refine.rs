@@ -11,8 +11,8 @@ use rustc_hash::FxBuildHasher;
 
 use super::fill::{Dense, MAX_NODES};
 use super::{Decomposition, Effort};
-use crate::ids::Node;
-use crate::progress::{Cancelled, Progress};
+use crate::budget::{Cancelled, Progress};
+use crate::nodes::Node;
 use crate::structure::Topology;
 
 /// One more node makes a bag weigh so many times as much.

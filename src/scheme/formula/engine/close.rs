@@ -27,9 +27,10 @@ impl Types<'_> {
     }
 
     fn close(&mut self, clause: ClauseId, of: Type, counters: &[Residual]) -> Result<Residual, DecodeError> {
-        let mut closer = Closer { types: self, counters, known: FxHashMap::default(), work: 0 };
-        let (value, work) = (closer.close(clause, of), closer.work);
-        self.spend(work).map(|()| value)
+        let mut closer = Closer { types: self, counters, known: FxHashMap::default() };
+        let value = closer.close(clause, of);
+        self.budget.check()?;
+        Ok(value)
     }
 }
 
@@ -37,14 +38,13 @@ struct Closer<'t, 'p> {
     types: &'t Types<'p>,
     counters: &'t [Residual],
     known: FxHashMap<(ClauseId, Type), Residual>,
-    /// Once this passes the allowance, values mean nothing.
-    work: usize,
 }
 
 impl Closer<'_, '_> {
+    /// Once the budget has run out, values mean nothing.
     fn close(&mut self, clause: ClauseId, of: Type) -> Residual {
-        let value = if self.work > self.types.allowance { false.into() } else { self.work_out(clause, of) };
-        self.work += 4 * value.size();
+        let value = if self.types.budget.check().is_err() { false.into() } else { self.work_out(clause, of) };
+        _ = self.types.budget.spend(4 * value.size());
         value
     }
 
@@ -57,12 +57,12 @@ impl Closer<'_, '_> {
         let value = match (&program.clauses[clause], self.types.shape(clause, of).as_ref()) {
             (Clause::Literal { holds, .. }, _) => (!holds).into(),
             (&Clause::Counter(count), _) => Residual::counter(program.counter(count), self.counters),
-            (Clause::Junction { mood, parts }, Shape::Parts(types)) => {
-                Residual::junction(*mood, parts.iter().zip(types).map(|(&part, &of)| self.close(part, of)))
+            (Clause::Junction { connective, parts }, Shape::Parts(types)) => {
+                Residual::junction(*connective, parts.iter().zip(types).map(|(&part, &of)| self.close(part, of)))
             }
-            (&Clause::OverNodes { mood, body, .. }, Shape::Nodes { inside: cases, .. })
-            | (&Clause::OverSets { mood, body, .. }, Shape::Subsets(cases)) => {
-                Residual::junction(mood, cases.iter().map(|&case| self.close(body, case)))
+            (&Clause::OverNodes { connective, body, .. }, Shape::Nodes { inside: cases, .. })
+            | (&Clause::OverSets { connective, body, .. }, Shape::Subsets(cases)) => {
+                Residual::junction(connective, cases.iter().map(|&case| self.close(body, case)))
             }
             (Clause::Binary { operator, parts }, Shape::Parts(types)) => {
                 Residual::binary(*operator, [0, 1].map(|side| self.close(parts[side], types[side])))

@@ -6,18 +6,15 @@
 
 use rustc_hash::FxHashMap;
 
-use super::hops::{Crossings, Reach};
+use super::hops::Crossings;
 use super::join::Summary;
-use super::seam::Class;
-use super::types::{MISSHAPEN, Shape, Tally, Type, Typed, Types};
+use super::join_spec::Class;
+use super::types::{MISSHAPEN, Reach, Shape, Tally, Type, Typed, Types};
 use crate::label::{BitReader, DecodeError, require};
 use crate::logic::{Atom, Clause, ClauseId};
 
-#[cfg(feature = "server")]
-mod write;
-
 #[derive(Clone, Copy)]
-enum Tag {
+pub(super) enum Tag {
     Untouched,
     /// Its value follows.
     Settled,
@@ -27,7 +24,7 @@ enum Tag {
     New,
 }
 
-const TAGS: [Tag; 4] = [Tag::Untouched, Tag::Settled, Tag::Repeated, Tag::New];
+pub(super) const TAGS: [Tag; 4] = [Tag::Untouched, Tag::Settled, Tag::Repeated, Tag::New];
 
 impl Summary {
     /// Reads the summary of a part that has so many `classes`, each with a live node.

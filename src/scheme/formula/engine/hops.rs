@@ -10,13 +10,10 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::seam::{Class, Seam};
-use super::types::Types;
+use super::join_spec::{Class, JoinSpec};
+use super::types::{Reach, Types};
 use crate::label::DecodeError;
 use crate::logic::Kinds;
-
-/// Classes in rising order, each with the fewest hops to one of its nodes, or from one.
-pub(super) type Reach = Vec<(Class, u32)>;
 
 /// For each class of a part, the classes that it reaches inside the part. A class with a live node
 /// reaches itself. Rows may be missing at the end.
@@ -43,14 +40,14 @@ pub(super) enum Direction {
 
 /// Where ways from some start lead within two joined parts.
 pub(super) struct Spread {
-    /// The seam's classes that a way enters by a link across it, at any node it likes.
+    /// The join's classes that a way enters by a link across it, at any node it likes.
     entered: FxHashMap<Class, u64>,
     /// The joined part's classes that a way reaches.
     reached: Reach,
 }
 
 impl Spread {
-    /// Whether a way of at most `hops` links crosses the seam and ends at the node that `to` describes.
+    /// Whether a way of at most `hops` links crosses the join and ends at the node that `to` describes.
     pub fn arrives(&self, to: &Reach, hops: u32) -> bool {
         to.iter()
             .any(|(class, rest)| self.entered.get(class).is_some_and(|so_far| so_far + u64::from(*rest) <= hops.into()))
@@ -61,18 +58,18 @@ impl Spread {
     }
 }
 
-/// The searches across one seam.
+/// The searches across one join.
 pub(super) struct Ways<'s> {
-    seam: &'s Seam,
-    /// Both parts' crossings by the seam's classes, for each [`Direction`].
+    spec: &'s JoinSpec,
+    /// Both parts' crossings by the join's classes, for each [`Direction`].
     crossings: [Vec<Reach>; 2],
     known: FxHashMap<(Direction, Reach), Rc<Spread>>,
 }
 
 impl<'s> Ways<'s> {
-    pub fn new(seam: &'s Seam, sides: [&Crossings; 2]) -> Self {
-        let mut crossings = [(); 2].map(|()| vec![Reach::new(); seam.targets.len()]);
-        for (side, offset) in sides.into_iter().zip([0, seam.sides[0]]) {
+    pub fn new(spec: &'s JoinSpec, sides: [&Crossings; 2]) -> Self {
+        let mut crossings = [(); 2].map(|()| vec![Reach::new(); spec.targets.len()]);
+        for (side, offset) in sides.into_iter().zip([0, spec.sides[0]]) {
             for (from, row) in (offset..).zip(&side.0) {
                 for (to, hops) in shifted(row, offset) {
                     crossings[Direction::Forward as usize][from].push((to, hops));
@@ -80,10 +77,10 @@ impl<'s> Ways<'s> {
                 }
             }
         }
-        Self { seam, crossings, known: FxHashMap::default() }
+        Self { spec, crossings, known: FxHashMap::default() }
     }
 
-    /// Dijkstra's search from `start`, by turns across the seam and through one side.
+    /// Dijkstra's search from `start`, by turns across the join and through one side.
     pub fn spread(
         &mut self,
         types: &mut Types<'_>,
@@ -102,9 +99,9 @@ impl<'s> Ways<'s> {
             if !left.insert(class) {
                 continue;
             }
-            reached.extend(self.seam.targets[class as usize].map(|target| (target, hops as u32)));
-            types.spend(4 + self.seam.links_of(class).len())?;
-            for &(next, kinds) in self.seam.links_of(class) {
+            reached.extend(self.spec.targets[class as usize].map(|target| (target, hops as u32)));
+            types.spend(4 + self.spec.links_of(class).len())?;
+            for &(next, kinds) in self.spec.links_of(class) {
                 if kinds.meets(followed) && !entered.contains_key(&next) {
                     entered.insert(next, hops + 1);
                     let through = &self.crossings[direction as usize][next as usize];
@@ -122,8 +119,8 @@ impl<'s> Ways<'s> {
 
     /// The crossings of the joined part. One is of use only with a link before it and one after.
     pub fn joined(&mut self, types: &mut Types<'_>) -> Result<Crossings, DecodeError> {
-        let mut starts = vec![Reach::new(); self.seam.joined()];
-        for (row, target) in self.crossings[Direction::Forward as usize].iter().zip(&self.seam.targets) {
+        let mut starts = vec![Reach::new(); self.spec.joined()];
+        for (row, target) in self.crossings[Direction::Forward as usize].iter().zip(&self.spec.targets) {
             target.iter().for_each(|&target| starts[target as usize].extend(row));
         }
         let longest = types.program.reach - 1;

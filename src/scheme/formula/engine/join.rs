@@ -2,26 +2,26 @@
 
 use rustc_hash::FxHashMap;
 
-use super::hops::{Crossings, Direction, Reach, Ways, shifted};
-use super::seam::Seam;
-use super::types::{MISSHAPEN, Shape, Tally, Type, Typed, Types};
+use super::hops::{Crossings, Direction, Ways, shifted};
+use super::join_spec::JoinSpec;
+use super::types::{MISSHAPEN, Reach, Shape, Tally, Type, Typed, Types};
 use crate::label::DecodeError;
 use crate::logic::{Atom, Clause, ClauseId};
 
 /// All that the rest of the graph needs to know of a part.
-pub(in crate::scheme::formula) struct Summary {
+pub(crate) struct Summary {
     /// A type for each of the program's subjects.
     pub(super) of: Vec<Type>,
     pub(super) crossings: Crossings,
 }
 
 impl Summary {
-    /// The summary of the part that `left` and `right` make across `seam`.
-    pub fn join(types: &mut Types<'_>, seam: &Seam, left: &Self, right: &Self) -> Result<Self, DecodeError> {
+    /// The summary of the part that `left` and `right` make across `spec`.
+    pub fn join(types: &mut Types<'_>, spec: &JoinSpec, left: &Self, right: &Self) -> Result<Self, DecodeError> {
         let program = types.program;
-        let mut ways = (program.reach > 0).then(|| Ways::new(seam, [&left.crossings, &right.crossings]));
+        let mut ways = (program.reach > 0).then(|| Ways::new(spec, [&left.crossings, &right.crossings]));
         let crossings = ways.as_mut().map(|ways| ways.joined(types)).transpose()?.unwrap_or_default();
-        let mut joiner = Joiner { types, seam, ways, known: FxHashMap::default() };
+        let mut joiner = Joiner { types, spec, ways, known: FxHashMap::default() };
         let pairs = program.subjects().zip(&left.of).zip(&right.of).map(|((subject, &l), &r)| (subject, l, r));
         Ok(Self { of: joiner.join_all(pairs)?, crossings })
     }
@@ -29,7 +29,7 @@ impl Summary {
 
 struct Joiner<'t, 'p> {
     types: &'t mut Types<'p>,
-    seam: &'t Seam,
+    spec: &'t JoinSpec,
     ways: Option<Ways<'t>>,
     known: FxHashMap<(u32, Type, Type), Type>,
 }
@@ -64,7 +64,7 @@ impl Joiner<'_, '_> {
                 Shape::Ends { from: right_from, to: right_to },
             ) => {
                 let both =
-                    |left: &Reach, right| left.iter().copied().chain(shifted(right, self.seam.sides[0])).collect();
+                    |left: &Reach, right| left.iter().copied().chain(shifted(right, self.spec.sides[0])).collect();
                 match self.ends(atom, both(from, right_from), both(to, right_to))? {
                     Shape::Value(truth) => Ok(Type::truth((truth != 0) == holds)),
                     waiting => self.types.intern(waiting),
@@ -76,18 +76,18 @@ impl Joiner<'_, '_> {
                 self.types.parts(id, parts)
             }
             (
-                &Clause::OverNodes { mood, body, .. },
+                &Clause::OverNodes { connective, body, .. },
                 &Shape::Nodes { inside: ref on_left, outside: off_left },
                 &Shape::Nodes { inside: ref on_right, outside: off_right },
             ) => {
                 let on_left = on_left.iter().map(|&case| (body, case, off_right));
                 let inside = self.join_all(on_left.chain(on_right.iter().map(|&case| (body, off_left, case))))?;
                 let outside = self.join(body, off_left, off_right)?;
-                self.types.nodes(mood, body, inside, outside)
+                self.types.nodes(connective, body, inside, outside)
             }
-            (&Clause::OverSets { mood, body, .. }, Shape::Subsets(left), Shape::Subsets(right)) => {
+            (&Clause::OverSets { connective, body, .. }, Shape::Subsets(left), Shape::Subsets(right)) => {
                 let cases = self.join_all(left.iter().flat_map(|&l| right.iter().map(move |&r| (body, l, r))))?;
-                self.types.subsets(mood, body, cases)
+                self.types.subsets(connective, body, cases)
             }
             (&Clause::Count { arity, precision, body, .. }, Shape::Tuples(left), Shape::Tuples(right)) => {
                 let mut tallies = Vec::new();
@@ -109,10 +109,10 @@ impl Joiner<'_, '_> {
         let (from, to) = match (atom, &mut self.ways) {
             (Atom::Link { kinds, .. }, _) => {
                 if let (Some(&(from, _)), Some(&(to, _))) = (from.first(), to.first()) {
-                    return Ok(Shape::Value(self.seam.between(from, to).meets(kinds).into()));
+                    return Ok(Shape::Value(self.spec.between(from, to).meets(kinds).into()));
                 }
                 let lift = |end: Reach| {
-                    end.iter().filter_map(|&(class, _)| Some((self.seam.targets[class as usize]?, 0))).collect()
+                    end.iter().filter_map(|&(class, _)| Some((self.spec.targets[class as usize]?, 0))).collect()
                 };
                 (lift(from), lift(to))
             }

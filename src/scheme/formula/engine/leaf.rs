@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::hops::{Crossings, Reach};
+use super::hops::Crossings;
 use super::join::Summary;
-use super::seam::Class;
-use super::types::{Shape, Tally, Type, Typed, Types};
+use super::join_spec::Class;
+use super::types::{Reach, Shape, Tally, Type, Typed, Types};
 use crate::label::DecodeError;
 use crate::logic::{Atom, Clause, ClauseId};
 
@@ -48,13 +48,13 @@ impl Leaf<'_, '_> {
                 let parts = whole.parts().iter().map(|&part| self.clause(part, here)).collect::<Result<_, _>>()?;
                 self.types.parts(clause, parts)?
             }
-            Clause::OverNodes { mood, variable, body, .. } => {
+            Clause::OverNodes { connective, variable, body, .. } => {
                 let (inside, outside) = (self.clause(body, here | 1 << variable)?, self.clause(body, here)?);
-                self.types.nodes(mood, body, vec![inside], outside)?
+                self.types.nodes(connective, body, vec![inside], outside)?
             }
-            Clause::OverSets { mood, variable, body } => {
+            Clause::OverSets { connective, variable, body } => {
                 let cases = vec![self.clause(body, here | 1 << variable)?, self.clause(body, here)?];
-                self.types.subsets(mood, body, cases)?
+                self.types.subsets(connective, body, cases)?
             }
             Clause::Count { first, arity, precision, body, .. } => {
                 let tally = |placed: u64| {

@@ -7,23 +7,21 @@
 //!
 //! - [`types`] holds types in reduced form.
 //! - [`leaf`] gives the type of one node.
-//! - [`join`] gives the type of two parts together, across the [`Seam`] between them.
-//! - [`hops`] follows short ways across a seam.
+//! - [`join`] gives the type of two parts together, across the [`JoinSpec`] between them.
+//! - [`hops`] follows short ways across a join.
 //! - [`close`] gives the value of a type once its part is all there is.
 //! - [`codec`] reads and writes summaries.
 
+#[cfg(feature = "build")]
+mod build;
 mod close;
 mod codec;
 mod hops;
 mod join;
+mod join_spec;
 mod leaf;
-mod seam;
 mod types;
-#[cfg(feature = "network")]
-mod typist;
 
-pub(super) use join::Summary;
-pub(super) use seam::{Class, Seam};
-pub(super) use types::Types;
-#[cfg(feature = "network")]
-pub(crate) use typist::Typist;
+pub(crate) use join::Summary;
+pub(crate) use join_spec::{Class, JoinSpec};
+pub(crate) use types::Types;

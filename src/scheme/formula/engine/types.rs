@@ -5,13 +5,14 @@ use std::rc::Rc;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::hops::Reach;
+use super::join_spec::Class;
+use crate::budget::Budget;
 use crate::label::DecodeError;
-use crate::logic::{Clause, ClauseId, Mood, Operator, Precision, Program};
+use crate::logic::{Clause, ClauseId, Connective, Operator, Precision, Program};
 
 /// A type in its [`Types`]. It has meaning only together with its clause.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(in crate::scheme::formula) struct Type(u32);
+pub(crate) struct Type(u32);
 
 impl Type {
     const FALSE: Self = Self(0);
@@ -31,6 +32,9 @@ pub(super) struct Tally {
     pub body: Type,
     pub count: u64,
 }
+
+/// Classes in rising order, each with the fewest hops to one of its nodes, or from one.
+pub(super) type Reach = Vec<(Class, u32)>;
 
 /// What a type is made of. All but the first belong to one kind of clause.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -56,21 +60,19 @@ pub(super) enum Shape {
 pub(super) type Typed = Result<Type, DecodeError>;
 
 /// The types of one program, and the work that may still go into them.
-pub(in crate::scheme::formula) struct Types<'p> {
+pub(crate) struct Types<'p> {
     pub(super) program: &'p Program,
     shapes: IndexSet<Rc<Shape>, FxBuildHasher>,
-    pub(super) allowance: usize,
+    pub(super) budget: &'p Budget<'p>,
 }
 
 impl<'p> Types<'p> {
-    /// A unit of `allowance` is one step, or about eight bytes kept.
-    pub fn new(program: &'p Program, allowance: usize) -> Self {
-        Self { program, shapes: [0, 1].map(|value| Rc::new(Shape::Value(value))).into_iter().collect(), allowance }
+    pub fn new(program: &'p Program, budget: &'p Budget<'p>) -> Self {
+        Self { program, shapes: [0, 1].map(|value| Rc::new(Shape::Value(value))).into_iter().collect(), budget }
     }
 
-    pub fn spend(&mut self, work: usize) -> Result<(), DecodeError> {
-        self.allowance = self.allowance.checked_sub(work).ok_or(DecodeError::OverBudget)?;
-        Ok(())
+    pub fn spend(&self, steps: usize) -> Result<(), DecodeError> {
+        Ok(self.budget.spend(steps)?)
     }
 
     pub(super) fn intern(&mut self, shape: Shape) -> Typed {
@@ -116,13 +118,13 @@ impl<'p> Types<'p> {
     /// The type of a junction or a binary clause whose parts have `types`.
     pub(super) fn parts(&mut self, clause: ClauseId, types: Vec<Type>) -> Typed {
         match self.program.clauses[clause] {
-            Clause::Junction { mood, ref parts } => {
+            Clause::Junction { connective, ref parts } => {
                 let mut cases = parts.iter().zip(&types);
-                if cases.clone().any(|(&part, &of)| self.is(part, of, mood.decisive())) {
-                    return Ok(Type::truth(mood.decisive()));
+                if cases.clone().any(|(&part, &of)| self.is(part, of, connective.decisive())) {
+                    return Ok(Type::truth(connective.decisive()));
                 }
-                if cases.all(|(&part, &of)| self.is(part, of, !mood.decisive())) {
-                    return Ok(Type::truth(!mood.decisive()));
+                if cases.all(|(&part, &of)| self.is(part, of, !connective.decisive())) {
+                    return Ok(Type::truth(!connective.decisive()));
                 }
             }
             Clause::Binary { operator, parts } => match [0, 1].map(|side| self.settled(parts[side], types[side])) {
@@ -142,30 +144,30 @@ impl<'p> Types<'p> {
     }
 
     /// The distinct `cases` that can still settle a quantifier, or `None` if one has.
-    fn open_cases(&self, mood: Mood, body: ClauseId, mut cases: Vec<Type>) -> Option<Vec<Type>> {
-        cases.retain(|&case| !self.is(body, case, !mood.decisive()));
+    fn open_cases(&self, connective: Connective, body: ClauseId, mut cases: Vec<Type>) -> Option<Vec<Type>> {
+        cases.retain(|&case| !self.is(body, case, !connective.decisive()));
         cases.sort_unstable();
         cases.dedup();
         cases.shrink_to_fit();
-        (!cases.iter().any(|&case| self.is(body, case, mood.decisive()))).then_some(cases)
+        (!cases.iter().any(|&case| self.is(body, case, connective.decisive()))).then_some(cases)
     }
 
     /// A decisive `outside` settles nothing, because there may be no node outside.
-    pub(super) fn nodes(&mut self, mood: Mood, body: ClauseId, inside: Vec<Type>, outside: Type) -> Typed {
-        match self.open_cases(mood, body, inside) {
-            None => Ok(Type::truth(mood.decisive())),
-            Some(inside) if inside.is_empty() && self.is(body, outside, !mood.decisive()) => {
-                Ok(Type::truth(!mood.decisive()))
+    pub(super) fn nodes(&mut self, connective: Connective, body: ClauseId, inside: Vec<Type>, outside: Type) -> Typed {
+        match self.open_cases(connective, body, inside) {
+            None => Ok(Type::truth(connective.decisive())),
+            Some(inside) if inside.is_empty() && self.is(body, outside, !connective.decisive()) => {
+                Ok(Type::truth(!connective.decisive()))
             }
             Some(inside) if inside.is_empty() && outside == Type::UNTOUCHED => Ok(Type::UNTOUCHED),
             Some(inside) => self.intern(Shape::Nodes { inside, outside }),
         }
     }
 
-    pub(super) fn subsets(&mut self, mood: Mood, body: ClauseId, cases: Vec<Type>) -> Typed {
-        match self.open_cases(mood, body, cases) {
-            None => Ok(Type::truth(mood.decisive())),
-            Some(cases) if cases.is_empty() => Ok(Type::truth(!mood.decisive())),
+    pub(super) fn subsets(&mut self, connective: Connective, body: ClauseId, cases: Vec<Type>) -> Typed {
+        match self.open_cases(connective, body, cases) {
+            None => Ok(Type::truth(connective.decisive())),
+            Some(cases) if cases.is_empty() => Ok(Type::truth(!connective.decisive())),
             Some(cases) if cases == [Type::UNTOUCHED] => Ok(Type::UNTOUCHED),
             Some(cases) => self.intern(Shape::Subsets(cases)),
         }

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use super::super::engine::{Seam, Summary, Types};
+use super::super::engine::{JoinSpec, Summary, Types};
 use super::super::header::Header;
 use super::super::question::Question;
 use super::ends::{End, FailedLinks};
+use crate::budget::Budget;
 use crate::label::{BitReader, DecodeError, Piece, require};
-use crate::scheme::Allowance;
 
 /// What a marked part costs, for the room that it and its summary take.
 const PART_STEPS: usize = 32;
@@ -31,20 +31,20 @@ impl<'a> Paths<'a> {
     /// Adds the `path` of a node that passes `tests`. Returns the mark that it already has, or else `mark`.
     pub fn add(
         &mut self,
-        allowance: &Allowance<'_>,
+        budget: &Budget<'_>,
         path: &[Piece<'a>],
         tests: Vec<bool>,
         mark: usize,
     ) -> Result<usize, DecodeError> {
         const DISAGREES: &str = "it disagrees with another label of its labeling";
         let mut part = 0;
-        allowance.spend(path.len() + if self.0.is_empty() { 2 * PART_STEPS } else { 0 })?;
+        budget.spend(path.len() + if self.0.is_empty() { 2 * PART_STEPS } else { 0 })?;
         self.0.resize_with(self.0.len().max(1), Marked::default);
         for &Piece { bytes: piece, .. } in path {
             let (side, next) = (BitReader::new(piece).index(2)?, self.0.len());
             let (half, known) = *self.0[part].halves[side].get_or_insert((next, piece));
             require(known == piece, DISAGREES)?;
-            allowance.spend(if half == next { PART_STEPS } else { 0 })?;
+            budget.spend(if half == next { PART_STEPS } else { 0 })?;
             self.0.resize_with(next.max(half + 1), Marked::default);
             part = half;
         }
@@ -109,13 +109,13 @@ fn join(
 ) -> Result<Joined, DecodeError> {
     let mut reader = BitReader::new(piece);
     reader.skip(1)?;
-    let seam = Seam::read(&mut reader, header)?;
+    let spec = JoinSpec::read(&mut reader, header)?;
     let mut half = |marked: Option<Joined>, classes: usize| match marked {
         Some(marked) => require(marked.classes == classes, MISFIT).map(|()| marked),
         None => Ok(Joined { summary: Summary::read(types, classes, &mut reader)?, classes, ends: Vec::new() }),
     };
     let [left, right] = halves;
-    let (left, right, classes) = (half(left, seam.sides[0])?, half(right, seam.sides[1])?, seam.joined());
-    let (seam, ends) = failed_links.refine(types, seam, [left.ends, right.ends])?;
-    Ok(Joined { summary: Summary::join(types, &seam, &left.summary, &right.summary)?, classes, ends })
+    let (left, right, classes) = (half(left, spec.sides[0])?, half(right, spec.sides[1])?, spec.joined());
+    let (spec, ends) = failed_links.refine(types, spec, [left.ends, right.ends])?;
+    Ok(Joined { summary: Summary::join(types, &spec, &left.summary, &right.summary)?, classes, ends })
 }

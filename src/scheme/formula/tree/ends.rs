@@ -1,9 +1,9 @@
 //! Failed links. Each end gets a class of its own until all its failed links have been passed, so
-//! that a seam can leave out those links and no others.
+//! that a join can leave out those links and no others.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::super::engine::{Class, Seam, Types};
+use super::super::engine::{Class, JoinSpec, Types};
 use crate::label::DecodeError;
 use crate::scheme::failures::unordered;
 
@@ -17,7 +17,7 @@ pub(super) struct End {
     pending: usize,
 }
 
-/// The failed links of a question, and those of them that seams have shown to exist.
+/// The failed links of a question, and those of them that joins have shown to exist.
 pub(super) struct FailedLinks {
     pairs: BTreeSet<(usize, usize)>,
     degrees: BTreeMap<usize, usize>,
@@ -36,28 +36,28 @@ impl FailedLinks {
         Vec::from_iter(self.degrees.get(&mark).map(|&pending| End { mark, class: 0, pending }))
     }
 
-    /// `seam` with a class for each of the `ends` on its two sides, and the joined part's ends.
+    /// `spec` with a class for each of the `ends` on its two sides, and the joined part's ends.
     pub fn refine(
         &mut self,
         types: &mut Types<'_>,
-        seam: Seam,
+        spec: JoinSpec,
         mut ends: [Vec<End>; 2],
-    ) -> Result<(Seam, Vec<End>), DecodeError> {
+    ) -> Result<(JoinSpec, Vec<End>), DecodeError> {
         if ends.iter().all(Vec::is_empty) {
-            return Ok((seam, Vec::new()));
+            return Ok((spec, Vec::new()));
         }
         // For each side and stored class: the class itself, and the positions of the ends in it.
         let members = [0, 1].map(|side| {
-            let mut members = vec![vec![None]; seam.sides[side]];
+            let mut members = vec![vec![None]; spec.sides[side]];
             ends[side].iter().enumerate().for_each(|(position, end)| members[end.class as usize].push(Some(position)));
             members
         });
         let class = |side: usize, stored: Class, end: Option<usize>| {
-            end.map_or(stored, |end| (seam.sides[side] + end) as Class)
+            end.map_or(stored, |end| (spec.sides[side] + end) as Class)
         };
 
         let mut links = Vec::new();
-        for (left, right, kinds) in seam.links() {
+        for (left, right, kinds) in spec.links() {
             let (lefts, rights) = (&members[0][left as usize], &members[1][right as usize]);
             types.spend(4 * lefts.len() * rights.len())?;
             for (&one, &other) in lefts.iter().flat_map(|one| rights.iter().map(move |other| (one, other))) {
@@ -75,8 +75,8 @@ impl FailedLinks {
             }
         }
 
-        let (mut targets, mut joined, stored_classes) = (Vec::new(), Vec::new(), seam.joined());
-        let (left_targets, right_targets) = seam.targets.split_at(seam.sides[0]);
+        let (mut targets, mut joined, stored_classes) = (Vec::new(), Vec::new(), spec.joined());
+        let (left_targets, right_targets) = spec.targets.split_at(spec.sides[0]);
         for (stored, ends) in [left_targets, right_targets].into_iter().zip(&ends) {
             targets.extend(stored);
             targets.extend(ends.iter().map(|&end| match stored[end.class as usize] {
@@ -87,6 +87,6 @@ impl FailedLinks {
                 target => target,
             }));
         }
-        Ok((Seam::new(seam.sides[0] + ends[0].len(), targets, links), joined))
+        Ok((JoinSpec::new(spec.sides[0] + ends[0].len(), targets, links), joined))
     }
 }

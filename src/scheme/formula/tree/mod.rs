@@ -3,22 +3,13 @@
 //! A path has a piece for each pair of parts from the root down to its node:
 //!
 //! ```text
-//! piece:   the side that holds the node, the seam, the summary of the other side
+//! piece:   the side that holds the node, the join, the summary of the other side
 //! ```
 //!
 //! A stored summary is that of a part with no argument, member or failure in it. The decoder makes
 //! the summaries of the named nodes, and joins them upward with the stored ones beside their paths.
 
-#[cfg(feature = "server")]
-mod build;
 mod decode;
 mod ends;
-#[cfg(feature = "server")]
-mod estimate;
 
 pub(super) use decode::Paths;
-#[cfg(feature = "server")]
-pub(super) use {
-    build::{Grown, cause, grow},
-    estimate::{estimate, telling_nodes},
-};

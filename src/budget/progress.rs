@@ -1,0 +1,80 @@
+//! How a build or an analysis reports its progress, and learns that it is cancelled.
+
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+/// The work was told to stop.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Cancelled;
+
+/// What the work is doing.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Phase {
+    #[default]
+    Waiting,
+    Planning,
+    Partitioning,
+    Labeling,
+    Storing,
+    Ranking,
+}
+
+impl Phase {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Waiting => "waiting",
+            Self::Planning => "planning",
+            Self::Partitioning => "partitioning",
+            Self::Labeling => "labeling",
+            Self::Storing => "storing",
+            Self::Ranking => "ranking",
+        }
+    }
+}
+
+/// Shared by a build's threads and by those who watch it. Each phase counts nodes.
+#[derive(Debug, Default)]
+pub(crate) struct Progress {
+    phase: Mutex<(Phase, usize)>,
+    done: AtomicUsize,
+    cancelled: Arc<AtomicBool>,
+}
+
+impl Progress {
+    /// For a step that has phases of its own: nobody watches it, but it is cancelled with this one.
+    pub fn unwatched(&self) -> Self {
+        Self { cancelled: self.cancelled.clone(), ..Self::default() }
+    }
+
+    pub fn begin(&self, phase: Phase, total: usize) {
+        let mut current = self.phase();
+        *current = (phase, total);
+        self.done.store(0, Relaxed);
+    }
+
+    /// Counts `nodes` more as done.
+    pub fn advance(&self, nodes: usize) -> Result<(), Cancelled> {
+        self.done.fetch_add(nodes, Relaxed);
+        self.check()
+    }
+
+    #[inline]
+    pub fn check(&self) -> Result<(), Cancelled> {
+        if self.cancelled.load(Relaxed) { Err(Cancelled) } else { Ok(()) }
+    }
+
+    fn phase(&self) -> MutexGuard<'_, (Phase, usize)> {
+        self.phase.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Relaxed);
+    }
+
+    /// The phase, and the share of it that is done.
+    pub fn read(&self) -> (Phase, f64) {
+        let (phase, total) = *self.phase();
+        (phase, self.done.load(Relaxed).min(total) as f64 / total.max(1) as f64)
+    }
+}

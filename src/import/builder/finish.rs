@@ -1,0 +1,158 @@
+//! Checks a builder's nodes and weights, and makes the graph.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::super::{Imported, Weight};
+use super::{GraphBuilder, Offset, Read};
+use crate::error::Error;
+use crate::graph::Graph;
+use crate::nodes::{Ids, Node};
+
+impl GraphBuilder<'_> {
+    /// Adds the nodes of a node `table`. Its attributes take the place of any with the same names.
+    pub fn absorb(&mut self, table: GraphBuilder<'_>) -> Read {
+        self.check_declared()?;
+        let unlisted = Vec::from_iter(self.ids.iter().filter(|id| table.ids.node(id).is_none()));
+        if let Some(column) = table.reading.get("node_id") {
+            if !unlisted.is_empty() && unlisted.len() == self.ids.len() {
+                let cause = format!("the node table's column `{column}` has none of the graph's ids");
+                return Err(Error::bad_graph(cause).with_hint("give the one that does as {node_id}"));
+            }
+            self.reading.insert("node_id".to_owned(), column.clone());
+        }
+        if let Some(first) = unlisted.first() {
+            self.warnings
+                .push(format!("the node table lacks {} of the graph's nodes, such as `{first}`", unlisted.len()));
+        }
+        let nodes = table.ids.iter().map(|id| self.node(0, id)).collect::<Read<Vec<Node>>>()?;
+        self.mentions.iter_mut().for_each(|(_, declared)| *declared = true);
+        for (name, column) in table.node_attributes.0 {
+            let column = column.into_iter().map(|(node, value)| (nodes[node as usize], value));
+            self.node_attributes.0.insert(name, column.collect());
+        }
+        self.warnings.extend(table.warnings.into_iter().map(|warning| format!("in the node table, {warning}")));
+        Ok(())
+    }
+
+    /// Ids stay as typed, but two that look the same are most likely meant to be.
+    fn warn_of_lookalikes(&mut self) {
+        let (mut seen, mut pairs) = (HashMap::new(), Vec::new());
+        for id in self.ids.iter().filter(|id| id.bytes().any(|byte| !byte.is_ascii() || byte.is_ascii_uppercase())) {
+            let folded = id.nfkc().collect::<String>().to_lowercase();
+            if folded != id {
+                let twin = self.ids.node(&folded).map(|node| self.ids.id(node));
+                pairs.extend(twin.or_else(|| seen.insert(folded, id)).map(|twin| (twin, id)));
+            }
+        }
+        // A data frame writes whole numbers so, in a column that once had a gap.
+        let floats = self.ids.iter().filter_map(|id| Some((self.ids.id(self.ids.node(id.strip_suffix(".0")?)?), id)));
+        pairs.extend(floats);
+        if let Some((one, other)) = pairs.first() {
+            let more = if pairs.len() > 1 { format!(", and so are {} more", pairs.len() - 1) } else { String::new() };
+            self.warnings.push(format!("`{one}` and `{other}` differ only in case or form, but are two nodes{more}"));
+        }
+    }
+
+    pub fn finish(mut self) -> Read<Imported> {
+        if self.mentions.is_empty() {
+            return Err(Error::bad_graph("the file has no nodes"));
+        }
+        self.check_declared()?;
+        if let Some(attribute) = &self.options.id {
+            self.ids = self.ids_from(attribute)?;
+        } else if let Some((node, label)) = self.misleading_label() {
+            let id = self.ids.id(node);
+            self.warnings.push(format!(
+                "the node `{id}` has the label `{label}`, which is another node's id; `id=label` goes by labels"
+            ));
+        }
+        self.warn_of_lookalikes();
+        self.check_weights()?;
+        let weight = self.link_attributes.0.keys().find(|name| self.is_weight(name)).cloned();
+        self.note("weight", weight.as_deref().unwrap_or("none"));
+        let directed = self.options.directed.unwrap_or_else(|| match self.links.is_empty() {
+            true => self.directed,
+            false => self.links.iter().any(|stated| stated.one_way.unwrap_or(self.directed)),
+        });
+        let (links, link_attributes) = self.merge_links(directed);
+        let graph =
+            Graph { ids: Arc::new(self.ids), directed, links, node_attributes: self.node_attributes, link_attributes };
+        Ok(Imported { graph, reading: self.reading, warnings: self.warnings })
+    }
+
+    /// NetworkX writes GML with the names as labels, and other numbers as ids.
+    fn misleading_label(&self) -> Option<(Node, String)> {
+        let mut labels =
+            self.node_attributes.column("label")?.iter().map(|(node, label)| (*node, label.text().into_owned()));
+        labels.find(|(node, label)| self.ids.node(label).is_some_and(|other| other != *node))
+    }
+
+    fn check_declared(&self) -> Read {
+        if self.mentions.iter().any(|&(_, declared)| declared)
+            && let Some(node) = self.mentions.iter().position(|&(_, declared)| !declared)
+        {
+            let cause =
+                format!("a link names the node `{}`, which the file does not declare", self.ids.id(node as Node));
+            return Err(self.error(self.mentions[node].0, cause));
+        }
+        Ok(())
+    }
+
+    fn ids_from(&self, attribute: &str) -> Read<Ids> {
+        let column = self.node_attributes.column(attribute).ok_or_else(|| {
+            Error::bad_graph(format!("no node has the attribute `{attribute}`; {}", self.node_attributes.listing()))
+                .in_field("id")
+        })?;
+        let mut values = vec![None; self.mentions.len()];
+        column.iter().for_each(|(node, value)| values[*node as usize] = Some(value.text()));
+        let mut ids = Ids::default();
+        for (node, value) in values.into_iter().enumerate() {
+            let (at, old_id) = (self.mentions[node].0, self.ids.id(node as Node));
+            let Some(id) = value.filter(|id| !id.is_empty()) else {
+                return Err(self.error(at, format!("the node `{old_id}` has no `{attribute}` to use as its id")));
+            };
+            let first = ids.intern(&id);
+            if first as usize != node {
+                let other = self.ids.id(first);
+                return Err(self.error(
+                    at,
+                    format!(
+                        "the nodes `{other}` and `{old_id}` both have the {attribute} `{id}`, but ids must be unique"
+                    ),
+                ));
+            }
+        }
+        Ok(ids)
+    }
+
+    fn check_weights(&mut self) -> Read {
+        let unweighted: Vec<Offset> =
+            self.links.iter().filter(|stated| !stated.has_weight).map(|stated| stated.at as Offset).collect();
+        match self.options.weight() {
+            Weight::Ignored => {}
+            _ if unweighted.is_empty() => {}
+            _ if unweighted.len() < self.links.len() => self.warn_of(&unweighted, "a link without a weight weighs 1"),
+            Weight::Attribute(name) => {
+                let listing = self.link_attributes.listing();
+                return Err(
+                    Error::bad_graph(format!("no link has the attribute `{name}`; {listing}")).in_field("weight")
+                );
+            }
+            Weight::Usual => {
+                let columns = self.link_attributes.0.iter();
+                let numeric = columns.filter(|(_, column)| column.iter().all(|(_, value)| value.number().is_some()));
+                let names: Vec<String> = numeric.map(|(name, _)| format!("`{name}`")).collect();
+                self.warnings.push(match names.is_empty() {
+                    true => "no link has a weight or any numeric attribute, so each weighs 1".to_owned(),
+                    false => {
+                        format!("no link has a weight, so each weighs 1; `weight` can name one of {}", names.join(", "))
+                    }
+                });
+            }
+        }
+        Ok(())
+    }
+}

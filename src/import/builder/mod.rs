@@ -1,0 +1,202 @@
+//! A graph in the making, and the rules that hold for every format.
+
+mod finish;
+mod merge;
+
+use super::{ImportOptions, Reading, Weight};
+use crate::MAX_WEIGHT;
+use crate::error::{Code, Error};
+use crate::graph::{Attributes, Link, Value};
+use crate::nodes::{Ids, Node};
+
+/// The most nodes in a graph. The roads of the United States have 24 million.
+pub(super) const MAX_NODES: usize = 50_000_000;
+
+/// A few bytes can stand for many nodes, links or attributes. Whatever its length, a file may
+/// declare so many nodes and grow to so many bytes; and for each of its bytes, so many more.
+const NODES_ALLOWED: (usize, usize) = (1 << 20, 1);
+const BYTES_ALLOWED: (usize, usize) = (64 << 20, 128);
+
+/// The most links in a file, so that their ways can be counted in 32 bits.
+const MAX_LINKS: usize = 1 << 30;
+
+/// A byte offset in the text. Lines are counted only for a message.
+pub(super) type Offset = usize;
+
+pub(super) type Read<T = ()> = Result<T, Error>;
+
+/// A link as the file states it.
+struct Stated {
+    link: Link,
+    /// An [`Offset`], in less room.
+    at: u32,
+    /// Whether it leads one way, if it says so itself.
+    one_way: Option<bool>,
+    has_weight: bool,
+}
+
+/// What a format's reader fills in.
+pub(super) struct GraphBuilder<'a> {
+    pub text: &'a str,
+    pub options: &'a ImportOptions,
+    /// Whether a link leads one way unless it says otherwise.
+    pub directed: bool,
+    /// What parts a table's cells, if that is known beforehand.
+    pub delimiter: Option<u8>,
+    pub reading: Reading,
+    pub warnings: Vec<String>,
+    file_bytes: usize,
+    /// The bytes that links and attributes may still take.
+    room: usize,
+    ids: Ids,
+    /// Where each node was first named, and whether the file has declared it.
+    mentions: Vec<(Offset, bool)>,
+    node_attributes: Attributes,
+    links: Vec<Stated>,
+    link_attributes: Attributes,
+}
+
+impl<'a> GraphBuilder<'a> {
+    pub fn new(text: &'a str, file_bytes: usize, options: &'a ImportOptions) -> Self {
+        let (directed, delimiter, reading, warnings) = Default::default();
+        let (ids, mentions, node_attributes, links, link_attributes) = Default::default();
+        let room = file_bytes.saturating_mul(BYTES_ALLOWED.1).saturating_add(BYTES_ALLOWED.0);
+        Self {
+            text,
+            options,
+            directed,
+            delimiter,
+            reading,
+            warnings,
+            file_bytes,
+            room,
+            ids,
+            mentions,
+            node_attributes,
+            links,
+            link_attributes,
+        }
+    }
+
+    /// Tells the user what was understood.
+    pub fn note(&mut self, key: &str, value: &str) {
+        self.reading.insert(key.to_owned(), value.to_owned());
+    }
+
+    #[inline]
+    pub fn spend(&mut self, bytes: usize) -> Read {
+        let cause =
+            || format!("the file stands for more than {} times its length in links and attributes", BYTES_ALLOWED.1);
+        self.room = self.room.checked_sub(bytes).ok_or_else(|| Error::new(Code::TooLarge, cause()))?;
+        Ok(())
+    }
+
+    pub fn check_node_count(&self, count: usize) -> Read {
+        match (NODES_ALLOWED.0 + NODES_ALLOWED.1 * self.file_bytes).min(MAX_NODES) {
+            most if count <= most => Ok(()),
+            most => Err(Error::new(
+                Code::TooLarge,
+                format!("the graph has more than {most} nodes, the most for a file of its length"),
+            )),
+        }
+    }
+
+    /// The offset of `part`, which is a slice of the text.
+    pub fn offset_of(&self, part: &str) -> Offset {
+        part.as_ptr().addr() - self.text.as_ptr().addr()
+    }
+
+    pub fn line(&self, at: Offset) -> usize {
+        1 + self.text.bytes().take(at).filter(|&byte| byte == b'\n').count()
+    }
+
+    #[cold]
+    pub fn error(&self, at: Offset, cause: impl std::fmt::Display) -> Error {
+        Error::bad_graph(if self.text.is_empty() {
+            cause.to_string()
+        } else {
+            format!("line {}: {cause}", self.line(at))
+        })
+    }
+
+    /// The node `id`, as an end of a link.
+    #[inline]
+    pub fn node(&mut self, at: Offset, id: &str) -> Read<Node> {
+        if id.is_empty() {
+            return Err(self.error(at, "a node's id is empty"));
+        }
+        let node = self.ids.intern(id);
+        if node as usize == self.mentions.len() {
+            self.mentions.push((at, false));
+            if self.mentions.len() > MAX_NODES {
+                return Err(Error::new(Code::TooLarge, format!("the graph has more than {MAX_NODES} nodes")));
+            }
+        }
+        Ok(node)
+    }
+
+    /// The node `id`, in a format that lists its nodes. Then every end of a link must be listed.
+    pub fn declare(&mut self, at: Offset, id: &str) -> Read<Node> {
+        let node = self.node(at, id)?;
+        match std::mem::replace(&mut self.mentions[node as usize], (at, true)) {
+            (first, true) => {
+                Err(self.error(at, format!("the node `{id}` is declared again, after line {}", self.line(first))))
+            }
+            _ => Ok(node),
+        }
+    }
+
+    pub fn node_attribute(&mut self, node: Node, name: &str, value: Value) -> Read {
+        self.spend(value.bytes())?;
+        self.node_attributes.add(name, node, value);
+        Ok(())
+    }
+
+    #[inline]
+    pub fn link(&mut self, at: Offset, [from, to]: [Node; 2], one_way: Option<bool>) -> Read {
+        if self.links.len() == MAX_LINKS {
+            return Err(Error::new(Code::TooLarge, format!("the graph has more than {MAX_LINKS} links")));
+        }
+        self.links.push(Stated { link: Link { from, to, weight: 1.0 }, at: at as u32, one_way, has_weight: false });
+        self.spend(size_of::<Stated>())
+    }
+
+    #[inline]
+    pub fn is_weight(&self, attribute: &str) -> bool {
+        match self.options.weight() {
+            Weight::Usual => attribute.eq_ignore_ascii_case("weight"),
+            Weight::Attribute(name) => attribute == name,
+            Weight::Ignored => false,
+        }
+    }
+
+    /// Gives the latest link an attribute.
+    #[inline(always)]
+    pub fn link_attribute(&mut self, name: &str, value: Value) -> Read {
+        self.spend(value.bytes())?;
+        let latest = self.links.len() - 1;
+        if self.is_weight(name) {
+            let Some(weight) = value.number().filter(|weight| (0.0..=MAX_WEIGHT).contains(weight)) else {
+                let cause = format!("the weight `{}` is not a number from 0 to {MAX_WEIGHT:e}", value.text());
+                return Err(self
+                    .error(self.links[latest].at as Offset, cause)
+                    .with_hint("{weight=none} ignores weights"));
+            };
+            (self.links[latest].link.weight, self.links[latest].has_weight) = (weight.abs(), true);
+        }
+        self.link_attributes.add(name, latest as u32, value);
+        Ok(())
+    }
+
+    pub fn warn_of(&mut self, places: &[Offset], what: &str) {
+        let Some(&first) = places.iter().min() else { return };
+        let more = if places.len() > 1 { format!(" and {} more", places.len() - 1) } else { String::new() };
+        // A map has no lines.
+        let place = if self.text.is_empty() {
+            format!("{} in all", places.len())
+        } else {
+            format!("line {}{more}", self.line(first))
+        };
+        self.warnings.push(format!("{what}: {place}"));
+    }
+}

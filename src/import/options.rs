@@ -1,0 +1,94 @@
+//! What a user may say about how to read a file.
+//!
+//! [`ImportOptions`] is the only list of these. An upload's parameters, their part of the OpenAPI document and the
+//! command line's flags all come from its fields and their comments.
+
+use serde::Deserialize;
+use utoipa::{IntoParams, ToSchema};
+
+use super::text::MaxUnpacked;
+
+/// How to read a graph's file. Each `None` leaves the matter to the file.
+#[derive(Clone, Debug, Default, PartialEq, Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+#[non_exhaustive]
+pub struct ImportOptions {
+    /// By default found from the content, as is compression with gzip, xz, bzip2 or zstd.
+    #[param(inline)]
+    pub format: Option<FileFormat>,
+    /// By default what the file says; an edge list is undirected.
+    pub directed: Option<bool>,
+    /// The link attribute that holds weights, or `none`. By default the one named `weight`, or a
+    /// headerless list's third column.
+    pub weight: Option<String>,
+    /// The node attribute to use as id, in place of the format's own.
+    pub id: Option<String>,
+    /// A table's column for the start of a link: a name, or without a header a number from 1.
+    pub source: Option<String>,
+    /// A table's column for the end of a link.
+    pub target: Option<String>,
+    /// A node table's column of ids, if it has no usual name.
+    pub node_id: Option<String>,
+    /// A workbook's sheet of links.
+    pub sheet: Option<String>,
+    #[serde(skip)]
+    pub(crate) max_unpacked: MaxUnpacked,
+}
+
+/// Which link attribute holds the weights.
+#[derive(Clone, Copy)]
+pub(super) enum Weight<'a> {
+    /// The one named `weight`, in any case, if there is one.
+    Usual,
+    Attribute(&'a str),
+    Ignored,
+}
+
+impl ImportOptions {
+    #[inline]
+    pub(super) fn weight(&self) -> Weight<'_> {
+        match self.weight.as_deref() {
+            None => Weight::Usual,
+            Some("none") => Weight::Ignored,
+            Some(name) => Weight::Attribute(name),
+        }
+    }
+}
+
+/// A format that Lacuna reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum FileFormat {
+    /// CSV, or any other list with one link to a line.
+    #[serde(alias = "tsv", alias = "edgelist", alias = "edge-list")]
+    Csv,
+    /// An Excel workbook.
+    Xlsx,
+    /// NetworkX's edge list, with a dictionary of attributes on each line.
+    NetworkX,
+    /// The shortest path format of the DIMACS challenge.
+    Dimacs,
+    /// The `.gr` format of the PACE challenge.
+    Pace,
+    /// METIS's adjacency lists.
+    Metis,
+    /// A sparse matrix in coordinate form.
+    #[serde(alias = "mtx", alias = "matrix-market")]
+    MatrixMarket,
+    /// GraphML.
+    GraphMl,
+    /// GML.
+    Gml,
+    /// Graphviz's DOT.
+    Dot,
+    /// A MATPOWER case.
+    Matpower,
+    /// An OpenStreetMap extract.
+    #[serde(alias = "pbf")]
+    Osm,
+    /// Node-link JSON.
+    #[serde(alias = "node-link")]
+    Json,
+}

@@ -1,0 +1,137 @@
+//! Evaluates a program directly, letting each quantifier range only as far as its guard.
+
+use std::ops::Range;
+
+use super::facts::Facts;
+use super::program::{Atom, Clause, ClauseId, Guard, Kinds, MAX_VARIABLES, Operator, Program, variables};
+use super::residual::Residual;
+use crate::budget::Budget;
+use crate::nodes::{Bfs, Node};
+
+/// Evaluates one program on one set of facts.
+pub(crate) struct DirectEvaluator<'a> {
+    program: &'a Program,
+    facts: &'a Facts,
+    /// For each node, the set arguments that hold it, as bits. Nodes past its end are in none.
+    members: &'a [u64],
+    /// What each node variable stands for. Every atom about one that stands for nothing is false.
+    nodes: [Option<Node>; MAX_VARIABLES],
+    /// The values of the first counters. The others stay open.
+    pub counters: Vec<Residual>,
+    /// Once it has run out, values mean nothing, so callers check it after each one.
+    budget: &'a Budget<'a>,
+    search: Bfs,
+    /// The start and the hops of the last search, if it followed the links' directions.
+    searched: Option<(Node, u32)>,
+    /// The ranges of the running quantifiers, one after another.
+    ranges: Vec<Node>,
+}
+
+impl<'a> DirectEvaluator<'a> {
+    /// An evaluator for which no argument stands for anything.
+    pub fn new(program: &'a Program, facts: &'a Facts, budget: &'a Budget<'a>) -> Self {
+        let (search, nodes) = (Bfs::new(facts.links.node_count()), [None; MAX_VARIABLES]);
+        Self {
+            program,
+            facts,
+            members: &[],
+            nodes,
+            counters: Vec::new(),
+            budget,
+            search,
+            searched: None,
+            ranges: Vec::new(),
+        }
+    }
+
+    /// Takes for each node the arguments that stand for it or hold it, as bits.
+    pub fn with_arguments(mut self, roles: &'a [u64]) -> Self {
+        let node_arguments = self.program.node_arguments();
+        for (node, role) in (0..).zip(roles) {
+            variables(role & node_arguments).for_each(|variable| self.nodes[variable] = Some(node));
+        }
+        Self { members: roles, ..self }
+    }
+
+    /// What `nodes` add to a counter's `count`.
+    pub fn share(&mut self, count: ClauseId, nodes: impl IntoIterator<Item = Node>) -> Residual {
+        match self.program.clauses[count] {
+            Clause::Count { first, body, .. } => nodes.into_iter().map(|node| self.with(first, node, body)).sum(),
+            _ => self.value(count),
+        }
+    }
+
+    /// The value of `clause`. A quantifier without a guard ranges over no node, or over the empty set.
+    pub fn value(&mut self, clause: ClauseId) -> Residual {
+        if self.budget.spend(1).is_err() {
+            return false.into();
+        }
+        match self.program.clauses[clause] {
+            Clause::Constant(value) => Residual::Known(value),
+            Clause::Counter(count) => Residual::counter(self.program.counter(count), &self.counters),
+            Clause::Literal { atom, holds } => (self.holds(atom).unwrap_or(false) == holds).into(),
+            Clause::Junction { connective, ref parts } => {
+                Residual::junction(connective, parts.iter().map(|&part| self.value(part)))
+            }
+            Clause::Binary { operator, parts } => match self.value(parts[0]) {
+                Residual::Known(0) if operator == Operator::Multiply => Residual::Known(0),
+                left => Residual::binary(operator, [left, self.value(parts[1])]),
+            },
+            Clause::OverNodes { connective, variable, guard, body } => self.over(guard, |this, range| {
+                Residual::junction(connective, range.map(|place| this.with(variable, this.ranges[place], body)))
+            }),
+            Clause::Count { first, guard, body, .. } => {
+                self.over(guard, |this, range| range.map(|place| this.with(first, this.ranges[place], body)).sum())
+            }
+            Clause::OverSets { body, .. } => self.value(body),
+        }
+    }
+
+    /// Has `variable` stand for `node`.
+    pub fn bind(&mut self, variable: usize, node: Node) {
+        self.nodes[variable] = Some(node);
+    }
+
+    fn with(&mut self, variable: usize, node: Node, body: ClauseId) -> Residual {
+        self.bind(variable, node);
+        self.value(body)
+    }
+
+    /// Calls `quantify` with the places in `ranges` of the nodes that `guard` allows.
+    fn over(&mut self, guard: Option<Guard>, quantify: impl FnOnce(&mut Self, Range<usize>) -> Residual) -> Residual {
+        let (Guard { anchors, hops }, links) = (guard.unwrap_or(Guard { anchors: 0, hops: 0 }), &self.facts.links);
+        let (start, mut scanned) = (self.ranges.len(), 0);
+        let anchors = variables(anchors).filter_map(|anchor| self.nodes[anchor]);
+        self.ranges.extend(self.search.run(anchors, hops, |node| {
+            scanned += links.of(node).len();
+            links.around(node)
+        }));
+        self.searched = None;
+        _ = self.budget.spend(scanned);
+        let value = quantify(self, start..self.ranges.len());
+        self.ranges.truncate(start);
+        value
+    }
+
+    fn holds(&mut self, atom: Atom) -> Option<bool> {
+        let links = &self.facts.links;
+        Some(match atom {
+            Atom::Same(one, other) => self.nodes[one]? == self.nodes[other]?,
+            Atom::Member { node, set } => self.members.get(self.nodes[node]? as usize)? >> set & 1 == 1,
+            Atom::Passes { node, test } => self.facts.tests_of(self.nodes[node]?)[test],
+            Atom::Link { from, to, kinds } => links.between(self.nodes[from]?, self.nodes[to]?).meets(kinds),
+            Atom::Within { from, to, hops } => {
+                let (from, to, mut scanned) = (self.nodes[from]?, self.nodes[to]?, 0);
+                if self.searched.replace((from, hops)) == Some((from, hops)) {
+                    return Some(self.search.place(to).is_some());
+                }
+                self.search.run([from], hops, |node| {
+                    scanned += links.of(node).len();
+                    links.of(node).iter().filter(|(_, kinds)| kinds.meets(Kinds::out(0))).map(|&(other, _)| other)
+                });
+                _ = self.budget.spend(scanned);
+                self.search.place(to).is_some()
+            }
+        })
+    }
+}

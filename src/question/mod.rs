@@ -1,0 +1,65 @@
+//! The questions that a [`Network`](crate::Network) answers, and their replies.
+//!
+//! They are the bodies of the HTTP API, field for field. What has failed is kept apart, in a [`WhatIf`](crate::WhatIf).
+//!
+//! | question | reads |
+//! |---|---|
+//! | [`AdjacencyQuestion`] | the labeling `adjacency` |
+//! | [`DistanceQuestion`], [`MatrixQuestion`] | the labeling `distance` |
+//! | [`ConnectivityQuestion`] | the labeling `connectivity` |
+//! | [`FormulaQuestion`] | the formula's labeling |
+//! | [`RankQuestion`] | the graph, and the labeling `connectivity` or `distance` |
+//! | [`CheckQuestion`], [`CutQuestion`], [`SolveQuestion`] | the graph |
+
+mod adjacency;
+mod check;
+mod connectivity;
+mod context;
+mod cut;
+mod distance;
+mod formula;
+mod json;
+mod lookup;
+mod rank;
+mod reference;
+mod solve;
+#[cfg(test)]
+mod tests;
+pub(crate) mod what_if;
+
+pub use adjacency::{AdjacencyQuestion, AdjacencyReply};
+pub use check::{CheckQuestion, CheckReply};
+pub use connectivity::{Component, ConnectivityQuestion, ConnectivityReply};
+pub(crate) use context::{Context, Limits};
+pub use cut::{CutQuestion, CutReply};
+pub use distance::{DistanceQuestion, DistanceReply, MatrixQuestion, MatrixReply};
+pub use formula::{FormulaQuestion, FormulaReply, Value};
+pub(crate) use lookup::Lookup;
+pub use rank::{Outage, RankQuestion, RankReply, Singles};
+pub use reference::{Links, NodeRef, Nodes};
+pub use solve::{Goal, SolveQuestion, SolveReply};
+pub use what_if::ChangedLink;
+use what_if::WhatIf;
+
+use crate::error::Error;
+
+/// What [`Network::ask`](crate::Network::ask) takes. Only this module's types implement it.
+pub trait Question: Send + Sync + 'static {
+    /// The answer.
+    type Reply: serde::Serialize + Send;
+
+    /// The name of the labeling that it reads, if it reads one.
+    #[doc(hidden)]
+    fn labeling(&self) -> Option<&str> {
+        None
+    }
+
+    /// How many labels it names beside the failed ones, if its work is only about linear in them.
+    #[doc(hidden)]
+    fn label_count(&self) -> Option<usize> {
+        None
+    }
+
+    #[doc(hidden)]
+    fn answer(&self, context: &Context<'_>) -> Result<Self::Reply, Error>;
+}

@@ -1,0 +1,180 @@
+//! Computes the hub lists from the root down.
+
+use std::sync::OnceLock;
+
+use rayon::prelude::*;
+
+use super::super::kernels::lower;
+use super::lengths::write_two_way;
+use crate::budget::{Cancelled, Progress};
+use crate::label::build::{BitWriter, Branch};
+use crate::nodes::Node;
+use crate::scheme::regions::build::Hierarchy;
+use crate::structure::Region;
+
+/// The most nodes round a leaf cell. Each adds a hub list to its labels.
+const CELL_BOUNDARY: usize = 8;
+
+/// Lengths one way, and the other. Where the graph is symmetric, the second list stays empty.
+type TwoWay = [Vec<f64>; 2];
+
+/// For each separator node, the shortest way to each earlier node of its bag by later nodes only,
+/// and back. A region's rows stand one after another, under the number of its first node.
+pub(super) struct Ascents {
+    rows: Vec<OnceLock<TwoWay>>,
+    /// 1 if the graph is symmetric, else 2.
+    pub ways: usize,
+}
+
+impl Ascents {
+    pub fn new(nodes: usize, symmetric: bool) -> Self {
+        Self { rows: (0..nodes).map(|_| OnceLock::new()).collect(), ways: if symmetric { 1 } else { 2 } }
+    }
+
+    pub fn keep(&self, first: u32, rows: TwoWay) {
+        self.rows[first as usize].get_or_init(|| rows);
+    }
+}
+
+/// The second path of each label, with leaf cells of at most `shelter_size` nodes.
+pub(super) fn branch(
+    hierarchy: &Hierarchy,
+    ascents: &Ascents,
+    cell_size: usize,
+    progress: &Progress,
+) -> Result<Branch, Cancelled> {
+    Descent { hierarchy, ascents, progress, cell_size }.region(&hierarchy.root, &[], &[], 0)
+}
+
+/// A node's lengths to its hubs, or inside a leaf cell to the leaf cell's boundary.
+struct HubList {
+    number: u32,
+    lengths: TwoWay,
+    piece: Vec<u8>,
+}
+
+struct Descent<'a> {
+    hierarchy: &'a Hierarchy,
+    ascents: &'a Ascents,
+    progress: &'a Progress,
+    cell_size: usize,
+}
+
+impl Descent<'_> {
+    /// Takes the hub lists of the parent's bag, and the side and separator size of each region round this one.
+    fn region(
+        &self,
+        region: &Region,
+        above: &[&HubList],
+        spine: &[(usize, usize)],
+        side: usize,
+    ) -> Result<Branch, Cancelled> {
+        let mut bag = self.boundary(region, above);
+        if region.size <= self.cell_size && bag.len() <= CELL_BOUNDARY {
+            return self.cell(region, &bag, spine_piece(&[spine, &[(side, 0)]].concat()));
+        }
+        let ancestors: usize = spine.iter().map(|&(_, size)| size).sum();
+        let mut own =
+            self.separator(region, &bag, |position| self.unit(ancestors + position, ancestors + position + 1))?;
+        own.iter_mut().for_each(|hub_list| hub_list.piece = self.written(BitWriter::default(), hub_list));
+        bag.extend(&own);
+
+        let spine = [spine, &[(side, region.separator.len())]].concat();
+        let children =
+            region.children.par_iter().enumerate().map(|(side, child)| self.region(child, &bag, &spine, side));
+        let (mut branches, spine) = (children.collect::<Result<Vec<_>, _>>()?, spine_piece(&spine));
+        for (&node, hub_list) in region.separator.iter().zip(own) {
+            let uncelled = vec![0];
+            branches.push(Branch::of_nodes(vec![(node, uncelled)]).under(spine.clone()).under(hub_list.piece));
+        }
+        Ok(Branch::fork(branches))
+    }
+
+    fn cell(&self, region: &Region, boundary: &[&HubList], spine: Vec<u8>) -> Result<Branch, Cancelled> {
+        let exit = |(position, hub_list): (usize, &&HubList)| HubList {
+            number: hub_list.number,
+            lengths: self.unit(position, boundary.len()),
+            piece: Vec::new(),
+        };
+        let (exits, mut nodes) = (Vec::from_iter(boundary.iter().enumerate().map(exit)), Vec::new());
+        self.inside(region, &Vec::from_iter(&exits), exits.len(), &mut nodes)?;
+        let inside = Branch::of_nodes(nodes).under(spine);
+        Ok(boundary.iter().rev().fold(inside, |branch, hub_list| branch.under(hub_list.piece.clone())))
+    }
+
+    /// Adds the own bytes of the nodes of a `region` in a leaf cell that has so many `exits`.
+    fn inside(
+        &self,
+        region: &Region,
+        above: &[&HubList],
+        exits: usize,
+        nodes: &mut Vec<(Node, Vec<u8>)>,
+    ) -> Result<(), Cancelled> {
+        let mut bag = self.boundary(region, above);
+        let own = self.separator(region, &bag, |_| self.unit(exits, exits))?;
+        for (&node, hub_list) in region.separator.iter().zip(&own) {
+            let mut celled = BitWriter::default();
+            celled.bit(true);
+            nodes.push((node, self.written(celled, hub_list)));
+        }
+        bag.extend(&own);
+        region.children.iter().try_for_each(|child| self.inside(child, &bag, exits, nodes))
+    }
+
+    /// So many infinite lengths, but 0 at one `place`.
+    fn unit(&self, place: usize, count: usize) -> TwoWay {
+        let way = |way| {
+            (0..count)
+                .filter(move |_| way < self.ascents.ways)
+                .map(|each| if each == place { 0.0 } else { f64::INFINITY })
+        };
+        [0, 1].map(|each| way(each).collect())
+    }
+
+    fn written(&self, mut out: BitWriter, hub_list: &HubList) -> Vec<u8> {
+        write_two_way(&hub_list.lengths[0], &hub_list.lengths[self.ascents.ways - 1], &mut out);
+        out.finish()
+    }
+
+    fn boundary<'t>(&self, region: &Region, above: &[&'t HubList]) -> Vec<&'t HubList> {
+        let find =
+            |&node: &Node| above[above.partition_point(|hub_list| hub_list.number < self.hierarchy.number(node))];
+        let mut boundary = Vec::from_iter(region.boundary.iter().map(find));
+        boundary.sort_unstable_by_key(|hub_list| hub_list.number);
+        boundary
+    }
+
+    /// The hub lists of the separator's nodes. Each starts as `alone` says for its position, and takes
+    /// what an ascent to an earlier node offers.
+    fn separator(
+        &self,
+        region: &Region,
+        boundary: &[&HubList],
+        alone: impl Fn(usize) -> TwoWay,
+    ) -> Result<Vec<HubList>, Cancelled> {
+        let Some(first) = region.separator.first().map(|&node| self.hierarchy.number(node)) else {
+            return Ok(Vec::new());
+        };
+        let rows = self.ascents.rows[first as usize].get().expect("each region was eliminated");
+        let (mut own, mut ascents) = (Vec::<HubList>::new(), rows.each_ref().map(|way| way.iter()));
+        for (position, number) in (first..).take(region.separator.len()).enumerate() {
+            self.progress.check()?;
+            let mut lengths = alone(position);
+            for (way, (lengths, ascents)) in lengths.iter_mut().zip(&mut ascents).enumerate() {
+                let higher = boundary.iter().copied().chain(&own).zip(ascents).filter(|(_, ascent)| ascent.is_finite());
+                higher.for_each(|(higher, &ascent)| lower(lengths, ascent, &higher.lengths[way]));
+            }
+            own.push(HubList { number, lengths, piece: Vec::new() });
+        }
+        Ok(own)
+    }
+}
+
+fn spine_piece(spine: &[(usize, usize)]) -> Vec<u8> {
+    let mut piece = BitWriter::default();
+    piece.list(spine, |piece, &(side, size)| {
+        piece.index(side, 2);
+        piece.number(size);
+    });
+    piece.finish()
+}

@@ -1,0 +1,188 @@
+//! Computes each region's table by min-plus elimination of its separator.
+
+mod hubs;
+mod lengths;
+
+use hubs::Ascents;
+use lengths::write_lengths;
+use rayon::prelude::*;
+
+use super::kernels::lower;
+use super::{MAX_PLACES, scale, whole_units};
+use crate::budget::Cancelled;
+use crate::error::Error;
+use crate::graph::{Graph, LinkId};
+use crate::label::build::{BitWriter, LabelingBuilder};
+use crate::label::{Labeling, Scheme};
+use crate::scheme::build::Job;
+use crate::scheme::regions::build::{Bag, Block, Hierarchy, Summariser};
+use crate::scheme::regions::{self};
+
+/// The widest bag whose square of lengths fits in 512 MiB.
+const MAX_WIDTH: usize = 8192;
+
+/// Elimination hands out at least this many lengths to a thread.
+const PARALLEL_GRAIN: usize = 1 << 16;
+
+/// The distance labels on `hierarchy`. A bag of k nodes takes O(k³) time.
+pub(crate) fn build(job: Job<'_>, hierarchy: &Hierarchy) -> Result<Labeling, Error> {
+    // Leaf cells save room at the cost of time, and a small graph has room to spare.
+    build_with_cells(job, hierarchy, (job.graph.node_count() / 2048).min(64))
+}
+
+pub(in crate::scheme) fn build_with_cells(
+    job: Job<'_>,
+    hierarchy: &Hierarchy,
+    cell_size: usize,
+) -> Result<Labeling, Error> {
+    let width = hierarchy.width();
+    if width > MAX_WIDTH {
+        return Err(Error::over_budget(format!(
+            "the graph's width is {width}, and distance tables wider than {MAX_WIDTH} nodes take too much memory"
+        ))
+        .with_hint("leave `distance` out of {labelings}"));
+    }
+    let count = job.graph.node_count();
+    let tables =
+        Tables { job, places: decimal_places(job.graph), ascents: Ascents::new(count, job.graph.is_symmetric()) };
+    let mut labels = LabelingBuilder::of(count, regions::build::grow(job, hierarchy, &tables)?);
+    labels.add_tree(hubs::branch(hierarchy, &tables.ascents, cell_size, job.progress)?);
+    job.finish(labels, Scheme::Distance, Vec::new(), || hierarchy.cause())
+}
+
+/// The fewest decimal places that write every weight exactly, if few enough do.
+fn decimal_places(graph: &Graph) -> usize {
+    let exact = |&places: &usize| graph.links.iter().all(|link| whole_units(link.weight, scale(places)).is_some());
+    (0..=MAX_PLACES).find(exact).unwrap_or(0)
+}
+
+/// The lengths between each two of some nodes, row by row. The diagonal means nothing.
+struct Square {
+    side: usize,
+    lengths: Vec<f64>,
+}
+
+impl Square {
+    /// The best that `blocks` offer between the nodes `numbers`, which hold their boundaries.
+    fn of_blocks(numbers: &[u32], blocks: &[Block<Self>]) -> Self {
+        let mut square = Self { side: numbers.len(), lengths: vec![f64::INFINITY; numbers.len().pow(2)] };
+        for block in blocks {
+            let places: Vec<usize> =
+                block.boundary.iter().map(|number| numbers.partition_point(|other| other < number)).collect();
+            for (row, &from) in places.iter().enumerate() {
+                for (column, &to) in places.iter().enumerate() {
+                    square.offer(from, to, block.data.get(row, column));
+                }
+            }
+        }
+        square
+    }
+
+    fn get(&self, from: usize, to: usize) -> f64 {
+        self.lengths[from * self.side + to]
+    }
+
+    fn offer(&mut self, from: usize, to: usize, length: f64) {
+        let known = &mut self.lengths[from * self.side + to];
+        *known = known.min(length);
+    }
+
+    /// Lets the nodes before `via` reach each other through it.
+    fn eliminate(&mut self, via: usize) {
+        let (earlier, rest) = self.lengths.split_at_mut(via * self.side);
+        let onward = &rest[..via];
+        let shorten = |row: &mut [f64]| {
+            let first = row[via];
+            if first.is_finite() {
+                lower(row, first, onward);
+            }
+        };
+        if via * via < PARALLEL_GRAIN {
+            earlier.chunks_mut(self.side).for_each(shorten);
+        } else {
+            earlier.par_chunks_mut(self.side).with_min_len(PARALLEL_GRAIN / via / 2).for_each(shorten);
+        }
+    }
+
+    fn corner(&self, side: usize) -> Self {
+        let rows = (0..side).flat_map(|row| &self.lengths[row * self.side..][..side]);
+        Self { side, lengths: rows.copied().collect() }
+    }
+}
+
+struct Tables<'a> {
+    job: Job<'a>,
+    places: usize,
+    ascents: Ascents,
+}
+
+impl Tables<'_> {
+    fn length(&self, link: Option<LinkId>) -> f64 {
+        let weight = link.map_or(f64::INFINITY, |link| self.job.graph.links[link as usize].weight);
+        whole_units(weight, scale(self.places)).unwrap_or(weight)
+    }
+}
+
+impl Summariser for Tables<'_> {
+    type Data = Square;
+
+    fn region(&self, bag: &Bag, _: usize, below: &[Block<Square>]) -> Result<Square, Cancelled> {
+        let mut square = Square::of_blocks(&bag.numbers, below);
+        for &(deeper, higher, link) in &bag.links {
+            square.offer(deeper, higher, self.length(link.out));
+            square.offer(higher, deeper, self.length(link.back));
+        }
+        for via in (bag.boundary..bag.numbers.len()).rev() {
+            self.job.progress.check()?;
+            square.eliminate(via);
+        }
+        let cells = || (bag.boundary..bag.numbers.len()).flat_map(|node| (0..node).map(move |higher| (node, higher)));
+        let back = cells().take_while(|_| self.ascents.ways == 2).map(|(node, higher)| square.get(higher, node));
+        let rows = [cells().map(|(node, higher)| square.get(node, higher)).collect(), back.collect()];
+        self.ascents.keep(bag.numbers[bag.boundary], rows);
+        Ok(square.corner(bag.boundary))
+    }
+
+    fn merge(&self, square: &mut Square, other: Square) {
+        square.lengths.iter_mut().zip(other.lengths).for_each(|(known, length)| *known = known.min(length));
+    }
+
+    fn shorten(&self, mut blocks: Vec<Block<Square>>, boundary: &[u32]) -> Vec<Block<Square>> {
+        blocks.retain(|block| block.boundary.len() > 1);
+        if blocks.len() > 1
+            && blocks.iter().map(|block| block.data.lengths.len()).sum::<usize>() > boundary.len().pow(2)
+        {
+            return vec![Block { boundary: boundary.to_vec(), data: Square::of_blocks(boundary, &blocks) }];
+        }
+        blocks
+    }
+
+    fn write_block(&self, Block { data: square, .. }: &Block<Square>, piece: &mut BitWriter) {
+        if square.side < 2 {
+            return;
+        }
+        let cells = || (0..square.side).flat_map(|from| (0..square.side).map(move |to| (from, to)));
+        let symmetric = cells().all(|(from, to)| square.get(from, to) == square.get(to, from));
+        let kept = cells().filter(|(from, to)| if symmetric { to < from } else { to != from });
+        piece.bit(symmetric);
+        write_lengths(&kept.map(|(from, to)| square.get(from, to)).collect::<Vec<_>>(), piece);
+    }
+
+    fn write_links(&self, bag: &Bag, piece: &mut BitWriter) {
+        if bag.links.is_empty() {
+            return;
+        }
+        let (mut lengths, back): (Vec<f64>, Vec<f64>) =
+            bag.links.iter().map(|(_, _, link)| (self.length(link.out), self.length(link.back))).unzip();
+        let symmetric = lengths == back;
+        if !symmetric {
+            lengths.extend(back);
+        }
+        piece.bit(symmetric);
+        write_lengths(&lengths, piece);
+    }
+
+    fn write_own(&self, own: &mut BitWriter) {
+        own.number(self.places);
+    }
+}

@@ -1,0 +1,131 @@
+//! The small weighted graph that a sketch stands for.
+
+use super::kernels::LANES;
+use super::lengths::Lengths;
+use crate::label::{BitReader, CacheEntry, DecodeError};
+use crate::scheme::regions::{Closed, Sketch, Slot};
+use crate::scheme::scratch::{List, Scratch};
+
+/// The ways through a closed region between some nodes of its boundary.
+pub(super) struct Table<'s> {
+    pub region: Closed<'s>,
+    pub boundary: &'s [Slot],
+    /// How many columns the earlier tables have.
+    pub first_column: usize,
+    /// Row by row, with infinite lengths on the diagonal and up to a whole number of vectors.
+    cells: &'s [f64],
+}
+
+impl Table<'_> {
+    #[inline]
+    pub fn row(&self, row: usize) -> &[f64] {
+        let stride = self.boundary.len().next_multiple_of(LANES);
+        &self.cells[row * stride..][..stride]
+    }
+}
+
+/// Fills the `cells` of a table with so many nodes on a `side`.
+fn unpack(lengths: Lengths<'_>, symmetric: bool, side: usize, cells: &mut [f64]) {
+    let (stride, mut lengths) = (cells.len() / side, lengths.from(0));
+    cells.fill(f64::INFINITY);
+    for row in 0..side {
+        for (column, length) in (0..row).zip(&mut lengths) {
+            cells[row * stride + column] = length;
+            if symmetric {
+                cells[column * stride + row] = length;
+            }
+        }
+        if !symmetric {
+            (row + 1..side).zip(&mut lengths).for_each(|(column, length)| cells[row * stride + column] = length);
+        }
+    }
+}
+
+/// A way to leave a node.
+#[derive(Clone, Copy)]
+pub(super) enum Exit {
+    Link { to: Slot, length: f64 },
+    Table { table: u32, row: u32 },
+}
+
+/// Links and tables between a sketch's slots.
+pub(super) struct SearchGraph<'s> {
+    pub tables: List<'s, Table<'s>>,
+    /// The columns of all tables.
+    pub columns: usize,
+    /// Each slot's exits form a chain, which starts at its head.
+    heads: &'s mut [Option<u32>],
+    exits: List<'s, (Exit, Option<u32>)>,
+}
+
+impl<'s> SearchGraph<'s> {
+    /// The tables of `sketch`, and its links in each direction `(from, to)` that is `kept`.
+    pub fn new(sketch: &'s Sketch<'s>, kept: impl Fn(Slot, Slot) -> bool) -> Result<Self, DecodeError> {
+        let (scratch, slots) = (sketch.scratch, sketch.slot_count());
+        let tables = List::with_capacity_in(sketch.open().len() + 1, scratch);
+        let (heads, exits) = (scratch.alloc_slice_fill_default(slots), List::with_capacity_in(4 * slots, scratch));
+        let mut search_graph = Self { tables, columns: 0, heads, exits };
+        for region in sketch.open().iter().filter(|region| !region.links.is_empty()) {
+            let mut data = region.link_data;
+            let back = if data.bit()? { 0 } else { region.links.len() };
+            let lengths = Lengths::read(&mut data, back + region.links.len())?;
+            for (&(deeper, higher), (out, back)) in region.links.iter().zip(lengths.from(0).zip(lengths.from(back))) {
+                for (from, to, length) in [(deeper, higher, out), (higher, deeper, back)] {
+                    if kept(from, to) {
+                        search_graph.add(from, Exit::Link { to, length });
+                    }
+                }
+            }
+        }
+        for region in sketch.closed() {
+            let region = region?;
+            // A piece has one place in the cache, which its first table takes.
+            let mut cache_entry = region.cache_entry;
+            region.blocks(scratch, |boundary, data| match boundary.len() {
+                0 | 1 => Ok(()),
+                _ => search_graph.add_table(scratch, region, boundary, data, cache_entry.take()),
+            })?;
+        }
+        Ok(search_graph)
+    }
+
+    fn add_table(
+        &mut self,
+        scratch: &'s Scratch<'s>,
+        region: Closed<'s>,
+        boundary: &'s [Slot],
+        data: &mut BitReader<'s>,
+        cache_entry: Option<CacheEntry<'s>>,
+    ) -> Result<(), DecodeError> {
+        let (side, stride, symmetric) = (boundary.len(), boundary.len().next_multiple_of(LANES), data.bit()?);
+        let lengths = Lengths::read(data, side.saturating_mul(side - 1) >> usize::from(symmetric))?;
+        scratch.budget.spend(side.saturating_mul(stride + 8))?;
+        let fill = |cells: &mut [f64]| unpack(lengths, symmetric, side, cells);
+        let cached = cache_entry.and_then(|cache_entry| cache_entry.numbers(side * stride, fill));
+        let cells = cached.unwrap_or_else(|| {
+            let cells = scratch.alloc_slice_fill_default(side * stride);
+            fill(cells);
+            cells
+        });
+        let table = self.tables.len() as u32;
+        (0..).zip(boundary).for_each(|(row, &slot)| self.add(slot, Exit::Table { table, row }));
+        self.tables.push(Table { region, boundary, first_column: self.columns, cells });
+        self.columns += stride;
+        Ok(())
+    }
+
+    pub fn slot_count(&self) -> usize {
+        self.heads.len()
+    }
+
+    #[inline]
+    pub fn add(&mut self, from: Slot, exit: Exit) {
+        let next = self.heads[from as usize].replace(self.exits.len() as u32);
+        self.exits.push((exit, next));
+    }
+
+    pub fn exits(&self, from: Slot) -> impl Iterator<Item = Exit> {
+        let entry = |index: Option<u32>| index.map(|index| self.exits[index as usize]);
+        std::iter::successors(entry(self.heads[from as usize]), move |&(_, next)| entry(next)).map(|(exit, _)| exit)
+    }
+}

@@ -1,0 +1,156 @@
+//! Builds a formula's labels on the cover that was asked for, or on the one that promises the shortest.
+
+mod balls;
+mod clusters;
+mod cover;
+mod estimate;
+mod header;
+mod plan;
+mod quantifier_free;
+mod tree;
+mod whole;
+
+use std::collections::VecDeque;
+
+pub use cover::Cover;
+pub(crate) use cover::{CoverStats, Estimate};
+use plan::Plan;
+pub(crate) use tree::JOIN_SHARE;
+
+use crate::budget::Phase;
+use crate::compiler::Query;
+use crate::error::{Code, Error};
+use crate::graph::Graph;
+use crate::label::Labeling;
+use crate::logic::Facts;
+use crate::scheme::build::Job;
+
+/// An estimate is given up at so many times the best one so far, and never below so many bytes.
+const HOPELESS: (usize, usize) = (4, 1024);
+
+/// What a user may say about a formula's labels.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct FormulaOptions {
+    pub cover: Cover,
+    /// Whether questions may have failures.
+    pub failures: bool,
+}
+
+/// Fails if the cover in `options` cannot serve `query`.
+pub(crate) fn check(graph: &Graph, query: &Query, options: FormulaOptions) -> Result<(), Error> {
+    Plan::new(options.cover, &query.program, graph, options.failures).map(drop)
+}
+
+pub(crate) fn build(job: Job<'_>, query: &Query, options: FormulaOptions) -> Result<(Labeling, CoverStats), Error> {
+    let facts = Facts::new(job.graph, query);
+    let plan = |cover| Plan::new(cover, &query.program, job.graph, options.failures);
+    if options.cover != Cover::Auto {
+        return plan(options.cover)?.build(job, &facts);
+    }
+    // On `whole`, a formula without quantifiers gets adjacency labels, which decode fastest and are seldom beaten.
+    if query.program.is_quantifier_free() {
+        match plan(Cover::Whole)?.build(job, &facts) {
+            Err(error) if error.code() == Code::OverBudget => {}
+            done => return done,
+        }
+    }
+    let plans = Cover::ALL.map(|cover| (cover, plan(cover)));
+    if plans.iter().filter(|(_, plan)| plan.is_ok()).count() == 1 {
+        return plan(Cover::Whole)?.build(job, &facts);
+    }
+
+    let mut planner = Planner::default();
+    job.progress.begin(Phase::Planning, plans.len());
+    for (cover, plan) in plans {
+        planner.estimate(job, &facts, cover, plan)?;
+        job.progress.advance(1)?;
+    }
+    planner.finish(job, &facts)
+}
+
+/// The covers, as they are compared.
+#[derive(Default)]
+struct Planner {
+    estimates: Vec<Estimate>,
+    /// Those that may fit the budget, each with the bytes that it needs as far as is known.
+    candidates: Vec<(usize, Cover, Plan)>,
+    /// Why `whole`, which serves every formula, does not fit.
+    refusal: Option<Error>,
+}
+
+impl Planner {
+    fn estimate(&mut self, job: Job<'_>, facts: &Facts, cover: Cover, plan: Result<Plan, Error>) -> Result<(), Error> {
+        let best = self.candidates.iter().map(|&(bytes, ..)| bytes).min().unwrap_or(usize::MAX);
+        let max_label_bytes = best.saturating_mul(HOPELESS.0).max(HOPELESS.1).min(job.max_label_bytes);
+        let trial = Job { max_label_bytes, progress: &job.progress.unwatched(), ..job };
+        let bytes = match plan.map(|plan| (plan.estimate(trial, facts), plan)) {
+            Ok((Ok(bytes), plan)) => {
+                self.candidates.push((bytes, cover, plan));
+                Ok(bytes)
+            }
+            Ok((Err(error), plan)) if error.code() == Code::OverBudget => {
+                if max_label_bytes < job.max_label_bytes {
+                    self.candidates.push((usize::MAX, cover, plan));
+                } else if cover == Cover::Whole {
+                    self.refusal = Some(error);
+                }
+                Err(given_up("a sample", max_label_bytes))
+            }
+            Ok((Err(error), _)) => return Err(error),
+            Err(unsuitable) => Err(unsuitable.to_string()),
+        };
+        self.estimates.push(Estimate { cover, bytes });
+        Ok(())
+    }
+
+    /// Builds the most promising cover. A sample can mislead, so a build that gets far longer than
+    /// the next one promises is put off until last, and the others are tried while they may be shorter.
+    fn finish(mut self, job: Job<'_>, facts: &Facts) -> Result<(Labeling, CoverStats), Error> {
+        self.candidates.sort_by_key(|&(bytes, ..)| bytes);
+        let mut line = VecDeque::from(std::mem::take(&mut self.candidates));
+        let (mut best, mut to_beat) = (None, usize::MAX);
+        while let Some((_, cover, plan)) =
+            line.pop_front().filter(|&(bytes, ..)| bytes.saturating_add(bytes / 8) <= to_beat)
+        {
+            let next = line.front().map_or(usize::MAX, |&(bytes, ..)| bytes);
+            let max_label_bytes =
+                if best.is_some() { to_beat } else { next.saturating_mul(2) }.min(job.max_label_bytes);
+            match plan.build(Job { max_label_bytes, ..job }, facts) {
+                Ok((labeling, cover_stats)) => {
+                    let bytes = labeling.label_lengths().max().unwrap_or(0)
+                        + labeling.header().map_or(0, |header| header.len());
+                    if bytes < to_beat {
+                        (best, to_beat) = (Some((labeling, cover_stats)), bytes);
+                    }
+                    self.revise(cover, Ok(bytes));
+                }
+                Err(error) if error.code() == Code::OverBudget => {
+                    if max_label_bytes < job.max_label_bytes {
+                        line.push_back((usize::MAX, cover, plan));
+                    } else if cover == Cover::Whole {
+                        self.refusal = Some(error);
+                    }
+                    self.revise(cover, Err(given_up("its build", max_label_bytes)));
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        let refusal = || match self.refusal {
+            Some(error) => error.after("no cover fits the budget. On `whole` or a sample of it, "),
+            None => Error::over_budget("no cover fits the budget"),
+        };
+        let (labeling, cover_stats) = best.ok_or_else(refusal)?;
+        Ok((labeling, CoverStats { estimates: self.estimates, ..cover_stats }))
+    }
+
+    /// Puts what a build has shown in the place of its estimate.
+    fn revise(&mut self, cover: Cover, bytes: Result<usize, String>) {
+        if let Some(estimate) = self.estimates.iter_mut().find(|estimate| estimate.cover == cover) {
+            estimate.bytes = bytes;
+        }
+    }
+}
+
+fn given_up(what: &str, bytes: usize) -> String {
+    format!("{what} took more than {bytes} bytes a label, or too much memory")
+}

@@ -1,0 +1,54 @@
+//! One partition tree; or adjacency labels, where those are enough and shorter.
+
+use super::cover::{Cover, CoverStats};
+use super::{estimate, quantifier_free, tree};
+use crate::error::{Code, Error};
+use crate::label::Labeling;
+use crate::label::build::{BitWriter, LabelingBuilder};
+use crate::logic::Facts;
+use crate::nodes::Node;
+use crate::scheme::build::Job;
+use crate::scheme::formula::header::{Header, Method};
+
+/// Adjacency labels up to this long are kept without seeing whether types would be shorter.
+const SHORT_ENOUGH: usize = 128;
+
+pub(super) fn build(job: Job<'_>, header: &Header, facts: &Facts) -> Result<(Labeling, CoverStats), Error> {
+    if !header.program.is_quantifier_free() {
+        return by_types(job, header, facts);
+    }
+    let labels = quantifier_free::labels(header, facts);
+    if labels.longest_label() > SHORT_ENOUGH {
+        // A dense graph has a high degeneracy, but may have a low clique-width.
+        let max_label_bytes = job.max_label_bytes.min(labels.longest_label());
+        match by_types(Job { max_label_bytes, ..job }, header, facts) {
+            Err(error) if error.code() == Code::OverBudget => {}
+            done => return done,
+        }
+    }
+    let header = Header { method: Method::QuantifierFree, ..header.clone() };
+    let cause = || "the graph's degeneracy is high, and labels on a partition tree are no shorter".to_owned();
+    Ok((
+        header.finish(job, LabelingBuilder::of(job.graph.node_count(), labels), cause)?,
+        CoverStats::new(Cover::Whole, 1, 1),
+    ))
+}
+
+fn by_types(job: Job<'_>, header: &Header, facts: &Facts) -> Result<(Labeling, CoverStats), Error> {
+    let own = |node: Node, _| {
+        let mut own = BitWriter::default();
+        own.bits(facts.tests_of(node));
+        Some((node, own.finish()))
+    };
+    let tree::Grown { branch, measures, values } = tree::grow(job, header, facts, &own)?;
+    let header = Header { baselines: values, ..header.clone() };
+    let labeling = header.finish(job, LabelingBuilder::of(job.graph.node_count(), branch), || tree::cause(measures))?;
+    let (width, depth) = (Some(measures.width), Some(measures.depth));
+    Ok((labeling, CoverStats { width, depth, ..CoverStats::new(Cover::Whole, 1, 1) }))
+}
+
+/// The bytes of the largest label, as the graph near a few nodes suggests.
+pub(super) fn estimate(job: Job<'_>, header: &Header, facts: &Facts) -> Result<usize, Error> {
+    let nodes = Vec::from_iter(0..facts.links.node_count() as Node);
+    estimate::estimate(job, header, facts, &nodes, &estimate::sample_nodes(facts))
+}

@@ -1,0 +1,77 @@
+//! Formula labels with a path in the partition [`tree`](super::tree) of each cluster that holds the node.
+//!
+//! Each counter is the sum of the clusters' shares. The decoder works out the share of each cluster
+//! that holds a named node twice, without the arguments and failures and with them, and moves the
+//! header's counter by the difference.
+//!
+//! ```text
+//! pieces:   the paths, one after another
+//! own:      for each path, from a new byte: its cluster's number, its length, the node's tests
+//! ```
+//!
+//! Where nodes have homes, the last test is whether the cluster is this node's.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::engine::Types;
+use super::header::Header;
+use super::question::{Arguments, Question};
+use super::tree::Paths;
+use crate::budget::Budget;
+use crate::label::{BitReader, DecodeError, Label, require};
+use crate::logic::{Residual, Total};
+use crate::scheme::Failures;
+
+/// The value of `header`'s program. Takes two joins for each part that holds a named node.
+pub(super) fn evaluate<'a>(
+    budget: &Budget<'_>,
+    header: &Header,
+    arguments: &Arguments<'a>,
+    failures: &Failures<'a>,
+) -> Result<Residual, DecodeError> {
+    let mut touched = Touched::default();
+    let question = Question::new(header, arguments, failures, |label| touched.add(budget, header, label))?;
+    let (mut types, mut found) = (Types::new(&header.program, budget), BTreeSet::new());
+    let mut summaries = Vec::new();
+    for paths in touched.clusters.values() {
+        summaries.push((paths.summary(&mut types, header, &Question::default(), &mut found)?, -1));
+        summaries.push((paths.summary(&mut types, header, &question, &mut found)?, 1));
+    }
+    question.check_links(&found)?;
+
+    let mut counters = Vec::new();
+    for (position, baseline) in header.baselines.iter().enumerate().take(header.program.counters.len()) {
+        let mut total = Total::default();
+        total.add(baseline.given(&counters), 1);
+        for (summary, sign) in &summaries {
+            total.add(summary.value(&mut types, position, &counters)?, *sign);
+        }
+        counters.push(total.finish());
+    }
+    types.whole(&counters)
+}
+
+/// The clusters that hold named nodes, by number.
+#[derive(Default)]
+struct Touched<'a> {
+    clusters: BTreeMap<u64, Paths<'a>>,
+    labels: usize,
+}
+
+impl<'a> Touched<'a> {
+    /// Adds the paths in `label`, and returns the mark of its node.
+    fn add(&mut self, budget: &Budget<'_>, header: &Header, label: &Label<'a>) -> Result<usize, DecodeError> {
+        let all = label.pieces();
+        let (mut own, mut pieces) = (BitReader::new(label.own), all.as_slice());
+        let mut mark = self.labels;
+        self.labels += 1;
+        loop {
+            let (cluster, length) = (own.wide()?, own.number_below(pieces.len() + 1)?);
+            let path = pieces.split_off(..length).unwrap_or_default();
+            mark = self.clusters.entry(cluster).or_default().add(budget, path, header.read_tests(&mut own)?, mark)?;
+            if !own.next_byte() {
+                return require(pieces.is_empty(), "it has pieces that no cluster claims").map(|()| mark);
+            }
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! Writes summaries and joins, field for field as [`codec`](super::codec) and [`JoinSpec::read`] read them.
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::codec::{TAGS, Tag};
+use super::join::Summary;
+use super::join_spec::JoinSpec;
+use super::types::{Reach, Shape, Type, Types};
+use crate::label::build::BitWriter;
+use crate::logic::{Atom, Clause, ClauseId};
+use crate::scheme::formula::Header;
+
+impl Summary {
+    /// As bytes, which can pass between threads and keep no table of types alive.
+    pub fn written(&self, types: &Types<'_>, classes: usize) -> Vec<u8> {
+        let mut out = BitWriter::default();
+        self.write(types, classes, &mut out);
+        out.finish()
+    }
+
+    pub fn write(&self, types: &Types<'_>, classes: usize, out: &mut BitWriter) {
+        let mut writer = Writer { types, classes, out, earlier: FxHashMap::default() };
+        if types.program.reach > 2 {
+            for (class, row) in (0..).zip(&self.crossings.0) {
+                writer.reach(&row.iter().copied().filter(|&(other, _)| other != class).collect());
+            }
+        }
+        types.program.subjects().zip(&self.of).for_each(|(subject, &of)| writer.type_of(subject, of));
+    }
+}
+
+struct Writer<'w, 'p> {
+    types: &'w Types<'p>,
+    classes: usize,
+    out: &'w mut BitWriter,
+    earlier: FxHashMap<ClauseId, IndexSet<Type, FxBuildHasher>>,
+}
+
+impl Writer<'_, '_> {
+    fn type_of(&mut self, id: ClauseId, of: Type) {
+        let clause = &self.types.program.clauses[id];
+        if let Clause::Constant(_) | Clause::Counter(_) = clause {
+            return;
+        }
+        let repeat = self.earlier.get(&id).and_then(|earlier| Some((earlier.get_index_of(&of)?, earlier.len())));
+        if of == Type::UNTOUCHED {
+            self.tag(Tag::Untouched);
+        } else if let Some(value) = self.types.settled(id, of) {
+            self.tag(Tag::Settled);
+            if clause.is_number() { self.out.signed(value) } else { self.out.bit(value != 0) }
+        } else if let Some((position, count)) = repeat {
+            self.tag(Tag::Repeated);
+            self.out.index(position, count);
+        } else {
+            self.tag(Tag::New);
+            self.shape(clause, &self.types.shape(id, of));
+            self.earlier.entry(id).or_default().insert(of);
+        }
+    }
+
+    fn tag(&mut self, tag: Tag) {
+        self.out.index(tag as usize, TAGS.len());
+    }
+
+    fn cases(&mut self, body: ClauseId, cases: &[Type]) {
+        self.out.number(cases.len());
+        cases.iter().for_each(|&case| self.type_of(body, case));
+    }
+
+    fn shape(&mut self, clause: &Clause, shape: &Shape) {
+        match (clause, shape) {
+            (Clause::Literal { atom: Atom::Link { .. }, .. }, Shape::Ends { from, to }) => {
+                self.out.bit(from.is_empty());
+                from.iter().chain(to).for_each(|&(class, _)| self.out.index(class as usize, self.classes));
+            }
+            (_, Shape::Ends { from, to }) => [from, to].into_iter().for_each(|end| self.reach(end)),
+            (_, Shape::Parts(types)) => {
+                clause.parts().iter().zip(types).for_each(|(&part, &of)| self.type_of(part, of))
+            }
+            (&Clause::OverNodes { body, .. }, Shape::Nodes { inside, outside }) => {
+                self.cases(body, inside);
+                self.type_of(body, *outside);
+            }
+            (&Clause::OverSets { body, .. }, Shape::Subsets(cases)) => self.cases(body, cases),
+            (&Clause::Count { arity, body, .. }, Shape::Tuples(tallies)) => {
+                self.out.number(tallies.len());
+                for tally in tallies {
+                    self.out.field(tally.placed.into(), arity as u32);
+                    self.type_of(body, tally.body);
+                    self.out.wide(tally.count);
+                }
+            }
+            _ => unreachable!("a type has its clause's shape"),
+        }
+    }
+
+    fn reach(&mut self, reach: &Reach) {
+        self.out.members(&reach.iter().map(|&(class, _)| class as usize).collect::<Vec<_>>(), self.classes);
+        reach.iter().for_each(|&(_, hops)| self.out.number(hops as usize));
+    }
+}
+
+impl JoinSpec {
+    pub fn write(&self, out: &mut BitWriter, header: &Header) {
+        let [left, right] = self.sides;
+        out.number(left);
+        out.number(right);
+        let mut joined = 0;
+        for target in &self.targets {
+            let code = target.map_or(0, |class| class as usize + 1);
+            out.index(code, joined + 2);
+            joined = joined.max(code);
+        }
+        let pairs: Vec<usize> = self.links().map(|(from, to, _)| from as usize * right + to as usize).collect();
+        out.members(&pairs, left * right);
+        self.links().for_each(|(_, _, kinds)| header.write_kinds(kinds, out));
+    }
+}

@@ -1,0 +1,91 @@
+//! Labels for a formula without quantifiers: an adjacency label, with a bit for each attribute test.
+//!
+//! They have no shared pieces, and take O(d log n) bits on any graph of degeneracy d:
+//!
+//! ```text
+//! own:   node tests, width of a number, the node's number, later neighbours: each a number and its kinds
+//! ```
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::header::Header;
+use super::question::{Arguments, Question};
+use crate::budget::Budget;
+use crate::label::{BitReader, DecodeError, Label};
+use crate::logic::{Atom, Clause, Kinds};
+use crate::scheme::failures::{Failures, unordered};
+
+const MALFORMED: DecodeError = DecodeError::Damaged("its formula is malformed");
+
+/// The value of `header`'s program. Takes time about linear in the labels and the formula.
+pub(super) fn evaluate<'a>(
+    budget: &Budget<'_>,
+    header: &Header,
+    arguments: &Arguments<'a>,
+    failures: &Failures<'a>,
+) -> Result<i64, DecodeError> {
+    let mut named = Named::default();
+    let question = Question::new(header, arguments, failures, |label| named.read(budget, header, label))?;
+    let failed_links = question.failed_links.iter().filter(|pair| named.links.remove(pair).is_some());
+    question.check_links(&BTreeSet::from_iter(failed_links.copied()))?;
+
+    let holder = |variable: usize| question.roles.iter().find(|(_, role)| role.variables >> variable & 1 == 1);
+    let holders: Vec<_> = (0..header.program.arguments.len()).map(holder).collect();
+    let node = |variable: usize| holders.get(variable).copied().flatten().ok_or(MALFORMED);
+    let mut values: Vec<i64> = Vec::new();
+    for clause in &header.program.clauses {
+        values.push(match *clause {
+            Clause::Constant(value) => value,
+            Clause::Literal { atom, holds } => i64::from(
+                holds
+                    == match atom {
+                        Atom::Same(one, other) => node(one)?.0 == node(other)?.0,
+                        Atom::Member { node: member, set } => node(member)?.1.variables >> set & 1 == 1,
+                        Atom::Passes { node: tested, test } => named.tests[node(tested)?.0][test],
+                        Atom::Link { from, to, kinds } => named.between(*node(from)?.0, *node(to)?.0).meets(kinds),
+                        Atom::Within { .. } => return Err(MALFORMED),
+                    },
+            ),
+            Clause::Junction { connective, ref parts } => {
+                (parts.iter().any(|&part| (values[part] != 0) == connective.decisive()) == connective.decisive()).into()
+            }
+            Clause::Binary { operator, parts } => {
+                operator.apply(values[parts[0]], values[parts[1]]).ok_or(DecodeError::Overflow)?
+            }
+            Clause::OverNodes { .. } | Clause::OverSets { .. } | Clause::Count { .. } | Clause::Counter(_) => {
+                return Err(MALFORMED);
+            }
+        });
+    }
+    Ok(values[header.program.root()])
+}
+
+/// What the labels say, by node number.
+#[derive(Default)]
+struct Named {
+    tests: BTreeMap<usize, Vec<bool>>,
+    /// The kinds of link within each [`unordered`] pair, as its first node sees them.
+    links: BTreeMap<(usize, usize), Kinds>,
+}
+
+impl Named {
+    fn read(&mut self, budget: &Budget<'_>, header: &Header, label: &Label<'_>) -> Result<usize, DecodeError> {
+        let mut own = BitReader::new(label.own);
+        let tests = header.read_tests(&mut own)?;
+        let width = own.number_below(32)? as u32 + 1;
+        let number = own.field(width)? as usize;
+        self.tests.insert(number, tests);
+        let links = own.count()?;
+        budget.spend(6 * links)?;
+        for _ in 0..links {
+            let (other, kinds) = (own.field(width)? as usize, header.read_kinds(&mut own)?);
+            self.links.insert(unordered(number, other), if number < other { kinds } else { kinds.reversed() });
+        }
+        Ok(number)
+    }
+
+    fn between(&self, from: usize, to: usize) -> Kinds {
+        let kinds = self.links.get(&unordered(from, to)).copied().unwrap_or_default();
+        if from < to { kinds } else { kinds.reversed() }
+    }
+}

@@ -1,0 +1,112 @@
+//! A named graph with its labelings.
+
+use std::sync::{Arc, OnceLock};
+
+use parking_lot::RwLock;
+
+use super::labeling::{LabelingEntry, Missing};
+use super::named::{Cancel, NamedValues, Versions};
+use crate::error::{Code, Error};
+use crate::graph::Graph;
+use crate::import::Reading;
+use crate::network::Network;
+use crate::service::store::{Blob, LabelingRecord, Manifest, Summary};
+
+/// One version of a graph. A replacement is another entry, so a request sees one or the other.
+pub(crate) struct GraphEntry {
+    pub name: String,
+    pub summary: Summary,
+    pub reading: Reading,
+    pub warnings: Vec<String>,
+    pub content: Content,
+    /// Why its build failed.
+    pub failure: OnceLock<String>,
+    pub(super) digest: u128,
+    /// Set once the graph is on disk.
+    pub(super) blob: OnceLock<Blob>,
+    pub(super) labelings: RwLock<NamedValues<LabelingEntry>>,
+}
+
+/// What there is of the graph itself.
+pub(crate) enum Content {
+    Held(Arc<Graph>),
+    /// It could not be read, for this reason.
+    Damaged(String),
+    /// A replica has only the labels, of the release with this version.
+    Published(u64),
+}
+
+impl GraphEntry {
+    pub fn graph(&self) -> Result<&Arc<Graph>, Error> {
+        match &self.content {
+            Content::Held(graph) => Ok(graph),
+            Content::Damaged(_) => Err(Error::new(
+                Code::NotReady,
+                format!("the graph `{}` is damaged; upload, restore or delete it", self.name),
+            )),
+            Content::Published(_) => {
+                Err(Error::new(Code::Forbidden, "this server is a replica: it has the labels, and not the graph"))
+            }
+        }
+    }
+
+    /// The graph with the one `labeling` that a question reads, as they are now.
+    pub fn network(&self, labeling: Option<&str>) -> Result<Network, Error> {
+        let labels = |name: &str| Ok::<_, Error>((name.to_owned(), self.labeling(name)?.visible.labels()?.clone()));
+        Ok(Network::new(self.graph().cloned(), Vec::from_iter(labeling.map(labels).transpose()?)))
+    }
+
+    /// What of it could not be read from the store, and has not been replaced since.
+    pub fn damage(&self) -> Vec<String> {
+        if let Content::Damaged(cause) = &self.content {
+            return vec![format!("the graph `{}` is damaged: {cause}", self.name)];
+        }
+        let damage = |entry: Arc<LabelingEntry>| {
+            let Err(Missing::Damaged(cause)) = entry.outcome()? else { return None };
+            Some(format!("the labeling `{}` of `{}` is damaged: {cause}; build it again", entry.name(), self.name))
+        };
+        self.stored_labelings().into_iter().filter_map(damage).collect()
+    }
+
+    pub fn labelings(&self) -> Vec<Versions<LabelingEntry>> {
+        self.labelings.read().all()
+    }
+
+    pub fn labeling(&self, name: &str) -> Result<Versions<LabelingEntry>, Error> {
+        let found = self.labelings.read().get(name);
+        found.ok_or_else(|| Error::new(Code::NotFound, format!("the graph `{}` has no labeling `{name}`", self.name)))
+    }
+
+    pub(super) fn stored_blob(&self) -> Result<Blob, Error> {
+        self.blob
+            .get()
+            .copied()
+            .ok_or_else(|| Error::new(Code::NotReady, format!("the graph `{}` is still building", self.name)))
+    }
+
+    pub(super) fn stored_labelings(&self) -> Vec<Arc<LabelingEntry>> {
+        self.labelings.read().stored().values().cloned().collect()
+    }
+
+    /// The records of the stored labelings other than `name`.
+    pub(super) fn records_without(&self, name: &str) -> Vec<LabelingRecord> {
+        let others = self.stored_labelings().into_iter().filter(|entry| entry.name() != name);
+        others.filter_map(|entry| Some(entry.record(entry.outcome()?))).collect()
+    }
+
+    pub(super) fn manifest(&self, graph: Blob, labelings: Vec<LabelingRecord>) -> Manifest {
+        Manifest {
+            digest: self.digest,
+            reading: self.reading.clone(),
+            warnings: self.warnings.clone(),
+            graph,
+            labelings,
+        }
+    }
+}
+
+impl Cancel for GraphEntry {
+    fn cancel(&self) {
+        self.labelings.read().cancel_all();
+    }
+}

@@ -1,0 +1,166 @@
+//! What a command prints, and the status that it ends with.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use serde::Serialize;
+
+use crate::error::{Code, Error, Excerpt, Names};
+use crate::service::problem::Problem;
+
+/// The flags whose names are not those of their fields in a request.
+const FLAGS: [(&str, &str); 9] = [
+    ("args", "arg"),
+    ("candidate_links", "candidate-link"),
+    ("candidate_nodes", "candidate"),
+    ("failed_links", "fail-link"),
+    ("failed_nodes", "fail"),
+    ("format", "input-format"),
+    ("nodes", "node-table"),
+    ("pairs", "pair"),
+    ("sets", "set"),
+];
+
+/// The name of the flag for a `field`, which may have an index or a member after it.
+pub(super) fn flag(field: &str) -> String {
+    let name = field.split(['[', '.']).next().unwrap_or_default();
+    FLAGS
+        .iter()
+        .find(|(known, _)| *known == name)
+        .map_or_else(|| name.replace('_', "-"), |(_, flag)| (*flag).to_owned())
+}
+
+const NAMES: Names = Names {
+    field: |field| format!("--{}", flag(field)),
+    parameter: |parameter| match parameter.split_once('=') {
+        Some((name, value)) if name != "replace" => format!("--{} {value}", flag(name)),
+        other => format!("--{}", flag(other.map_or(parameter, |(name, _)| name))),
+    },
+    limit: |limit| format!("--{}", flag(limit)),
+};
+
+/// `error` in the command line's names, with a mark under the place where a formula goes wrong.
+fn describe(error: &Error) -> String {
+    let mark = |Excerpt { text, column, .. }: &Excerpt| format!("\n  {}\n  {:>column$}", text.replace('\t', " "), "^");
+    error.describe(NAMES) + &error.0.excerpt.as_ref().map(mark).unwrap_or_default()
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Status {
+    Done = 0,
+    Failed = 1,
+    Wrong = 2,
+    No = 3,
+    TooMuch = 4,
+}
+
+/// Ends a command whose answer is no, and has been printed.
+#[derive(Debug, thiserror::Error)]
+#[error("the answer is no")]
+pub(super) struct No;
+
+impl Status {
+    /// Prints `error`, unless it only says that the reader has left.
+    pub fn report(error: anyhow::Error) -> Self {
+        if error.downcast_ref().is_some_and(|error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe) {
+            return Self::Done;
+        }
+        if error.is::<No>() {
+            return Self::No;
+        }
+        let causes = error.chain().map(|cause| cause.downcast_ref().map_or_else(|| cause.to_string(), describe));
+        tell(Vec::from_iter(causes).join(": "));
+        match error.downcast_ref().map(Error::code) {
+            None | Some(Code::BadGraph | Code::Internal | Code::Unavailable | Code::DiskFull) => Self::Failed,
+            Some(Code::OverBudget | Code::TooLarge) => Self::TooMuch,
+            Some(_) => Self::Wrong,
+        }
+    }
+}
+
+/// `text` without the characters by which a node's id could steer a terminal.
+fn printable(text: impl Display) -> String {
+    text.to_string().replace(|letter: char| letter.is_control() && !"\n\t".contains(letter), "\u{fffd}")
+}
+
+/// Prints lines for people.
+pub(super) fn say(text: impl Display) -> anyhow::Result<()> {
+    Ok(writeln!(io::stdout(), "{}", printable(text))?)
+}
+
+/// Prints a remark on standard error, where no script reads it.
+pub(super) fn tell(text: impl Display) {
+    _ = writeln!(io::stderr(), "lacuna: {}", printable(text));
+}
+
+pub(super) fn say_json(reply: &impl Serialize) -> anyhow::Result<()> {
+    Ok(writeln!(io::stdout(), "{}", serde_json::to_string(reply)?)?)
+}
+
+/// `1 node`, `2 nodes`.
+pub(super) fn counted(count: impl Display, noun: &str) -> String {
+    let count = count.to_string();
+    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
+}
+
+/// A length to twelve digits, which hides what sums of decimals leave in the last few.
+pub(super) fn rounded(length: f64) -> f64 {
+    if length.fract() == 0.0 { length } else { format!("{length:.11e}").parse().unwrap_or(length) }
+}
+
+/// `rows` in columns.
+pub(super) fn table<const N: usize>(rows: &[[String; N]]) -> String {
+    let widths: [usize; N] =
+        std::array::from_fn(|at| rows.iter().map(|row| row[at].chars().count()).max().unwrap_or(0));
+    let line = |row: &[String; N]| {
+        let cells = row.iter().zip(widths).filter(|&(_, width)| width > 0);
+        String::from_iter(cells.map(|(cell, width)| format!("{cell:width$}  "))).trim_end().to_owned()
+    };
+    Vec::from_iter(rows.iter().map(line)).join("\n")
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Output")]
+pub(super) struct Output {
+    /// Print JSON: for a question, the reply or the refusal that HTTP would give
+    #[arg(long)]
+    json: bool,
+}
+
+impl Output {
+    /// Prints `reply` as JSON or in its `words`, and hands it on.
+    pub fn show<R: Serialize>(&self, reply: anyhow::Result<R>, words: impl FnOnce(&R) -> String) -> anyhow::Result<R> {
+        match &reply {
+            Ok(reply) if self.json => say_json(reply)?,
+            Ok(reply) => Some(words(reply)).filter(|words| !words.is_empty()).map_or(Ok(()), say)?,
+            Err(error) => error
+                .downcast_ref::<Error>()
+                .filter(|_| self.json)
+                .map_or(Ok(()), |error| say_json(&Problem::from(error)))?,
+        }
+        reply
+    }
+}
+
+/// The output of a question that has a yes and a no.
+#[derive(clap::Args)]
+pub(super) struct Verdict {
+    #[command(flatten)]
+    output: Output,
+    /// Exit with status 3 if the answer is no: unreachable, not adjacent, not connected, false or 0
+    #[arg(long, help_heading = "Output")]
+    assert: bool,
+}
+
+impl Verdict {
+    pub fn show<R: Serialize>(
+        &self,
+        reply: anyhow::Result<R>,
+        words: impl FnOnce(&R) -> String,
+        is_yes: impl FnOnce(&R) -> bool,
+    ) -> anyhow::Result<()> {
+        let is_no = self.assert && reply.as_ref().is_ok_and(|reply| !is_yes(reply));
+        let shown = self.output.show(reply, words).map(drop);
+        if is_no { Err(No.into()) } else { shown }
+    }
+}

@@ -1,0 +1,78 @@
+//! `lacuna publish`.
+
+use std::fs::File;
+use std::io::BufReader;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::{Context, bail, ensure};
+use bytesize::ByteSize;
+use reqwest::Method;
+use tokio::runtime::Runtime;
+
+use super::location::{Credentials, Location, call_backup, open_folder};
+use super::output::say;
+use crate::service::catalog::{Snapshot, check_name};
+use crate::service::limits::seconds;
+use crate::service::store::Bucket;
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  lacuna publish backbone --server localhost:7411 --to s3://labels/lacuna")]
+pub(super) struct Publish {
+    /// The graph's name
+    graph: String,
+    /// s3://BUCKET/PREFIX, or a folder. The AWS_… variables give the endpoint and the keys
+    #[arg(long, value_name = "URL")]
+    to: String,
+    #[command(flatten)]
+    location: Location,
+    /// A backup that holds the graph, in place of the folder
+    #[arg(long, value_name = "FILE", conflicts_with = "server")]
+    backup: Option<PathBuf>,
+    /// How long the labelings of earlier versions stay, for replicas that have not moved yet
+    #[arg(long, value_name = "S", default_value = "3600", value_parser = seconds)]
+    keep_seconds: Duration,
+    /// Take the graph away from the replicas, and delete its labelings there
+    #[arg(long)]
+    withdraw: bool,
+    #[command(flatten)]
+    credentials: Credentials,
+}
+
+impl Publish {
+    pub fn run(self) -> anyhow::Result<()> {
+        let (runtime, Self { graph, to, .. }) = (Runtime::new()?, &self);
+        check_name(graph)?;
+        if self.withdraw {
+            ensure!(self.credentials.bucket(to, &runtime)?.withdraw(graph)?, "`{graph}` is not published in {to}");
+            return say(format_args!("withdrew `{graph}` from {to}"));
+        }
+        let snapshot = self.snapshot()?;
+        if let Some(damage) = snapshot.graph.damage().first() {
+            bail!("{damage}");
+        }
+        if let Some(folder) = Bucket::folder(to) {
+            std::fs::create_dir_all(folder).with_context(|| format!("cannot make {folder}"))?;
+        }
+        let done = snapshot.publish(&self.credentials.bucket(to, &runtime)?, self.keep_seconds);
+        let done = done.with_context(|| format!("cannot publish to {to}"))?;
+        let size = ByteSize(done.bytes_written);
+        say(format_args!(
+            "published version {} of `{graph}` to {to} (labelings: {}, {size})",
+            done.version, done.labelings
+        ))
+    }
+
+    fn snapshot(&self) -> anyhow::Result<Snapshot> {
+        let graphs = match (&self.location.server, &self.backup) {
+            (Some(server), _) => Snapshot::read(call_backup(server, Method::GET, Some(("graph", &self.graph)), None)?)?,
+            (_, Some(path)) => {
+                let file = File::open(path).with_context(|| format!("cannot read {}", path.display()))?;
+                Snapshot::read(BufReader::new(file))?
+            }
+            _ => open_folder(&self.location.data, false)?.snapshot(Some(&self.graph))?,
+        };
+        let wanted = graphs.into_iter().find(|each| each.graph.name == self.graph);
+        wanted.with_context(|| format!("the backup has no graph `{}`", self.graph))
+    }
+}

@@ -1,0 +1,43 @@
+//! `lacuna solve`.
+
+use super::input::{Input, Steps};
+use super::naming::Failed;
+use super::output::Output;
+use super::words::one_of;
+use crate::question::{Goal, SolveQuestion, SolveReply};
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  lacuna solve backbone.json --problem dominating-set")]
+pub(super) struct Solve {
+    /// What to optimise
+    #[arg(long, value_parser = one_of::<Goal>())]
+    problem: Goal,
+    #[command(flatten)]
+    steps: Steps,
+    #[command(flatten)]
+    failed: Failed,
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Solve {
+    pub fn run(self) -> anyhow::Result<()> {
+        self.output.show(self.reply(), optimum_in_words).map(drop)
+    }
+
+    fn reply(&self) -> anyhow::Result<SolveReply> {
+        let network = self.input.open_unweighted()?;
+        self.steps.ask(&network, &SolveQuestion::new(self.problem), &self.failed.find(&network)?)
+    }
+}
+
+/// The value, and a line for the set or for each colour.
+pub(super) fn optimum_in_words(SolveReply { value, nodes, colors }: &SolveReply) -> String {
+    let class = |colour| {
+        Vec::from_iter(colors.iter().flatten().filter(|(_, own)| **own as usize == colour).map(|(id, _)| id.clone()))
+    };
+    let sets = nodes.clone().map_or_else(|| (0..*value).map(class).collect(), |nodes| vec![nodes]);
+    format!("{value}\n{}", Vec::from_iter(sets.iter().map(|set| set.join(", "))).join("\n"))
+}

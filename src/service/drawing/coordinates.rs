@@ -1,0 +1,66 @@
+//! The places that a graph's file gives its nodes.
+
+use std::f64::consts::TAU;
+
+use super::{Point, column};
+use crate::graph::Graph;
+use crate::nodes::{Bfs, Node};
+
+/// The places of `nodes`, if most of them have one. Each other lies near one of those `beside` it.
+pub(super) fn places(graph: &Graph, nodes: &[Node], beside: &[Vec<Node>]) -> Option<Vec<Point>> {
+    let given = given(graph)?;
+    let mut places = Vec::from_iter(nodes.iter().map(|&node| given[node as usize]));
+    let known = Vec::from_iter(places.iter().flatten().copied());
+    let bounds = |axis: usize| {
+        known.iter().fold([f64::MAX, f64::MIN], |[low, high], at| [low.min(at[axis]), high.max(at[axis])])
+    };
+    let [[left, right], [bottom, top]] = [0, 1].map(bounds);
+    let step = (right - left).max(top - bottom) / 50.0;
+    if 2 * known.len() <= nodes.len() || !step.is_normal() {
+        return None;
+    }
+
+    let (mut search, mut rng) = (Bfs::new(nodes.len()), fastrand::Rng::with_seed(0));
+    let placed = (0..nodes.len() as Node).filter(|&node| places[node as usize].is_some());
+    for &node in search.run(placed, u32::MAX, |node| beside[node as usize].iter().copied()) {
+        let near = Vec::from_iter(beside[node as usize].iter().filter_map(|&next| places[next as usize]));
+        let mean = |axis: usize| near.iter().map(|at| at[axis]).sum::<f64>() / near.len() as f64;
+        let (sine, cosine) = (rng.f64() * TAU).sin_cos();
+        places[node as usize].get_or_insert_with(|| [mean(0) + step * cosine, mean(1) + step * sine]);
+    }
+    let mut below = || [left + rng.f64() * (right - left), bottom - step * (2.0 + rng.f64())];
+    Some(places.into_iter().map(|place| place.unwrap_or_else(&mut below)).collect())
+}
+
+fn given(graph: &Graph) -> Option<Vec<Option<Point>>> {
+    let numbers = |names: &[&str]| {
+        let (values, mut numbers) = (column(graph, names)?, vec![None; graph.node_count()]);
+        values.iter().for_each(|(node, value)| numbers[*node as usize] = value.number());
+        Some(numbers)
+    };
+    let points = |across, up| {
+        let pairs = numbers(across)?.into_iter().zip(numbers(up)?);
+        Some(Vec::from_iter(pairs.map(|(x, y)| Some([x?, y?]))))
+    };
+    let earth = points(&["lon", "longitude", "lng", "long"], &["lat", "latitude"]).map(flattened);
+    earth.or_else(|| points(&["x", "graphics.x"], &["y", "graphics.y"])).or_else(|| positions(graph))
+}
+
+/// Degrees as a flat map that is true to scale at their mean latitude.
+fn flattened(mut places: Vec<Option<Point>>) -> Vec<Option<Point>> {
+    let (sum, count) = places.iter().flatten().fold((0.0, 0.0), |(sum, count), at| (sum + at[1], count + 1.0));
+    let shrink = f64::to_radians(sum / count).cos().max(0.1);
+    places.iter_mut().flatten().for_each(|at| at[0] *= shrink);
+    places
+}
+
+/// From `pos`, which Graphviz and NetworkX write as two numbers in one text.
+fn positions(graph: &Graph) -> Option<Vec<Option<Point>>> {
+    let mut places = vec![None; graph.node_count()];
+    for (node, value) in column(graph, &["pos"])? {
+        let text = value.text();
+        let mut numbers = text.split([',', ' ', '[', ']', '(', ')', '!']).filter_map(crate::graph::parse_number);
+        places[*node as usize] = numbers.next().zip(numbers.next()).map(Point::from);
+    }
+    Some(places)
+}

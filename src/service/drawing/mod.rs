@@ -1,0 +1,69 @@
+//! What the page draws of a graph, and where.
+
+mod coordinates;
+mod layout;
+#[cfg(test)]
+mod tests;
+
+use crate::budget::{Cancelled, Progress};
+use crate::graph::{Graph, Neighbours, Value};
+use crate::nodes::{Bfs, Node};
+
+/// Rightward and upward.
+pub(crate) type Point = [f64; 2];
+
+/// Some nodes of a graph, each with a place, and the links among them.
+pub(crate) struct Drawing {
+    pub nodes: Vec<Node>,
+    pub places: Vec<Point>,
+    /// By the positions of their ends in `nodes`, and whether they lead both ways.
+    pub links: Vec<([Node; 2], bool)>,
+    /// Whether the places come from the graph's own coordinates.
+    pub is_map: bool,
+}
+
+impl Drawing {
+    /// All of `graph` if it has `most` nodes at most, and else so many that are nearest to those `around`.
+    pub fn new(graph: &Graph, around: &[Node], most: usize, progress: &Progress) -> Result<Self, Cancelled> {
+        let (count, neighbours) = (graph.node_count(), Neighbours::new(graph));
+        let starts = match around {
+            _ if count <= most => Vec::from_iter(0..count as Node),
+            [] => Vec::from_iter((0..count as Node).max_by_key(|&node| neighbours.of(node).len())),
+            _ => around[..around.len().min(most)].to_vec(),
+        };
+        let mut search = Bfs::new(count);
+        let nodes =
+            search.run_up_to(most, starts, u32::MAX, |node| neighbours.of(node).iter().map(|next| next.node)).to_vec();
+
+        let (mut beside, mut links) = (vec![Vec::new(); nodes.len()], Vec::new());
+        for (place, &node) in (0..).zip(&nodes) {
+            for next in neighbours.of(node) {
+                let Some(other) = search.place(next.node).map(|other| other as Node) else { continue };
+                beside[place as usize].push(other);
+                if next.out.is_some() && (next.back.is_none() || place < other) {
+                    links.push(([place, other], next.back.is_some()));
+                }
+            }
+        }
+        let (is_map, places) = match coordinates::places(graph, &nodes, &beside) {
+            Some(places) => (true, places),
+            None => (false, layout::places(&beside, progress)?),
+        };
+        Ok(Self { nodes, places, links, is_map })
+    }
+}
+
+/// The values of the node attribute that has the first of `names`, in any case.
+fn column<'a>(graph: &'a Graph, names: &[&str]) -> Option<&'a [(Node, Value)]> {
+    let find = |name: &&str| graph.node_attributes.0.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
+    names.iter().find_map(find).map(|(_, values)| values.as_slice())
+}
+
+/// What people call each node, where the graph says so beside its id.
+pub(crate) fn names(graph: &Graph) -> Vec<Option<&Value>> {
+    let mut names = vec![None; graph.node_count()];
+    for (node, name) in column(graph, &["name", "label", "title"]).unwrap_or_default() {
+        names[*node as usize] = Some(name);
+    }
+    names
+}

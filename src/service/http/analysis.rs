@@ -1,0 +1,80 @@
+//! Questions that read a whole stored graph.
+
+use axum::extract::State;
+use axum::response::Response;
+use utoipa_axum::routes;
+
+use super::extract::{At, Body, GraphPath, NoParams};
+use super::questions::ask;
+use super::{Routes, Shared};
+use crate::error::Error;
+use crate::question::{
+    CheckQuestion, CheckReply, CutQuestion, CutReply, RankQuestion, RankReply, SolveQuestion, SolveReply,
+};
+use crate::service::json::Asked;
+
+pub(super) fn routes() -> Routes {
+    Routes::new().routes(routes!(rank)).routes(routes!(check)).routes(routes!(cut)).routes(routes!(solve))
+}
+
+/// The failures that would hurt most
+///
+/// N-1 and N-2 analysis: it tries each node and each link alone, and every two of the candidates.
+#[utoipa::path(
+    post, path = "/v1/graphs/{graph}/rank", tag = "analysis", params(GraphPath), request_body = RankQuestion,
+    responses((status = 200, description = "The ranking", body = RankReply)),
+)]
+async fn rank(
+    State(shared): State<Shared>,
+    At(at): At<GraphPath>,
+    _: NoParams,
+    Body(asked): Body<Asked<RankQuestion>>,
+) -> Result<Response, Error> {
+    ask(shared, &at.graph, asked).await
+}
+
+/// A formula's value, or the nodes that satisfy it
+///
+/// It needs no labeling, and keeps none.
+#[utoipa::path(
+    post, path = "/v1/graphs/{graph}/check", tag = "analysis", params(GraphPath), request_body = CheckQuestion,
+    responses((status = 200, description = "The answer", body = CheckReply)),
+)]
+async fn check(
+    State(shared): State<Shared>,
+    At(at): At<GraphPath>,
+    _: NoParams,
+    Body(asked): Body<Asked<CheckQuestion>>,
+) -> Result<Response, Error> {
+    ask(shared, &at.graph, asked).await
+}
+
+/// Node-disjoint paths, and a smallest set that separates two nodes
+#[utoipa::path(
+    post, path = "/v1/graphs/{graph}/cut", tag = "analysis", params(GraphPath), request_body = CutQuestion,
+    responses((status = 200, description = "The answer", body = CutReply)),
+)]
+async fn cut(
+    State(shared): State<Shared>,
+    At(at): At<GraphPath>,
+    _: NoParams,
+    Body(asked): Body<Asked<CutQuestion>>,
+) -> Result<Response, Error> {
+    ask(shared, &at.graph, asked).await
+}
+
+/// An exact optimum, with a witness
+///
+/// A graph that is too wide for it gets `over_budget`.
+#[utoipa::path(
+    post, path = "/v1/graphs/{graph}/solve", tag = "analysis", params(GraphPath), request_body = SolveQuestion,
+    responses((status = 200, description = "The answer", body = SolveReply)),
+)]
+async fn solve(
+    State(shared): State<Shared>,
+    At(at): At<GraphPath>,
+    _: NoParams,
+    Body(asked): Body<Asked<SolveQuestion>>,
+) -> Result<Response, Error> {
+    ask(shared, &at.graph, asked).await
+}

@@ -1,0 +1,83 @@
+//! Reads a request's body within the limits on its size, its pace and the server's memory.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
+
+use axum::body::{Body, BodyDataStream, Bytes, HttpBody};
+use bytesize::ByteSize;
+use futures_util::StreamExt;
+use tokio::time::{Instant, timeout_at};
+
+use super::pool::{Lease, Pool};
+use crate::error::{Code, Error};
+use crate::service::limits::ServerLimits;
+
+/// A client that has used up its time gains a second for each so many bytes, so one byte now and then holds nothing.
+const SLOWEST_BYTES_A_SECOND: f64 = 16_384.0;
+
+/// A request's part of the memory for bodies. It lasts until the request is answered, as what was parsed does.
+#[derive(Clone)]
+pub(in crate::service::http) struct Held(Arc<(Lease, AtomicBool)>);
+
+impl Held {
+    pub fn new(buffered: &Arc<Pool>) -> Self {
+        Self(Arc::new((buffered.lease(), false.into())))
+    }
+
+    pub fn add(&self, bytes: usize) -> Result<(), Error> {
+        self.0.0.hold(bytes)
+    }
+
+    /// Whether the body is known to have been read to its end.
+    pub fn is_whole(&self) -> bool {
+        self.0.1.load(Relaxed)
+    }
+}
+
+/// A body that is still to be read.
+pub(in crate::service::http) struct Incoming {
+    chunks: BodyDataStream,
+    patience: Duration,
+    deadline: Instant,
+}
+
+impl Incoming {
+    pub fn new(body: Body, limits: &ServerLimits) -> Self {
+        let patience = limits.client_seconds;
+        Self { chunks: body.into_data_stream(), patience, deadline: Instant::now() + patience }
+    }
+
+    /// `None` at the end.
+    pub async fn chunk(&mut self) -> Result<Option<Bytes>, Error> {
+        let too_slow = |_| Error::new(Code::TooSlow, "the body came too slowly").with_limit("client_seconds");
+        let chunk = timeout_at(self.deadline, self.chunks.next()).await.map_err(too_slow)?.transpose();
+        let chunk = chunk.map_err(|error| Error::new(Code::BadRequest, format!("the body broke off: {error}")))?;
+        let earned = Duration::from_secs_f64(chunk.as_ref().map_or(0, Bytes::len) as f64 / SLOWEST_BYTES_A_SECOND);
+        self.deadline = (self.deadline + earned).min(Instant::now() + self.patience);
+        Ok(chunk)
+    }
+
+    /// Does not count against the client the time for which the server has `kept` it waiting.
+    pub fn excuse(&mut self, kept: Duration) {
+        self.deadline += kept;
+    }
+
+    /// The whole body, if it is within the `limit` of this `name`. A longer one is refused unread where its length is stated.
+    pub async fn whole(mut self, limit: ByteSize, name: &'static str, held: &Held) -> Result<Vec<u8>, Error> {
+        let check = |bytes: u64| match bytes <= limit.0 {
+            true => Ok(()),
+            false => Err(Error::too_large(format_args!("the body may have {limit}"), name)),
+        };
+        check(HttpBody::size_hint(&self.chunks).lower())?;
+        let mut body = Vec::new();
+        while let Some(chunk) = self.chunk().await? {
+            check((body.len() + chunk.len()) as u64)?;
+            held.add(chunk.len())?;
+            body.extend_from_slice(&chunk);
+        }
+        held.0.1.store(true, Relaxed);
+        Ok(body)
+    }
+}

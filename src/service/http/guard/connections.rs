@@ -1,0 +1,85 @@
+//! Accepts connections, and ends those that are too many or too slow.
+
+use std::pin::pin;
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::Router;
+use axum::response::IntoResponse;
+use axum::serve::Listener;
+use hyper::server::conn::http1;
+use hyper_util::rt::{TokioIo, TokioTimer};
+use hyper_util::service::TowerToHyperService;
+use tokio::io::AsyncWriteExt;
+use tokio::net::{TcpListener, TcpStream};
+use tokio::sync::watch;
+use tokio::time::timeout;
+use tokio_io_timeout::TimeoutStream;
+
+use super::limiter::Limiter;
+use super::pool::Pool;
+use crate::service::limits::overloaded;
+
+/// The most that a request's first line and headers take, and that one connection reads ahead.
+const HEAD_BYTES: usize = 128 << 10;
+
+/// How many connections past the limit are told so at one time. More are closed with no word.
+const MAX_REFUSING: u64 = 256;
+
+/// How long a client that is to be refused has for its request, and one that was refused to stop sending.
+const LAST_WORDS: Duration = Duration::from_secs(2);
+
+/// Serves `router` until `stop`, and then until the open requests are answered.
+pub(crate) async fn serve(
+    mut listener: TcpListener,
+    router: Router,
+    limiter: Arc<Limiter>,
+    stop: impl Future<Output = ()>,
+) {
+    let refusal = async || {
+        let problem = overloaded("too many connections are open", "max_connections");
+        ([("connection", "close")], problem).into_response()
+    };
+    let (refuser, refusing) = (Router::new().fallback(refusal), Pool::new(MAX_REFUSING));
+    let (stopping, mut stop) = (watch::Sender::new(()), pin!(stop));
+    loop {
+        let (stream, _) = tokio::select! {
+            accepted = Listener::accept(&mut listener) => accepted,
+            () = &mut stop => break,
+        };
+        let welcome = limiter.connections.take(1).map(|lease| (lease, &router, limiter.limits.client_seconds));
+        if let Some((lease, router, patience)) = welcome.or_else(|| Some((refusing.take(1)?, &refuser, LAST_WORDS))) {
+            let talk = talk(stream, router.clone(), patience, stopping.subscribe());
+            tokio::spawn(async move {
+                talk.await;
+                drop(lease);
+            });
+        }
+    }
+    drop(listener);
+    stopping.send_replace(());
+    stopping.closed().await;
+}
+
+async fn talk(mut stream: TcpStream, router: Router, patience: Duration, mut stopping: watch::Receiver<()>) {
+    _ = stream.set_nodelay(true);
+    {
+        let mut timed = TimeoutStream::new(&mut stream);
+        timed.set_write_timeout(Some(patience));
+        let mut http = http1::Builder::new();
+        http.timer(TokioTimer::new()).header_read_timeout(patience).max_buf_size(HEAD_BYTES);
+        let timed = pin!(timed);
+        let mut connection = pin!(http.serve_connection(TokioIo::new(timed), TowerToHyperService::new(router)));
+        tokio::select! {
+            _ = &mut connection => {}
+            _ = stopping.changed() => {
+                connection.as_mut().graceful_shutdown();
+                _ = connection.await;
+            }
+        }
+    }
+    drop(stopping);
+    // Closing on a body that is still coming would reset the connection, and the client might never read why.
+    _ = stream.shutdown().await;
+    _ = timeout(LAST_WORDS, tokio::io::copy(&mut stream, &mut tokio::io::sink())).await;
+}

@@ -1,0 +1,17 @@
+//! What stands between the network and the handlers: who may ask, how much, and for how long.
+
+mod access;
+mod body;
+mod connections;
+mod keys;
+mod limiter;
+mod pool;
+
+pub(crate) use access::Access;
+pub(super) use access::admit;
+pub(super) use body::{Held, Incoming};
+pub(crate) use connections::serve;
+pub(crate) use keys::{Keys, Scope};
+pub(crate) use limiter::Limiter;
+pub(super) use limiter::blocking;
+pub(super) use pool::Lease;

@@ -1,0 +1,174 @@
+//! Questions by node id.
+
+use axum::Json;
+use axum::extract::State;
+use axum::response::{IntoResponse, Response};
+use serde::Deserialize;
+use utoipa::IntoParams;
+use utoipa_axum::routes;
+
+use super::extract::{At, Body, GraphPath, LabelingPath, NoBody, NoParams, Params};
+use super::{Routes, Shared};
+use crate::WhatIf;
+use crate::budget::Progress;
+use crate::error::Error;
+use crate::question::{
+    AdjacencyQuestion, AdjacencyReply, ConnectivityQuestion, ConnectivityReply, Context, DistanceQuestion,
+    DistanceReply, FormulaQuestion, FormulaReply, Limits, MatrixQuestion, MatrixReply, Question,
+};
+use crate::service::json::Asked;
+
+/// Labels of so many bytes in all decode in about 100 µs, which is too short to hand to another thread.
+const BRIEF_BYTES: usize = 128 << 10;
+
+pub(super) fn routes() -> Routes {
+    Routes::new()
+        .routes(routes!(adjacency, get_adjacency))
+        .routes(routes!(distance, get_distance))
+        .routes(routes!(distance_matrix))
+        .routes(routes!(connectivity))
+        .routes(routes!(query))
+}
+
+pub(super) async fn ask<Q: Question>(
+    Shared { catalog, limiter }: Shared,
+    graph: &str,
+    asked: Asked<Q>,
+) -> Result<Response, Error> {
+    let Asked { question, what_if } = asked;
+    let network = catalog.graph(graph)?.visible.network(question.labeling())?;
+    let in_memory = network.labelings.first().filter(|(_, labels)| labels.is_in_memory());
+    let count = question.label_count().zip(what_if.label_count()).map(|(own, failed)| own + failed);
+    let bytes = count.zip(in_memory).map(|(count, (_, labels))| count.saturating_mul(labels.largest_label_bytes));
+    let answer = move |limits: &Limits, progress: &Progress| {
+        Context::new(Some(&network), &what_if, limits, progress).answer(&question)
+    };
+    if bytes.is_some_and(|bytes| bytes <= BRIEF_BYTES) {
+        return answer(&limiter.limits.of_a_question(), &Progress::default()).map(|reply| Json(reply).into_response());
+    }
+    limiter.answer(answer).await
+}
+
+/// Whether a link leads from one node to another
+#[utoipa::path(
+    post, path = "/v1/graphs/{graph}/adjacency", tag = "questions", params(GraphPath), request_body = AdjacencyQuestion,
+    responses((status = 200, description = "The answer", body = AdjacencyReply)),
+)]
+async fn adjacency(
+    State(shared): State<Shared>,
+    At(at): At<GraphPath>,
+    _: NoParams,
+    Body(asked): Body<Asked<AdjacencyQuestion>>,
+) -> Result<Response, Error> {
+    ask(shared, &at.graph, asked).await
+}
+
+/// The length of a shortest route
+#[utoipa::path(
+    post, path = "/v1/graphs/{graph}/distance", tag = "questions", params(GraphPath), request_body = DistanceQuestion,
+    responses((status = 200, description = "The answer", body = DistanceReply)),
+)]
+async fn distance(
+    State(shared): State<Shared>,
+    At(at): At<GraphPath>,
+    _: NoParams,
+    Body(asked): Body<Asked<DistanceQuestion>>,
+) -> Result<Response, Error> {
+    ask(shared, &at.graph, asked).await
+}
+
+/// The distances from some nodes to some others
+#[utoipa::path(
+    post, path = "/v1/graphs/{graph}/distance-matrix", tag = "questions", params(GraphPath), request_body = MatrixQuestion,
+    responses((status = 200, description = "The answer", body = MatrixReply)),
+)]
+async fn distance_matrix(
+    State(shared): State<Shared>,
+    At(at): At<GraphPath>,
+    _: NoParams,
+    Body(asked): Body<Asked<MatrixQuestion>>,
+) -> Result<Response, Error> {
+    ask(shared, &at.graph, asked).await
+}
+
+/// The components that survive
+#[utoipa::path(
+    post, path = "/v1/graphs/{graph}/connectivity", tag = "questions", params(GraphPath), request_body = ConnectivityQuestion,
+    responses((status = 200, description = "The answer", body = ConnectivityReply)),
+)]
+async fn connectivity(
+    State(shared): State<Shared>,
+    At(at): At<GraphPath>,
+    _: NoParams,
+    Body(asked): Body<Asked<ConnectivityQuestion>>,
+) -> Result<Response, Error> {
+    ask(shared, &at.graph, asked).await
+}
+
+/// The value of a labeling's formula
+#[utoipa::path(
+    post, path = "/v1/graphs/{graph}/labelings/{name}/query", tag = "questions", params(LabelingPath), request_body = FormulaQuestion,
+    responses((status = 200, description = "The answer", body = FormulaReply)),
+)]
+async fn query(
+    State(shared): State<Shared>,
+    At(at): At<LabelingPath>,
+    _: NoParams,
+    Body(mut asked): Body<Asked<FormulaQuestion>>,
+) -> Result<Response, Error> {
+    asked.question.check_outside_batch()?;
+    asked.question.labeling = Some(at.name);
+    ask(shared, &at.graph, asked).await
+}
+
+/// A question short enough for an address.
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct Pair {
+    #[param(example = "London")]
+    from: String,
+    #[param(example = "Vienna")]
+    to: String,
+    /// A node that has failed. Repeat it for more.
+    #[serde(default)]
+    #[param(example = json!(["Frankfurt"]))]
+    failed: Vec<String>,
+}
+
+impl Pair {
+    fn into_asked<Q>(self, question: fn(String, String) -> Q) -> Asked<Q> {
+        Asked {
+            question: question(self.from, self.to),
+            what_if: self.failed.into_iter().fold(WhatIf::new(), WhatIf::fail_nodes),
+        }
+    }
+}
+
+/// Whether a link leads from one node to another, asked in the address
+#[utoipa::path(
+    get, path = "/v1/graphs/{graph}/adjacency", tag = "questions", params(GraphPath, Pair),
+    responses((status = 200, description = "The answer", body = AdjacencyReply)),
+)]
+async fn get_adjacency(
+    State(shared): State<Shared>,
+    At(at): At<GraphPath>,
+    Params(pair): Params<Pair>,
+    _: NoBody,
+) -> Result<Response, Error> {
+    ask(shared, &at.graph, pair.into_asked(AdjacencyQuestion::new)).await
+}
+
+/// The length of a shortest route, asked in the address
+#[utoipa::path(
+    get, path = "/v1/graphs/{graph}/distance", tag = "questions", params(GraphPath, Pair),
+    responses((status = 200, description = "The answer", body = DistanceReply)),
+)]
+async fn get_distance(
+    State(shared): State<Shared>,
+    At(at): At<GraphPath>,
+    Params(pair): Params<Pair>,
+    _: NoBody,
+) -> Result<Response, Error> {
+    ask(shared, &at.graph, pair.into_asked(DistanceQuestion::new)).await
+}

@@ -1,0 +1,14 @@
+//! The `lacuna` command: the store, the catalog of named graphs, the HTTP service and the command line.
+//!
+//! It is public only so that the binary can call [`run`].
+
+mod catalog;
+mod cli;
+mod drawing;
+mod http;
+mod json;
+mod limits;
+mod problem;
+mod store;
+
+pub use cli::run;

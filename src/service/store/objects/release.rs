@@ -1,0 +1,176 @@
+//! One published version of a graph's labelings.
+//!
+//! A manifest is `LACUNA-RELEASE\n`, its format in 4 bytes, a [`Release`] in bincode, and the XXH3 of
+//! all that in 8. These types are the format, as those in `records` are.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::{Duration, SystemTime};
+
+use bincode::{Decode, Encode};
+use object_store::path::Path;
+use xxhash_rust::xxh3::{xxh3_64, xxh3_128};
+
+use super::pages::paged;
+use super::{Bucket, PageCache, PagedObject};
+use crate::label::Format;
+use crate::label::build::{Indexed, Layout};
+use crate::service::store::error::{StoreError, damaged};
+use crate::service::store::records::{Manifest, Summary, decode, encode};
+
+const MAGIC: &[u8] = b"LACUNA-RELEASE\n";
+const FORMAT: u32 = 1;
+const MANIFESTS: &str = "manifests";
+
+#[derive(Clone, Debug, PartialEq, Encode, Decode)]
+pub(crate) struct Release {
+    pub name: String,
+    /// One more than that of the release before it.
+    pub version: u64,
+    pub summary: Summary,
+    /// As the store had it. Its blobs mean nothing here.
+    pub manifest: Manifest,
+    /// The labelings that were built, by name.
+    pub labelings: BTreeMap<String, PublishedRecord>,
+    /// The objects that only earlier releases name, each with the Unix time since when.
+    pub retired: BTreeMap<String, u64>,
+}
+
+#[derive(Clone, Debug, PartialEq, Encode, Decode)]
+pub(crate) struct PublishedRecord {
+    pub header: Option<Vec<u8>>,
+    pub mean_label_bytes: f64,
+    pub largest_label_bytes: u64,
+    hash: u128,
+    pub length: u64,
+    /// The scheme and its version.
+    format: u8,
+    fingerprint: [u8; 5],
+    bundle_bytes: u64,
+    /// Of steps, nodes and numbers.
+    counts: [u32; 3],
+}
+
+impl PublishedRecord {
+    /// The record of an indexed bundle, with its labels' mean and largest length.
+    pub fn new(content: &[u8], layout: Layout, header: Option<Vec<u8>>, (mean, largest): (f64, usize)) -> Self {
+        let Layout { format, fingerprint, bundle_bytes, steps, nodes, numbers } = layout;
+        Self {
+            header,
+            mean_label_bytes: mean,
+            largest_label_bytes: largest as u64,
+            hash: xxh3_128(content),
+            length: content.len() as u64,
+            format: format.to_byte(),
+            fingerprint,
+            bundle_bytes,
+            counts: [steps, nodes, numbers],
+        }
+    }
+
+    fn file_name(&self) -> String {
+        format!("{:032x}", self.hash)
+    }
+
+    fn path(&self, graph: &str) -> Path {
+        Path::from_iter(["labelings", graph, &self.file_name()])
+    }
+}
+
+fn manifest_path(graph: &str) -> Path {
+    Path::from_iter([MANIFESTS, graph])
+}
+
+/// A manifest that cannot be read.
+pub(crate) struct Unreadable {
+    path: Path,
+    pub error: StoreError,
+}
+
+impl Unreadable {
+    pub fn is_of(&self, graph: &str) -> bool {
+        self.path == manifest_path(graph)
+    }
+}
+
+impl Bucket {
+    /// The current release of each graph, or why it cannot be read. Hidden files and copies under another name are none.
+    pub fn releases(&self) -> Result<Vec<Result<Release, Unreadable>>, StoreError> {
+        let paths = self.list(&Path::from(MANIFESTS))?.into_iter().map(|object| object.location);
+        let read = |path: Path| match self.release_at(&path) {
+            Ok(release) => release.filter(|release| manifest_path(&release.name) == path).map(Ok),
+            Err(error) => Some(Err(Unreadable { path, error })),
+        };
+        Ok(paths.filter(|path| path.filename().is_some_and(|name| !name.starts_with('.'))).filter_map(read).collect())
+    }
+
+    /// Whether this is a folder that nothing was ever published to, or whose disk is gone.
+    pub fn is_bare_folder(&self) -> bool {
+        self.folder.as_ref().is_some_and(|folder| !folder.join(MANIFESTS).is_dir())
+    }
+
+    pub fn release(&self, graph: &str) -> Result<Option<Release>, StoreError> {
+        self.release_at(&manifest_path(graph))
+    }
+
+    fn release_at(&self, path: &Path) -> Result<Option<Release>, StoreError> {
+        let Some(bytes) = self.get(path)? else { return Ok(None) };
+        let whole = bytes.split_last_chunk().filter(|(content, sum)| xxh3_64(content) == u64::from_le_bytes(**sum));
+        let parts = whole.and_then(|(content, _)| content.strip_prefix(MAGIC)?.split_first_chunk());
+        let (format, record) = parts.ok_or_else(|| damaged(format!("{path} fails its checksum")))?;
+        match u32::from_le_bytes(*format) {
+            FORMAT => decode(record).map(Some),
+            found => Err(StoreError::Newer { found, known: FORMAT }),
+        }
+    }
+
+    pub fn write_labeling(&self, graph: &str, record: &PublishedRecord, content: &[u8]) -> Result<(), StoreError> {
+        self.put(record.path(graph), paged(record.hash, content))
+    }
+
+    pub fn open_labeling(
+        &self,
+        graph: &str,
+        record: &PublishedRecord,
+        cache: Arc<PageCache>,
+    ) -> Result<Indexed, StoreError> {
+        let PublishedRecord { hash, length, fingerprint, bundle_bytes, counts: [steps, nodes, numbers], .. } = *record;
+        let layout =
+            Layout { format: Format::from_byte(record.format)?, fingerprint, bundle_bytes, steps, nodes, numbers };
+        Ok(Indexed {
+            pages: Box::new(PagedObject { bucket: self.clone(), cache, path: record.path(graph), hash, length }),
+            layout,
+        })
+    }
+
+    /// Makes `release` the current one. Its labelings must be written. An object that it does not name
+    /// stays for the `grace`, since a replica may still be reading it, and goes with a later release.
+    pub fn commit(&self, mut release: Release, grace: Duration) -> Result<(), StoreError> {
+        let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs();
+        let (earlier, mut expired) = (std::mem::take(&mut release.retired), Vec::new());
+        for object in self.list(&Path::from_iter(["labelings", &release.name]))? {
+            let name = object.location.filename().unwrap_or_default();
+            match earlier.get(name) {
+                _ if release.labelings.values().any(|record| record.file_name() == name) => {}
+                Some(&since) if now.saturating_sub(since) >= grace.as_secs() => expired.push(object.location),
+                since => drop(release.retired.insert(name.to_owned(), since.copied().unwrap_or(now))),
+            }
+        }
+        let mut bytes = [MAGIC, &FORMAT.to_le_bytes(), &encode(&release)?].concat();
+        bytes.extend(xxh3_64(&bytes).to_le_bytes());
+        self.put(manifest_path(&release.name), [bytes])?;
+        expired.iter().try_for_each(|path| self.delete(path))
+    }
+
+    /// Removes all that is published of `graph`, and says whether there was a release.
+    pub fn withdraw(&self, graph: &str) -> Result<bool, StoreError> {
+        let is_published = self.get(&manifest_path(graph))?.is_some();
+        if is_published {
+            self.delete(&manifest_path(graph))?;
+        }
+        self.list(&Path::from_iter(["labelings", graph]))?
+            .iter()
+            .try_for_each(|object| self.delete(&object.location))?;
+        Ok(is_published)
+    }
+}

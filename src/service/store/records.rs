@@ -1,0 +1,201 @@
+//! What the store holds, as bincode records.
+//!
+//! These types are the format on disk. Changing one, or the order of its fields or variants, needs
+//! a migration.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use bincode::config::{Config, standard};
+use bincode::{Decode, Encode};
+
+use super::error::{StoreError, damaged};
+use crate::graph::{Attributes, Graph, Link, Value};
+use crate::nodes::Ids;
+
+/// A record is decoded only after a checksum, ours or sled's, has passed; the limit is a second guard.
+fn encoding() -> impl Config {
+    standard().with_limit::<{ isize::MAX as usize >> 26 }>()
+}
+
+pub(super) fn encode(record: impl Encode) -> Result<Vec<u8>, StoreError> {
+    bincode::encode_to_vec(record, encoding()).map_err(damaged)
+}
+
+pub(super) fn decode<T: Decode<()>>(bytes: &[u8]) -> Result<T, StoreError> {
+    Ok(bincode::decode_from_slice(bytes, encoding()).map_err(damaged)?.0)
+}
+
+pub(crate) fn encode_graph(graph: &Graph) -> Result<Vec<u8>, StoreError> {
+    encode(GraphRecord::from(graph))
+}
+
+pub(crate) fn decode_graph(bytes: &[u8]) -> Result<Graph, StoreError> {
+    decode::<GraphRecord>(bytes).map(Graph::from)
+}
+
+/// Bytes in blocks, written once and never changed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Encode, Decode)]
+pub(crate) struct Blob {
+    pub(super) id: u64,
+    pub(super) checksum: u64,
+}
+
+/// A graph and its labelings. Writing this one record is what makes them visible.
+#[derive(Clone, Debug, PartialEq, Encode, Decode)]
+pub(crate) struct Manifest {
+    /// A hash of the file that the graph came from.
+    pub digest: u128,
+    /// What was understood of the file.
+    pub reading: BTreeMap<String, String>,
+    pub warnings: Vec<String>,
+    pub graph: Blob,
+    pub labelings: Vec<LabelingRecord>,
+}
+
+impl Manifest {
+    pub(super) fn blobs(&self) -> impl Iterator<Item = Blob> {
+        let labelings = self.labelings.iter().filter_map(|labeling| labeling.outcome.as_ref().ok());
+        labelings.map(|built| built.labels).chain([self.graph])
+    }
+
+    pub(super) fn blobs_mut(&mut self) -> impl Iterator<Item = &mut Blob> {
+        let labelings = self.labelings.iter_mut().filter_map(|labeling| labeling.outcome.as_mut().ok());
+        labelings.map(|built| &mut built.labels).chain([&mut self.graph])
+    }
+}
+
+/// What is said of a graph where the graph itself is not.
+#[derive(Clone, Debug, Default, PartialEq, Encode, Decode)]
+pub(crate) struct Summary {
+    pub nodes: u64,
+    pub links: u64,
+    pub directed: bool,
+    pub node_attributes: Vec<String>,
+    pub link_attributes: Vec<String>,
+}
+
+impl Summary {
+    pub fn of(graph: &Graph) -> Self {
+        Self {
+            nodes: graph.node_count() as u64,
+            links: graph.links.len() as u64,
+            directed: graph.directed,
+            node_attributes: graph.node_attributes.0.keys().cloned().collect(),
+            link_attributes: graph.link_attributes.0.keys().cloned().collect(),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Encode, Decode)]
+pub(crate) struct LabelingRecord {
+    pub name: String,
+    pub recipe: RecipeRecord,
+    pub max_label_bytes: u64,
+    /// The labels, or why they were refused.
+    pub outcome: Result<BuiltRecord, String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Encode, Decode)]
+pub(crate) enum RecipeRecord {
+    Adjacency,
+    Connectivity,
+    Distance,
+    Formula { text: String, cover: Option<CoverRecord>, failures: bool },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Encode, Decode)]
+pub(crate) enum CoverRecord {
+    Whole,
+    Balls,
+    Neighborhood,
+    Layers,
+    Coloring,
+}
+
+#[derive(Clone, Debug, PartialEq, Encode, Decode)]
+pub(crate) struct BuiltRecord {
+    pub labels: Blob,
+    pub width: Option<u64>,
+    /// For a formula.
+    pub cover_stats: Option<CoverStatsRecord>,
+}
+
+#[derive(Clone, Debug, PartialEq, Encode, Decode)]
+pub(crate) struct CoverStatsRecord {
+    pub cover: CoverRecord,
+    pub radius: Option<u32>,
+    pub clusters: u64,
+    pub overlap: u64,
+    pub depth: Option<u64>,
+    pub estimates: Vec<(CoverRecord, Result<u64, String>)>,
+}
+
+#[derive(Encode, Decode)]
+struct GraphRecord {
+    ids: Vec<String>,
+    directed: bool,
+    links: Vec<(u32, u32, f64)>,
+    node_attributes: Vec<ColumnRecord>,
+    link_attributes: Vec<ColumnRecord>,
+}
+
+#[derive(Encode, Decode)]
+struct ColumnRecord {
+    name: String,
+    values: Vec<(u32, ValueRecord)>,
+}
+
+#[derive(Encode, Decode)]
+enum ValueRecord {
+    Number(f64),
+    Text(Box<str>),
+}
+
+impl From<&Graph> for GraphRecord {
+    fn from(graph: &Graph) -> Self {
+        let value = |value: &Value| match value {
+            Value::Number(number) => ValueRecord::Number(*number),
+            Value::Text(text) => ValueRecord::Text(text.clone()),
+        };
+        let column = |(name, values): (&String, &Vec<(u32, Value)>)| ColumnRecord {
+            name: name.clone(),
+            values: values.iter().map(|(owner, each)| (*owner, value(each))).collect(),
+        };
+        Self {
+            ids: graph.ids().map(str::to_owned).collect(),
+            directed: graph.directed,
+            links: graph.links.iter().map(|link| (link.from, link.to, link.weight)).collect(),
+            node_attributes: graph.node_attributes.0.iter().map(column).collect(),
+            link_attributes: graph.link_attributes.0.iter().map(column).collect(),
+        }
+    }
+}
+
+impl From<GraphRecord> for Graph {
+    fn from(record: GraphRecord) -> Self {
+        let value = |(owner, value)| match value {
+            ValueRecord::Number(number) => (owner, Value::Number(number)),
+            ValueRecord::Text(text) => (owner, Value::Text(text)),
+        };
+        let attributes = |columns: Vec<ColumnRecord>| {
+            Attributes(
+                columns
+                    .into_iter()
+                    .map(|column| (column.name, column.values.into_iter().map(value).collect()))
+                    .collect(),
+            )
+        };
+        let mut ids = Ids::default();
+        for id in &record.ids {
+            ids.intern(id);
+        }
+        Self {
+            ids: Arc::new(ids),
+            directed: record.directed,
+            links: record.links.into_iter().map(|(from, to, weight)| Link { from, to, weight }).collect(),
+            node_attributes: attributes(record.node_attributes),
+            link_attributes: attributes(record.link_attributes),
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! Calls the type engine on summaries that are kept as bytes, as messages carry them.
+
+use crate::budget::Budget;
+use crate::label::{BitReader, DecodeError};
+use crate::logic::{Kinds, Program, Residual};
+use crate::scheme::formula::{Class, JoinSpec, Summary, Types};
+
+/// Each call gets a fresh `budget`. A summary that is `None` is that of no nodes.
+#[derive(Clone, Copy)]
+pub(crate) struct TypeBuilder<'p> {
+    pub program: &'p Program,
+    pub budget: &'p Budget<'p>,
+}
+
+fn read(types: &mut Types<'_>, classes: usize, summary: Option<&[u8]>) -> Result<Summary, DecodeError> {
+    match summary {
+        Some(bytes) => Summary::read(types, classes, &mut BitReader::new(bytes)),
+        None => Ok(Summary::empty(types)),
+    }
+}
+
+impl TypeBuilder<'_> {
+    /// The summary of one node, which is one class.
+    pub fn leaf(self, tests: &[bool]) -> Result<Vec<u8>, DecodeError> {
+        let budget = self.budget.fresh();
+        let mut types = Types::new(self.program, &budget);
+        Ok(Summary::of_node(&mut types, 0, tests, 0)?.written(&types, 1))
+    }
+
+    /// The summary of both `sides`, across the join that the rest describes as for [`JoinSpec::new`].
+    pub fn join(
+        self,
+        sides: [Option<&[u8]>; 2],
+        left: usize,
+        targets: Vec<Option<Class>>,
+        links: Vec<(Class, Class, Kinds)>,
+    ) -> Result<Vec<u8>, DecodeError> {
+        let budget = self.budget.fresh();
+        let (mut types, spec) = (Types::new(self.program, &budget), JoinSpec::new(left, targets, links));
+        let (left, right) = (read(&mut types, spec.sides[0], sides[0])?, read(&mut types, spec.sides[1], sides[1])?);
+        Ok(Summary::join(&mut types, &spec, &left, &right)?.written(&types, spec.joined()))
+    }
+
+    /// The value of the subject at `position`, on a part that has no links to the outside.
+    pub fn value(
+        self,
+        summary: Option<&[u8]>,
+        position: usize,
+        counters: &[Residual],
+    ) -> Result<Residual, DecodeError> {
+        let budget = self.budget.fresh();
+        let mut types = Types::new(self.program, &budget);
+        read(&mut types, 0, summary)?.value(&mut types, position, counters)
+    }
+}
