@@ -25,6 +25,7 @@
 //! |---|---|---|
 //! | is there a link? | [`adjacent`] | [`Scheme::Adjacency`] |
 //! | what is still connected? | [`connectivity`] | [`Scheme::Connectivity`] |
+//! | which nodes have lost their supply? | [`supply`] | [`Scheme::Connectivity`] |
 //! | how long is the shortest path? | [`distance`], [`distance_matrix`] | [`Scheme::Distance`] |
 //! | does a formula hold? | [`evaluate`] | [`Scheme::Formula`], and a [`Header`] |
 //!
@@ -75,16 +76,16 @@ mod simulator;
 #[doc(hidden)]
 pub mod service;
 
-pub use label::{Bundle, DecodeError, Label, Labeling, Scheme, from_text, to_text};
+pub use label::{Bundle, DecodeError, Label, Labeling, LinkLabel, Scheme, from_text, to_text};
 pub use scheme::adjacency::adjacent;
-pub use scheme::connectivity::{Connectivity, Membership, connectivity};
+pub use scheme::connectivity::{Connectivity, Membership, Supply, connectivity, supply};
 pub use scheme::distance::{distance, distance_matrix};
 pub use scheme::formula::{Answer, Arguments, Header, evaluate};
 pub use scheme::{Failures, LinkChange};
 #[cfg(feature = "build")]
 pub use {
     error::{Code, Error},
-    import::{FileFormat, ImportOptions},
+    import::{FileFormat, ImportOptions, Parallel},
     network::{LabelingOptions, Link, Network},
     question::what_if::WhatIf,
     scheme::formula::build::Cover,

@@ -63,7 +63,7 @@ impl Check {
 
     /// The value, with 1 for true; or with a free variable, that for each node. Each node gets a fresh `budget`.
     pub fn values(&self, budget: &Budget<'_>) -> Result<Vec<i64>, Error> {
-        let steps = DIRECT_STEPS.0 + DIRECT_STEPS.1 * (self.graph.node_count() + self.graph.links.len());
+        let steps = DIRECT_STEPS.0 + DIRECT_STEPS.1 * (self.graph.node_count() + self.graph.table.len());
         if let Some(values) = self.directly(&budget.with_steps(steps), budget)? {
             return Ok(values);
         }

@@ -2,7 +2,11 @@
 
 pub(crate) mod check;
 pub(crate) mod cut;
-pub(crate) mod outages;
+pub(crate) mod detours;
+pub(crate) mod harm;
+pub(crate) mod link_cut;
+pub(crate) mod ranking;
 pub(crate) mod solve;
+pub(crate) mod surviving;
 #[cfg(test)]
 mod tests;

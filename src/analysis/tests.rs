@@ -1,4 +1,3 @@
-use crate::budget::Budget;
 use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
@@ -7,19 +6,14 @@ use proptest::prelude::*;
 use super::check::Check;
 use super::cut::cut;
 use super::solve::{DOMINATING_SET, INDEPENDENT_SET, Solver, VERTEX_COVER};
-use crate::budget::{DEFAULT_STEPS, Progress};
+use crate::budget::{Budget, DEFAULT_STEPS, Progress};
 use crate::compiler::{Query, parse};
-use crate::graph::{Element, Graph, Neighbours};
+use crate::graph::Neighbours;
 use crate::logic::is_set;
 use crate::nodes::{Bfs, Node};
 use crate::structure::Topology;
 use crate::testing::brute_force::Surviving;
 use crate::testing::{self, Author, Outage, cases};
-
-fn without(graph: &Graph, outage: &Outage) -> Graph {
-    let links = outage.links.iter().map(|&[one, other]| Element::link(one, other));
-    graph.without(&Vec::from_iter(BTreeSet::from_iter(outage.nodes.iter().copied().map(Element::Node).chain(links))))
-}
 
 fn is_colourable(graph: &Neighbours, count: u32, colours: &[u32]) -> bool {
     let fits =
@@ -44,7 +38,7 @@ proptest! {
             outage.nodes.retain(|node| is_set(name) || !nodes.contains(node));
             scope.push((name, nodes));
         }
-        let (left, truth) = (without(&graph, &outage), Surviving::new(&graph, &outage.nodes, &outage.links));
+        let (left, truth) = (outage.applied(&graph), Surviving::new(&graph, &outage));
         let at = |name, node| truth.evaluate(&tree, &mut [scope.clone(), vec![(name, BTreeSet::from([node]))]].concat());
         let wanted = free.map_or_else(|| vec![at("", 0)], |name| left.ids().map(|id| at(name, id.parse().unwrap())).collect());
 
@@ -83,7 +77,7 @@ proptest! {
     fn each_optimum_is_that_of_brute_force(seed: u64, size in 1..14_usize) {
         let mut rng = Rng::with_seed(seed);
         let whole = testing::graph(&mut rng, size);
-        let left = if rng.bool() { without(&whole, &Outage::random(&mut rng, &whole)) } else { whole };
+        let left = if rng.bool() { Outage::random(&mut rng, &whole).applied(&whole) } else { whole };
         let (graph, solver) = (Neighbours::new(&left), Solver { budget: &Budget::default() });
         let (nodes, has) = (0..graph.node_count() as Node, |set: u32, node: Node| set >> node & 1 == 1);
         let independent = |set| left.linked_pairs().all(|[one, other]| !has(set, one) || !has(set, other));

@@ -2,7 +2,8 @@
 
 use super::Query;
 use super::syntax::Test;
-use crate::graph::{Attributes, Graph, LinkId, Neighbours};
+use crate::graph::{Attributes, Graph, Neighbours};
+use crate::label::LinkIndex;
 use crate::logic::{Facts, KindedLinks, Kinds};
 use crate::nodes::Node;
 
@@ -14,11 +15,13 @@ impl Facts {
         for (test, node) in passers(&query.node_tests, &graph.node_attributes) {
             passed[node * node_tests + test] = true;
         }
-        let mut outward = vec![Kinds::out(0); graph.links.len()];
-        for (test, link) in passers(&query.link_tests, &graph.link_attributes) {
-            outward[link] = outward[link].with(Kinds::out(1 + test));
+        // Two nodes have the kinds of all their parallel links.
+        let mut outward = query.link_kinds(graph);
+        for run in graph.table.runs().filter(|run| run.len() > 1) {
+            let run = &mut outward[run.start as usize..run.end as usize];
+            run.fill(run.iter().copied().fold(Kinds::default(), Kinds::with));
         }
-        let kinds = |link: Option<LinkId>| link.map_or(Kinds::default(), |link| outward[link as usize]);
+        let kinds = |link: Option<LinkIndex>| link.map_or(Kinds::default(), |link| outward[link as usize]);
         let neighbours = Neighbours::new(graph);
         let rows = (0..graph.node_count() as Node).map(|node| {
             neighbours.of(node).iter().map(|other| (other.node, kinds(other.out).with(kinds(other.back).reversed())))
@@ -40,6 +43,17 @@ impl Facts {
         let tests = |node| self.tests_of(node).iter().copied().chain([passes(node)]);
         let passed = (0..self.links.node_count() as Node).flat_map(tests).collect();
         Self { passed, node_tests: self.node_tests + 1, links: self.links }
+    }
+}
+
+impl Query {
+    /// For each link of `graph`, the kinds that lead out along it.
+    pub fn link_kinds(&self, graph: &Graph) -> Vec<Kinds> {
+        let mut kinds = vec![Kinds::out(0); graph.table.len()];
+        for (test, link) in passers(&self.link_tests, &graph.link_attributes) {
+            kinds[link] = kinds[link].with(Kinds::out(1 + test));
+        }
+        kinds
     }
 }
 

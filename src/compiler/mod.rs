@@ -6,6 +6,7 @@ mod facts;
 mod lexer;
 mod locality;
 mod parser;
+mod selector;
 mod simplify;
 pub(crate) mod syntax;
 
@@ -15,3 +16,4 @@ pub(crate) use locality::{Local, Obstacle};
 pub(crate) use parser::Bounds;
 #[cfg(test)]
 pub(crate) use parser::parse;
+pub(crate) use selector::Selector;

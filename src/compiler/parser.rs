@@ -275,6 +275,10 @@ impl<'a> Parser<'a> {
     }
 
     fn test(&mut self) -> Parsed<Test> {
+        Ok(Test { attribute: self.attribute()?, operator: self.comparison()?, constant: self.constant()? })
+    }
+
+    fn attribute(&mut self) -> Parsed<String> {
         let bracketed = self.skip("[");
         let attribute = match self.peek().clone() {
             Token::Word(name) => self.accept(name.to_owned())?,
@@ -284,13 +288,15 @@ impl<'a> Parser<'a> {
         if bracketed {
             self.expect("]")?;
         }
-        let operator = self.comparison()?;
-        let constant = match self.peek().clone() {
-            Token::Text(text) => self.accept(Constant::Text(text))?,
-            Token::Word(word @ ("true" | "false")) => self.accept(Constant::Truth(word == "true"))?,
-            _ => Constant::Number(self.number("a number, a text in quotes, `true` or `false`")?),
-        };
-        Ok(Test { attribute, operator, constant })
+        Ok(attribute)
+    }
+
+    fn constant(&mut self) -> Parsed<Constant> {
+        match self.peek().clone() {
+            Token::Text(text) => self.accept(Constant::Text(text)),
+            Token::Word(word @ ("true" | "false")) => self.accept(Constant::Truth(word == "true")),
+            _ => self.number("a number, a text in quotes, `true` or `false`").map(Constant::Number),
+        }
     }
 
     fn comparison(&mut self) -> Parsed<Operator> {
@@ -334,5 +340,6 @@ fn term(expression: Expression) -> Parsed<Expression> {
     Ok(expression)
 }
 
+mod selector;
 #[cfg(test)]
 mod tests;

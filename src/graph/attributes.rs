@@ -52,6 +52,21 @@ impl Value {
         }
     }
 
+    /// The members of a list: a JSON or Python array, or text with `;` between them. Any other value is its one member.
+    pub fn members(&self) -> Vec<Self> {
+        let Self::Text(text) = self else { return vec![self.clone()] };
+        if let Ok(items) = serde_json::from_str::<Vec<serde_json::Value>>(text) {
+            let member =
+                |item: &serde_json::Value| Self::from_text(&item.as_str().map_or_else(|| item.to_string(), Into::into));
+            return items.iter().filter(|item| !item.is_null()).map(member).collect();
+        }
+        let members = match text.trim().strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
+            Some(inside) => Vec::from_iter(inside.split([',', ';']).map(|member| member.trim().trim_matches('\''))),
+            None => text.split(';').map(str::trim).collect(),
+        };
+        members.into_iter().filter(|member| !member.is_empty()).map(Self::from_text).collect()
+    }
+
     pub fn text(&self) -> Cow<'_, str> {
         match self {
             Self::Number(number) => number.to_string().into(),
@@ -60,9 +75,14 @@ impl Value {
     }
 }
 
-/// For each attribute, the nodes or links that have it, with their values.
-///
-/// Parallel links act as one that has the values of them all, so an owner may come more than once.
+/// The node attributes that hold what people call a node, in any case and from the best.
+pub(crate) const NAME_ATTRIBUTES: [&str; 3] = ["name", "label", "title"];
+
+/// The nodes or links that have one attribute, with their values. Only in a graph that was stored with its parallel
+/// links merged may an owner come more than once.
+pub(crate) type Column = [(u32, Value)];
+
+/// The column of each attribute.
 #[derive(Debug, Default, PartialEq)]
 pub(crate) struct Attributes(pub BTreeMap<String, Vec<(u32, Value)>>);
 
@@ -75,13 +95,23 @@ impl Attributes {
         }
     }
 
-    pub fn column(&self, name: &str) -> Option<&[(u32, Value)]> {
+    pub fn column(&self, name: &str) -> Option<&Column> {
         self.0.get(name).map(Vec::as_slice)
+    }
+
+    /// The column of the first of `names` that is here, in any case.
+    pub fn any_of(&self, names: &[&str]) -> Option<&Column> {
+        let find = |name: &&str| self.0.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
+        names.iter().find_map(find).map(|(_, values)| values.as_slice())
     }
 
     /// The attributes' names, for the end of a message.
     pub fn listing(&self) -> String {
-        let names: Vec<String> = self.0.keys().map(|name| format!("`{name}`")).collect();
+        Self::listing_of(self.0.keys())
+    }
+
+    pub fn listing_of<'a>(names: impl IntoIterator<Item = &'a String>) -> String {
+        let names: Vec<String> = names.into_iter().map(|name| format!("`{name}`")).collect();
         if names.is_empty() { "there are none".to_owned() } else { format!("there are {}", names.join(", ")) }
     }
 }

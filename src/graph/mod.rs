@@ -1,18 +1,20 @@
-//! A network as its file gave it: ids, links, weights and attributes.
+//! A network as its file gave it: ids, links, weights, attributes and supply.
 
 mod attributes;
+mod directory;
 mod neighbours;
+mod supply;
 mod surviving;
 
 use std::sync::Arc;
 
-pub(crate) use attributes::{Attributes, Value, parse_number};
+pub(crate) use attributes::{Attributes, Column, NAME_ATTRIBUTES, Value, parse_number};
+pub(crate) use directory::{BundleDirectory, Directory, Kind, first_not};
 pub(crate) use neighbours::{Neighbour, Neighbours};
+pub(crate) use supply::{Loads, Supply};
 
+use crate::label::{LinkIndex, LinkTable};
 use crate::nodes::{Ids, Node};
-
-/// A link's position in [`Graph::links`].
-pub(crate) type LinkId = u32;
 
 /// A link between two different nodes. In an undirected graph it leads both ways.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,28 +24,17 @@ pub(crate) struct Link {
     pub weight: f64,
 }
 
-/// What can fail: a node, or the link between a lower node and a higher one, in both directions.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) enum Element {
-    Node(Node),
-    Link(Node, Node),
-}
-
-impl Element {
-    pub fn link(one: Node, other: Node) -> Self {
-        Self::Link(one.min(other), one.max(other))
-    }
-}
-
-/// A network, read as the service reads an upload.
+/// A network with all its links, parallel ones too.
 #[derive(Debug, PartialEq)]
 pub(crate) struct Graph {
-    pub(crate) ids: Arc<Ids>,
-    pub(crate) directed: bool,
-    /// Sorted by their ends, with no pair twice. Undirected links have `from < to`.
-    pub(crate) links: Vec<Link>,
-    pub(crate) node_attributes: Attributes,
-    pub(crate) link_attributes: Attributes,
+    pub ids: Arc<Ids>,
+    pub directed: bool,
+    pub table: Arc<LinkTable>,
+    /// For each link of the table.
+    pub weights: Vec<f64>,
+    pub node_attributes: Attributes,
+    pub link_attributes: Attributes,
+    pub supply: Supply,
 }
 
 impl Graph {
@@ -57,34 +48,41 @@ impl Graph {
         self.ids().zip(chosen).filter(|(_, chosen)| *chosen).map(|(id, _)| id.to_owned()).collect()
     }
 
-    fn link(&self, from: Node, to: Node) -> Option<&Link> {
-        let found = self.links.binary_search_by_key(&(from, to), |link| (link.from, link.to));
-        found.ok().map(|position| &self.links[position])
+    /// All links, sorted by their ends. An undirected one has `from < to`.
+    pub fn links(&self) -> impl ExactSizeIterator<Item = Link> {
+        self.table.ends.iter().zip(&self.weights).map(|(&[from, to], &weight)| Link { from, to, weight })
+    }
+
+    /// Of some `links`, the first that has the least weight.
+    fn lightest(&self, links: impl Iterator<Item = LinkIndex>) -> Option<LinkIndex> {
+        links.min_by(|&one, &other| self.weights[one as usize].total_cmp(&self.weights[other as usize]))
+    }
+
+    /// The links without those that run beside a lighter one.
+    pub fn lightest_links(&self) -> impl Iterator<Item = (LinkIndex, [Node; 2])> {
+        self.table.runs().filter_map(|run| self.lightest(run)).map(|link| (link, self.table.ends[link as usize]))
     }
 
     /// Whether a link leads either way.
-    pub(crate) fn are_linked(&self, one: Node, other: Node) -> bool {
-        self.link(one, other).or_else(|| self.link(other, one)).is_some()
+    pub fn are_linked(&self, one: Node, other: Node) -> bool {
+        [[one, other], [other, one]].into_iter().any(|ends| !self.table.with_ends(ends).is_empty())
     }
 
-    /// The ends of each link, with two opposite ones as one.
-    pub(crate) fn linked_pairs(&self) -> impl Iterator<Item = [Node; 2]> {
-        let links = self.links.iter().filter(|link| link.from < link.to || self.weight_back(link).is_none());
-        links.map(|link| [link.from, link.to])
+    /// Each two nodes that have a link, once.
+    pub fn linked_pairs(&self) -> impl Iterator<Item = [Node; 2]> {
+        let pairs = self.lightest_links().map(|(_, ends)| ends);
+        pairs.filter(|&[from, to]| from < to || self.table.with_ends([to, from]).is_empty())
     }
 
-    /// The weight of the link that leads against `link`, if the file has one.
-    fn weight_back(&self, link: &Link) -> Option<f64> {
-        self.link(link.to, link.from).map(|link| link.weight)
-    }
-
-    /// Whether every link can be travelled back at the same weight.
-    pub(crate) fn is_symmetric(&self) -> bool {
-        !self.directed || self.links.iter().all(|link| self.weight_back(link) == Some(link.weight))
+    /// Whether the least weight between two nodes is the same in both directions.
+    pub fn is_symmetric(&self) -> bool {
+        let weight = |link: LinkIndex| self.weights[link as usize];
+        let back = |[from, to]: [Node; 2]| self.lightest(self.table.with_ends([to, from])).map(weight);
+        !self.directed || self.lightest_links().all(|(link, ends)| back(ends) == Some(weight(link)))
     }
 
     /// A bound on the nodes within so many hops of any node, from the highest degree.
-    pub(crate) fn ball_bound(&self) -> impl Fn(u32) -> u64 + use<> {
+    pub fn ball_bound(&self) -> impl Fn(u32) -> u64 + use<> {
         let mut degrees = vec![0_u64; self.node_count()];
         self.linked_pairs().flatten().for_each(|end| degrees[end as usize] += 1);
         let (nodes, degree) = (degrees.len() as u64, degrees.into_iter().max().unwrap_or(0));
@@ -95,7 +93,16 @@ impl Graph {
         }
     }
 
-    pub(crate) fn node_count(&self) -> usize {
+    /// What people call each node, where the graph says so beside its id.
+    pub fn names(&self) -> Vec<Option<&Value>> {
+        let mut names = vec![None; self.node_count()];
+        for (node, name) in self.node_attributes.any_of(&NAME_ATTRIBUTES).unwrap_or_default() {
+            names[*node as usize] = Some(name);
+        }
+        names
+    }
+
+    pub fn node_count(&self) -> usize {
         self.ids.len()
     }
 }

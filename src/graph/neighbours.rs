@@ -1,16 +1,17 @@
 //! Each node's neighbours, whichever way the links lead, in one flat array.
 
-use super::{Graph, LinkId};
+use super::Graph;
+use crate::label::LinkIndex;
 use crate::nodes::Node;
 
-/// A node at the other end of one link, or of two opposite ones.
+/// A node at the other end of some links.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Neighbour {
     pub node: Node,
-    /// The link that leads to the neighbour.
-    pub out: Option<LinkId>,
-    /// The link that leads back.
-    pub back: Option<LinkId>,
+    /// The lightest link that leads to the neighbour.
+    pub out: Option<LinkIndex>,
+    /// The lightest link that leads back.
+    pub back: Option<LinkIndex>,
 }
 
 /// The neighbours of each node, in rising order.
@@ -26,9 +27,9 @@ impl Neighbours {
 
     /// The neighbours in `graph` when each node goes by its `number`, which is a permutation.
     pub fn renumbered(graph: &Graph, number: impl Fn(Node) -> Node) -> Self {
-        let mut ends = Vec::with_capacity(2 * graph.links.len());
-        for (id, link) in (0..).zip(&graph.links) {
-            let (from, to, reverse) = (number(link.from), number(link.to), (!graph.directed).then_some(id));
+        let mut ends = Vec::with_capacity(2 * graph.table.len());
+        for (id, [from, to]) in graph.lightest_links() {
+            let (from, to, reverse) = (number(from), number(to), (!graph.directed).then_some(id));
             ends.push((from, Neighbour { node: to, out: Some(id), back: reverse }));
             ends.push((to, Neighbour { node: from, out: reverse, back: Some(id) }));
         }

@@ -1,39 +1,31 @@
-//! The graph without what has failed.
+//! A copy of a graph without some of its nodes and links.
 
-use super::{Attributes, Element, Graph, Link};
-use crate::label::DecodeError;
+use super::{Attributes, Graph, Supply};
+use crate::label::{LinkIds, LinkTable};
 use crate::nodes::{Ids, Node};
-use crate::scheme::Differences;
 
 impl Graph {
-    /// The `failed` nodes and links, sorted and each once.
-    pub(crate) fn elements(&self, failed: &Differences<Node>) -> Result<Vec<Element>, DecodeError> {
-        if let Some(position) = failed.pairs.iter().position(|&[one, other]| !self.are_linked(one, other)) {
-            return Err(DecodeError::UnknownLink(position));
-        }
-        let links = failed.pairs.iter().map(|&[one, other]| Element::link(one, other));
-        let mut elements = Vec::from_iter(failed.nodes.iter().copied().map(Element::Node).chain(links));
-        elements.sort_unstable();
-        elements.dedup();
-        Ok(elements)
-    }
-
-    /// A copy without the sorted `failed`. What is left keeps its ids and its order. Takes about linear time.
-    pub(crate) fn without(&self, failed: &[Element]) -> Self {
-        let (survives, mut ids) = (|element| failed.binary_search(&element).is_err(), Ids::default());
-        let place = |(node, id): (Node, &str)| survives(Element::Node(node)).then(|| ids.intern(id));
-        let nodes = Vec::from_iter((0..).zip(self.ids()).map(place));
-        let mut links = Vec::new();
-        let places = Vec::from_iter(self.links.iter().map(|&Link { from, to, weight }| {
-            let link = Link { from: nodes[from as usize]?, to: nodes[to as usize]?, weight };
-            survives(Element::link(from, to)).then(|| links.push(link)).map(|()| links.len() as u32 - 1)
+    /// The nodes that are `live`, and those links between them that are `kept`, with their attributes and in their order.
+    /// It has no supply, and its links have lost their own ids. Takes about linear time.
+    pub fn retaining(&self, live: &[bool], kept: &[bool]) -> Self {
+        let mut ids = Ids::default();
+        let nodes = Vec::from_iter(self.ids().zip(live).map(|(id, live)| live.then(|| ids.intern(id))));
+        let (mut ends, mut rows, mut weights) = (Vec::new(), Vec::new(), Vec::new());
+        let links = Vec::from_iter(self.links().zip(&self.table.rows).zip(kept).map(|((link, &row), &kept)| {
+            let [from, to]: [Option<Node>; 2] = [link.from, link.to].map(|end| nodes[end as usize].filter(|_| kept));
+            ends.push([from?, to?]);
+            rows.push(row);
+            weights.push(link.weight);
+            Some(rows.len() as u32 - 1)
         }));
         Self {
             ids: ids.into(),
             directed: self.directed,
-            links,
+            table: LinkTable::new(self.directed, ends, rows, LinkIds::Rows).into(),
+            weights,
             node_attributes: moved(&self.node_attributes, &nodes),
-            link_attributes: moved(&self.link_attributes, &places),
+            link_attributes: moved(&self.link_attributes, &links),
+            supply: Supply::default(),
         }
     }
 }

@@ -1,6 +1,8 @@
 //! A MATPOWER case: its buses, and the branches in service. The file is read, and never run.
 
-use super::builder::{GraphBuilder, Offset, Read};
+use std::collections::BTreeMap;
+
+use super::builder::{GraphBuilder, Offset, Read, UsualSupply};
 use crate::error::Error;
 use crate::graph::Value;
 
@@ -10,6 +12,10 @@ const BRANCH: [&str; 8] = ["r", "x", "b", "rateA", "rateB", "rateC", "ratio", "a
 
 /// The column that is 0 for a branch out of service.
 const STATUS: usize = 10;
+
+/// A generator's columns for whether it is in service, and for the most power that it gives.
+const GENERATOR_STATUS: usize = 7;
+const PMAX: usize = 8;
 
 /// The type of a bus that is out of service, and so are its branches.
 const ISOLATED: f64 = 4.0;
@@ -97,6 +103,10 @@ pub(super) fn read(builder: &mut GraphBuilder<'_>) -> Read {
         }
     }
 
+    read_generators(builder, buses.len())?;
+    builder.supply =
+        UsualSupply { sources: Some("Pmax > 0"), load: buses.iter().any(|(_, row)| row.len() > 2).then_some("Pd") };
+
     let mut idle = Vec::new();
     for (at, row) in matrix(builder, "branch", STATUS + 1)? {
         let ends = [builder.node(at, row[0])?, builder.node(at, row[1])?];
@@ -104,6 +114,7 @@ pub(super) fn read(builder: &mut GraphBuilder<'_>) -> Read {
             row[STATUS].parse().map_err(|_| builder.error(at, format!("`{}` is not a status", row[STATUS])))?;
         if status == 0.0 || ends.iter().any(|&bus| is_isolated.get(bus as usize) == Some(&true)) {
             idle.push(at);
+            builder.leave_out_link();
             continue;
         }
         builder.link(at, ends, None)?;
@@ -123,4 +134,26 @@ pub(super) fn read(builder: &mut GraphBuilder<'_>) -> Read {
     builder.warn_of(&changes, "code that changes the buses or branches was not run");
     builder.warn_of(&direct_current, "DC lines were left out");
     Ok(())
+}
+
+/// Gives each of the first so many `buses` the attribute `Pmax`, if it has generators in service that can give power.
+fn read_generators(builder: &mut GraphBuilder<'_>, buses: usize) -> Read {
+    let rows = if array(builder, "gen")?.is_some() { matrix(builder, "gen", PMAX + 1)? } else { Vec::new() };
+    let mut capacities = BTreeMap::new();
+    for (at, row) in rows {
+        let number = |column: usize| {
+            let number = row[column].parse::<f64>().ok().filter(|number| !number.is_nan());
+            number.ok_or_else(|| builder.error(at, format!("`{}` is not a number", row[column])))
+        };
+        let (is_running, capacity, bus) = (number(GENERATOR_STATUS)? > 0.0, number(PMAX)?, builder.node(at, row[0])?);
+        if bus as usize >= buses {
+            return Err(builder.error(at, format!("a generator is at the bus `{}`, which the case lacks", row[0])));
+        }
+        if is_running && capacity > 0.0 {
+            *capacities.entry(bus).or_insert(0.0) += capacity;
+        }
+    }
+    capacities
+        .into_iter()
+        .try_for_each(|(bus, capacity)| builder.node_attribute(bus, "Pmax", Value::Number(capacity.min(f64::MAX))))
 }

@@ -28,7 +28,7 @@ use std::collections::BTreeMap;
 
 use builder::{GraphBuilder, Read};
 use options::Weight;
-pub use options::{FileFormat, ImportOptions};
+pub use options::{FileFormat, ImportOptions, Parallel};
 pub(crate) use text::MaxUnpacked;
 use workbook::Workbook;
 
@@ -135,7 +135,8 @@ pub(crate) fn from_links<S: AsRef<str>>(
     links: impl IntoIterator<Item = (S, S, f64)>,
     directed: bool,
 ) -> Read<Imported> {
-    let options = ImportOptions { directed: Some(directed), ..ImportOptions::default() };
+    let options =
+        ImportOptions { directed: Some(directed), parallel: Some(Parallel::Keep), ..ImportOptions::default() };
     let mut builder = GraphBuilder::new("", usize::MAX, &options);
     for (from, to, weight) in links {
         let ends = [builder.node(0, from.as_ref())?, builder.node(0, to.as_ref())?];

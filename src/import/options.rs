@@ -32,8 +32,31 @@ pub struct ImportOptions {
     pub node_id: Option<String>,
     /// A workbook's sheet of links.
     pub sheet: Option<String>,
+    /// The link attribute that holds each link's id. By default `id`, `link_id` or `line_id` if every link has its own;
+    /// else a link's id is its place in the file, from 1.
+    pub link_id: Option<String>,
+    /// Whether two rows with opposite ends are two parallel links (`keep`) or one (`merge`). By default they are one
+    /// only if an undirected file lists every link once each way.
+    #[param(inline)]
+    pub parallel: Option<Parallel>,
+    /// A test that picks the nodes that supply the rest, such as `role = "plant"`. For MATPOWER, by default the buses
+    /// that have a generator in service with `Pmax` above 0.
+    pub sources: Option<String>,
+    /// The numeric node attribute that holds loads. By default each node has 1; for MATPOWER it is `Pd`.
+    pub load: Option<String>,
     #[serde(skip)]
     pub(crate) max_unpacked: MaxUnpacked,
+}
+
+/// What to make of two rows of an undirected file that have the same ends in opposite orders.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Parallel {
+    /// They are two parallel links.
+    Keep,
+    /// They are one link, with the id and attributes of the first and the lesser weight.
+    Merge,
 }
 
 /// Which link attribute holds the weights.

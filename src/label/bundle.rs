@@ -1,4 +1,4 @@
-//! One file with a graph's ids and whole labelings.
+//! One file with the ids of a graph's nodes and links, and whole labelings.
 
 use std::sync::Arc;
 
@@ -6,17 +6,20 @@ use super::bytes::ByteReader;
 use super::error::{DecodeError, require};
 use super::frame::checked;
 use super::labeling::Labeling;
+use super::link_table::LinkTable;
 use crate::nodes::Ids;
 
 pub(super) const MAGIC: &[u8] = b"LACUNA";
 
-/// The version of the file around the labelings, each of which has a version of its own.
-pub(super) const VERSION: u8 = 1;
+/// The version of the file around the labelings, each of which has a version of its own. Version 2 has the
+/// table of links after the ids; an empty one stands for none.
+pub(super) const VERSION: u8 = 2;
 
 /// The labelings in an exported `.lacuna` file.
 #[derive(Debug)]
 pub struct Bundle {
     pub(crate) ids: Arc<Ids>,
+    pub(crate) links: Option<Arc<LinkTable>>,
     pub(crate) labelings: Vec<(String, Labeling)>,
 }
 
@@ -32,15 +35,15 @@ impl Bundle {
         if !(1..=VERSION).contains(&version) {
             return Err(DecodeError::UnknownVersion(version));
         }
-        let mut ids = Ids::default();
-        for node in 0..reader.count()? {
-            require(ids.intern(reader.text()?) as usize == node, "an id stands in it twice")?;
-        }
-        let ids = Arc::new(ids);
+        let ids = Arc::new(reader.count().and_then(|count| reader.ids(count))?);
+        let links = Some(if version > 1 { reader.slice()? } else { &[] }).filter(|bytes| !bytes.is_empty());
+        let links = links.map(|bytes| LinkTable::from_bytes(bytes, ids.len()).map(Arc::new)).transpose()?;
         let labelings = (0..reader.count()?)
-            .map(|_| Ok((reader.text()?.to_owned(), Labeling::from_bytes(reader.slice()?, ids.clone())?)))
+            .map(|_| {
+                Ok((reader.text()?.to_owned(), Labeling::from_bytes(reader.slice()?, ids.clone(), links.clone())?))
+            })
             .collect::<Result<_, DecodeError>>()?;
-        Ok(Self { ids, labelings })
+        Ok(Self { ids, links, labelings })
     }
 
     /// Each labeling with its name. The service exports one to a bundle, and `lacuna label` writes several.

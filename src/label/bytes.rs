@@ -1,6 +1,7 @@
 //! Byte-aligned fields: LEB128 numbers, and slices that follow their length.
 
 use super::error::{DecodeError, require};
+use crate::nodes::Ids;
 
 const CUT_OFF: &str = "a field runs past the end";
 
@@ -38,6 +39,15 @@ impl<'a> ByteReader<'a> {
         let (slice, rest) = self.0.split_at(length);
         self.0 = rest;
         Ok(slice)
+    }
+
+    /// So many distinct ids.
+    pub fn ids(&mut self, count: usize) -> Result<Ids, DecodeError> {
+        let mut ids = Ids::default();
+        for position in 0..count {
+            require(ids.intern(self.text()?) as usize == position, "an id stands in it twice")?;
+        }
+        Ok(ids)
     }
 
     pub fn text(&mut self) -> Result<&'a str, DecodeError> {

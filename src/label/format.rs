@@ -22,7 +22,8 @@ impl Scheme {
     /// The version of this scheme's format that a build writes. Its decoder reads that one and all before it.
     pub(crate) fn newest(self) -> Format {
         let version = match self {
-            Self::Adjacency | Self::Connectivity | Self::Distance | Self::Formula => 1,
+            Self::Adjacency | Self::Distance | Self::Formula => 1,
+            Self::Connectivity => 2,
         };
         Format { scheme: self, version }
     }

@@ -22,6 +22,8 @@ pub(crate) type Fingerprint = [u8; 5];
 pub(crate) enum Kind {
     /// A node's label. Its four bits are its scheme's number.
     Node,
+    /// A link's label. Its four bits are 8 more than its scheme's number.
+    Link,
     /// A formula's header. Its four bits are 0.
     Header,
 }
@@ -40,6 +42,7 @@ impl<'a> Frame<'a> {
         let ([first, fingerprint @ ..], body) = checked(bytes)?.split_first_chunk::<6>().ok_or(short)?;
         let (kind, code) = match first & 0xf {
             0 => (Kind::Header, Scheme::Formula as u8),
+            code @ 8.. => (Kind::Link, code - 8),
             code => (Kind::Node, code),
         };
         Ok(Self { kind, format: Format::new(code, first >> 4)?, fingerprint: *fingerprint, body })
@@ -49,6 +52,7 @@ impl<'a> Frame<'a> {
         let mut bytes = Vec::with_capacity(FRAME_BYTES + self.body.len());
         let kind = match self.kind {
             Kind::Node => self.format.scheme as u8,
+            Kind::Link => self.format.scheme as u8 + 8,
             Kind::Header => 0,
         };
         bytes.push(self.format.version << 4 | kind);

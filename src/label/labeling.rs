@@ -1,11 +1,14 @@
 //! The labels of all nodes, with each piece held once.
 
+use std::convert::Infallible;
 use std::sync::Arc;
 
 use super::bytes::ByteReader;
 use super::error::{DecodeError, require};
 use super::format::{Format, Scheme};
 use super::frame::{Fingerprint, Frame, Kind};
+use super::link_label::{LinkLabel, LinkValues};
+use super::link_table::{LinkIndex, LinkTable};
 use super::pieces::{Path, PieceTree, Slices, Step};
 use super::view::{Label, Storage};
 use crate::nodes::{Ids, Node};
@@ -22,6 +25,9 @@ pub struct Labeling {
     /// For each node, the paths that its label holds, and the bytes that are its own.
     pub(super) paths: Slices<Path>,
     pub(super) owns: Slices<u8>,
+    /// `None` in a bundle of version 1.
+    pub(crate) links: Option<Arc<LinkTable>>,
+    pub(crate) link_values: LinkValues,
 }
 
 impl Labeling {
@@ -40,6 +46,29 @@ impl Labeling {
         self.ids.node(id).map(|node| self.label_of(node))
     }
 
+    /// The label of the link `id`, if there is such a link. A bundle that an earlier release wrote has none.
+    ///
+    /// ```
+    /// use lacuna::{Failures, Network, Scheme};
+    ///
+    /// let mut network = Network::from_links([("a", "b", 10.0), ("a", "b", 15.0)], false)?;
+    /// network.build([Scheme::Distance])?;
+    /// let labeling = network.labeling("distance")?;
+    /// let [a, b] = ["a", "b"].map(|id| labeling.label(id).unwrap());
+    /// let failures = Failures::new().single_link(labeling.link_label("1").unwrap());
+    /// assert_eq!(lacuna::distance(&a, &b, &failures, &[]), Ok(Some(15.0)));
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
+    pub fn link_label(&self, id: &str) -> Option<LinkLabel<'_>> {
+        self.link_label_of(self.links.as_ref()?.find(id)?)
+    }
+
+    pub(crate) fn link_label_of(&self, link: LinkIndex) -> Option<LinkLabel<'_>> {
+        let (links, label) = (self.links.as_ref()?, |node| Ok::<_, Infallible>(self.label_of(node)));
+        let ends = (links.ends[link as usize], links.directed);
+        LinkLabel::new(link, ends, &self.link_values, label, |ends| Ok(links.with_ends(ends))).ok()
+    }
+
     /// The bytes of a formula labeling's [`Header`](crate::Header).
     pub fn header(&self) -> Option<Vec<u8>> {
         let frame =
@@ -52,8 +81,8 @@ impl Labeling {
         Label { format: self.format, fingerprint: self.fingerprint, storage, own: self.owns.get(node as usize) }
     }
 
-    /// Reads what `to_bytes` wrote for a graph with these `ids`.
-    pub(crate) fn from_bytes(bytes: &[u8], ids: Arc<Ids>) -> Result<Self, DecodeError> {
+    /// Reads what `to_bytes` wrote for a graph with these `ids` and `links`.
+    pub(crate) fn from_bytes(bytes: &[u8], ids: Arc<Ids>, links: Option<Arc<LinkTable>>) -> Result<Self, DecodeError> {
         const DANGLING: &str = "it names a piece that it does not hold";
         let mut reader = ByteReader(bytes);
         let [format, fingerprint @ ..] = reader.array::<6>()?;
@@ -79,7 +108,22 @@ impl Labeling {
             paths.push(own_paths.into_iter().map(|path| path as Path));
             owns.push(reader.slice()?.iter().copied());
         }
+        // Only a graph with parallel links has more.
+        let mut link_values = LinkValues::default();
+        for _ in 0..if reader.0.is_empty() { 0 } else { reader.count()? } {
+            link_values.0.push((reader.number()? as u32, u64::from_le_bytes(reader.array()?)));
+        }
         require(reader.0.is_empty(), "it has more labels than nodes")?;
-        Ok(Self { ids, format, fingerprint, header, tree: PieceTree::new(pieces, steps), paths, owns })
+        Ok(Self {
+            ids,
+            format,
+            fingerprint,
+            header,
+            tree: PieceTree::new(pieces, steps),
+            paths,
+            owns,
+            links,
+            link_values,
+        })
     }
 }

@@ -12,6 +12,8 @@ mod error;
 mod format;
 mod frame;
 mod labeling;
+mod link_label;
+mod link_table;
 mod pieces;
 mod view;
 
@@ -25,6 +27,9 @@ pub use format::Scheme;
 pub(crate) use frame::{FRAME_BYTES, Fingerprint, Frame, Kind};
 pub use frame::{from_text, to_text};
 pub use labeling::Labeling;
+pub use link_label::LinkLabel;
+pub(crate) use link_label::LinkValues;
+pub(crate) use link_table::{BACK, LinkIds, LinkIndex, LinkTable, Row};
 pub(crate) use pieces::{Piece, Pieces};
 pub use view::Label;
 pub(crate) use view::Loaded;

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::bytes::{ByteReader, put_number, put_slice};
-use super::error::DecodeError;
+use super::error::{DecodeError, require};
 use super::format::{Format, Scheme};
 use super::frame::{Fingerprint, Frame, Kind};
 use super::pieces::{Path, Piece, PieceTree, Pieces};
@@ -25,6 +25,12 @@ pub struct Label<'a> {
 pub(super) enum Storage<'a> {
     /// So many, each after its length.
     Bytes(usize, &'a [u8]),
+    /// So many of the `second` end of a [link](super::link_label), which shares some with the `first`.
+    Sharing {
+        count: usize,
+        second: &'a [u8],
+        first: &'a [u8],
+    },
     Stored(&'a PieceTree, &'a [Path]),
 }
 
@@ -35,9 +41,8 @@ impl<'a> Label<'a> {
     /// [`DecodeError::Damaged`] or [`DecodeError::UnknownVersion`].
     pub fn parse(bytes: &'a [u8]) -> Result<Self, DecodeError> {
         let frame = Frame::open(bytes)?;
-        if frame.kind == Kind::Header {
-            return Err(DecodeError::Damaged("it is a header, where a label is needed"));
-        }
+        require(frame.kind != Kind::Header, "it is a header, where a label is needed")?;
+        require(frame.kind != Kind::Link, "it is a link's label, where a node's is needed")?;
         let mut body = ByteReader(frame.body);
         let (count, pieces) = (body.count()?, body.0);
         (0..count).try_for_each(|_| body.slice().map(drop))?;
@@ -74,6 +79,14 @@ impl<'a> Label<'a> {
             Storage::Bytes(count, bytes) => {
                 let mut reader = ByteReader(bytes);
                 let all = (0..count).map_while(|_| reader.slice().ok());
+                pieces.extend(all.skip(count.saturating_sub(most)).map(|bytes| Piece { bytes, cache_entry: None }));
+            }
+            Storage::Sharing { count, second, first } => {
+                let (mut second, mut first) = (ByteReader(second), ByteReader(first));
+                let all = (0..count).map_while(|_| match second.number().ok()? {
+                    0 => second.slice().ok(),
+                    moved => (0..moved).map_while(|_| first.slice().ok()).last(),
+                });
                 pieces.extend(all.skip(count.saturating_sub(most)).map(|bytes| Piece { bytes, cache_entry: None }));
             }
             Storage::Stored(tree, paths) => {

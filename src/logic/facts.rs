@@ -70,9 +70,4 @@ impl Facts {
     pub fn tests_of(&self, node: Node) -> &[bool] {
         &self.passed[node as usize * self.node_tests..][..self.node_tests]
     }
-
-    /// The same nodes, with only the links whose ends are `kept` together.
-    pub fn retaining(&self, kept: impl Fn(Node, Node) -> bool + Copy) -> Self {
-        Self { links: self.links.retaining(kept), node_tests: self.node_tests, passed: self.passed.clone() }
-    }
 }

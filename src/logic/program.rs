@@ -31,7 +31,7 @@ pub(crate) fn is_set(name: &str) -> bool {
 pub(crate) struct Kinds(pub u64);
 
 impl Kinds {
-    const OUT_BITS: u64 = 0x5555_5555_5555_5555;
+    pub const OUT_BITS: u64 = 0x5555_5555_5555_5555;
 
     pub fn out(kind: usize) -> Self {
         Self(1 << (2 * kind))

@@ -126,9 +126,10 @@ impl<'a> Labeler<'a> {
 
     pub fn label(&mut self, options: &LabelingOptions, progress: &Progress) -> Result<Labels, Error> {
         let job = Job::new(self.graph, options.max_label_bytes, progress);
-        let (labeling, stats) = match (options.check(self.graph)?, options.scheme) {
+        let query = options.check(self.graph)?;
+        let (labeling, stats) = match (&query, options.scheme) {
             (Some(query), _) => {
-                let (labeling, stats) = formula::build::build(job, &query, options.formula_options())?;
+                let (labeling, stats) = formula::build::build(job, query, options.formula_options())?;
                 (labeling, BuildStats { width: stats.width, cover_stats: Some(stats) })
             }
             (None, Scheme::Adjacency) => (adjacency::build::build(job)?, BuildStats::default()),
@@ -142,7 +143,7 @@ impl<'a> Labeler<'a> {
                 (build(job, hierarchy)?, BuildStats { width: Some(hierarchy.width()), cover_stats: None })
             }
         };
-        Labels::new(labeling, stats)
+        Labels::new(job.with_links(labeling, query.as_ref()), stats)
     }
 }
 

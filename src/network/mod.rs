@@ -1,24 +1,23 @@
 //! A graph with its labelings. Every question by id goes through here, whether from Rust, HTTP or the command line.
 
 mod atomic_file;
-mod export;
 mod labeler;
 mod labels;
 
+use std::borrow::Cow;
 use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
 pub(crate) use atomic_file::AtomicFile;
 use atomic_file::file_error;
-pub(crate) use export::{Export, ExportFormat, NodeLabel};
 pub use labeler::LabelingOptions;
 pub(crate) use labeler::{BuildStats, Labeler, thread_pool};
-pub(crate) use labels::Labels;
+pub(crate) use labels::{BundleCursor, CHUNK_BYTES, Labels};
 
 use crate::budget::Progress;
 use crate::error::{Code, Error};
-use crate::graph::Graph;
+use crate::graph::{BundleDirectory, Directory, Graph};
 use crate::import::{self, ImportOptions, Imported};
 use crate::label::build::BundleWriter;
 use crate::label::{Bundle, Labeling, Scheme};
@@ -32,6 +31,8 @@ use crate::question::{Context, Limits, Question};
 pub struct Network {
     /// Or why there is none.
     graph: Result<Arc<Graph>, Error>,
+    /// Or why there is none.
+    directory: Result<Arc<dyn Directory>, Error>,
     pub(crate) ids: Arc<Ids>,
     /// By name, in the order in which they were added.
     pub(crate) labelings: Vec<(String, Arc<Labels>)>,
@@ -42,6 +43,8 @@ pub struct Network {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Link<'a> {
+    /// The file's own id for it, or else its place in the file from 1.
+    pub id: Cow<'a, str>,
     /// The id of the node that it starts at.
     pub from: &'a str,
     /// The id of the node that it ends at.
@@ -88,14 +91,19 @@ impl Network {
         if nodes.is_some() || *options != ImportOptions::default() {
             return Err(Error::bad_argument("this is a bundle, so the options for reading a graph do not apply"));
         }
-        let Bundle { ids, labelings } = Bundle::parse(file).map_err(Error::bad_graph)?;
+        let Bundle { ids, links, labelings } = Bundle::parse(file).map_err(Error::bad_graph)?;
         let labels = |(name, labeling)| Ok((name, Labels::new(labeling, BuildStats::default())?.into()));
         let labelings = labelings.into_iter().map(labels).collect::<Result<_, Error>>()?;
-        let graph = Err(Error::bad_argument("this needs the graph's own file, and a bundle holds only labels"));
-        Ok(Self { graph, ids, labelings, warnings: Vec::new() })
+        let directory =
+            links.map(|links| Arc::new(BundleDirectory { ids: ids.clone(), links }) as _).ok_or_else(|| {
+                Error::bad_argument(
+                    "this bundle was written by an earlier release, and has no ids of links; build it again",
+                )
+            });
+        Ok(Self { graph: Err(BundleDirectory::lacks_graph()), directory, ids, labelings, warnings: Vec::new() })
     }
 
-    /// The graph of `links`, each of which is the ids of two nodes and a weight.
+    /// The graph of `links`, each of which is the ids of two nodes and a weight. A link's id is its place in the list, from 1.
     ///
     /// ```
     /// let network = lacuna::Network::from_links([("a", "b", 2.0), ("b", "c", 0.5)], false)?;
@@ -118,7 +126,13 @@ impl Network {
 
     pub(crate) fn new(graph: Result<Arc<Graph>, Error>, labelings: Vec<(String, Arc<Labels>)>) -> Self {
         let ids = graph.as_ref().map(|graph| graph.ids.clone()).unwrap_or_default();
-        Self { graph, ids, labelings, warnings: Vec::new() }
+        let directory = graph.clone().map(|graph| graph as _);
+        Self { graph, directory, ids, labelings, warnings: Vec::new() }
+    }
+
+    /// This network, which has no graph, with the `directory` of one.
+    pub(crate) fn with_directory(self, directory: Result<Arc<dyn Directory>, Error>) -> Self {
+        Self { directory, ..self }
     }
 
     /// What was passed over or guessed when the file was read.
@@ -143,7 +157,7 @@ impl Network {
         self.ids.iter()
     }
 
-    /// All links, ordered by their ends.
+    /// All links, parallel ones too, ordered by their ends.
     ///
     /// ```
     /// let network = lacuna::Network::from_links([("a", "b", 2.0), ("b", "c", 0.5)], false)?;
@@ -154,11 +168,10 @@ impl Network {
     /// # Errors
     /// If the network was read from a bundle.
     pub fn links(&self) -> Result<impl ExactSizeIterator<Item = Link<'_>>, Error> {
-        let id = |node| self.ids.id(node);
-        Ok(self.graph()?.links.iter().map(move |link| Link {
-            from: id(link.from),
-            to: id(link.to),
-            weight: link.weight,
+        let graph = self.graph()?;
+        Ok((0..graph.table.len() as u32).zip(graph.links()).map(|(index, link)| {
+            let [from, to] = [link.from, link.to].map(|end| self.ids.id(end));
+            Link { id: graph.table.id(index), from, to, weight: link.weight }
         }))
     }
 
@@ -278,7 +291,7 @@ impl Network {
         let (path, mut writer) = (path.as_ref(), BundleWriter::default());
         let labelings = self.labelings.iter().map(|(name, labels)| Ok((name.as_str(), labels.in_memory()?)));
         let (labelings, mut out) = (labelings.collect::<Result<Vec<_>, Error>>()?, AtomicFile::create(path)?);
-        let chunks = std::iter::repeat_with(|| writer.chunk(&self.ids, &labelings, export::CHUNK_BYTES));
+        let chunks = std::iter::repeat_with(|| writer.chunk(&self.ids, &labelings, CHUNK_BYTES));
         let written = chunks.take_while(|chunk| !chunk.is_empty()).try_for_each(|chunk| out.file.write_all(&chunk));
         written.map_err(|error| file_error("write", path, &error))?;
         out.finish().map(drop)
@@ -288,14 +301,18 @@ impl Network {
         self.graph.as_deref().map_err(Error::clone)
     }
 
+    pub(crate) fn directory(&self) -> Result<&dyn Directory, Error> {
+        self.directory.as_deref().map_err(Error::clone)
+    }
+
     /// The labeling `name`. A scheme's name also finds that scheme's labeling under another name, as a bundle may have it.
     pub(crate) fn labels(&self, name: &str) -> Result<&Labels, Error> {
         let all = || self.labelings.iter();
         let usual = || all().find(|(_, labels)| labels.scheme() != Scheme::Formula && labels.scheme().name() == name);
         all().find(|(known, _)| known == name).or_else(usual).map(|(_, labels)| labels.as_ref()).ok_or_else(|| {
             let names = Vec::from_iter(all().map(|(name, _)| name.as_str())).join("`, `");
-            let others = if names.is_empty() { "none is built".to_owned() } else { format!("there is `{names}`") };
-            Error::new(Code::NotFound, format_args!("there is no labeling `{name}`; {others}"))
+            let others = if names.is_empty() { "none is built".to_owned() } else { format!("it has `{names}`") };
+            Error::new(Code::NotFound, format_args!("the network has no labeling `{name}`; {others}"))
         })
     }
 }

@@ -47,7 +47,7 @@ impl AdjacencyQuestion {
 impl Question for AdjacencyQuestion {
     type Reply = AdjacencyReply;
 
-    fn labeling(&self) -> Option<&str> {
+    fn labeling(&self, _: bool) -> Option<&str> {
         Some("adjacency")
     }
 
@@ -56,10 +56,10 @@ impl Question for AdjacencyQuestion {
     }
 
     fn answer(&self, context: &Context<'_>) -> Result<AdjacencyReply, Error> {
-        context.what_if.refuse_changes()?;
         let labels = &context.labels("adjacency")?;
         let (from, to) = (labels.node("from", &self.from)?, labels.node("to", &self.to)?);
-        let adjacent = crate::adjacent(&from, &to, &labels.failures()?).map_err(|error| labels.explain(error))?;
+        let adjacent =
+            crate::adjacent(&from, &to, &context.failures(labels)?).map_err(|error| context.explain(error))?;
         Ok(AdjacencyReply { adjacent })
     }
 }

@@ -95,7 +95,7 @@ impl CheckQuestion {
     }
 
     fn answer_on(&self, left: Graph, context: &Context<'_>) -> Result<CheckReply, Error> {
-        let whole = context.graph()?;
+        let (whole, numbers) = (context.graph()?, context.numbers()?);
         context.limits.formula.check(&self.formula)?;
         let query = Query::compile_given(&self.formula, whole, |name| self.has(name))?;
         let (lists, is_term, mut given) = (self.leaves_one_free(&query)?, query.program.is_term, BTreeMap::new());
@@ -104,11 +104,11 @@ impl CheckQuestion {
             let failed = || Error::bad_argument(format_args!("the argument `{name}` is among the failed nodes"));
             given.insert(
                 name.as_str(),
-                vec![surviving(whole.node(format_args!("args.{name}"), node)?).ok_or_else(failed)?],
+                vec![surviving(numbers.node(format_args!("args.{name}"), node)?).ok_or_else(failed)?],
             );
         }
         for (name, members) in &self.sets {
-            let members = whole.nodes(&format!("sets.{name}"), members)?;
+            let members = numbers.nodes(&format!("sets.{name}"), members)?;
             given.insert(name.as_str(), members.into_iter().filter_map(surviving).collect());
         }
         let check = Check::new(left, query, &given);
@@ -122,6 +122,6 @@ impl Question for CheckQuestion {
 
     fn answer(&self, context: &Context<'_>) -> Result<CheckReply, Error> {
         context.what_if.refuse_changes()?;
-        context.on_own_threads(|| self.answer_on(context.surviving()?, context))
+        context.on_own_threads(|| self.answer_on(context.surviving()?.to_graph(), context))
     }
 }

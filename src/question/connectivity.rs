@@ -5,10 +5,10 @@ use utoipa::ToSchema;
 
 use super::{Context, Lookup, Nodes, Question};
 use crate::error::Error;
-use crate::scheme::connectivity::{connectivity_within, cut_off};
+use crate::scheme::connectivity::{Listed, connectivity_within, list};
 
 /// The most nodes that a reply lists.
-const MAX_LISTED: usize = 10_000;
+pub(super) const MAX_LISTED: usize = 10_000;
 
 /// The components that survive, with directions ignored.
 #[derive(Clone, Debug, Default, Deserialize, ToSchema)]
@@ -59,32 +59,31 @@ pub struct Component {
 impl Question for ConnectivityQuestion {
     type Reply = ConnectivityReply;
 
-    fn labeling(&self) -> Option<&str> {
+    fn labeling(&self, _: bool) -> Option<&str> {
         Some("connectivity")
     }
 
     fn label_count(&self) -> Option<usize> {
-        (!self.cut_off).then_some(1 + self.nodes.len())
+        Nodes::count(&self.nodes).filter(|_| !self.cut_off).map(|count| 1 + count)
     }
 
     fn answer(&self, context: &Context<'_>) -> Result<ConnectivityReply, Error> {
-        context.what_if.refuse_changes()?;
         let labels = &context.labels("connectivity")?;
         let mut nodes = labels.nodes("nodes", &self.nodes)?;
         let asked = nodes.len();
         // The question may name no node at all, and any one label shows the whole graph.
         if let Some(stored) = labels.stored.filter(|_| asked == 0) {
-            nodes.push(labels.keep(stored.label(0)?)?);
+            nodes.push(labels.node_label(stored, 0)?);
         }
-        let failures = labels.failures()?;
-        let found = connectivity_within(&context.budget, &nodes, &failures).map_err(|error| labels.explain(error))?;
+        let failures = context.failures(labels)?;
+        let found = connectivity_within(&context.budget, &nodes, &failures).map_err(|error| context.explain(error))?;
         let component = |found: crate::Membership| Component { component: found.component, size: found.size };
         let nodes = found.nodes.into_iter().take(asked).map(|node| node.map(component)).collect();
         let (cut_off_count, cut_off) = match labels.stored {
             _ if !self.cut_off => (None, None),
             Some(stored) => {
                 let label_of = |number| stored.label_numbered(number);
-                let (count, numbers) = cut_off(&context.budget, &label_of, &failures, MAX_LISTED)?;
+                let (count, numbers) = list(&context.budget, &label_of, Listed::CutOff, &failures, MAX_LISTED)?;
                 (Some(count), Some(stored.sorted_ids(numbers)?))
             }
             None => {

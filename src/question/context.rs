@@ -1,14 +1,16 @@
 //! What a question is answered with: a network, the failures, and the limits on its work.
 
 use super::Question;
-use super::lookup::LabelLookup;
+use super::lookup::{LabelLookup, NumberLookup};
 use super::what_if::WhatIf;
+use crate::analysis::surviving::Surviving;
 use crate::budget::{Budget, DEFAULT_STEPS, Progress};
 use crate::compiler::Bounds;
 use crate::error::Error;
-use crate::graph::{Element, Graph};
-use crate::label::report_cache_counts;
+use crate::graph::Graph;
+use crate::label::{DecodeError, report_cache_counts};
 use crate::network::{Network, thread_pool};
+use crate::scheme::Failures;
 
 /// How large one question may be.
 #[derive(Clone, Copy)]
@@ -61,25 +63,44 @@ impl<'a> Context<'a> {
         reply
     }
 
+    fn network(&self) -> Result<&'a Network, Error> {
+        self.network.ok_or_else(|| Error::bad_request("labels hold no ids and no attributes; ask by id"))
+    }
+
     pub(crate) fn graph(&self) -> Result<&'a Graph, Error> {
-        self.network.ok_or_else(|| Error::bad_request("labels alone cannot answer this; ask by id"))?.graph()
+        self.network()?.graph()
     }
 
-    /// The failed nodes and links of the graph.
-    pub(super) fn failed(&self) -> Result<Vec<Element>, Error> {
-        self.what_if.refuse_changes()?;
-        let graph = self.graph()?;
-        graph.elements(&self.what_if.resolve(graph, self.limits)?).map_err(|error| self.what_if.explain(error))
+    /// Whether the question is by id, on a graph that is known to be directed.
+    pub(super) fn is_directed(&self) -> bool {
+        self.network.is_some_and(|network| network.directory().is_ok_and(|directory| directory.is_directed()))
     }
 
-    /// A copy of the graph without what has failed.
-    pub(super) fn surviving(&self) -> Result<Graph, Error> {
-        Ok(self.graph()?.without(&self.failed()?))
+    /// Finds nodes and links as their numbers in the graph.
+    pub(crate) fn numbers(&self) -> Result<NumberLookup<'_>, Error> {
+        Ok(NumberLookup { directory: self.network()?.directory()?, bounds: self.limits.formula, budget: &self.budget })
     }
 
     /// Finds labels in the labeling `name`, or in the question itself.
     pub(crate) fn labels(&self, name: &str) -> Result<LabelLookup<'_>, Error> {
-        Ok(LabelLookup::new(self.network.map(|network| network.labels(name)).transpose()?, self))
+        let stored = self.network.map(|network| network.labels(name)).transpose()?;
+        Ok(LabelLookup::new(stored, self.numbers(), &self.budget, self.limits.max_body))
+    }
+
+    /// The labels of what has failed or changed.
+    pub(super) fn failures<'s>(&self, labels: &'s LabelLookup<'_>) -> Result<Failures<'s>, Error> {
+        self.what_if.resolve(labels, self.limits).map(Failures)
+    }
+
+    /// The graph as the failures and changes leave it.
+    pub(super) fn surviving(&self) -> Result<Surviving<'a>, Error> {
+        let graph = self.graph()?;
+        Surviving::new(graph, &self.what_if.resolve(self.numbers()?, self.limits)?).map_err(|error| self.explain(error))
+    }
+
+    /// A decoder's `error`, with the field and the ids that it is about.
+    pub(super) fn explain(&self, error: DecodeError) -> Error {
+        self.what_if.explain(error, self.network.is_some())
     }
 
     /// Runs long parallel `work` on threads of its own, so that no batch waits behind it.

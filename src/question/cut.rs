@@ -5,11 +5,12 @@ use utoipa::ToSchema;
 
 use super::{Context, Lookup, NodeRef, Question};
 use crate::analysis::cut::cut;
+use crate::analysis::link_cut::{LinkCut, link_cut};
 use crate::error::Error;
 use crate::graph::Graph;
 use crate::structure::DisjointPaths;
 
-/// Node-disjoint paths between two nodes, and a smallest set that separates them.
+/// Disjoint paths between two nodes, and a smallest set of nodes or links that separates them.
 #[derive(Clone, Debug, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
@@ -17,8 +18,23 @@ use crate::structure::DisjointPaths;
 pub struct CutQuestion {
     /// Where the paths start.
     pub from: NodeRef,
-    /// Where they end. No link may lead here from `from`.
+    /// Where they end. For a cut of nodes, no link may lead here from `from`.
     pub to: NodeRef,
+    /// What the paths may not share, and the cut is made of.
+    #[serde(default)]
+    pub of: Of,
+}
+
+/// Nodes or links.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Of {
+    /// Nodes.
+    #[default]
+    Nodes,
+    /// Links. Parallel ones count separately.
+    Links,
 }
 
 /// The answer to a cut question.
@@ -26,9 +42,9 @@ pub struct CutQuestion {
 #[non_exhaustive]
 #[schema(examples(json!({"paths": [["Cork", "Dublin", "London", "Paris"]], "cut": ["Dublin"]})))]
 pub struct CutReply {
-    /// As many as there are that share only their ends. None if an end has failed.
+    /// As many as there are that share only their ends, or no link. None if an end has failed.
     pub paths: Vec<Vec<String>>,
-    /// As few other nodes as leave no path; they are as many as the paths.
+    /// The ids of as few other nodes, or links, as leave no path; they are as many as the paths.
     pub cut: Vec<String>,
 }
 
@@ -51,7 +67,7 @@ impl CutQuestion {
     /// # Ok::<(), lacuna::Error>(())
     /// ```
     pub fn new(from: impl Into<NodeRef>, to: impl Into<NodeRef>) -> Self {
-        Self { from: from.into(), to: to.into() }
+        Self { from: from.into(), to: to.into(), of: Of::Nodes }
     }
 }
 
@@ -59,13 +75,33 @@ impl Question for CutQuestion {
     type Reply = CutReply;
 
     fn answer(&self, context: &Context<'_>) -> Result<CutReply, Error> {
-        let (whole, left) = (context.graph()?, context.surviving()?);
-        let ids = [whole.node("from", &self.from)?, whole.node("to", &self.to)?].map(|end| whole.ids.id(end));
-        let [Some(from), Some(to)] = ids.map(|id| left.ids.node(id)) else { return Ok(CutReply::default()) };
+        context.what_if.refuse_changes()?;
+        let (surviving, numbers) = (context.surviving()?, context.numbers()?);
+        let (whole, ends) = (surviving.graph, [numbers.node("from", &self.from)?, numbers.node("to", &self.to)?]);
+        let ids = ends.map(|end| whole.ids.id(end));
+        if !ends.iter().all(|&end| surviving.is_live[end as usize]) {
+            return Ok(CutReply::default());
+        }
+        if self.of == Of::Links {
+            if ends[0] == ends[1] {
+                return Err(Error::bad_argument(format_args!("no links can separate `{}` from itself", ids[0])));
+            }
+            let LinkCut { paths, cut } =
+                link_cut(whole.node_count(), &surviving.links(), ends, context.budget.progress)?;
+            let paths = CutReply::new(whole, DisjointPaths { paths, cut: Vec::new() }).paths;
+            return Ok(CutReply {
+                paths,
+                cut: cut.into_iter().map(|link| whole.table.id(link).into_owned()).collect(),
+            });
+        }
+        let left = surviving.to_graph();
+        let [from, to] = ids.map(|id| left.ids.node(id).expect("it survives"));
         let found = cut(&left, [from, to], context.budget.progress)?.ok_or_else(|| {
-            let cause =
-                if from == to { "are one node" } else { "are adjacent; fail their link to count the other paths" };
+            let cause = if from == to { "are one node" } else { "are adjacent" };
+            let hint = (from != to)
+                .then_some("{of=links} gives the links that do; or fail their link to count the other paths");
             Error::bad_argument(format_args!("no nodes can separate `{}` and `{}`, as they {cause}", ids[0], ids[1]))
+                .with_hint(hint)
         })?;
         Ok(CutReply::new(&left, found))
     }

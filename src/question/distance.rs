@@ -1,10 +1,16 @@
 //! How long is the shortest path, and which way does it go?
 
+use std::collections::BTreeSet;
+
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::what_if::added_link;
 use super::{Context, Limits, Lookup, NodeRef, Nodes, Question, json};
 use crate::error::Error;
+use crate::graph::Kind;
+use crate::network::Labels;
+use crate::nodes::Node;
 use crate::scheme::distance::{distance_matrix_within, distance_within};
 
 /// The length of a shortest path.
@@ -25,7 +31,7 @@ pub struct DistanceQuestion {
 /// The answer to a distance question.
 #[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
 #[non_exhaustive]
-#[schema(examples(json!({"reachable": true, "distance": 1430, "route": ["London", "Paris", "Zurich", "Munich", "Vienna"]})))]
+#[schema(examples(json!({"reachable": true, "distance": 1430, "route": ["London", "Paris", "Zurich", "Munich", "Vienna"], "route_links": ["1", "9", "11", "12"]})))]
 pub struct DistanceReply {
     /// Whether there is a path.
     pub reachable: bool,
@@ -37,6 +43,10 @@ pub struct DistanceReply {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<Vec<String>>)]
     pub route: Option<Option<Vec<String>>>,
+    /// With the route, the ids of its links. A link that the question adds is `changed_links[0]`, or the like.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<Vec<String>>)]
+    pub route_links: Option<Option<Vec<String>>>,
 }
 
 impl DistanceQuestion {
@@ -61,7 +71,7 @@ impl DistanceQuestion {
 impl Question for DistanceQuestion {
     type Reply = DistanceReply;
 
-    fn labeling(&self) -> Option<&str> {
+    fn labeling(&self, _: bool) -> Option<&str> {
         Some("distance")
     }
 
@@ -72,21 +82,43 @@ impl Question for DistanceQuestion {
     fn answer(&self, context: &Context<'_>) -> Result<DistanceReply, Error> {
         let labels = &context.labels("distance")?;
         let ends = [&labels.node("from", &self.from)?, &labels.node("to", &self.to)?];
-        let failures = labels.failures()?;
-        let (distance, route) = match labels.stored.filter(|_| self.route) {
-            Some(stored) => {
-                let (distance, nodes) = labels.route(stored, ends, &failures)?.unzip();
-                (
-                    distance,
-                    Some(nodes.map(|nodes| nodes.into_iter().map(|node| stored.id(node)).collect()).transpose()?),
-                )
-            }
-            None => {
-                (distance_within(&context.budget, ends, &failures, &[]).map_err(|error| labels.explain(error))?, None)
-            }
+        let failures = context.failures(labels)?;
+        let Some(stored) = labels.stored.filter(|_| self.route) else {
+            let distance =
+                distance_within(&context.budget, ends, &failures, &[]).map_err(|error| context.explain(error))?;
+            return Ok(DistanceReply { reachable: distance.is_some(), distance, route: None, route_links: None });
         };
-        Ok(DistanceReply { reachable: distance.is_some(), distance, route })
+        let found = stored.route(&context.budget, ends, &failures);
+        let (distance, nodes) = found.map_err(|error| error.or_explained(|error| context.explain(error)))?.unzip();
+        let route = nodes.as_ref().map(|nodes| nodes.iter().map(|&node| stored.id(node)).collect()).transpose()?;
+        // What an earlier release wrote has no ids of links.
+        let route_links =
+            context.numbers().ok().map(|_| nodes.map(|nodes| links_along(&nodes, stored, context)).transpose());
+        Ok(DistanceReply {
+            reachable: distance.is_some(),
+            distance,
+            route: Some(route),
+            route_links: route_links.transpose()?,
+        })
     }
+}
+
+/// The id of the lightest surviving link for each step of `path`.
+fn links_along(path: &[Node], stored: &Labels, context: &Context<'_>) -> Result<Vec<String>, Error> {
+    let numbers = context.numbers()?;
+    let (directory, differences) = (numbers.directory, context.what_if.resolve(numbers, context.limits)?);
+    let (failed, sorted) =
+        (BTreeSet::from_iter(differences.links), |[from, to]: [Node; 2]| [from.min(to), from.max(to)]);
+    let link = |&step: &[Node; 2]| {
+        let links = directory.with_ends(if directory.is_directed() { step } else { sorted(step) })?;
+        match links.filter(|link| !failed.contains(link)).min_by_key(|&link| stored.link_values().of(link)) {
+            Some(link) => Ok(directory.id(Kind::Link, link)?.into_owned()),
+            None => Ok(added_link(
+                differences.changes.iter().take_while(|change| sorted(change.ends) != sorted(step)).count(),
+            )),
+        }
+    };
+    path.array_windows().map(link).collect()
 }
 
 /// The distances from some nodes to some others.
@@ -133,11 +165,12 @@ impl MatrixQuestion {
         Self { from: from.into_iter().map(Into::into).collect(), to: to.into_iter().map(Into::into).collect() }
     }
 
-    /// Refuses matrices with these counts of rows and columns, if they are too large for one reply.
-    pub(crate) fn check_cells(limits: &Limits, sizes: impl IntoIterator<Item = [usize; 2]>) -> Result<(), Error> {
+    /// Refuses matrices with these counts of rows and columns, if they are too large for one reply. Returns
+    /// the cells that are left.
+    pub(crate) fn check_cells(limits: &Limits, sizes: impl IntoIterator<Item = [usize; 2]>) -> Result<usize, Error> {
         let cells: usize = sizes.into_iter().map(|[rows, columns]| rows * columns.max(1)).sum();
         match limits.max_cells {
-            most if cells <= most => Ok(()),
+            most if cells <= most => Ok(most - cells),
             most => Err(Error::too_large(format_args!("a request may ask for {most} distances"), "max_cells")),
         }
     }
@@ -146,7 +179,7 @@ impl MatrixQuestion {
 impl Question for MatrixQuestion {
     type Reply = MatrixReply;
 
-    fn labeling(&self) -> Option<&str> {
+    fn labeling(&self, _: bool) -> Option<&str> {
         Some("distance")
     }
 
@@ -154,7 +187,8 @@ impl Question for MatrixQuestion {
         Self::check_cells(context.limits, [[self.from.len(), self.to.len()]])?;
         let labels = &context.labels("distance")?;
         let (from, to) = (labels.nodes("from", &self.from)?, labels.nodes("to", &self.to)?);
-        let rows = distance_matrix_within(&context.budget, [&from, &to], &labels.failures()?, &[]);
-        Ok(MatrixReply { distances: rows.map_err(|error| labels.explain(error))? })
+        Self::check_cells(context.limits, [[from.len(), to.len()]])?;
+        let rows = distance_matrix_within(&context.budget, [&from, &to], &context.failures(labels)?, &[]);
+        Ok(MatrixReply { distances: rows.map_err(|error| context.explain(error))? })
     }
 }

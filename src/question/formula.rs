@@ -95,13 +95,13 @@ impl FormulaQuestion {
 impl Question for FormulaQuestion {
     type Reply = FormulaReply;
 
-    fn labeling(&self) -> Option<&str> {
+    fn labeling(&self, _: bool) -> Option<&str> {
         self.labeling.as_deref()
     }
 
     fn answer(&self, context: &Context<'_>) -> Result<FormulaReply, Error> {
         context.what_if.refuse_changes()?;
-        let labels = &context.labels(self.labeling().unwrap_or_default())?;
+        let labels = &context.labels(self.labeling.as_deref().unwrap_or_default())?;
         let parsed;
         let header = match (labels.stored, &self.header) {
             (Some(stored), None) => stored.header.as_ref().map(|(header, _)| header).ok_or_else(|| {
@@ -122,11 +122,11 @@ impl Question for FormulaQuestion {
         for (name, members) in &self.sets {
             arguments = arguments.set(name, labels.nodes(&format!("sets.{name}"), members)?);
         }
-        let failures = labels.failures()?;
+        let failures = context.failures(labels)?;
         let answer = evaluate_within(&context.budget, header, &arguments, &failures).map_err(|error| {
             match (&error, arguments.check_names(header)) {
                 (crate::DecodeError::BadArgument(_), Err((field, fault))) => Error::bad_argument(fault).in_field(field),
-                _ => labels.explain(error),
+                _ => context.explain(error),
             }
         });
         let value = match answer? {

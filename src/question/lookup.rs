@@ -1,27 +1,35 @@
-//! Finds what a question names: nodes in a graph, or their labels.
+//! Finds what a question names: nodes and links by number, or their labels.
 
 use std::cell::Cell;
 use std::fmt::Display;
 
 use bumpalo::Bump;
 
-use super::{Context, NodeRef, Nodes};
+use super::reference::{NodeRef, Nodes, Selection};
+use crate::budget::Budget;
 use crate::error::Error;
-use crate::graph::Graph;
-use crate::label::{DecodeError, Label, Loaded, from_text};
+use crate::graph::{Directory, Kind};
+use crate::label::{Label, LinkIndex, LinkLabel, Loaded, from_text};
 use crate::network::Labels;
 use crate::nodes::Node;
-use crate::scheme::Failures;
-use crate::scheme::distance::{RouteError, route};
+
+/// The steps that a selector spends on each node or link that it matches, for the memory of its label.
+const MATCH_STEPS: usize = 24;
 
 /// Turns the names in a question into what its answer is worked out from. An error names the question's `field`.
 pub(crate) trait Lookup: Copy {
     type Node;
+    type Link;
 
-    fn find(self, node: &NodeRef) -> Result<Self::Node, Error>;
+    fn find_node(self, id: &str) -> Result<Self::Node, Error>;
+
+    /// Adds the selected nodes to `found`.
+    fn add_nodes(self, selection: &Selection, found: &mut Vec<Self::Node>) -> Result<(), Error>;
+
+    fn add_links(self, selection: &Selection, found: &mut Vec<Self::Link>) -> Result<(), Error>;
 
     fn node(self, field: impl Display, node: &NodeRef) -> Result<Self::Node, Error> {
-        self.find(node).map_err(|error| error.in_field(field))
+        self.find_node(&node.0).map_err(|error| error.in_field(field))
     }
 
     fn pair(self, field: &str, [one, other]: &[NodeRef; 2]) -> Result<[Self::Node; 2], Error> {
@@ -29,16 +37,53 @@ pub(crate) trait Lookup: Copy {
     }
 
     fn nodes(self, field: &str, items: &[Nodes]) -> Result<Vec<Self::Node>, Error> {
-        let found = |(position, Nodes(node)): (usize, &Nodes)| self.node(format_args!("{field}[{position}]"), node);
-        items.iter().enumerate().map(found).collect()
+        let mut found = Vec::with_capacity(items.len());
+        for (position, Nodes(selection)) in items.iter().enumerate() {
+            self.add_nodes(selection, &mut found)
+                .map_err(|error| error.in_field(format_args!("{field}[{position}]")))?;
+        }
+        Ok(found)
     }
 }
 
-impl Lookup for &Graph {
-    type Node = Node;
+/// Finds nodes and links by id or by test, as their numbers.
+#[derive(Clone, Copy)]
+pub(crate) struct NumberLookup<'a> {
+    pub directory: &'a dyn Directory,
+    pub bounds: crate::compiler::Bounds,
+    pub budget: &'a Budget<'a>,
+}
 
-    fn find(self, node: &NodeRef) -> Result<Node, Error> {
-        self.ids.node(&node.0).ok_or_else(|| node.unknown())
+impl NumberLookup<'_> {
+    fn find(self, kind: Kind, id: &str) -> Result<u32, Error> {
+        self.directory.find(kind, id)?.ok_or_else(|| kind.unknown_id(id))
+    }
+
+    pub fn select(self, kind: Kind, selection: &Selection) -> Result<Vec<u32>, Error> {
+        match selection {
+            Selection::Id(id) => Ok(vec![self.find(kind, &id.0)?]),
+            Selection::Where(test) => {
+                let found = self.directory.select_some(kind, test, self.bounds, self.budget)?;
+                Ok(self.budget.spend(MATCH_STEPS * found.len()).map(|()| found)?)
+            }
+        }
+    }
+}
+
+impl Lookup for NumberLookup<'_> {
+    type Node = Node;
+    type Link = LinkIndex;
+
+    fn find_node(self, id: &str) -> Result<Node, Error> {
+        self.find(Kind::Node, id)
+    }
+
+    fn add_nodes(self, selection: &Selection, found: &mut Vec<Node>) -> Result<(), Error> {
+        self.select(Kind::Node, selection).map(|nodes| found.extend(nodes))
+    }
+
+    fn add_links(self, selection: &Selection, found: &mut Vec<LinkIndex>) -> Result<(), Error> {
+        self.select(Kind::Link, selection).map(|links| found.extend(links))
     }
 }
 
@@ -46,58 +91,39 @@ impl Lookup for &Graph {
 pub(crate) struct LabelLookup<'a> {
     /// `None` if the question holds the labels.
     pub stored: Option<&'a Labels>,
-    context: &'a Context<'a>,
+    /// Or why tests and the ids of links cannot be looked up.
+    numbers: Result<NumberLookup<'a>, Error>,
+    budget: &'a Budget<'a>,
+    /// The most bytes of labels that may be copied.
+    max_bytes: u64,
     /// The bytes that labels borrow, unless they are in a labeling in memory.
     bytes: Bump,
     copied: Cell<u64>,
 }
 
 impl<'a> LabelLookup<'a> {
-    pub fn new(stored: Option<&'a Labels>, context: &'a Context<'a>) -> Self {
-        Self { stored, context, bytes: Bump::new(), copied: Cell::new(0) }
-    }
-
-    /// The labels of what has failed or changed in the question.
-    pub fn failures(&self) -> Result<Failures<'_>, Error> {
-        self.context.what_if.resolve(self, self.context.limits).map(Failures)
-    }
-
-    /// A decoder's `error`, with ids where the question has them.
-    pub fn explain(&self, error: DecodeError) -> Error {
-        if self.stored.is_some() { self.context.what_if.explain(error) } else { error.into() }
-    }
-
-    /// The length and the nodes of a shortest path in the `stored` distance labeling.
-    pub fn route(
-        &self,
-        stored: &Labels,
-        ends: [&Label<'_>; 2],
-        failures: &Failures<'_>,
-    ) -> Result<Option<(f64, Vec<Node>)>, Error> {
-        let label_of = |number| stored.label_numbered(number);
-        match route(&self.context.budget.fresh(), &label_of, ends, failures, &[]) {
-            Ok(None) => Ok(None),
-            Ok(Some((length, numbers))) => {
-                Ok(Some((length, numbers.into_iter().map(|number| stored.numbered(number)).collect::<Result<_, _>>()?)))
-            }
-            Err(RouteError::Decode(error)) => Err(self.explain(error)),
-            Err(RouteError::Load(error)) => Err(error),
-        }
+    pub fn new(
+        stored: Option<&'a Labels>,
+        numbers: Result<NumberLookup<'a>, Error>,
+        budget: &'a Budget<'a>,
+        max_bytes: u64,
+    ) -> Self {
+        Self { stored, numbers, budget, max_bytes, bytes: Bump::new(), copied: Cell::new(0) }
     }
 
     /// Counts so many `bytes` of labels as copied for this question.
     pub fn count_copied(&self, bytes: usize) -> Result<(), Error> {
-        self.context.budget.check()?;
+        self.budget.check()?;
         self.copied.update(|copied| copied + bytes as u64);
-        match bytesize::ByteSize(self.context.limits.max_body) {
+        match bytesize::ByteSize(self.max_bytes) {
             most if self.copied.get() <= most.0 => Ok(()),
             most => Err(Error::too_large(format_args!("the labels of one request may have {most}"), "max_body")),
         }
     }
 
-    /// The label that was `loaded` from the labeling.
-    pub fn keep<'s>(&'s self, loaded: Loaded<'s>) -> Result<Label<'s>, Error> {
-        match loaded {
+    /// The label of `node` in the `stored` labeling.
+    pub fn node_label<'s>(&'s self, stored: &'s Labels, node: Node) -> Result<Label<'s>, Error> {
+        match stored.label(node)? {
             Loaded::Held(label) => Ok(label),
             Loaded::Fetched(bytes) => {
                 self.count_copied(bytes.len())?;
@@ -105,15 +131,54 @@ impl<'a> LabelLookup<'a> {
             }
         }
     }
+
+    /// The label of `link` in the `stored` labeling.
+    pub fn link_label<'s>(&'s self, stored: &'s Labels, link: LinkIndex) -> Result<LinkLabel<'s>, Error> {
+        let directory = self.numbers.clone()?.directory;
+        let (ends, label) = ((directory.link(link)?.0, directory.is_directed()), |node| self.node_label(stored, node));
+        let label = LinkLabel::new(link, ends, stored.link_values(), label, |ends| directory.with_ends(ends))?;
+        Ok(self.budget.spend(2 * label.bunch.len()).map(|()| label)?)
+    }
+
+    fn read(&self, text: &str) -> Result<&[u8], Error> {
+        Ok(self.bytes.alloc_slice_copy(&from_text(text)?))
+    }
 }
 
 impl<'s> Lookup for &'s LabelLookup<'_> {
     type Node = Label<'s>;
+    type Link = LinkLabel<'s>;
 
-    fn find(self, node: &NodeRef) -> Result<Label<'s>, Error> {
+    fn find_node(self, id: &str) -> Result<Label<'s>, Error> {
         match self.stored {
-            Some(labels) => self.keep(labels.label(labels.node(&node.0)?.ok_or_else(|| node.unknown())?)?),
-            None => Ok(Label::parse(self.bytes.alloc_slice_copy(&from_text(&node.0)?))?),
+            Some(stored) => self.node_label(stored, stored.node(id)?.ok_or_else(|| Kind::Node.unknown_id(id))?),
+            None => Ok(Label::parse(self.read(id)?)?),
         }
+    }
+
+    fn add_nodes(self, selection: &Selection, found: &mut Vec<Label<'s>>) -> Result<(), Error> {
+        match selection {
+            Selection::Id(id) => found.push(self.find_node(&id.0)?),
+            Selection::Where(_) => {
+                let nodes = self.numbers.clone()?.select(Kind::Node, selection)?;
+                for (stored, node) in self.stored.iter().cycle().zip(nodes) {
+                    found.push(self.node_label(stored, node)?);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn add_links(self, selection: &Selection, found: &mut Vec<LinkLabel<'s>>) -> Result<(), Error> {
+        match (self.stored, selection) {
+            (None, Selection::Id(label)) => found.push(LinkLabel::parse(self.read(&label.0)?)?),
+            _ => {
+                let links = self.numbers.clone()?.select(Kind::Link, selection)?;
+                for (stored, link) in self.stored.iter().cycle().zip(links) {
+                    found.push(self.link_label(stored, link)?);
+                }
+            }
+        }
+        Ok(())
     }
 }

@@ -7,8 +7,10 @@
 //! | [`AdjacencyQuestion`] | the labeling `adjacency` |
 //! | [`DistanceQuestion`], [`MatrixQuestion`] | the labeling `distance` |
 //! | [`ConnectivityQuestion`] | the labeling `connectivity` |
+//! | [`SupplyQuestion`] | the labeling `connectivity`; where links lead one way, the graph |
 //! | [`FormulaQuestion`] | the formula's labeling |
-//! | [`RankQuestion`] | the graph, and the labeling `connectivity` or `distance` |
+//! | [`RankQuestion`] | the graph; by distance, that labeling too |
+//! | [`NodesQuestion`], [`LinksQuestion`] | the graph |
 //! | [`CheckQuestion`], [`CutQuestion`], [`SolveQuestion`] | the graph |
 
 mod adjacency;
@@ -19,10 +21,13 @@ mod cut;
 mod distance;
 mod formula;
 mod json;
+mod labels;
+mod listing;
 mod lookup;
 mod rank;
 mod reference;
 mod solve;
+mod supply;
 #[cfg(test)]
 mod tests;
 pub(crate) mod what_if;
@@ -31,13 +36,17 @@ pub use adjacency::{AdjacencyQuestion, AdjacencyReply};
 pub use check::{CheckQuestion, CheckReply};
 pub use connectivity::{Component, ConnectivityQuestion, ConnectivityReply};
 pub(crate) use context::{Context, Limits};
-pub use cut::{CutQuestion, CutReply};
+pub use cut::{CutQuestion, CutReply, Of};
 pub use distance::{DistanceQuestion, DistanceReply, MatrixQuestion, MatrixReply};
 pub use formula::{FormulaQuestion, FormulaReply, Value};
+pub(crate) use labels::{LabelsReply, LabelsRequest};
+pub use listing::{Attribute, LinksQuestion, LinksReply, ListedLink, ListedNode, NodesQuestion, NodesReply};
 pub(crate) use lookup::Lookup;
-pub use rank::{Outage, RankQuestion, RankReply, Singles};
+pub use rank::{By, Doubles, Outage, RankQuestion, RankReply, Singles};
+pub(crate) use reference::Selection;
 pub use reference::{Links, NodeRef, Nodes};
 pub use solve::{Goal, SolveQuestion, SolveReply};
+pub use supply::{SupplyQuestion, SupplyReply};
 pub use what_if::ChangedLink;
 use what_if::WhatIf;
 
@@ -48,9 +57,9 @@ pub trait Question: Send + Sync + 'static {
     /// The answer.
     type Reply: serde::Serialize + Send;
 
-    /// The name of the labeling that it reads, if it reads one.
+    /// The name of the labeling that it reads on a graph that is `directed` or not, if it reads one.
     #[doc(hidden)]
-    fn labeling(&self) -> Option<&str> {
+    fn labeling(&self, _directed: bool) -> Option<&str> {
         None
     }
 

@@ -94,7 +94,8 @@ impl Question for SolveQuestion {
     type Reply = SolveReply;
 
     fn answer(&self, context: &Context<'_>) -> Result<SolveReply, Error> {
-        let left = context.surviving()?;
+        context.what_if.refuse_changes()?;
+        let left = context.surviving()?.to_graph();
         let (solver, graph) = (Solver { budget: &context.budget }, Neighbours::new(&left));
         let choices = context.on_own_threads(|| match self.problem.rules() {
             Some(rules) => Ok(solver.cheapest(&graph, rules)?.expect("all nodes, or none, are always a solution")),

@@ -6,8 +6,10 @@ use serde::Deserialize;
 use serde::de::MapAccess;
 use utoipa::ToSchema;
 
+use super::reference::LinkItem;
 use super::{Limits, Links, Lookup, NodeRef, Nodes};
 use crate::error::Error;
+use crate::graph::Kind;
 use crate::label::DecodeError;
 use crate::scheme::{Change, Differences};
 
@@ -19,11 +21,11 @@ pub struct WhatIf {
     pub(crate) failed_nodes: Vec<Nodes>,
     /// Links that have failed.
     pub(crate) failed_links: Vec<Links>,
-    /// Links that are added, removed or given another weight. A formula takes none.
+    /// Links that are added, removed or given another weight. A formula, `check`, `cut` and `solve` take none.
     pub(crate) changed_links: Vec<ChangedLink>,
 }
 
-/// A link as it is in one question.
+/// The links between two nodes, as they are in one question.
 #[derive(Clone, Debug, PartialEq, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
@@ -32,7 +34,7 @@ pub struct ChangedLink {
     pub from: NodeRef,
     /// Where it ends.
     pub to: NodeRef,
-    /// The link's weight; the link is added if it is new. Null removes it.
+    /// Their weight. A link is added if there is none. Null removes them.
     #[serde(deserialize_with = "Option::deserialize")]
     #[schema(required, minimum = 0)]
     pub weight: Option<f64>,
@@ -136,39 +138,69 @@ impl WhatIf {
         }
     }
 
-    /// How many labels it names.
+    /// How many labels it names, unless it has a selector or a link's id.
     pub(crate) fn label_count(&self) -> Option<usize> {
-        Some(self.failed_nodes.len() + 2 * (self.failed_links.len() + self.changed_links.len()))
+        let has_only_pairs = self.failed_links.iter().all(|links| matches!(links.0, LinkItem::Between(_)));
+        let nodes = Nodes::count(&self.failed_nodes).filter(|_| has_only_pairs)?;
+        Some(nodes + 2 * (self.failed_links.len() + self.changed_links.len()))
     }
 
-    /// The nodes that it names, as `lookup` finds them: as labels for a decoder, or as numbers for an analysis.
-    pub(crate) fn resolve<L: Lookup>(&self, lookup: L, limits: &Limits) -> Result<Differences<L::Node>, Error> {
-        if self.failed_nodes.len() + self.failed_links.len() + self.changed_links.len() > limits.max_failures {
-            let most = format_args!("a question may have {} failures and changes", limits.max_failures);
-            return Err(Error::too_large(most, "max_failures"));
-        }
-        let change = |ChangedLink { from, to, weight, one_way }: &ChangedLink| {
-            let ends = [lookup.node("changed_links", from)?, lookup.node("changed_links", to)?];
-            Ok(Change { ends, weight: *weight, one_way: *one_way })
-        };
-        Ok(Differences {
-            nodes: lookup.nodes("failed_nodes", &self.failed_nodes)?,
-            pairs: self
-                .failed_links
-                .iter()
-                .map(|Links(ends)| lookup.pair("failed_links", ends))
-                .collect::<Result<_, _>>()?,
-            changes: self.changed_links.iter().map(change).collect::<Result<_, Error>>()?,
-        })
-    }
-
-    /// `error` from applying this, with the field and the ids of a failed link that the graph lacks.
-    pub(crate) fn explain(&self, error: DecodeError) -> Error {
-        match error {
-            DecodeError::UnknownLink(position) => {
-                self.failed_links[position].unknown().in_field(format_args!("failed_links[{position}]"))
+    /// What it names, as `lookup` finds it: as labels for a decoder, or as numbers for an analysis.
+    pub(crate) fn resolve<L: Lookup>(
+        &self,
+        lookup: L,
+        limits: &Limits,
+    ) -> Result<Differences<L::Node, L::Link>, Error> {
+        let check = |count: usize| match limits.max_failures {
+            most if count + self.changed_links.len() <= most => Ok(()),
+            most => {
+                Err(Error::too_large(format_args!("a question may have {most} failures and changes"), "max_failures"))
             }
-            other => other.into(),
+        };
+        check(self.failed_nodes.len() + self.failed_links.len())?;
+        let mut found =
+            Differences { nodes: lookup.nodes("failed_nodes", &self.failed_nodes)?, ..Differences::default() };
+        for (position, Links(item)) in self.failed_links.iter().enumerate() {
+            match item {
+                LinkItem::Between(ends) => found.pairs.push(lookup.pair("failed_links", ends)?),
+                LinkItem::Selected(selection) => lookup
+                    .add_links(selection, &mut found.links)
+                    .map_err(|error| error.in_field(format_args!("failed_links[{position}]")))?,
+            }
         }
+        check(found.nodes.len() + found.pairs.len() + found.links.len())?;
+        for ChangedLink { from, to, weight, one_way } in &self.changed_links {
+            let ends = [lookup.node("changed_links", from)?, lookup.node("changed_links", to)?];
+            found.changes.push(Change { ends, weight: *weight, one_way: *one_way });
+        }
+        Ok(found)
     }
+
+    /// `error` from applying this, with the field of a pair that has no link, and its ids if it `has_ids`.
+    pub(super) fn explain(&self, error: DecodeError, has_ids: bool) -> Error {
+        let pairs = self.failed_links.iter().enumerate().filter_map(|(position, Links(item))| match item {
+            LinkItem::Between([one, other]) => Some((format!("failed_links[{position}]"), [one, other])),
+            LinkItem::Selected(_) => None,
+        });
+        let unlinked = match error {
+            DecodeError::UnknownLink(pair) => { pairs }.nth(pair),
+            DecodeError::UnknownChangedLink(position) => self
+                .changed_links
+                .get(position)
+                .map(|link| (format!("changed_links[{position}]"), [&link.from, &link.to])),
+            _ => None,
+        };
+        unlinked.map_or_else(|| error.into(), |(field, ends)| no_link(has_ids.then_some(ends)).in_field(field))
+    }
+}
+
+/// The error for two nodes that have no link.
+pub(super) fn no_link(ids: Option<[&NodeRef; 2]>) -> Error {
+    let ends = ids.map_or("these two nodes".to_owned(), |[one, other]| format!("`{}` and `{}`", one.0, other.0));
+    Kind::Link.unknown(format_args!("there is no link between {ends}"))
+}
+
+/// What stands for the id of a link that the change at `position` adds.
+pub(super) fn added_link(position: usize) -> String {
+    format!("changed_links[{position}]")
 }

@@ -1,6 +1,7 @@
 //! What every scheme's build works with: the graph, its limits and a progress report.
 
 use crate::budget::{Budget, DEFAULT_STEPS, Progress};
+use crate::compiler::Query;
 use crate::error::Error;
 use crate::graph::Graph;
 use crate::label::build::LabelingBuilder;
@@ -22,6 +23,17 @@ pub(crate) struct Job<'a> {
 impl<'a> Job<'a> {
     pub fn new(graph: &'a Graph, max_label_bytes: usize, progress: &'a Progress) -> Self {
         Self { graph, max_label_bytes, steps: DEFAULT_STEPS, progress }
+    }
+
+    /// `labeling`, able to give a label for each link too. `query` is its formula, if it has one.
+    pub fn with_links(&self, mut labeling: Labeling, query: Option<&Query>) -> Labeling {
+        let (kinds, scheme) = (query.map(|query| query.link_kinds(self.graph)), labeling.scheme());
+        labeling.add_links(self.graph.table.clone(), |link| match &kinds {
+            Some(kinds) => kinds[link as usize].0,
+            None if scheme == Scheme::Distance => self.graph.weights[link as usize].to_bits(),
+            None => 0,
+        });
+        labeling
     }
 
     /// A budget that is cancelled with this build.

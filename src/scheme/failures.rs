@@ -1,19 +1,23 @@
 //! What has failed or changed in a question.
 
-use crate::label::{DecodeError, Label, Scheme};
+use std::collections::BTreeMap;
 
-/// What is different in a question. A node `N` is a label for a decoder, and a number for an analysis.
+use crate::label::{DecodeError, Label, LinkLabel, Scheme, require};
+
+/// What is different in a question. A node `N` and a link `L` are labels for a decoder, and numbers for an analysis.
 #[derive(Clone, Debug)]
-pub(crate) struct Differences<N> {
+pub(crate) struct Differences<N, L> {
     pub nodes: Vec<N>,
     /// Each fails all links between two nodes.
     pub pairs: Vec<[N; 2]>,
+    /// Each fails one link alone.
+    pub links: Vec<L>,
     pub changes: Vec<Change<N>>,
 }
 
-impl<N> Default for Differences<N> {
+impl<N, L> Default for Differences<N, L> {
     fn default() -> Self {
-        Self { nodes: Vec::new(), pairs: Vec::new(), changes: Vec::new() }
+        Self { nodes: Vec::new(), pairs: Vec::new(), links: Vec::new(), changes: Vec::new() }
     }
 }
 
@@ -23,6 +27,15 @@ pub(crate) struct Change<N> {
     pub ends: [N; 2],
     pub weight: Option<f64>,
     pub one_way: bool,
+}
+
+/// What is left of the links that lead one way between two nodes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Left {
+    /// Some have failed, and the others have this value together.
+    Some(u64),
+    AllFailed,
+    NeverLinked,
 }
 
 /// A link that one question adds, removes or gives another weight. A failure wins over a change,
@@ -46,7 +59,7 @@ impl<'a> LinkChange<'a> {
 
 /// The nodes and links that a question takes out of the graph. A repeated failure counts once.
 #[derive(Clone, Debug, Default)]
-pub struct Failures<'a>(pub(crate) Differences<Label<'a>>);
+pub struct Failures<'a>(pub(crate) Differences<Label<'a>, LinkLabel<'a>>);
 
 impl<'a> Failures<'a> {
     /// No failures yet.
@@ -61,11 +74,67 @@ impl<'a> Failures<'a> {
         self
     }
 
-    /// These failures and that of the link between `one` and `other`, in both directions.
+    /// These failures and that of all links between `one` and `other`, in both directions.
     #[must_use]
     pub fn link(mut self, one: Label<'a>, other: Label<'a>) -> Self {
         self.0.pairs.push([one, other]);
         self
+    }
+
+    /// These failures and that of one `link`. Any parallel links stay, and in a directed graph so does the way back.
+    /// [`Labeling::link_label`](crate::Labeling::link_label) has an example.
+    #[must_use]
+    pub fn single_link(mut self, link: LinkLabel<'a>) -> Self {
+        self.0.links.push(link);
+        self
+    }
+
+    /// These failures, and a `change`. Every decoder takes it but that of formulas.
+    ///
+    /// ```
+    /// use lacuna::{Failures, LinkChange, Network, Scheme};
+    ///
+    /// let mut network = Network::from_links([("a", "b", 1.0), ("b", "c", 1.0)], false)?;
+    /// network.build([Scheme::Adjacency])?;
+    /// let [a, c] = ["a", "c"].map(|id| network.labeling("adjacency").unwrap().label(id).unwrap());
+    /// let new_link = Failures::new().change(LinkChange::new(a.clone(), c.clone(), Some(1.0)));
+    /// assert_eq!(lacuna::adjacent(&a, &c, &new_link), Ok(true));
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
+    #[must_use]
+    pub fn change(mut self, change: LinkChange<'a>) -> Self {
+        self.0.changes.push(change.0);
+        self
+    }
+
+    /// What is left in each direction `(from, to)` between two nodes of which a single link has failed. `mark` numbers
+    /// a node, and `combine` gives the value of two parallel links together.
+    pub(super) fn left_of_bunches(
+        &self,
+        mut mark: impl FnMut(&Label<'a>) -> Result<u32, DecodeError>,
+        combine: fn(u64, u64) -> u64,
+    ) -> Result<BTreeMap<(u32, u32), Left>, DecodeError> {
+        let mut bunches = BTreeMap::new();
+        for LinkLabel { ends: [one, other], bunch, position } in &self.0.links {
+            let (known, failed) =
+                bunches.entry((mark(one)?, mark(other)?)).or_insert_with(|| (bunch, vec![false; bunch.len()]));
+            require(*known == bunch, "it disagrees with another label of its labeling")?;
+            failed[*position] = true;
+        }
+        let mut left = BTreeMap::new();
+        for ((one, other), (bunch, failed)) in bunches {
+            for (way, ends) in [(one, other), (other, one)].into_iter().enumerate() {
+                let links = || bunch.iter().zip(&failed).filter(|(link, _)| link.ways[way]);
+                let surviving = links().filter(|(_, failed)| !**failed).map(|(link, _)| link.value).reduce(combine);
+                match (links().any(|(_, failed)| *failed), surviving) {
+                    (true, Some(value)) => left.insert(ends, Left::Some(value)),
+                    (true, None) => left.insert(ends, Left::AllFailed),
+                    (false, None) => left.insert(ends, Left::NeverLinked),
+                    (false, Some(_)) => None,
+                };
+            }
+        }
+        Ok(left)
     }
 
     /// Its changes, and then `more`.
@@ -75,7 +144,7 @@ impl<'a> Failures<'a> {
 
     /// Whether no link has failed or changed.
     pub(super) fn has_only_nodes(&self) -> bool {
-        self.0.pairs.is_empty() && self.0.changes.is_empty()
+        self.0.pairs.is_empty() && self.0.links.is_empty() && self.0.changes.is_empty()
     }
 
     /// Checks that these labels and those `asked` about come from one labeling of `scheme`.
@@ -97,7 +166,12 @@ impl<'a> Failures<'a> {
     }
 
     pub(super) fn labels<'b>(&'b self) -> impl Iterator<Item = &'b Label<'b>> {
-        let ends = self.0.pairs.iter().chain(self.0.changes.iter().map(|change| &change.ends));
+        let ends = self
+            .0
+            .pairs
+            .iter()
+            .chain(self.0.links.iter().map(|link| &link.ends))
+            .chain(self.0.changes.iter().map(|change| &change.ends));
         self.0.nodes.iter().chain(ends.flatten()).map(|label| -> &'b Label<'b> { label })
     }
 }

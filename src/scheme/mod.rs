@@ -7,6 +7,7 @@ pub(crate) mod connectivity;
 pub(crate) mod distance;
 mod failures;
 pub(crate) mod formula;
+pub(crate) mod overrides;
 pub(crate) mod regions;
 mod scratch;
 #[cfg(all(test, feature = "build"))]

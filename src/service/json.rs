@@ -32,6 +32,12 @@ pub(crate) struct Asked<Q> {
     pub what_if: WhatIf,
 }
 
+impl<Q> From<Q> for Asked<Q> {
+    fn from(question: Q) -> Self {
+        Self { question, what_if: WhatIf::new() }
+    }
+}
+
 impl<'de, Q: Deserialize<'de>> Deserialize<'de> for Asked<Q> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         struct Visitor<Q>(PhantomData<Q>);

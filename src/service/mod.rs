@@ -5,6 +5,7 @@
 mod catalog;
 mod cli;
 mod drawing;
+mod export;
 mod http;
 mod json;
 mod limits;

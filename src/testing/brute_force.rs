@@ -4,8 +4,10 @@
 
 use std::collections::{BTreeSet, HashMap, VecDeque};
 
+use super::Outage;
 use crate::compiler::syntax::{Expression, Form, Test};
-use crate::graph::{Attributes, Graph, LinkId};
+use crate::graph::{Attributes, Graph};
+use crate::label::LinkIndex;
 use crate::logic::is_set;
 use crate::nodes::Node;
 
@@ -16,17 +18,16 @@ pub(crate) type Binding<'a> = (&'a str, BTreeSet<Node>);
 pub(crate) struct Surviving<'a> {
     graph: &'a Graph,
     nodes: Vec<Node>,
-    links: HashMap<(Node, Node), LinkId>,
+    links: HashMap<(Node, Node), Vec<LinkIndex>>,
 }
 
 impl<'a> Surviving<'a> {
-    pub fn new(graph: &'a Graph, failed_nodes: &[Node], failed_links: &[[Node; 2]]) -> Self {
-        let nodes = (0..graph.node_count() as Node).filter(|node| !failed_nodes.contains(node)).collect();
-        let mut links = HashMap::new();
-        for (id, link) in (0..).zip(&graph.links) {
-            let ways = [[link.from, link.to], [link.to, link.from]];
-            if !ways.iter().any(|way| failed_nodes.contains(&way[0]) || failed_links.contains(way)) {
-                links.extend(ways[..if graph.directed { 1 } else { 2 }].iter().map(|way| ((way[0], way[1]), id)));
+    pub fn new(graph: &'a Graph, outage: &Outage) -> Self {
+        let nodes = (0..graph.node_count() as Node).filter(|node| !outage.nodes.contains(node)).collect();
+        let mut links = HashMap::<_, Vec<_>>::new();
+        for ((index, link), _) in (0..).zip(graph.links()).zip(outage.kept(graph)).filter(|(_, is_kept)| *is_kept) {
+            for &way in &[(link.from, link.to), (link.to, link.from)][..if graph.directed { 1 } else { 2 }] {
+                links.entry(way).or_default().push(index);
             }
         }
         Self { graph, nodes, links }
@@ -45,7 +46,7 @@ impl<'a> Surviving<'a> {
             Form::Link { from, to, either_way, test } => {
                 let leads = |from, to| {
                     let fits = |&link| test.as_ref().is_none_or(|test| passes(&self.graph.link_attributes, link, test));
-                    self.links.get(&(node(from), node(to))).is_some_and(fits)
+                    self.links.get(&(node(from), node(to))).is_some_and(|links| links.iter().any(fits))
                 };
                 leads(from, to) || *either_way && leads(to, from)
             }

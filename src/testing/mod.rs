@@ -3,6 +3,8 @@
 mod author;
 pub mod brute_force;
 
+use std::collections::BTreeMap;
+
 pub use author::Author;
 use fastrand::Rng;
 use proptest::test_runner::{Config, RngSeed};
@@ -12,6 +14,8 @@ use crate::budget::Progress;
 use crate::compiler::Query;
 use crate::error::Error;
 use crate::graph::Graph;
+use crate::import::{ImportOptions, Parallel};
+use crate::label::LinkIndex;
 use crate::logic::{Facts, KindedLinks};
 use crate::nodes::Node;
 use crate::scheme::build::Job;
@@ -24,6 +28,7 @@ pub fn cases(cases: u32) -> Config {
     Config { cases, rng_seed, failure_persistence: None, max_shrink_iters: 200, ..config }
 }
 
+pub type Arcs = BTreeMap<(Node, Node), f64>;
 pub type Pairs = Vec<(usize, usize)>;
 
 /// An undirected graph on the nodes `1..=size`, with no attributes; `links` count nodes from 0.
@@ -103,7 +108,7 @@ pub fn graph(rng: &mut Rng, size: usize) -> Graph {
 }
 
 /// A graph on `pairs`, directed or not. Every node has a `role` but the second, and every link a
-/// `speed`; the first two nodes are always linked.
+/// `speed`; the first two nodes are always linked. A pair may have parallel links, and the first node is a source.
 pub fn decorated(rng: &mut Rng, size: usize, pairs: Pairs) -> Graph {
     let palettes: [&[f64]; 7] = [
         &[1.0],
@@ -116,16 +121,23 @@ pub fn decorated(rng: &mut Rng, size: usize, pairs: Pairs) -> Graph {
     ];
     let (directed, palette) = (rng.bool(), *rng.choice(&palettes).unwrap());
     let mut links = Vec::new();
-    for (one, other) in pairs.into_iter().chain([(0, 1 % size)]) {
+    let pairs = pairs.into_iter().chain([(0, 1 % size)]);
+    let most_circuits = rng.usize(1..=3);
+    for (one, other) in Vec::from_iter(pairs.flat_map(|pair| vec![pair; rng.usize(1..=most_circuits)])) {
         let ways = [[one, other], [other, one]];
         let chosen = if directed { rng.choice([0..1, 1..2, 0..2, 0..2]).unwrap() } else { 0..1 };
         for [source, target] in &ways[chosen] {
             links.push(json!({"source": source, "target": target, "weight": rng.choice(palette), "speed": rng.choice([1, 10])}));
         }
     }
-    let node = |id: usize| json!({"id": id, "role": rng.choice(["core", "access"]).filter(|_| id != 1)});
+    let node = |id: usize| {
+        let role = rng.choice(["core", "access"]).filter(|_| id != 1);
+        json!({"id": id, "role": role, "feeds": id == 0 || rng.u8(..12) == 0, "load": rng.choice([0.0, 1.0, 2.5, 40.0, -3.0])})
+    };
     let document = json!({"directed": directed, "nodes": Vec::from_iter((0..size).map(node)), "links": links});
-    Graph::read(document.to_string().as_bytes()).unwrap()
+    let (sources, load) = (Some("feeds = true".into()), Some("load".into()));
+    let options = ImportOptions { sources, load, parallel: Some(Parallel::Keep), ..ImportOptions::default() };
+    crate::import::import(document.to_string().as_bytes(), None, &options).unwrap().graph
 }
 
 /// Runs a build with room for any label.
@@ -133,33 +145,65 @@ pub fn build<T>(graph: &Graph, run: impl FnOnce(Job<'_>) -> T) -> T {
     run(Job::new(graph, usize::MAX, &Progress::default()))
 }
 
-/// Failed nodes and links, by node.
-#[derive(Debug, Default)]
+/// Failed nodes and links, by number.
+#[derive(Clone, Debug, Default)]
 pub struct Outage {
     pub nodes: Vec<Node>,
+    /// All links between two nodes.
     pub links: Vec<[Node; 2]>,
+    pub single_links: Vec<LinkIndex>,
 }
 
 impl Outage {
     /// None, a few, or as many as there are nodes, with repeats.
     pub fn random(rng: &mut Rng, graph: &Graph) -> Self {
         let size = graph.node_count();
-        let [nodes, links] = [(); 2].map(|()| rng.choice([0, 0, 1, 2, size / 4, size]).unwrap());
+        let [nodes, links, single_links] = [(); 3].map(|()| rng.choice([0, 0, 1, 2, size / 4, size]).unwrap());
         let nodes = (0..nodes).map(|_| rng.u32(..size as Node)).collect();
-        let link = |_| {
-            rng.choice(&graph.links).map(|link| if rng.bool() { [link.from, link.to] } else { [link.to, link.from] })
-        };
-        Self { nodes, links: (0..links).filter_map(link).collect() }
+        let link =
+            |_| rng.choice(&graph.table.ends).map(|&[from, to]| if rng.bool() { [from, to] } else { [to, from] });
+        let links = (0..links).filter_map(link).collect();
+        let single_links = (0..single_links).filter_map(|_| rng.choice(0..graph.table.len() as LinkIndex)).collect();
+        Self { nodes, links, single_links }
     }
 
     pub fn labelled<'a>(&self, labeling: &'a Labeling) -> Failures<'a> {
         let failures =
             self.nodes.iter().fold(Failures::new(), |failures, &node| failures.node(labeling.label_of(node)));
-        self.links
+        let failures = self
+            .links
             .iter()
-            .fold(failures, |failures, &[one, other]| failures.link(labeling.label_of(one), labeling.label_of(other)))
+            .fold(failures, |failures, &[one, other]| failures.link(labeling.label_of(one), labeling.label_of(other)));
+        self.single_links
+            .iter()
+            .fold(failures, |failures, &link| failures.single_link(labeling.link_label_of(link).unwrap()))
     }
 
+    /// Whether each link of `graph` survives.
+    pub fn kept(&self, graph: &Graph) -> Vec<bool> {
+        let is_kept =
+            |(link, &[from, to]): (LinkIndex, &[Node; 2])| self.spares(from, to) && !self.single_links.contains(&link);
+        (0..).zip(&graph.table.ends).map(is_kept).collect()
+    }
+
+    /// The least weight of the surviving links from one node to another.
+    pub fn arcs(&self, graph: &Graph) -> Arcs {
+        let mut arcs = Arcs::new();
+        for (link, _) in graph.links().zip(self.kept(graph)).filter(|(_, is_kept)| *is_kept) {
+            for &way in &[(link.from, link.to), (link.to, link.from)][..if graph.directed { 1 } else { 2 }] {
+                arcs.entry(way).and_modify(|weight| *weight = weight.min(link.weight)).or_insert(link.weight);
+            }
+        }
+        arcs
+    }
+
+    /// A copy of what survives.
+    pub fn applied(&self, graph: &Graph) -> Graph {
+        let live = Vec::from_iter((0..graph.node_count() as Node).map(|node| !self.nodes.contains(&node)));
+        graph.retaining(&live, &self.kept(graph))
+    }
+
+    /// Whether both nodes survive, and their links have not failed all at once.
     pub fn spares(&self, from: Node, to: Node) -> bool {
         [[from, to], [to, from]].iter().all(|way| !self.nodes.contains(&way[0]) && !self.links.contains(way))
     }
@@ -169,7 +213,7 @@ impl Graph {
     /// Each way in which a link can be travelled, as `(from, to, weight)`, where a node is its
     /// position in [`Graph::ids`]. An undirected link comes twice.
     pub fn arcs(&self) -> impl Iterator<Item = (usize, usize, f64)> {
-        self.links.iter().flat_map(|link| {
+        self.links().flat_map(|link| {
             let (from, to) = (link.from as usize, link.to as usize);
             std::iter::once((from, to, link.weight)).chain((!self.directed).then_some((to, from, link.weight)))
         })

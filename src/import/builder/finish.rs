@@ -6,9 +6,10 @@ use std::sync::Arc;
 use unicode_normalization::UnicodeNormalization;
 
 use super::super::{Imported, Weight};
-use super::{GraphBuilder, Offset, Read};
+use super::{GraphBuilder, Offset, Read, supply};
 use crate::error::Error;
 use crate::graph::Graph;
+use crate::import::ImportOptions;
 use crate::nodes::{Ids, Node};
 
 impl GraphBuilder<'_> {
@@ -77,9 +78,19 @@ impl GraphBuilder<'_> {
             true => self.directed,
             false => self.links.iter().any(|stated| stated.one_way.unwrap_or(self.directed)),
         });
-        let (links, link_attributes) = self.merge_links(directed);
-        let graph =
-            Graph { ids: Arc::new(self.ids), directed, links, node_attributes: self.node_attributes, link_attributes };
+        let (table, weights, link_attributes) = self.finish_links(directed)?;
+        let (ids, table, node_attributes) = (Arc::new(self.ids), Arc::new(table), self.node_attributes);
+        let mut graph =
+            Graph { ids, directed, table, weights, node_attributes, link_attributes, supply: Default::default() };
+        let ImportOptions { sources, load, .. } = self.options;
+        if let Some(test) = sources.as_deref().or(self.supply.sources) {
+            graph.supply.sources = supply::sources(&graph, test, sources.is_some())?;
+            self.reading.insert("sources".to_owned(), test.to_owned());
+        }
+        if let Some(name) = load.as_deref().or(self.supply.load) {
+            graph.supply.loads = Some(supply::loads(&graph, name)?);
+            self.reading.insert("load".to_owned(), name.to_owned());
+        }
         Ok(Imported { graph, reading: self.reading, warnings: self.warnings })
     }
 

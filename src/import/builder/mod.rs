@@ -1,7 +1,10 @@
 //! A graph in the making, and the rules that hold for every format.
 
 mod finish;
-mod merge;
+mod links;
+mod supply;
+
+pub(super) use supply::UsualSupply;
 
 use super::{ImportOptions, Reading, Weight};
 use crate::MAX_WEIGHT;
@@ -30,6 +33,8 @@ struct Stated {
     link: Link,
     /// An [`Offset`], in less room.
     at: u32,
+    /// Its place among the links of the file, from 1.
+    number: u32,
     /// Whether it leads one way, if it says so itself.
     one_way: Option<bool>,
     has_weight: bool,
@@ -43,6 +48,7 @@ pub(super) struct GraphBuilder<'a> {
     pub directed: bool,
     /// What parts a table's cells, if that is known beforehand.
     pub delimiter: Option<u8>,
+    pub supply: UsualSupply,
     pub reading: Reading,
     pub warnings: Vec<String>,
     file_bytes: usize,
@@ -53,6 +59,8 @@ pub(super) struct GraphBuilder<'a> {
     mentions: Vec<(Offset, bool)>,
     node_attributes: Attributes,
     links: Vec<Stated>,
+    /// How many links of the file were left out so far.
+    left_out: usize,
     link_attributes: Attributes,
 }
 
@@ -75,6 +83,8 @@ impl<'a> GraphBuilder<'a> {
             node_attributes,
             links,
             link_attributes,
+            left_out: 0,
+            supply: UsualSupply::default(),
         }
     }
 
@@ -154,11 +164,23 @@ impl<'a> GraphBuilder<'a> {
 
     #[inline]
     pub fn link(&mut self, at: Offset, [from, to]: [Node; 2], one_way: Option<bool>) -> Read {
-        if self.links.len() == MAX_LINKS {
+        let number = self.links.len() + self.left_out + 1;
+        if number > MAX_LINKS {
             return Err(Error::new(Code::TooLarge, format!("the graph has more than {MAX_LINKS} links")));
         }
-        self.links.push(Stated { link: Link { from, to, weight: 1.0 }, at: at as u32, one_way, has_weight: false });
+        self.links.push(Stated {
+            link: Link { from, to, weight: 1.0 },
+            at: at as u32,
+            number: number as u32,
+            one_way,
+            has_weight: false,
+        });
         self.spend(size_of::<Stated>())
+    }
+
+    /// Counts a link of the file that is not in the graph, so that the later ones keep their places as ids.
+    pub fn leave_out_link(&mut self) {
+        self.left_out += 1;
     }
 
     #[inline]

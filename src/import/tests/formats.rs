@@ -56,7 +56,7 @@ fn metis_is_told_from_an_edge_list() {
     assert_eq!(
         read(triangle, &ImportOptions { format: Some(FileFormat::Metis), ..ImportOptions::default() })
             .graph
-            .links
+            .links()
             .len(),
         3
     );

@@ -38,8 +38,7 @@ fn read(file: impl AsRef<[u8]>, options: &ImportOptions) -> Imported {
 fn listed(graph: &Graph) -> String {
     let arrow = if graph.directed { ">" } else { "-" };
     let links = graph
-        .links
-        .iter()
+        .links()
         .map(|link| format!("{}{arrow}{} {}", graph.ids.id(link.from), graph.ids.id(link.to), link.weight));
     links.collect::<Vec<_>>().join(", ")
 }
@@ -150,7 +149,7 @@ fn directions_come_from_the_file_unless_the_user_says() {
     assert_eq!(links("graph [ edge [ source 2 target 1 ] directed 1 ]"), "2>1 1");
     let mixed = r#"<graphml><graph><edge source="a" target="b"/><edge source="b" target="c" directed="true"/></graph></graphml>"#;
     assert_eq!(links(mixed), "a>b 1, b>a 1, b>c 1");
-    assert_eq!(links("InputFile,Target,Type\na,b,Undirected\nb,c,Directed\n"), links(mixed));
+    assert_eq!(links("Source,Target,Type\na,b,Undirected\nb,c,Directed\n"), links(mixed));
 }
 
 #[test]

@@ -62,7 +62,7 @@ proptest! {
             let weight = if format == FileFormat::Matpower { Some("x".into()) } else { None };
             let graph = read(&text, &ImportOptions { weight, ..ImportOptions::default() }).graph;
             let number = |node| graph.ids.id(node).parse::<usize>().unwrap();
-            let found = graph.links.iter().map(|link| ([link.from, link.to].map(number), link.weight as u32));
+            let found = graph.links().map(|link| ([link.from, link.to].map(number), link.weight as u32));
             prop_assert_eq!(&Links::from_iter(found.map(|([a, b], w)| ((a.min(b), a.max(b)), w))), &links, "{}", text);
         }
     }

@@ -119,7 +119,17 @@ impl LabelingBuilder {
         }
         assert_eq!(paths.len(), ids.len(), "every node has a label");
         let tree = PieceTree::new(pieces, self.steps);
-        let mut labeling = Labeling { ids, format: scheme.newest(), fingerprint: [0; 5], header, tree, paths, owns };
+        let mut labeling = Labeling {
+            ids,
+            format: scheme.newest(),
+            fingerprint: [0; 5],
+            header,
+            tree,
+            paths,
+            owns,
+            links: None,
+            link_values: Default::default(),
+        };
 
         let mut hash = Xxh3::new();
         hash.update(&labeling.to_bytes());

@@ -11,7 +11,8 @@ pub(super) enum Field {
     #[default]
     Start,
     Id(usize),
-    LabelingCount,
+    /// The table of links, and the count of labelings.
+    Links,
     Name {
         labeling: usize,
     },
@@ -41,7 +42,7 @@ impl BundleWriter {
     }
 
     pub(super) fn write_field(&mut self, ids: &Ids, labelings: &[(&str, &Labeling)], out: &mut Vec<u8>) {
-        let id = |node| if node < ids.len() { Field::Id(node) } else { Field::LabelingCount };
+        let id = |node| if node < ids.len() { Field::Id(node) } else { Field::Links };
         let name = |labeling| if labeling < labelings.len() { Field::Name { labeling } } else { Field::Checksum };
         let start = out.len();
         self.next = match self.next {
@@ -54,7 +55,9 @@ impl BundleWriter {
                 put_slice(out, ids.id(node as Node).as_bytes());
                 id(node + 1)
             }
-            Field::LabelingCount => {
+            Field::Links => {
+                let links = labelings.first().and_then(|(_, labeling)| labeling.links.as_ref());
+                put_slice(out, &links.map(|links| links.to_bytes()).unwrap_or_default());
                 put_number(out, labelings.len());
                 name(0)
             }

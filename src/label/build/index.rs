@@ -80,8 +80,8 @@ impl Labeling {
             numbers: numbered.len() as u32,
         };
 
-        // The ids follow the first field, the pieces the count, name and start of the labeling, and the checksum the nodes.
-        let (first_id, first_piece, first_node) = (1, nodes + 4, ends.len() - 1 - nodes);
+        // One field comes before the ids, three between those and the pieces, and two after the nodes.
+        let (first_id, first_piece, first_node) = (1, nodes + 4, ends.len() - 2 - nodes);
         for step in &self.tree.steps {
             bytes.extend(step.before.to_le_bytes());
             span(first_piece + step.piece as usize, &mut bytes);

@@ -1,7 +1,11 @@
 //! A labeling's bytes, and the lengths of its labels.
 
+use std::sync::Arc;
+
+use xxhash_rust::xxh3::Xxh3;
+
 use crate::label::bytes::{number_bytes, put_number, put_slice, slice_bytes};
-use crate::label::{FRAME_BYTES, Labeling};
+use crate::label::{FRAME_BYTES, Labeling, LinkIndex, LinkTable};
 
 impl Labeling {
     /// The mean and the greatest length of a label.
@@ -29,9 +33,9 @@ impl Labeling {
         lengths.sum()
     }
 
-    /// The records are: the start, each piece, the count of steps, each step, each node.
+    /// The records are: the start, each piece, the count of steps, each step, each node, the values of links.
     pub(super) fn record_count(&self) -> usize {
-        2 + self.tree.pieces.len() + self.tree.steps.len() + self.paths.len()
+        3 + self.tree.pieces.len() + self.tree.steps.len() + self.paths.len()
     }
 
     pub(super) fn write_record(&self, record: usize, out: &mut Vec<u8>) {
@@ -48,6 +52,7 @@ impl Labeling {
                 put_number(out, earlier - self.tree.steps[earlier].before as usize);
                 put_number(out, self.tree.steps[earlier].piece as usize);
             }
+            Some(_) if record + 1 == self.record_count() => self.write_link_values(out),
             Some(after_pieces) => {
                 let node = after_pieces - self.tree.steps.len();
                 put_number(out, self.paths.get(node).len());
@@ -55,6 +60,31 @@ impl Labeling {
                 put_slice(out, self.owns.get(node));
             }
         }
+    }
+
+    fn write_link_values(&self, out: &mut Vec<u8>) {
+        if !self.link_values.0.is_empty() {
+            put_number(out, self.link_values.0.len());
+        }
+        for &(link, value) in &self.link_values.0 {
+            put_number(out, link as usize);
+            out.extend(value.to_le_bytes());
+        }
+    }
+
+    /// Lets this labeling give the labels of `links`, with the `value` of each that runs beside another.
+    ///
+    /// Parallel links change no node's label, so they must change the fingerprint here.
+    pub(crate) fn add_links(&mut self, links: Arc<LinkTable>, value: impl Fn(LinkIndex) -> u64) {
+        let mut hash = Xxh3::new();
+        hash.update(&self.fingerprint);
+        for link in links.runs().filter(|run| run.len() > 1).flatten() {
+            let ([from, to], value) = (links.ends[link as usize], value(link));
+            [from.into(), to.into(), value].into_iter().for_each(|field: u64| hash.update(&field.to_le_bytes()));
+            self.link_values.0.extend((value != 0).then_some((link, value)));
+        }
+        self.fingerprint.copy_from_slice(&hash.digest().to_le_bytes()[..5]);
+        self.links = Some(links);
     }
 
     /// The length in bytes of each node's label, frame included.

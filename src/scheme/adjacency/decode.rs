@@ -3,8 +3,11 @@
 use bitvec::prelude::*;
 
 use super::WIDTH_BITS;
+use crate::budget::Budget;
 use crate::label::{DecodeError, Label, Scheme};
-use crate::scheme::failures::{Failures, unordered};
+use crate::scheme::Failures;
+use crate::scheme::overrides::Marked;
+use crate::scheme::scratch::{Map, with_scratch};
 
 /// Whether a link leads from `from` to `to` after `failures`. Takes O(d) time for each label.
 ///
@@ -14,18 +17,21 @@ use crate::scheme::failures::{Failures, unordered};
 pub fn adjacent(from: &Label<'_>, to: &Label<'_>, failures: &Failures<'_>) -> Result<bool, DecodeError> {
     failures.check(Scheme::Adjacency, [from, to])?;
     let (from, to) = (Entry::read(from)?, Entry::read(to)?);
-    let mut survives = true;
-    for node in &failures.0.nodes {
-        survives &= ![from.number, to.number].contains(&Entry::read(node)?.number);
+    if failures.labels().next().is_none() {
+        return Ok(from.leads_to(&to));
     }
-    for (position, [one, other]) in failures.0.pairs.iter().enumerate() {
-        let (one, other) = (Entry::read(one)?, Entry::read(other)?);
-        if !one.leads_to(&other) && !other.leads_to(&one) {
-            return Err(DecodeError::UnknownLink(position));
-        }
-        survives &= unordered(one.number, other.number) != unordered(from.number, to.number);
-    }
-    Ok(survives && from.leads_to(&to))
+    let ends = (from.number, to.number);
+    with_scratch(&Budget::default(), |scratch| {
+        let mut entries = Map::with_hasher_in(Default::default(), &scratch.room);
+        let marked = Marked::new(scratch, failures, &[], |label| {
+            Entry::read(label).map(|entry| entries.entry(entry.number).or_insert(entry).number)
+        })?;
+        let overrides = marked.overrides(|one, other| {
+            entries[&one].leads_to(&entries[&other]) || entries[&other].leads_to(&entries[&one])
+        })?;
+        let has_failed = marked.nodes.contains(&ends.0) || marked.nodes.contains(&ends.1);
+        Ok(!has_failed && overrides.get(&ends).map_or_else(|| from.leads_to(&to), Option::is_some))
+    })
 }
 
 /// A label's fields.

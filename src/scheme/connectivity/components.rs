@@ -1,98 +1,135 @@
 //! Joins what survives of a sketch, by union-find.
 
-use std::collections::BTreeSet;
-
-use crate::label::{BitReader, DecodeError};
+use super::format::{Amount, Block, Contents};
+use crate::label::{DecodeError, Label};
 use crate::nodes::UnionFind;
-use crate::scheme::failures::{Failures, unordered};
+use crate::scheme::Failures;
 use crate::scheme::regions::{Sketch, Slot};
 
-/// Connected regions that share a boundary.
-pub(super) struct Block {
-    regions: u64,
-    pub largest: u64,
-    pub nodes: u64,
+/// What one component, or one failed node, holds.
+#[derive(Clone, Copy, Default)]
+struct Totals {
+    amount: Amount,
+    has_source: bool,
 }
 
-impl Block {
-    pub fn read(data: &mut BitReader<'_>) -> Result<Self, DecodeError> {
-        let [more, above_one, others] = [data.number()?, data.number()?, data.number()?].map(u64::from);
-        Ok(Self { regions: 1 + more, largest: 1 + above_one, nodes: 1 + above_one + others })
-    }
+/// The components that lie wholly inside closed regions.
+#[derive(Default)]
+struct Hidden {
+    count: u64,
+    largest: u64,
+    sourceless: Amount,
 }
 
-/// Disjoint sets of slots. A root's size counts the graph's nodes, and a failed slot's is 0.
+/// The components of what survives, as disjoint sets of slots.
 pub(super) struct Components {
+    pub contents: Contents,
     sets: UnionFind,
-    sizes: Vec<u64>,
-    /// How many components lie wholly inside closed regions, and the size of their largest.
-    hidden: (u64, u64),
+    is_live: Vec<bool>,
+    /// For each root. A failed slot is a root that nothing joins.
+    totals: Vec<Totals>,
+    hidden: Hidden,
 }
 
 impl Components {
-    /// Marks the `failures` in `sketch`, and joins what survives them.
-    pub fn surviving<'s>(sketch: &mut Sketch<'s>, failures: &Failures<'s>) -> Result<Self, DecodeError> {
-        let failed = sketch.mark_failures(failures)?;
-        if sketch.slot_count() == 0 {
-            return Err(DecodeError::BadArgument("give at least one label, asked or failed, to decode from".into()));
+    /// Marks the `failures` in `sketch`, and joins what survives them. `marked` are the labels that it has already.
+    pub fn surviving<'s>(
+        sketch: &mut Sketch<'s>,
+        marked: &[Label<'s>],
+        failures: &Failures<'s>,
+    ) -> Result<Self, DecodeError> {
+        let missing = || DecodeError::BadArgument("give at least one label, asked or failed, to decode from".into());
+        let contents = Contents::of(marked.iter().chain(failures.labels()).next().ok_or_else(missing)?)?;
+        if contents.is_version_1 && failures.0.changes.iter().any(|change| change.one_way && change.weight.is_none()) {
+            return Err(too_old("the directions of links"));
         }
-        failed.check_links(&sketch.unlinked(failed.links.iter().copied()))?;
-        let failed_links = BTreeSet::from_iter(failed.links);
+        let (failed, count) = (sketch.mark_failures(failures, &[])?, sketch.slot_count());
+        let (is_live, totals) = (vec![true; count], vec![Totals::default(); count]);
+        let mut components = Self { contents, sets: UnionFind::new(count), is_live, totals, hidden: Hidden::default() };
+        failed.nodes.iter().for_each(|&slot| components.is_live[slot as usize] = false);
 
-        let mut components = Self::new(sketch.slot_count(), &failed.nodes);
-        for &(one, other) in sketch.open().iter().flat_map(|region| region.links) {
-            if components.is_live(one) && components.is_live(other) && !failed_links.contains(&unordered(one, other)) {
-                components.join(one, other);
+        for region in sketch.open() {
+            let mut data = region.link_data;
+            let has_ways = contents.directed && !region.links.is_empty() && !data.bit()?;
+            for &(deeper, higher) in region.links {
+                let ways = if has_ways { [data.bit()?, data.bit()?] } else { [true; 2] };
+                let is_stored = |way: (Slot, Slot)| failed.overrides.is_empty() || !failed.overrides.contains_key(&way);
+                if ways[0] && is_stored((deeper, higher)) || ways[1] && is_stored((higher, deeper)) {
+                    components.join(deeper, higher);
+                }
+            }
+            for &slot in region.separator() {
+                components.add_at(slot, contents.node(&mut data)?);
             }
         }
+        failed
+            .overrides
+            .iter()
+            .filter(|(_, weight)| weight.is_some())
+            .for_each(|(&(from, to), _)| components.join(from, to));
         for region in sketch.closed() {
             region?.blocks(sketch.scratch, |boundary, data| {
-                Block::read(data).map(|block| components.add(boundary, block))
+                contents.block(data).map(|block| components.add(boundary, block))
             })?;
         }
         Ok(components)
     }
 
     fn add(&mut self, boundary: &[Slot], block: Block) {
-        let Some(&first) = boundary.iter().find(|&&slot| self.is_live(slot)) else {
-            self.hidden = (self.hidden.0 + block.regions, self.hidden.1.max(block.largest));
+        let Some(first) = self.first_live(boundary) else {
+            self.hidden.count += block.regions;
+            self.hidden.largest = self.hidden.largest.max(block.largest);
+            self.hidden.sourceless += block.sourceless;
             return;
         };
-        self.grow(first, block.nodes);
-        for &slot in boundary {
-            if self.is_live(slot) {
-                self.join(first, slot);
-            }
+        self.add_at(first, block);
+        boundary.iter().for_each(|&slot| self.join(first, slot));
+    }
+
+    fn add_at(&mut self, slot: Slot, block: Block) {
+        let root = self.root(slot);
+        self.grow(root, Totals { amount: block.all, has_source: block.has_source() });
+    }
+
+    fn grow(&mut self, root: Slot, more: Totals) {
+        self.totals[root as usize].amount += more.amount;
+        self.totals[root as usize].has_source |= more.has_source;
+    }
+
+    /// Does nothing if either has failed.
+    fn join(&mut self, one: Slot, other: Slot) {
+        if self.is_live(one)
+            && self.is_live(other)
+            && let Some([kept, merged]) = self.sets.join(one, other)
+        {
+            self.grow(kept, self.totals[merged as usize]);
         }
     }
 
-    fn new(count: usize, failed: &[Slot]) -> Self {
-        let mut sizes = vec![1; count];
-        failed.iter().for_each(|&slot| sizes[slot as usize] = 0);
-        Self { sets: UnionFind::new(count), sizes, hidden: (0, 0) }
+    pub fn add_source(&mut self, slot: Slot) {
+        let root = self.root(slot);
+        self.totals[root as usize].has_source = true;
     }
 
     pub fn is_live(&self, slot: Slot) -> bool {
-        self.sizes[slot as usize] > 0
+        self.is_live[slot as usize]
+    }
+
+    pub fn first_live(&self, slots: &[Slot]) -> Option<Slot> {
+        slots.iter().copied().find(|&slot| self.is_live(slot))
     }
 
     pub fn root(&mut self, slot: Slot) -> Slot {
         self.sets.root(slot)
     }
 
-    fn grow(&mut self, slot: Slot, nodes: u64) {
-        let root = self.root(slot);
-        self.sizes[root as usize] += nodes;
-    }
-
-    fn join(&mut self, one: Slot, other: Slot) {
-        if let Some([kept, merged]) = self.sets.join(one, other) {
-            self.sizes[kept as usize] += self.sizes[merged as usize];
-        }
-    }
-
     pub fn size(&self, root: Slot) -> u64 {
-        self.sizes[root as usize]
+        self.totals[root as usize].amount.nodes
+    }
+
+    pub fn is_supplied(&mut self, slot: Slot) -> bool {
+        let root = self.root(slot);
+        self.totals[root as usize].has_source
     }
 
     /// One for each component that has a slot.
@@ -102,6 +139,28 @@ impl Components {
 
     /// How many components there are, and the size of the largest.
     pub fn count_and_largest(&self) -> (u64, u64) {
-        self.roots().fold(self.hidden, |(count, largest), root| (count + 1, largest.max(self.size(root))))
+        let hidden = (self.hidden.count, self.hidden.largest);
+        self.roots().fold(hidden, |(count, largest), root| (count + 1, largest.max(self.size(root))))
     }
+
+    /// What survives in components without a source, and what has failed.
+    pub fn unsupplied_and_failed(&self) -> [Amount; 2] {
+        let [mut unsupplied, mut failed] = [self.hidden.sourceless, Amount::default()];
+        for root in self.sets.roots() {
+            match self.totals[root as usize] {
+                Totals { amount, .. } if !self.is_live(root) => failed += amount,
+                Totals { amount, has_source: false } => unsupplied += amount,
+                _ => {}
+            }
+        }
+        [unsupplied, failed]
+    }
+}
+
+/// The error for a question that needs `what` version 1 lacks.
+pub(super) fn too_old(what: &str) -> DecodeError {
+    DecodeError::BadArgument(format!(
+        "this connectivity labeling was built by an earlier release, and does not know {what}; \
+         upload the graph again, or build the labeling again"
+    ))
 }

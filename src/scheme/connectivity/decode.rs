@@ -58,7 +58,7 @@ fn components<'s>(
 ) -> Result<Connectivity, DecodeError> {
     let mut sketch = Sketch::new(scratch);
     let asked = sketch.mark_all(nodes)?;
-    let mut components = Components::surviving(&mut sketch, failures)?;
+    let mut components = Components::surviving(&mut sketch, nodes, failures)?;
     let (count, largest) = components.count_and_largest();
     let mut met = HashMap::new();
     let nodes = asked.into_iter().map(|slot| {

@@ -28,6 +28,16 @@ pub(crate) enum RouteError<E> {
     Load(E),
 }
 
+impl<E> RouteError<E> {
+    /// The error of loading, or else what `explain` makes of the decoder's.
+    pub fn or_explained(self, explain: impl FnOnce(DecodeError) -> E) -> E {
+        match self {
+            Self::Decode(error) => explain(error),
+            Self::Load(error) => error,
+        }
+    }
+}
+
 impl<E> From<DecodeError> for RouteError<E> {
     fn from(error: DecodeError) -> Self {
         Self::Decode(error)

@@ -19,7 +19,7 @@ use crate::budget::Budget;
 use crate::label::{BitReader, DecodeError, Label, require};
 use crate::logic::{DirectEvaluator, Facts, KindedLinks, Kinds, Residual, Total};
 use crate::nodes::{Bfs, Node};
-use crate::scheme::failures::{Failures, unordered};
+use crate::scheme::Failures;
 
 /// The value of `header`'s program, whose counters a named node changes only within `influence`.
 /// The time depends on the labels alone, and not on the size of the graph.
@@ -35,18 +35,26 @@ pub(super) fn evaluate<'a>(
     let before = patch.into_facts(header);
     let count = before.links.node_count();
     let is_link = |&&(one, other): &&(usize, usize)| before.links.between(one as Node, other as Node).0 != 0;
-    let failed_links = BTreeSet::from_iter(question.failed_links.iter().filter(is_link).copied());
+    let failed_links = BTreeSet::from_iter(question.failed_links.keys().filter(is_link).copied());
     question.check_links(&failed_links)?;
 
     let (mut roles, mut has_failed) = (vec![0; count], vec![false; count]);
     for (&mark, role) in &question.roles {
         (roles[mark], has_failed[mark]) = (role.variables, role.failed);
     }
-    let survives = |one: Node, other: Node| {
-        let (one, other) = (one as usize, other as usize);
-        !has_failed[one] && !has_failed[other] && !failed_links.contains(&unordered(one, other))
+    let surviving = |node: Node| {
+        let (question, has_failed) = (&question, &has_failed);
+        let links = before
+            .links
+            .of(node)
+            .iter()
+            .filter(move |(other, _)| !has_failed[node as usize] && !has_failed[*other as usize]);
+        links
+            .map(move |&(other, kinds)| (other, question.surviving(node as usize, other as usize, kinds)))
+            .filter(|(_, kinds)| kinds.0 != 0)
     };
-    let after = before.retaining(survives);
+    let links = KindedLinks::from_rows((0..count as Node).map(surviving));
+    let after = Facts { links, node_tests: before.node_tests, passed: before.passed.clone() };
 
     let named = question.roles.keys().copied().chain(failed_links.iter().map(|&(end, _)| end));
     let mut search = Bfs::new(count);

@@ -26,8 +26,10 @@ pub(super) fn evaluate<'a>(
 ) -> Result<i64, DecodeError> {
     let mut named = Named::default();
     let question = Question::new(header, arguments, failures, |label| named.read(budget, header, label))?;
-    let failed_links = question.failed_links.iter().filter(|pair| named.links.remove(pair).is_some());
-    question.check_links(&BTreeSet::from_iter(failed_links.copied()))?;
+    question.check_links(&BTreeSet::from_iter(
+        question.failed_links.keys().copied().filter(|pair| named.links.contains_key(pair)),
+    ))?;
+    let between = |from: usize, to: usize| question.surviving(from, to, named.between(from, to));
 
     let holder = |variable: usize| question.roles.iter().find(|(_, role)| role.variables >> variable & 1 == 1);
     let holders: Vec<_> = (0..header.program.arguments.len()).map(holder).collect();
@@ -42,7 +44,7 @@ pub(super) fn evaluate<'a>(
                         Atom::Same(one, other) => node(one)?.0 == node(other)?.0,
                         Atom::Member { node: member, set } => node(member)?.1.variables >> set & 1 == 1,
                         Atom::Passes { node: tested, test } => named.tests[node(tested)?.0][test],
-                        Atom::Link { from, to, kinds } => named.between(*node(from)?.0, *node(to)?.0).meets(kinds),
+                        Atom::Link { from, to, kinds } => between(*node(from)?.0, *node(to)?.0).meets(kinds),
                         Atom::Within { .. } => return Err(MALFORMED),
                     },
             ),

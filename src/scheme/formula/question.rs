@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::header::Header;
 use crate::label::{DecodeError, Label};
-use crate::logic::is_set;
-use crate::scheme::failures::{Failures, unordered};
+use crate::logic::{Kinds, is_set};
+use crate::scheme::failures::{Failures, Left, unordered};
 
 /// The values of a formula's free variables.
 #[derive(Clone, Debug, Default)]
@@ -69,8 +69,10 @@ pub(super) struct Role {
 #[derive(Default)]
 pub(super) struct Question {
     pub roles: BTreeMap<usize, Role>,
-    /// [`unordered`] pairs of marks, in the order of the question.
-    pub failed_links: Vec<(usize, usize)>,
+    /// The [`unordered`] pairs of marks that fail whole, in the order of the question.
+    failed_pairs: Vec<(usize, usize)>,
+    /// For each such pair that loses any link, the kinds that may be left, as its first node sees them.
+    pub failed_links: BTreeMap<(usize, usize), Kinds>,
 }
 
 impl Question {
@@ -87,12 +89,25 @@ impl Question {
             let cause = "this labeling was built with `\"failures\": false`, so it takes no failed node or link";
             return Err(DecodeError::BadArgument(cause.to_owned()));
         }
+        if !failures.0.changes.is_empty() {
+            return Err(DecodeError::BadArgument("a formula takes failures, but no changed links".to_owned()));
+        }
         let mut question = Self::default();
+        for ((from, to), left) in
+            failures.left_of_bunches(|label| mark(label).map(|mark| mark as u32), |one, other| one | other)?
+        {
+            let out = if let Left::Some(kinds) = left { kinds } else { 0 };
+            let kept = Kinds(out & Kinds::OUT_BITS | !Kinds::OUT_BITS);
+            let pair = question.failed_links.entry(unordered(from as usize, to as usize)).or_insert(Kinds(u64::MAX));
+            pair.0 &= if from < to { kept } else { kept.reversed() }.0;
+        }
         for node in &failures.0.nodes {
             question.roles.entry(mark(node)?).or_default().failed = true;
         }
         for [one, other] in &failures.0.pairs {
-            question.failed_links.push(unordered(mark(one)?, mark(other)?));
+            let pair = unordered(mark(one)?, mark(other)?);
+            question.failed_pairs.push(pair);
+            question.failed_links.insert(pair, Kinds::default());
         }
         for (variable, name) in header.program.arguments.iter().enumerate() {
             for label in arguments.nodes.get(name).into_iter().chain(arguments.sets.get(name).into_iter().flatten()) {
@@ -106,9 +121,16 @@ impl Question {
         Ok(question)
     }
 
+    /// What is left of the `kinds` of link that `from` sees toward `to`.
+    pub fn surviving(&self, from: usize, to: usize, kinds: Kinds) -> Kinds {
+        let kept =
+            self.failed_links.get(&unordered(from, to)).map(|&kept| if from < to { kept } else { kept.reversed() });
+        Kinds(kinds.0 & kept.map_or(u64::MAX, |kept| kept.0))
+    }
+
     /// Refuses a failed link that is not among those `found` in the labels.
     pub fn check_links(&self, found: &BTreeSet<(usize, usize)>) -> Result<(), DecodeError> {
-        let unknown = self.failed_links.iter().position(|pair| !found.contains(pair));
+        let unknown = self.failed_pairs.iter().position(|pair| !found.contains(pair));
         unknown.map_or(Ok(()), |position| Err(DecodeError::UnknownLink(position)))
     }
 }

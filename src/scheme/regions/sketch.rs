@@ -5,7 +5,9 @@
 //! closed regions' summaries together stand for the whole graph.
 
 use crate::label::{BitReader, CacheEntry, DecodeError, Label, Piece, Pieces, require};
+use crate::scheme::LinkChange;
 use crate::scheme::failures::{Failures, unordered};
+use crate::scheme::overrides::{Marked, Overrides};
 use crate::scheme::scratch::{List, Scratch, Set, try_list};
 
 /// The steps that a slot, a link and a block cost, for what a decoder keeps of each.
@@ -50,7 +52,7 @@ struct Child<'a> {
 }
 
 impl Open<'_> {
-    fn separator(&self) -> &[Slot] {
+    pub fn separator(&self) -> &[Slot] {
         &self.bag[self.boundary..]
     }
 }
@@ -93,19 +95,10 @@ fn subset<'a>(
     Ok(picked)
 }
 
-/// What has failed, by slot.
+/// What has failed or changed, by slot.
 pub(in crate::scheme) struct Failed<'a> {
     pub nodes: List<'a, Slot>,
-    /// [`unordered`] pairs, in the order of the question.
-    pub links: List<'a, (Slot, Slot)>,
-}
-
-impl Failed<'_> {
-    /// Refuses a failed link that is among the pairs `unlinked`.
-    pub fn check_links(&self, unlinked: &Set<'_, (Slot, Slot)>) -> Result<(), DecodeError> {
-        let unknown = self.links.iter().position(|pair| unlinked.contains(pair));
-        unknown.map_or(Ok(()), |position| Err(DecodeError::UnknownLink(position)))
-    }
+    pub overrides: Overrides<'a>,
 }
 
 /// The open regions, each after its parent.
@@ -178,11 +171,16 @@ impl<'a> Sketch<'a> {
         try_list(self.scratch, labels.iter().map(|label| self.mark(label)))
     }
 
-    pub fn mark_failures(&mut self, failures: &Failures<'a>) -> Result<Failed<'a>, DecodeError> {
-        let scratch = self.scratch;
-        let links = failures.0.pairs.iter().map(|[one, other]| Ok(unordered(self.mark(one)?, self.mark(other)?)));
-        let links = try_list::<_, DecodeError>(scratch, links)?;
-        Ok(Failed { nodes: self.mark_all(&failures.0.nodes)?, links })
+    /// Marks the nodes that `failures` and `more` changes name.
+    pub fn mark_failures(
+        &mut self,
+        failures: &Failures<'a>,
+        more: &[LinkChange<'a>],
+    ) -> Result<Failed<'a>, DecodeError> {
+        let marked = Marked::new(self.scratch, failures, more, |label| self.mark(label))?;
+        let unlinked = self.unlinked(marked.named_pairs());
+        let overrides = marked.overrides(|one, other| !unlinked.contains(&unordered(one, other)))?;
+        Ok(Failed { nodes: marked.nodes, overrides })
     }
 
     pub fn open(&self) -> &[Open<'a>] {
@@ -203,7 +201,7 @@ impl<'a> Sketch<'a> {
     /// Those of the [`unordered`] `pairs` of marked nodes that have no link.
     ///
     /// A link lives in the piece of its deeper end, which is open because that end is marked.
-    pub fn unlinked(&self, pairs: impl Iterator<Item = (Slot, Slot)>) -> Set<'a, (Slot, Slot)> {
+    fn unlinked(&self, pairs: impl Iterator<Item = (Slot, Slot)>) -> Set<'a, (Slot, Slot)> {
         let mut unlinked = Set::with_hasher_in(Default::default(), &self.scratch.room);
         unlinked.extend(pairs);
         if !unlinked.is_empty() {

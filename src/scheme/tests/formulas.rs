@@ -5,7 +5,6 @@ use proptest::prelude::*;
 
 use super::{build_formula, formula_labeling, on};
 use crate::compiler::parse;
-
 use crate::graph::Graph;
 use crate::logic::is_set;
 use crate::nodes::Node;
@@ -31,7 +30,7 @@ pub(super) fn compare_labelings(rng: &mut Rng, graph: &Graph, text: &str, labeli
             outage.nodes.retain(|node| is_set(name) || !nodes.contains(node));
             scope.push((name, BTreeSet::from_iter(nodes)));
         }
-        let value = Surviving::new(graph, &outage.nodes, &outage.links).evaluate(&tree, &mut scope);
+        let value = Surviving::new(graph, &outage).evaluate(&tree, &mut scope);
         let wanted = if tree.is_term() { Answer::Number(value) } else { Answer::Truth(value == 1) };
         for (position, labeling) in labelings.iter().enumerate() {
             let arguments = scope.iter().fold(Arguments::new(), |arguments, (name, nodes)| {

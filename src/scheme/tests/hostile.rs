@@ -2,7 +2,6 @@ use fastrand::Rng;
 use proptest::prelude::*;
 
 use super::{build_formula, formula_labeling, labelings, on};
-use crate::Labeling;
 use crate::budget::{Budget, Progress};
 use crate::compiler::Query;
 use crate::label::build::BundleWriter;
@@ -11,7 +10,8 @@ use crate::scheme::formula::build::{Cover, build};
 use crate::scheme::formula::evaluate_within;
 use crate::testing::{self, Author, cases};
 use crate::{
-    Arguments, Bundle, DecodeError, Failures, Header, Label, Scheme, adjacent, connectivity, distance, evaluate,
+    Arguments, Bundle, DecodeError, Failures, Header, Label, Labeling, LinkLabel, Scheme, adjacent, connectivity,
+    distance, evaluate,
 };
 
 /// `bytes` with a few changes after the frame's start, and the checksum repaired.
@@ -50,13 +50,16 @@ fn garbled(rng: &mut Rng, text: &str) -> String {
 }
 
 /// Asks whatever `labels` can be asked.
-fn ask(header: &[u8], labels: [&[u8]; 4]) -> Result<(), DecodeError> {
+fn ask(header: &[u8], labels: [&[u8]; 4], link: &[u8]) -> Result<(), DecodeError> {
     let [a, b, c, d] =
         [Label::parse(labels[0])?, Label::parse(labels[1])?, Label::parse(labels[2])?, Label::parse(labels[3])?];
-    let failures = Failures::new().link(c.clone(), d);
+    let failures = Failures::new().link(c.clone(), d).single_link(LinkLabel::parse(link)?);
     match a.scheme() {
         Scheme::Adjacency => adjacent(&a, &b, &failures).map(drop),
-        Scheme::Connectivity => connectivity(&[a, b], &failures.node(c)).map(drop),
+        Scheme::Connectivity => {
+            let _ = crate::supply(&[], std::slice::from_ref(&a), &failures);
+            connectivity(&[a, b], &failures.node(c)).map(drop)
+        }
         Scheme::Distance => distance(&a, &b, &failures, &[]).map(drop),
         Scheme::Formula => {
             let header = Header::parse(header)?;
@@ -81,8 +84,9 @@ proptest! {
         let covered = build_formula(&graph, text, on(cover)).ok().map(|built| built.0);
         for labeling in labelings(&graph).into_iter().chain(covered) {
             let labels = [rng.u32(..size as u32), rng.u32(..size as u32), 0, 1].map(|node| labeling.label_of(node).to_bytes());
-            let mut inputs = [labels.as_slice(), &[labeling.header().unwrap_or(labels[0].clone())]].concat();
-            let ask = |inputs: &[Vec<u8>]| ask(&inputs[4], [0, 1, 2, 3].map(|label| inputs[label].as_slice()));
+            let link = labeling.link_label_of(rng.u32(..graph.table.len() as u32)).unwrap().to_bytes();
+            let mut inputs = [labels.as_slice(), &[labeling.header().unwrap_or(labels[0].clone()), link]].concat();
+            let ask = |inputs: &[Vec<u8>]| ask(&inputs[4], [0, 1, 2, 3].map(|label| inputs[label].as_slice()), &inputs[5]);
             prop_assert_eq!(ask(&inputs), Ok(()));
 
             let bundle = BundleWriter::default().chunk(&labeling.ids, &[("name", &labeling)], usize::MAX);
@@ -150,7 +154,7 @@ fn each_scheme_has_its_own_version_and_a_later_one_is_named() {
 
         let mut stored = labeling.to_bytes();
         stored[0] += 0x10;
-        assert_eq!(Labeling::from_bytes(&stored, labeling.ids.clone()).err(), later);
+        assert_eq!(Labeling::from_bytes(&stored, labeling.ids.clone(), None).err(), later);
     }
 }
 

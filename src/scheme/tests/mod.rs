@@ -25,17 +25,20 @@ fn labelings(graph: &Graph) -> [Labeling; 3] {
             connectivity::build::build(job, &hierarchy),
             distance::build::build_with_cells(job, &hierarchy, cell_size),
         ]
-        .map(Result::unwrap)
+        .map(|labeling| job.with_links(labeling.unwrap(), None))
     })
 }
 
 fn on(cover: Cover) -> FormulaOptions {
-    FormulaOptions { cover: cover, failures: true }
+    FormulaOptions { cover, failures: true }
 }
 
 fn build_formula(graph: &Graph, text: &str, options: FormulaOptions) -> Result<(Labeling, CoverStats), Error> {
     let query = Query::compile(text, graph).unwrap_or_else(|error| panic!("{text}: {error}"));
-    testing::build(graph, |job| formula::build::build(job, &query, options))
+    testing::build(graph, |job| {
+        let (labeling, stats) = formula::build::build(job, &query, options)?;
+        Ok((job.with_links(labeling, Some(&query)), stats))
+    })
 }
 
 /// The labels on the cover `whole`.

@@ -9,16 +9,14 @@ use crate::graph::Graph;
 use crate::label::Loaded;
 use crate::label::build::{Indexed, Pages};
 use crate::nodes::Node;
-use crate::scheme::connectivity::cut_off;
+use crate::scheme::connectivity::{Listed, list};
 use crate::scheme::distance::route;
 use crate::scheme::regions::node_number;
-use crate::testing::{self, Outage, cases};
+use crate::testing::{self, Arcs, Outage, cases};
 use crate::{Bundle, DecodeError, Failures, Label, LinkChange, adjacent, connectivity, distance, distance_matrix};
 
-type Arcs = BTreeMap<(Node, Node), f64>;
-
 fn arcs(graph: &Graph) -> Arcs {
-    graph.arcs().map(|(from, to, weight)| ((from as Node, to as Node), weight)).collect()
+    Outage::default().arcs(graph)
 }
 
 /// Bellman and Ford's distances from `source`.
@@ -51,10 +49,10 @@ proptest! {
     fn adjacency_is_exact(seed: u64, size in 1..25_usize) {
         let mut rng = Rng::with_seed(seed);
         let graph = testing::graph(&mut rng, size);
-        let ([labeling, ..], arcs, outage) = (labelings(&graph), arcs(&graph), Outage::random(&mut rng, &graph));
-        let failures = outage.labelled(&labeling);
+        let ([labeling, ..], outage) = (labelings(&graph), Outage::random(&mut rng, &graph));
+        let (failures, arcs) = (outage.labelled(&labeling), outage.arcs(&graph));
         for (from, to) in (0..size as Node).flat_map(|from| (0..size as Node).map(move |to| (from, to))) {
-            let wanted = arcs.contains_key(&(from, to)) && outage.spares(from, to);
+            let wanted = arcs.contains_key(&(from, to));
             prop_assert_eq!(adjacent(&labeling.label_of(from), &labeling.label_of(to), &failures), Ok(wanted));
         }
     }
@@ -66,7 +64,7 @@ proptest! {
         let [_, labeling, _] = labelings(&graph);
         for _ in 0..5 {
             let outage = Outage::random(&mut rng, &graph);
-            let live = arcs(&graph).into_keys().filter(|&(from, to)| outage.spares(from, to));
+            let live = outage.arcs(&graph).into_keys();
             let both_ways: Arcs = live.flat_map(|(from, to)| [((from, to), 0.0), ((to, from), 0.0)]).collect();
             let asked: Vec<Node> = (0..3).map(|_| rng.u32(..size as Node)).collect();
             let mut components: Vec<BTreeSet<Node>> = Vec::new();
@@ -87,7 +85,7 @@ proptest! {
 
             let numbered = BTreeMap::from_iter((0..size as Node).map(|node| (node_number(&labeling.label_of(node)).unwrap(), node)));
             let load = |number| Ok::<_, DecodeError>(Loaded::Held(labeling.label_of(numbered[&number])));
-            let [(count, all), (same_count, few)] = [size, 2].map(|most| cut_off(&Budget::default(), &load, &outage.labelled(&labeling), most).unwrap());
+            let [(count, all), (same_count, few)] = [size, 2].map(|most| list(&Budget::default(), &load, Listed::CutOff, &outage.labelled(&labeling), most).unwrap());
             let mut rest = BTreeSet::from_iter(components.iter().flatten().copied());
             prop_assert!(all.iter().all(|number| rest.remove(&numbered[number])));
             prop_assert!(rest.len() == got.largest as usize && (rest.is_empty() || components.contains(&rest)));
@@ -104,14 +102,18 @@ proptest! {
         let numbered = std::collections::BTreeMap::from_iter((0..size as Node).map(|node| (node_number(&label(node)).unwrap(), node)));
         let load = |number| Ok::<_, DecodeError>(Loaded::Held(label(numbered[&number])));
         for _ in 0..6 {
-            let (outage, mut arcs, mut changes) = (Outage::random(&mut rng, &graph), arcs(&graph), Vec::new());
+            let outage = Outage::random(&mut rng, &graph);
+            let (before, surviving) = (arcs(&graph), outage.arcs(&graph));
+            let (mut arcs, mut changes) = (surviving.clone(), Vec::new());
             for _ in 0..rng.choice([0, 0, 1, 4]).unwrap() {
-                let (link, other) = (rng.choice(&graph.links).unwrap(), rng.u32(..size as Node));
+                let (link, other) = (rng.choice(graph.links()).unwrap(), rng.u32(..size as Node));
                 let (weight, one_way) = (rng.choice([None, Some(0.0), Some(0.7), Some(5000.0)]).unwrap(), rng.bool());
                 let (from, to) = (link.from, if weight.is_some() && other != link.from && rng.bool() { other } else { link.to });
                 for &way in &[(from, to), (to, from)][..if one_way { 1 } else { 2 }] {
+                    // A change does not bring back links that have failed.
+                    let have_failed = before.contains_key(&way) && !surviving.contains_key(&way);
                     arcs.remove(&way);
-                    arcs.extend(weight.map(|weight| (way, weight)));
+                    arcs.extend(weight.filter(|_| !have_failed).map(|weight| (way, weight)));
                 }
                 let change = LinkChange::new(label(from), label(to), weight);
                 changes.push(if one_way { change.one_way() } else { change });
@@ -127,7 +129,8 @@ proptest! {
                     let wanted = reached.get(&to).copied().filter(|_| !outage.nodes.contains(&to));
                     let alone = distance(&label(from), &label(to), &failures, &changes).unwrap();
                     prop_assert!(agree(cell, wanted, whole) && agree(alone, wanted, whole), "{:?} for {:?}", (cell, alone), wanted);
-                    let (length, route) = route(&Budget::default(), &load, [&label(from), &label(to)], &failures, &changes).unwrap().unzip();
+
+                    let (length, route) = route(&Budget::default(), &load, [&label(from), &label(to)], &failures, &changes).ok().unwrap().unzip();
                     let route = route.map(|numbers| Vec::from_iter(numbers.iter().map(|number| numbered[number])));
                     let walked = route.as_ref().map(|route| route.windows(2).map(|step| arcs[&(step[0], step[1])]).sum());
                     prop_assert!(agree(length, wanted, whole) && agree(walked, wanted, whole));
@@ -169,7 +172,7 @@ proptest! {
         let formulas = ["exists z: z in S", "true"].map(|text| super::formula_labeling(&graph, text));
         for _ in 0..10 {
             let [one, other] = [(); 2].map(|()| rng.u32(..size as Node));
-            let outage = Outage { nodes: vec![one; rng.usize(..2)], links: vec![[0, 1], [one, other]] };
+            let outage = Outage { nodes: vec![one; rng.usize(..2)], links: vec![[0, 1], [one, other]], ..Outage::default() };
             let is_link = arcs.contains_key(&(one, other)) || arcs.contains_key(&(other, one));
             let wanted = (!is_link).then_some(DecodeError::UnknownLink(1));
             prop_assert_eq!(&adjacent(&adjacency.label_of(0), &adjacency.label_of(1), &outage.labelled(&adjacency)).err(), &wanted);

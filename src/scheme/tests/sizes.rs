@@ -2,7 +2,6 @@ use fastrand::Rng;
 
 use super::{formula_labeling, labelings};
 use crate::budget::Progress;
-
 use crate::graph::Graph;
 use crate::scheme::build::Job;
 use crate::scheme::regions::build::Hierarchy;

@@ -7,8 +7,9 @@ use parking_lot::RwLock;
 use super::labeling::{LabelingEntry, Missing};
 use super::named::{Cancel, NamedValues, Versions};
 use crate::error::{Code, Error};
-use crate::graph::Graph;
+use crate::graph::{Directory, Graph};
 use crate::import::Reading;
+use crate::label::LinkIds;
 use crate::network::Network;
 use crate::service::store::{Blob, LabelingRecord, Manifest, Summary};
 
@@ -32,8 +33,12 @@ pub(crate) enum Content {
     Held(Arc<Graph>),
     /// It could not be read, for this reason.
     Damaged(String),
-    /// A replica has only the labels, of the release with this version.
-    Published(u64),
+    /// A replica has the labels of one release, and its directory unless an earlier Lacuna published it.
+    Published {
+        version: u64,
+        directory: Option<Arc<dyn Directory>>,
+        is_merged: bool,
+    },
 }
 
 impl GraphEntry {
@@ -44,7 +49,7 @@ impl GraphEntry {
                 Code::NotReady,
                 format!("the graph `{}` is damaged; upload, restore or delete it", self.name),
             )),
-            Content::Published(_) => {
+            Content::Published { .. } => {
                 Err(Error::new(Code::Forbidden, "this server is a replica: it has the labels, and not the graph"))
             }
         }
@@ -53,7 +58,26 @@ impl GraphEntry {
     /// The graph with the one `labeling` that a question reads, as they are now.
     pub fn network(&self, labeling: Option<&str>) -> Result<Network, Error> {
         let labels = |name: &str| Ok::<_, Error>((name.to_owned(), self.labeling(name)?.visible.labels()?.clone()));
-        Ok(Network::new(self.graph().cloned(), Vec::from_iter(labeling.map(labels).transpose()?)))
+        Ok(Network::new(self.graph().cloned(), Vec::from_iter(labeling.map(labels).transpose()?))
+            .with_directory(self.directory()))
+    }
+
+    pub fn directory(&self) -> Result<Arc<dyn Directory>, Error> {
+        let Content::Published { directory, .. } = &self.content else { return Ok(self.graph()?.clone()) };
+        directory.clone().ok_or_else(|| {
+            Error::bad_argument(
+                "an earlier release published this graph, without attributes or ids of links; publish it again",
+            )
+        })
+    }
+
+    /// Whether an earlier release stored the graph, and so merged its parallel links.
+    pub fn is_merged(&self) -> bool {
+        match &self.content {
+            Content::Held(graph) => graph.table.ids == LinkIds::Merged,
+            Content::Damaged(_) => false,
+            Content::Published { is_merged, .. } => *is_merged,
+        }
     }
 
     /// What of it could not be read from the store, and has not been replaced since.

@@ -8,7 +8,7 @@ use super::graph::{Content, GraphEntry};
 use super::labeling::{LabelingEntry, Missing, StoredLabels};
 use super::named::NamedValues;
 use crate::error::Error;
-use crate::label::Labeling;
+use crate::label::{Labeling, LinkValues};
 use crate::network::Labels;
 use crate::service::store::{
     Blob, Bucket, BuiltRecord, Manifest, PageCache, Release, StoreError, Summary, decode_graph,
@@ -37,7 +37,8 @@ impl GraphEntry {
             let Content::Held(graph) = content else {
                 return Ok(Err(Missing::Refused("its graph is damaged".to_owned())));
             };
-            let labeling = read(built.labels).and_then(|bytes| Ok(Labeling::from_bytes(&bytes, graph.ids.clone())?));
+            let labeling = read(built.labels)
+                .and_then(|bytes| Ok(Labeling::from_bytes(&bytes, graph.ids.clone(), Some(graph.table.clone()))?));
             Ok(match unless_damaged(labeling)? {
                 Ok(labeling) => Ok(Labels::new(labeling, built.into())?),
                 Err(cause) => Err(Missing::Damaged(cause)),
@@ -47,14 +48,24 @@ impl GraphEntry {
 
     /// The graph of `release`. Nothing more is read until a question needs it.
     pub(super) fn published(release: Release, bucket: &Bucket, cache: &Arc<PageCache>) -> Result<Self, Error> {
-        let Release { name, version, summary, manifest, labelings, .. } = release;
-        Self::assemble(name.clone(), manifest, summary, Content::Published(version), |_, labeling, built| {
+        let Release { name, version, summary, manifest, labelings, links, .. } = release;
+        let directory = links.as_ref().map(|links| bucket.open_directory(&name, links, cache.clone()));
+        let content =
+            Content::Published { version, directory, is_merged: links.as_ref().is_none_or(|links| links.is_merged) };
+        Self::assemble(name.clone(), manifest, summary, content, |_, labeling, built| {
             let Some(record) = labelings.get(labeling) else {
                 return Ok(Err(Missing::Refused("it was not published".to_owned())));
             };
             let index = bucket.open_labeling(&name, record, cache.clone())?;
+            let values = links.as_ref().and_then(|links| links.values.get(labeling).cloned());
             let sizes = (record.mean_label_bytes, record.largest_label_bytes as usize);
-            Ok(Ok(Labels::paged(index, record.header.clone(), sizes, built.into())?))
+            Ok(Ok(Labels::paged(
+                index,
+                LinkValues(values.unwrap_or_default()),
+                record.header.clone(),
+                sizes,
+                built.into(),
+            )?))
         })
     }
 

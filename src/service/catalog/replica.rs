@@ -24,13 +24,14 @@ impl Snapshot {
     /// Writes the labelings to `bucket`, and then the manifest that has replicas move to them. What
     /// earlier releases named stays for the `grace`.
     pub fn publish(&self, bucket: &Bucket, grace: Duration) -> Result<Published, Error> {
-        self.graph.graph()?;
+        let graph = self.graph.graph()?;
         let name = self.graph.name.clone();
         let earlier = match bucket.release(&name) {
             Err(StoreError::Damaged(_)) => None,
             earlier => earlier?,
         };
-        let (mut labelings, mut bytes_written) = (BTreeMap::new(), 0);
+        let mut links = bucket.write_directory(&name, graph)?;
+        let (mut labelings, mut bytes_written) = (BTreeMap::new(), links.length);
         for entry in &self.labelings {
             let Some((labels, labeling)) = held(entry) else { continue };
             let (content, layout) = labeling.indexed(entry.name(), labels.numbering()?);
@@ -39,12 +40,13 @@ impl Snapshot {
             // Writing what is already there costs time, but it mends a damaged copy.
             bucket.write_labeling(&name, &record, &content)?;
             bytes_written += record.length;
+            links.values.insert(entry.name().to_owned(), labeling.link_values.0.clone());
             labelings.insert(entry.name().to_owned(), record);
         }
         let (version, retired) = earlier.map_or((1, BTreeMap::new()), |earlier| (earlier.version + 1, earlier.retired));
         let published = Published { version, labelings: labelings.len(), bytes_written };
         let (summary, manifest) = (self.graph.summary.clone(), self.manifest()?);
-        bucket.commit(Release { name, version, summary, manifest, labelings, retired }, grace)?;
+        bucket.commit(Release { name, version, summary, manifest, labelings, retired, links: Some(links) }, grace)?;
         Ok(published)
     }
 }

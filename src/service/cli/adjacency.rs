@@ -1,8 +1,8 @@
 //! `lacuna adjacency`.
 
 use super::input::{Input, LabelLimit};
-use super::naming::{Ends, Failed};
-use super::output::Verdict;
+use super::naming::{Ends, Failed, Namer};
+use super::output::{Answered, Verdict};
 use crate::question::{AdjacencyQuestion, AdjacencyReply};
 
 #[derive(clap::Args)]
@@ -22,13 +22,14 @@ pub(super) struct Adjacency {
 
 impl Adjacency {
     pub fn run(self) -> anyhow::Result<()> {
-        let words = |reply: &AdjacencyReply| if reply.adjacent { "adjacent" } else { "not adjacent" }.to_owned();
+        let words =
+            |reply: &AdjacencyReply, _: &Namer<'_>| if reply.adjacent { "adjacent" } else { "not adjacent" }.to_owned();
         self.verdict.show(self.reply(), words, |reply| reply.adjacent)
     }
 
-    fn reply(&self) -> anyhow::Result<AdjacencyReply> {
-        let mut network = self.input.open()?;
+    fn reply(&self) -> Answered<AdjacencyReply> {
+        let network = self.input.open()?;
         let ([from, to], what_if) = (self.ends.find(&network)?, self.failed.find(&network)?);
-        self.limit.ask(&mut network, &AdjacencyQuestion { from, to }, &what_if)
+        self.limit.ask(network, &AdjacencyQuestion { from, to }, &what_if)
     }
 }

@@ -2,7 +2,7 @@
 
 use super::input::{Input, Steps};
 use super::naming::{Arguments, Failed};
-use super::output::Verdict;
+use super::output::{Answered, Verdict};
 use crate::question::{CheckQuestion, CheckReply};
 
 #[derive(clap::Args)]
@@ -29,20 +29,18 @@ impl Check {
     pub fn run(self) -> anyhow::Result<()> {
         let is_yes =
             |reply: &CheckReply| reply.value.as_ref().map_or(reply.nodes != Some(Vec::new()), |value| value.holds());
-        self.verdict.show(self.reply(), check_in_words, is_yes)
+        self.verdict.show(self.reply(), |reply, _| check_in_words(reply), is_yes)
     }
 
-    fn reply(&self) -> anyhow::Result<CheckReply> {
+    fn reply(&self) -> Answered<CheckReply> {
         let network = self.input.open_unweighted()?;
         let (args, sets) = (self.arguments.args(&network)?, self.arguments.sets(&network)?);
-        self.steps.ask(
-            &network,
-            &CheckQuestion { formula: self.formula.clone(), args, sets },
-            &self.failed.find(&network)?,
-        )
+        let what_if = self.failed.find(&network)?;
+        self.steps.ask(network, &CheckQuestion { formula: self.formula.clone(), args, sets }, &what_if)
     }
 }
 
+/// The value; or the bare ids, one to a line, for a script to read.
 pub(super) fn check_in_words(CheckReply { value, nodes }: &CheckReply) -> String {
     value.as_ref().map_or_else(|| nodes.as_deref().unwrap_or_default().join("\n"), ToString::to_string)
 }

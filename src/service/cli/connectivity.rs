@@ -1,8 +1,8 @@
 //! `lacuna connectivity`.
 
 use super::input::{Input, LabelLimit};
-use super::naming::{Failed, nodes};
-use super::output::{Verdict, counted};
+use super::naming::{Failed, Namer};
+use super::output::{Answered, Verdict, counted};
 use crate::question::{ConnectivityQuestion, ConnectivityReply};
 
 #[derive(clap::Args)]
@@ -29,39 +29,33 @@ pub(super) struct Connectivity {
 impl Connectivity {
     pub fn run(self) -> anyhow::Result<()> {
         let mut asked = Vec::new();
-        let reply = self.reply(&mut asked);
-        self.verdict.show(
-            reply,
-            |reply| Self::words(&asked, reply),
-            |reply| match reply.nodes.is_empty() {
-                true => reply.components == 1,
-                false => reply.nodes.iter().all(|node| node.as_ref().is_some_and(|node| node.component == 0)),
-            },
-        )
+        let answered = self.reply(&mut asked);
+        let is_yes = |reply: &ConnectivityReply| match reply.nodes.is_empty() {
+            true => reply.components == 1,
+            false => reply.nodes.iter().all(|node| node.as_ref().is_some_and(|node| node.component == 0)),
+        };
+        self.verdict.show(answered, |reply, namer| in_words(&asked, reply, namer), is_yes)
     }
 
-    fn reply(&self, asked: &mut Vec<String>) -> anyhow::Result<ConnectivityReply> {
-        let mut network = self.input.open()?;
-        let (nodes, what_if) = (nodes(&network, "node", &self.node)?, self.failed.find(&network)?);
-        asked.extend(nodes.iter().map(|node| node.0.0.clone()));
-        self.limit.ask(&mut network, &ConnectivityQuestion { nodes, cut_off: self.cut_off }, &what_if)
-    }
-
-    fn words(asked: &[String], reply: &ConnectivityReply) -> String {
-        let (components, largest) = (counted(reply.components, "component"), counted(reply.largest, "node"));
-        let mut lines = vec![format!("{components}; the largest has {largest}")];
-        lines.extend(asked.iter().zip(&reply.nodes).map(|(id, found)| match found {
-            Some(found) => format!("{id} is in component {}, of {}", found.component, counted(found.size, "node")),
-            None => format!("{id} has failed"),
-        }));
-        lines.extend(reply.cut_off.as_ref().zip(reply.cut_off_count).map(|(ids, count)| match ids.len() {
-            0 => "no node is cut off".to_owned(),
-            1..=SHOWN => format!("cut off: {}", ids.join(", ")),
-            _ => format!("cut off: {}, and {} more", ids[..SHOWN].join(", "), count - SHOWN as u64),
-        }));
-        lines.join("\n")
+    fn reply(&self, asked: &mut Vec<String>) -> Answered<ConnectivityReply> {
+        let network = self.input.open()?;
+        *asked = Namer::new(&network).ids("node", &self.node)?;
+        let question = ConnectivityQuestion { nodes: asked.iter().map(Into::into).collect(), cut_off: self.cut_off };
+        let what_if = self.failed.find(&network)?;
+        self.limit.ask(network, &question, &what_if)
     }
 }
 
-/// How many of the nodes that are cut off are shown to people.
-const SHOWN: usize = 50;
+fn in_words(asked: &[String], reply: &ConnectivityReply, namer: &Namer<'_>) -> String {
+    let (components, largest) = (counted(reply.components, "component"), counted(reply.largest, "node"));
+    let mut lines = vec![format!("{components}; the largest has {largest}")];
+    lines.extend(asked.iter().map(|id| namer.show(id)).zip(&reply.nodes).map(|(node, found)| match found {
+        Some(found) => format!("{node} is in component {}, of {}", found.component, counted(found.size, "node")),
+        None => format!("{node} has failed"),
+    }));
+    lines.extend(reply.cut_off.as_ref().zip(reply.cut_off_count).map(|(ids, count)| match ids.is_empty() {
+        true => "no node is cut off".to_owned(),
+        false => format!("cut off: {}", namer.show_first(ids, count)),
+    }));
+    lines.join("\n")
+}

@@ -10,7 +10,7 @@ use crate::budget::Progress;
 use crate::error::Error;
 use crate::question::{
     AdjacencyQuestion, ConnectivityQuestion, Context, DistanceQuestion, FormulaQuestion, Limits, MatrixQuestion,
-    Question,
+    Question, SupplyQuestion,
 };
 use crate::service::json::{Asked, parse_json};
 use crate::service::problem::Problem;
@@ -34,6 +34,7 @@ enum Kind {
     Distance,
     DistanceMatrix,
     Connectivity,
+    Supply,
     Formula,
 }
 
@@ -44,6 +45,7 @@ enum Line {
     Distance(Asked<DistanceQuestion>),
     DistanceMatrix(Asked<MatrixQuestion>),
     Connectivity(Asked<ConnectivityQuestion>),
+    Supply(Asked<SupplyQuestion>),
     #[serde(alias = "query")]
     Formula(Asked<FormulaQuestion>),
 }
@@ -82,6 +84,7 @@ impl Decode {
             Some(Kind::Distance) => Line::Distance(parse_json(json)?),
             Some(Kind::DistanceMatrix) => Line::DistanceMatrix(parse_json(json)?),
             Some(Kind::Connectivity) => Line::Connectivity(parse_json(json)?),
+            Some(Kind::Supply) => Line::Supply(parse_json(json)?),
             Some(Kind::Formula) => Line::Formula(parse_json(json)?),
         };
         match line {
@@ -89,6 +92,7 @@ impl Decode {
             Line::Distance(asked) => decode(asked),
             Line::DistanceMatrix(asked) => decode(asked),
             Line::Connectivity(asked) => decode(asked),
+            Line::Supply(asked) => decode(asked),
             Line::Formula(asked) => {
                 asked.question.check_outside_batch()?;
                 decode(asked)

@@ -1,8 +1,8 @@
 //! `lacuna distance`.
 
 use super::input::{Input, LabelLimit};
-use super::naming::{Ends, Failed};
-use super::output::{Verdict, rounded};
+use super::naming::{Ends, Failed, Namer};
+use super::output::{Answered, Verdict, rounded};
 use crate::question::{DistanceQuestion, DistanceReply};
 
 #[derive(clap::Args)]
@@ -27,17 +27,17 @@ pub(super) struct Distance {
 
 impl Distance {
     pub fn run(self) -> anyhow::Result<()> {
-        let words = |reply: &DistanceReply| match (&reply.distance, &reply.route) {
-            (Some(length), Some(Some(route))) => format!("{}\n{}", rounded(*length), route.join(" → ")),
+        let words = |reply: &DistanceReply, namer: &Namer<'_>| match (&reply.distance, &reply.route) {
+            (Some(length), Some(Some(route))) => format!("{}\n{}", rounded(*length), namer.show_all(route, " → ")),
             (Some(length), _) => rounded(*length).to_string(),
             (None, _) => "unreachable".to_owned(),
         };
         self.verdict.show(self.reply(), words, |reply| reply.distance.is_some())
     }
 
-    fn reply(&self) -> anyhow::Result<DistanceReply> {
-        let mut network = self.input.open()?;
+    fn reply(&self) -> Answered<DistanceReply> {
+        let network = self.input.open()?;
         let ([from, to], what_if) = (self.ends.find(&network)?, self.failed.find(&network)?);
-        self.limit.ask(&mut network, &DistanceQuestion { from, to, route: self.route }, &what_if)
+        self.limit.ask(network, &DistanceQuestion { from, to, route: self.route }, &what_if)
     }
 }

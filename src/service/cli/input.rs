@@ -7,7 +7,7 @@ use anyhow::Context as _;
 
 use super::bar::watched;
 use super::import_flags::{HEADING, ImportFlags};
-use super::output::tell;
+use super::output::{Answered, tell};
 use crate::budget::DEFAULT_STEPS;
 use crate::label::Bundle;
 use crate::question::{Context, Limits, Question};
@@ -91,9 +91,10 @@ impl LabelLimit {
     }
 
     /// Asks `question`, once its labeling is built.
-    pub fn ask<Q: Question>(self, network: &mut Network, question: &Q, what_if: &WhatIf) -> anyhow::Result<Q::Reply> {
-        self.build_usual(network, question.labeling())?;
-        Steps { max_steps: DEFAULT_STEPS }.ask(network, question, what_if)
+    pub fn ask<Q: Question>(self, mut network: Network, question: &Q, what_if: &WhatIf) -> Answered<Q::Reply> {
+        let directed = network.directory().is_ok_and(|directory| directory.is_directed());
+        self.build_usual(&mut network, question.labeling(directed))?;
+        Steps::USUAL.ask(network, question, what_if)
     }
 }
 
@@ -105,9 +106,14 @@ pub(super) struct Steps {
 }
 
 impl Steps {
+    pub const USUAL: Self = Self { max_steps: DEFAULT_STEPS };
+
     /// Asks `question` within this budget, with a progress bar.
-    pub fn ask<Q: Question>(self, network: &Network, question: &Q, what_if: &WhatIf) -> anyhow::Result<Q::Reply> {
+    pub fn ask<Q: Question>(self, network: Network, question: &Q, what_if: &WhatIf) -> Answered<Q::Reply> {
         let limits = Limits { max_steps: self.max_steps, ..Limits::LOCAL };
-        Ok(watched("answering", |progress| Context::new(Some(network), what_if, &limits, progress).answer(question))?)
+        Ok((
+            watched("answering", |progress| Context::new(Some(&network), what_if, &limits, progress).answer(question))?,
+            network,
+        ))
     }
 }

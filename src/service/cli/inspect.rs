@@ -13,7 +13,7 @@ use super::output::{Output, counted, table};
 use crate::label::{Bundle, DecodeError, Fingerprint, Frame, Kind, Label, from_text};
 use crate::network::Labels;
 use crate::scheme::formula::Header;
-use crate::{Error, Network};
+use crate::{Error, LinkLabel, Network};
 
 /// A word of fewer bytes was meant as a file's name, and not as a label.
 const SHORTEST: usize = 10;
@@ -123,6 +123,7 @@ struct Framed {
 #[serde(tag = "kind", rename_all = "lowercase")]
 enum Body {
     Label { scheme: String, pieces: usize },
+    Link { scheme: String, links_between_its_ends: usize },
     Header { arguments: Vec<String> },
 }
 
@@ -131,6 +132,10 @@ impl Framed {
         let frame = Frame::open(bytes)?;
         let body = match frame.kind {
             Kind::Header => Body::Header { arguments: Header::parse(bytes)?.arguments() },
+            Kind::Link => {
+                let LinkLabel { ends, bunch, .. } = LinkLabel::parse(bytes)?;
+                Body::Link { scheme: ends[0].scheme().to_string(), links_between_its_ends: bunch.len() }
+            }
             Kind::Node => Label::parse(bytes)
                 .map(|label| Body::Label { scheme: label.scheme().to_string(), pieces: label.pieces().len() })?,
         };
@@ -147,6 +152,9 @@ impl fmt::Display for Framed {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.body {
             Body::Label { scheme, pieces } => write!(formatter, "{scheme} label with {}", counted(pieces, "piece"))?,
+            Body::Link { scheme, links_between_its_ends: count } => {
+                write!(formatter, "{scheme} label of a link, whose ends have {}", counted(count, "link"))?
+            }
             Body::Header { arguments } => write!(formatter, "header of a formula({})", arguments.join(", "))?,
         }
         write!(formatter, ", {} B, fingerprint {}", self.bytes, self.fingerprint)

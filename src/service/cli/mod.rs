@@ -11,9 +11,13 @@ mod decode;
 mod decompose;
 mod distance;
 mod import_flags;
+mod links;
+mod listing;
+mod nodes;
 mod query;
 mod restore;
 mod solve;
+mod supply;
 mod words;
 
 mod export;
@@ -41,7 +45,7 @@ use output::Status;
 const EXAMPLES: &str = "Examples:
   lacuna serve --demo
   lacuna distance roads.csv --from A --to B --fail C
-  lacuna rank grid.m
+  lacuna rank grid.m --by supply
 
 Exit status:
   0  done
@@ -62,13 +66,19 @@ enum Command {
     Adjacency(adjacency::Adjacency),
     /// The components that survive, and the nodes that are cut off
     Connectivity(connectivity::Connectivity),
+    /// The nodes and the load that have lost their supply
+    Supply(supply::Supply),
     /// The value of a formula
     Query(query::Query),
-    /// The failures that would hurt most (N-1 and N-2 contingency analysis)
+    /// The outages that would do most harm (N-1 and N-2 contingency analysis)
     Rank(rank::Rank),
+    /// List nodes with their attributes
+    Nodes(nodes::Nodes),
+    /// List links with their ids and attributes
+    Links(links::Links),
     /// A formula's value on a whole graph, or the nodes that satisfy it
     Check(check::Check),
-    /// Node-disjoint paths between two nodes, and a smallest set that separates them
+    /// Disjoint paths between two nodes, and a smallest set of nodes or links that separates them
     Cut(cut::Cut),
     /// A largest independent set, a smallest vertex cover or dominating set, or a colouring
     Solve(solve::Solve),
@@ -82,7 +92,7 @@ enum Command {
     Label(label::Label),
     /// Describe a bundle, a label or a header
     Inspect(inspect::Inspect),
-    /// Write each node's label
+    /// Write the label of each node, or of each link
     Export(export::Export),
     /// Turn JSON lines of labels into JSON lines of answers
     Decode(decode::Decode),
@@ -113,6 +123,9 @@ pub fn run() -> ExitCode {
         Command::Distance(distance) => distance.run(),
         Command::Adjacency(adjacency) => adjacency.run(),
         Command::Connectivity(connectivity) => connectivity.run(),
+        Command::Supply(supply) => supply.run(),
+        Command::Nodes(nodes) => nodes.run(),
+        Command::Links(links) => links.run(),
         Command::Query(query) => query.run(),
         Command::Rank(rank) => rank.run(),
         Command::Check(check) => check.run(),

@@ -1,52 +1,178 @@
-//! The flags that name nodes. They are checked before anything is built.
+//! The flags that name nodes and links, and how nodes are named in what a command prints.
+//!
+//! A node is named by its id, or else by its name if no other node has that. Ids are checked before anything is built.
 
 use std::collections::BTreeMap;
 
-use crate::error::{Code, Error};
-use crate::question::{Links, NodeRef, Nodes};
-use crate::{Network, WhatIf};
+use crate::budget::Budget;
+use crate::compiler::Bounds;
+use crate::graph::{Kind, Value};
+use crate::question::{ChangedLink, Links, NodeRef, Nodes, Selection};
+use crate::{Error, Network, WhatIf};
 
 /// How alike two ids must be for the one to be offered for the other, from 0 to 1.
 const ALIKE: f64 = 0.6;
 
-/// The node `id`, which follows `flag`.
-pub(super) fn node(network: &Network, flag: &str, id: &str) -> Result<NodeRef, Error> {
-    let node = NodeRef::from(id.to_owned());
-    if network.ids.node(id).is_some() {
-        return Ok(node);
-    }
-    let typed = id.trim().to_lowercase();
-    let likeness = |known: &str| strsim::normalized_damerau_levenshtein(&typed, &known.to_lowercase());
-    let best = network
-        .ids
-        .iter()
-        .map(|known| (likeness(known), known))
-        .reduce(|best, next| if next.0 > best.0 { next } else { best });
-    let advice = match best {
-        Some((likeness, known)) if likeness >= ALIKE => format!("did you mean `{known}`?"),
-        _ => format!(
-            "ids look like `{}`, and --id takes them from another attribute",
-            Vec::from_iter(network.ids.iter().take(3)).join("`, `")
-        ),
-    };
-    Err(Error::new(Code::UnknownNode, format_args!("{}; {advice}", node.unknown())).in_field(flag))
+/// How many of the nodes that share a name an error lists.
+const MOST_CANDIDATES: usize = 20;
+
+/// How many nodes of a long list are shown to people.
+const MOST_SHOWN: usize = 50;
+
+/// What starts an item of a list that is a test, and no id.
+const WHERE: &str = "where ";
+
+/// The ids and the names of a network's nodes.
+pub(super) struct Namer<'a> {
+    network: &'a Network,
+    /// For each node. A bundle has none.
+    names: Vec<Option<&'a Value>>,
 }
 
-/// The nodes in `lists`. Commas separate ids, unless it is an id as it stands.
-pub(super) fn nodes(network: &Network, flag: &str, lists: &[impl AsRef<str>]) -> Result<Vec<Nodes>, Error> {
-    let mut nodes = Vec::new();
-    for list in lists.iter().map(AsRef::as_ref).filter(|list| !list.is_empty()) {
-        for id in list.splitn(if network.ids.node(list).is_some() { 1 } else { usize::MAX }, ',') {
-            nodes.push(Nodes(node(network, flag, if network.ids.node(id).is_some() { id } else { id.trim() })?));
+impl<'a> Namer<'a> {
+    pub fn new(network: &'a Network) -> Self {
+        Self { network, names: network.graph().map(|graph| graph.names()).unwrap_or_default() }
+    }
+
+    pub fn is_directed(&self) -> bool {
+        self.network.is_directed().unwrap_or(false)
+    }
+
+    /// The name of the node `id`, if it has one that is not just its id.
+    pub fn name(&self, id: &str) -> Option<String> {
+        let name = (*self.names.get(self.network.ids.node(id)? as usize)?)?.text();
+        (name != id).then(|| name.into_owned())
+    }
+
+    /// The node `id`, with any name in brackets.
+    pub fn show(&self, id: &str) -> String {
+        self.name(id).map_or_else(|| id.to_owned(), |name| format!("{id} ({name})"))
+    }
+
+    pub fn show_all(&self, ids: &[String], between: &str) -> String {
+        Vec::from_iter(ids.iter().map(|id| self.show(id))).join(between)
+    }
+
+    /// The first few of `ids`, and how many more of `count` there are.
+    pub fn show_first(&self, ids: &[String], count: u64) -> String {
+        let shown = self.show_all(&ids[..ids.len().min(MOST_SHOWN)], ", ");
+        if ids.len() > MOST_SHOWN { format!("{shown}, and {} more", count - MOST_SHOWN as u64) } else { shown }
+    }
+
+    /// The link `id`, with its ends.
+    pub fn show_link(&self, id: &str) -> String {
+        self.link_ends(id)
+            .map_or_else(|| format!("link {id}"), |ends| format!("link {id}: {}", self.show_all(&ends, " – ")))
+    }
+
+    /// The ids of the ends of the link `id`, in the order of its row in the file.
+    pub fn link_ends(&self, id: &str) -> Option<[String; 2]> {
+        let directory = self.network.directory().ok()?;
+        let ends = directory.written_ends(directory.find(Kind::Link, id).ok()??).ok()?;
+        Some(ends.map(|end| self.network.ids.id(end).to_owned()))
+    }
+
+    /// The ids of the nodes that `text` stands for: the one with that id, or those with that name.
+    fn candidates(&self, text: &str) -> Vec<&'a str> {
+        if let Some(node) = self.network.ids.node(text) {
+            return vec![self.network.ids.id(node)];
+        }
+        let named =
+            self.network.nodes().zip(&self.names).filter(|(_, name)| name.is_some_and(|name| name.text() == text));
+        named.map(|(id, _)| id).collect()
+    }
+
+    /// The node `text`, which stands in `field`.
+    pub fn node(&self, field: &str, text: &str) -> Result<NodeRef, Error> {
+        let error = match &self.candidates(text)[..] {
+            [id] => return Ok((*id).into()),
+            [] => Kind::Node.unknown(format_args!("there is no node `{text:.200}`; {}", self.advice(text))),
+            ids => {
+                let (shown, more) = (
+                    ids[..ids.len().min(MOST_CANDIDATES)].join("`, `"),
+                    if ids.len() > MOST_CANDIDATES { ", …" } else { "" },
+                );
+                Error::bad_argument(format_args!(
+                    "{} nodes have the name `{text}`; give one of their ids: `{shown}`{more}",
+                    ids.len()
+                ))
+            }
+        };
+        Err(error.in_field(field))
+    }
+
+    fn advice(&self, text: &str) -> String {
+        let typed = text.trim().to_lowercase();
+        let known = self.network.nodes().map(Into::into).chain(self.names.iter().flatten().map(|name| name.text()));
+        let rated = known.map(|known| (strsim::normalized_damerau_levenshtein(&typed, &known.to_lowercase()), known));
+        match rated.reduce(|best, next| if next.0 > best.0 { next } else { best }) {
+            Some((likeness, known)) if likeness >= ALIKE => format!("did you mean `{known}`?"),
+            _ => {
+                let examples = Vec::from_iter(self.network.nodes().take(3)).join("`, `");
+                format!("ids look like `{examples}`, and --id takes them from another attribute")
+            }
         }
     }
-    Ok(nodes)
-}
 
-/// Each two of `ends`.
-pub(super) fn pairs(network: &Network, flag: &str, ends: &[String]) -> Result<Vec<[NodeRef; 2]>, Error> {
-    let link = |[one, other]: &[String; 2]| Ok([node(network, flag, one)?, node(network, flag, other)?]);
-    ends.as_chunks().0.iter().map(link).collect()
+    /// The nodes in `lists`. Each is one node, or `where` and a test, or nodes with commas between them.
+    pub fn nodes(&self, field: &str, lists: &[impl AsRef<str>]) -> Result<Vec<Nodes>, Error> {
+        let (mut nodes, is_node) = (Vec::new(), |text: &str| !self.candidates(text).is_empty());
+        for list in lists.iter().map(AsRef::as_ref).filter(|list| !list.is_empty()) {
+            if let Some(test) = list.strip_prefix(WHERE).filter(|_| !is_node(list)) {
+                nodes.push(Nodes::matching(test));
+                continue;
+            }
+            for text in list.splitn(if is_node(list) { 1 } else { usize::MAX }, ',') {
+                nodes.push(Nodes(Selection::Id(self.node(field, if is_node(text) { text } else { text.trim() })?)));
+            }
+        }
+        Ok(nodes)
+    }
+
+    /// The same as ids, with each test's matches in its place.
+    pub fn ids(&self, field: &str, lists: &[String]) -> Result<Vec<String>, Error> {
+        let mut ids = Vec::new();
+        for Nodes(selection) in self.nodes(field, lists)? {
+            match selection {
+                Selection::Id(id) => ids.push(id.0),
+                Selection::Where(test) => {
+                    let found =
+                        self.network.directory()?.select_some(Kind::Node, &test, Bounds::WIDEST, &Budget::default());
+                    ids.extend(
+                        found
+                            .map_err(|error| error.in_field(field))?
+                            .into_iter()
+                            .map(|node| self.network.ids.id(node).to_owned()),
+                    );
+                }
+            }
+        }
+        Ok(ids)
+    }
+
+    /// The links in `lists`. Each is one link's id, or `where` and a test, or ids with commas between them.
+    pub fn link_selections(&self, lists: &[String]) -> Vec<Selection> {
+        let is_link = |id: &str| {
+            self.network.directory().and_then(|links| links.find(Kind::Link, id)).is_ok_and(|link| link.is_some())
+        };
+        let selections = |list: &String| match list.strip_prefix(WHERE) {
+            _ if is_link(list) => vec![Selection::Id(list.into())],
+            Some(test) => vec![Selection::Where(test.to_owned())],
+            None => list.split(',').map(|id| Selection::Id(id.trim().into())).collect(),
+        };
+        lists.iter().filter(|list| !list.is_empty()).flat_map(selections).collect()
+    }
+
+    /// All links between each two of `ends`, and those in `lists`.
+    pub fn links(&self, field: &str, ends: &[String], lists: &[String]) -> Result<Vec<Links>, Error> {
+        let pairs = self.pairs(field, ends)?.into_iter().map(|[one, other]| Links::between(one, other));
+        Ok(pairs.chain(self.link_selections(lists).into_iter().map(Links::selected)).collect())
+    }
+
+    /// Each two of `ends`.
+    pub fn pairs(&self, field: &str, ends: &[String]) -> Result<Vec<[NodeRef; 2]>, Error> {
+        ends.as_chunks().0.iter().map(|[one, other]| Ok([self.node(field, one)?, self.node(field, other)?])).collect()
+    }
 }
 
 /// `NAME=VALUE` on the command line.
@@ -57,7 +183,7 @@ pub(super) fn binding(text: &str) -> Result<(String, String), &'static str> {
 
 #[derive(clap::Args)]
 pub(super) struct Ends {
-    /// The node to start at
+    /// The node to start at, by its id or its name
     #[arg(long, value_name = "NODE", allow_negative_numbers = true)]
     from: String,
     /// The node to end at
@@ -67,24 +193,50 @@ pub(super) struct Ends {
 
 impl Ends {
     pub fn find(&self, network: &Network) -> Result<[NodeRef; 2], Error> {
-        Ok([node(network, "from", &self.from)?, node(network, "to", &self.to)?])
+        let namer = Namer::new(network);
+        Ok([namer.node("from", &self.from)?, namer.node("to", &self.to)?])
     }
 }
 
 #[derive(clap::Args)]
+#[command(next_help_heading = "What if")]
 pub(super) struct Failed {
-    /// A node that has failed. Repeat it, or separate several by commas
-    #[arg(long, value_name = "NODE", allow_negative_numbers = true)]
+    /// Nodes that have failed: ids or names with commas between them, or 'where TEST'. Repeat it for more
+    #[arg(long, value_name = "NODES", allow_negative_numbers = true)]
     fail: Vec<String>,
-    /// A link that has failed, in both directions. Repeat it for more
+    /// All links between two nodes have failed, in both directions. Repeat it for more
     #[arg(long, value_names = ["NODE", "NODE"], allow_negative_numbers = true)]
     fail_link: Vec<String>,
+    /// Single links that have failed: ids with commas between them, or 'where TEST'. Repeat it for more
+    #[arg(long, value_name = "LINKS", allow_negative_numbers = true)]
+    fail_links: Vec<String>,
+    /// Give the links between two nodes this weight, or add one; `none` removes them. A formula takes no change
+    #[arg(long, value_names = ["FROM", "TO", "WEIGHT"], allow_negative_numbers = true)]
+    change: Vec<String>,
+    /// The same in one direction, after every --change
+    #[arg(long, value_names = ["FROM", "TO", "WEIGHT"], allow_negative_numbers = true)]
+    change_one_way: Vec<String>,
 }
 
 impl Failed {
     pub fn find(&self, network: &Network) -> Result<WhatIf, Error> {
-        let failed_links = pairs(network, "fail-link", &self.fail_link)?.into_iter().map(Links).collect();
-        Ok(WhatIf { failed_nodes: nodes(network, "fail", &self.fail)?, failed_links, changed_links: Vec::new() })
+        let (namer, mut changed_links) = (Namer::new(network), Vec::new());
+        for (field, words, one_way) in [("change", &self.change, false), ("change_one_way", &self.change_one_way, true)]
+        {
+            for [from, to, weight] in words.as_chunks().0 {
+                let wrong =
+                    |_| Error::bad_argument(format_args!("`{weight}` is neither a number nor `none`")).in_field(field);
+                let weight = (weight != "none").then(|| weight.parse()).transpose().map_err(wrong)?;
+                changed_links.push(ChangedLink {
+                    from: namer.node(field, from)?,
+                    to: namer.node(field, to)?,
+                    weight,
+                    one_way,
+                });
+            }
+        }
+        let failed_links = namer.links("fail_link", &self.fail_link, &self.fail_links)?;
+        Ok(WhatIf { failed_nodes: namer.nodes("fail", &self.fail)?, failed_links, changed_links })
     }
 }
 
@@ -93,16 +245,16 @@ pub(super) struct Arguments {
     /// The node that a free variable stands for
     #[arg(long, value_name = "x=NODE", value_parser = binding)]
     arg: Vec<(String, String)>,
-    /// The members of a free set, separated by commas; `S=` is empty. Repeat it for more
+    /// The members of a free set, with commas between them or as 'S=where TEST'; `S=` is empty. Repeat it for more
     #[arg(long, value_name = "S=NODES", value_parser = binding)]
     set: Vec<(String, String)>,
 }
 
 impl Arguments {
     pub fn args(&self, network: &Network) -> Result<BTreeMap<String, NodeRef>, Error> {
-        let mut args = BTreeMap::new();
+        let (namer, mut args) = (Namer::new(network), BTreeMap::new());
         for (name, id) in &self.arg {
-            if args.insert(name.clone(), node(network, "arg", id)?).is_some() {
+            if args.insert(name.clone(), namer.node("arg", id)?).is_some() {
                 return Err(Error::bad_argument(format_args!("`{name}` is given twice")).in_field("arg"));
             }
         }
@@ -110,9 +262,9 @@ impl Arguments {
     }
 
     pub fn sets(&self, network: &Network) -> Result<BTreeMap<String, Vec<Nodes>>, Error> {
-        let mut sets = BTreeMap::<_, Vec<_>>::new();
+        let (namer, mut sets) = (Namer::new(network), BTreeMap::<_, Vec<_>>::new());
         for (name, members) in &self.set {
-            sets.entry(name.clone()).or_default().extend(nodes(network, "set", &[members])?);
+            sets.entry(name.clone()).or_default().extend(namer.nodes("set", &[members])?);
         }
         Ok(sets)
     }

@@ -1,22 +1,27 @@
 //! What a command prints, and the status that it ends with.
 
 use std::fmt::Display;
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 
 use serde::Serialize;
 
+use super::naming::Namer;
+use crate::Network;
 use crate::error::{Code, Error, Excerpt, Names};
+use crate::service::export::{BYTE_ORDER_MARK, as_text};
 use crate::service::problem::Problem;
 
 /// The flags whose names are not those of their fields in a request.
-const FLAGS: [(&str, &str); 9] = [
+const FLAGS: [(&str, &str); 11] = [
     ("args", "arg"),
     ("candidate_links", "candidate-link"),
     ("candidate_nodes", "candidate"),
+    ("changed_links", "change"),
     ("failed_links", "fail-link"),
     ("failed_nodes", "fail"),
     ("format", "input-format"),
-    ("nodes", "node-table"),
+    ("links", "link"),
+    ("nodes", "node"),
     ("pairs", "pair"),
     ("sets", "set"),
 ];
@@ -33,6 +38,7 @@ pub(super) fn flag(field: &str) -> String {
 const NAMES: Names = Names {
     field: |field| format!("--{}", flag(field)),
     parameter: |parameter| match parameter.split_once('=') {
+        _ if parameter == "nodes" => "--node-table".to_owned(),
         Some((name, value)) if name != "replace" => format!("--{} {value}", flag(name)),
         other => format!("--{}", flag(other.map_or(parameter, |(name, _)| name))),
     },
@@ -108,16 +114,58 @@ pub(super) fn rounded(length: f64) -> f64 {
     if length.fract() == 0.0 { length } else { format!("{length:.11e}").parse().unwrap_or(length) }
 }
 
-/// `rows` in columns.
-pub(super) fn table<const N: usize>(rows: &[[String; N]]) -> String {
-    let widths: [usize; N] =
-        std::array::from_fn(|at| rows.iter().map(|row| row[at].chars().count()).max().unwrap_or(0));
-    let line = |row: &[String; N]| {
-        let cells = row.iter().zip(widths).filter(|&(_, width)| width > 0);
-        String::from_iter(cells.map(|(cell, width)| format!("{cell:width$}  "))).trim_end().to_owned()
+/// `rows` in columns. A column with nothing in it takes no room.
+pub(super) fn table(rows: &[impl AsRef<[String]>]) -> String {
+    let width = |column: usize| rows.iter().map(|row| row.as_ref()[column].chars().count()).max().unwrap_or(0);
+    let widths = Vec::from_iter((0..rows.first().map_or(0, |row| row.as_ref().len())).map(width));
+    let line = |row: &[String]| {
+        let cells = row.iter().zip(&widths).filter(|&(_, &width)| width > 0);
+        String::from_iter(cells.map(|(cell, &width)| format!("{cell:width$}  "))).trim_end().to_owned()
     };
-    Vec::from_iter(rows.iter().map(line)).join("\n")
+    Vec::from_iter(rows.iter().map(|row| line(row.as_ref()))).join("\n")
 }
+
+/// A cell of a table. A spreadsheet may compute with a number, but must never run a text.
+pub(super) type Cell = crate::question::Attribute;
+
+pub(super) fn text(text: impl Into<String>) -> Cell {
+    Cell::Text(text.into())
+}
+
+/// The output of a command whose answer is a table.
+#[derive(clap::Args)]
+pub(super) struct TableOutput {
+    #[command(flatten)]
+    output: Output,
+    /// Write CSV, in a form in which no cell can run as a spreadsheet's formula
+    #[arg(long, conflicts_with = "json", help_heading = "Output")]
+    csv: bool,
+}
+
+impl TableOutput {
+    /// Prints an `answered` question as JSON, in its `words`, or as CSV of its `rows`, of which the first has the headings.
+    pub fn show<R: Serialize>(
+        &self,
+        answered: Answered<R>,
+        words: impl FnOnce(&R, &Namer<'_>) -> String,
+        rows: impl FnOnce(&R, &Namer<'_>) -> Vec<Vec<Cell>>,
+    ) -> anyhow::Result<()> {
+        if !self.csv {
+            return self.output.show_named(answered, words);
+        }
+        let ((reply, network), mut table) = (answered?, csv::Writer::from_writer(Vec::from(BYTE_ORDER_MARK)));
+        for row in rows(&reply, &Namer::new(&network)) {
+            table.write_record(
+                row.into_iter().map(|cell| if let Cell::Text(text) = cell { as_text(text) } else { cell.to_string() }),
+            )?;
+        }
+        let table = String::from_utf8(table.into_inner()?)?;
+        Ok(io::stdout().write_all(if io::stdout().is_terminal() { printable(table) } else { table }.as_bytes())?)
+    }
+}
+
+/// A reply, with the network whose nodes it names.
+pub(super) type Answered<R> = anyhow::Result<(R, Network)>;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
@@ -140,6 +188,18 @@ impl Output {
         }
         reply
     }
+
+    /// The same, where the `words` name nodes.
+    pub fn show_named<R: Serialize>(
+        &self,
+        answered: Answered<R>,
+        words: impl FnOnce(&R, &Namer<'_>) -> String,
+    ) -> anyhow::Result<()> {
+        match answered {
+            Ok((reply, network)) => self.show(Ok(reply), |reply| words(reply, &Namer::new(&network))).map(drop),
+            Err(error) => self.show(Err(error), |(): &()| String::new()),
+        }
+    }
 }
 
 /// The output of a question that has a yes and a no.
@@ -147,7 +207,7 @@ impl Output {
 pub(super) struct Verdict {
     #[command(flatten)]
     output: Output,
-    /// Exit with status 3 if the answer is no: unreachable, not adjacent, not connected, false or 0
+    /// Exit with status 3 if the answer is no: unreachable, not adjacent, not connected, unsupplied, false or 0
     #[arg(long, help_heading = "Output")]
     assert: bool,
 }
@@ -155,12 +215,12 @@ pub(super) struct Verdict {
 impl Verdict {
     pub fn show<R: Serialize>(
         &self,
-        reply: anyhow::Result<R>,
-        words: impl FnOnce(&R) -> String,
+        answered: Answered<R>,
+        words: impl FnOnce(&R, &Namer<'_>) -> String,
         is_yes: impl FnOnce(&R) -> bool,
     ) -> anyhow::Result<()> {
-        let is_no = self.assert && reply.as_ref().is_ok_and(|reply| !is_yes(reply));
-        let shown = self.output.show(reply, words).map(drop);
+        let is_no = self.assert && answered.as_ref().is_ok_and(|(reply, _)| !is_yes(reply));
+        let shown = self.output.show_named(answered, words);
         if is_no { Err(No.into()) } else { shown }
     }
 }

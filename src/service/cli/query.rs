@@ -2,7 +2,7 @@
 
 use super::input::{Input, LabelLimit};
 use super::naming::{Arguments, Failed};
-use super::output::Verdict;
+use super::output::{Answered, Verdict};
 use crate::question::{FormulaQuestion, FormulaReply};
 use crate::{Error, Network, Scheme};
 
@@ -31,17 +31,17 @@ pub(super) struct Query {
 
 impl Query {
     pub fn run(self) -> anyhow::Result<()> {
-        self.verdict.show(self.reply(), |reply: &FormulaReply| reply.value.to_string(), |reply| reply.value.holds())
+        self.verdict.show(self.reply(), |reply, _| reply.value.to_string(), |reply| reply.value.holds())
     }
 
-    fn reply(&self) -> anyhow::Result<FormulaReply> {
+    fn reply(&self) -> Answered<FormulaReply> {
         let mut network = self.input.open()?;
         let (args, sets) = (self.arguments.args(&network)?, self.arguments.sets(&network)?);
         let what_if = self.failed.find(&network)?;
         self.formula.iter().try_for_each(|text| self.limit.build_formula(&mut network, text))?;
         let labeling =
             self.labeling.clone().filter(|_| network.graph().is_err()).map_or_else(|| only_formula(&network), Ok)?;
-        self.limit.ask(&mut network, &FormulaQuestion { args, sets, ..FormulaQuestion::new(labeling) }, &what_if)
+        self.limit.ask(network, &FormulaQuestion { args, sets, ..FormulaQuestion::new(labeling) }, &what_if)
     }
 }
 

@@ -9,7 +9,7 @@ use super::bar::watched;
 use super::check::check_in_words;
 use super::cut::cut_in_words;
 use super::input::{Input, Steps};
-use super::naming::Ends;
+use super::naming::{Ends, Namer};
 use super::output::{Output, counted};
 use super::solve::optimum_in_words;
 use super::words::one_of;
@@ -17,7 +17,7 @@ use crate::Network;
 use crate::compiler::Query;
 use crate::error::Error;
 use crate::graph::Graph;
-use crate::question::{CheckReply, CutReply, Goal, SolveReply};
+use crate::question::{CheckReply, CutReply, Goal, Of, SolveReply};
 use crate::simulator::{Bag, Bound, Costs, Run, Settings, Simulation};
 
 const USUAL_WIDTH: u32 = 64;
@@ -162,7 +162,10 @@ impl Simulate {
                 let (found, costs) = simulation.paths(ends, narrow.bound())?;
                 let reply = CutReply::new(graph, found);
                 Ok((
-                    (json!({"value": reply.paths.len(), "paths": reply.paths, "cut": reply.cut}), cut_in_words(&reply)),
+                    (
+                        json!({"value": reply.paths.len(), "paths": reply.paths, "cut": reply.cut}),
+                        cut_in_words(&reply, Of::Nodes, &Namer::new(network)),
+                    ),
                     costs,
                 ))
             }),
@@ -176,7 +179,7 @@ impl Simulate {
                 let graph = network.graph()?;
                 let ((value, choices), costs) = simulation.solve(problem.rules(), narrow.bound())?;
                 let reply = SolveReply { value, ..SolveReply::new(graph, problem, choices) };
-                Ok(((json!(reply), optimum_in_words(&reply)), costs))
+                Ok(((json!(reply), optimum_in_words(&reply, &Namer::new(network))), costs))
             }),
             Self::Gather(trial) => trial.run(None, |network, _, simulation| {
                 let graph = network.graph()?;

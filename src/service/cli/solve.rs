@@ -1,8 +1,8 @@
 //! `lacuna solve`.
 
 use super::input::{Input, Steps};
-use super::naming::Failed;
-use super::output::Output;
+use super::naming::{Failed, Namer};
+use super::output::{Answered, Output};
 use super::words::one_of;
 use crate::question::{Goal, SolveQuestion, SolveReply};
 
@@ -24,20 +24,21 @@ pub(super) struct Solve {
 
 impl Solve {
     pub fn run(self) -> anyhow::Result<()> {
-        self.output.show(self.reply(), optimum_in_words).map(drop)
+        self.output.show_named(self.reply(), optimum_in_words)
     }
 
-    fn reply(&self) -> anyhow::Result<SolveReply> {
+    fn reply(&self) -> Answered<SolveReply> {
         let network = self.input.open_unweighted()?;
-        self.steps.ask(&network, &SolveQuestion::new(self.problem), &self.failed.find(&network)?)
+        let what_if = self.failed.find(&network)?;
+        self.steps.ask(network, &SolveQuestion::new(self.problem), &what_if)
     }
 }
 
 /// The value, and a line for the set or for each colour.
-pub(super) fn optimum_in_words(SolveReply { value, nodes, colors }: &SolveReply) -> String {
+pub(super) fn optimum_in_words(SolveReply { value, nodes, colors }: &SolveReply, namer: &Namer<'_>) -> String {
     let class = |colour| {
         Vec::from_iter(colors.iter().flatten().filter(|(_, own)| **own as usize == colour).map(|(id, _)| id.clone()))
     };
     let sets = nodes.clone().map_or_else(|| (0..*value).map(class).collect(), |nodes| vec![nodes]);
-    format!("{value}\n{}", Vec::from_iter(sets.iter().map(|set| set.join(", "))).join("\n"))
+    format!("{value}\n{}", Vec::from_iter(sets.iter().map(|set| namer.show_all(set, ", "))).join("\n"))
 }

@@ -63,6 +63,8 @@ fn report(Snapshot { graph, labelings }: &Snapshot) -> bool {
             Err(error) => damage.push(format!("the labeling `{name}` of `{}`: {error}", graph.name)),
         }
     }
+    let unreadable = graph.directory().ok().and_then(|directory| directory.verify().err());
+    damage.extend(unreadable.map(|error| format!("the links and attributes of `{}`: {error}", graph.name)));
     damage.iter().for_each(|line| _ = say(format_args!("DAMAGED  {line}")));
     if damage.is_empty() {
         _ = say(format_args!(

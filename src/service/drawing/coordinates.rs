@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::{Point, column};
+use super::Point;
 use crate::graph::Graph;
 use crate::nodes::{Bfs, Node};
 
@@ -34,7 +34,7 @@ pub(super) fn places(graph: &Graph, nodes: &[Node], beside: &[Vec<Node>]) -> Opt
 
 fn given(graph: &Graph) -> Option<Vec<Option<Point>>> {
     let numbers = |names: &[&str]| {
-        let (values, mut numbers) = (column(graph, names)?, vec![None; graph.node_count()]);
+        let (values, mut numbers) = (graph.node_attributes.any_of(names)?, vec![None; graph.node_count()]);
         values.iter().for_each(|(node, value)| numbers[*node as usize] = value.number());
         Some(numbers)
     };
@@ -57,7 +57,7 @@ fn flattened(mut places: Vec<Option<Point>>) -> Vec<Option<Point>> {
 /// From `pos`, which Graphviz and NetworkX write as two numbers in one text.
 fn positions(graph: &Graph) -> Option<Vec<Option<Point>>> {
     let mut places = vec![None; graph.node_count()];
-    for (node, value) in column(graph, &["pos"])? {
+    for (node, value) in graph.node_attributes.any_of(&["pos"])? {
         let text = value.text();
         let mut numbers = text.split([',', ' ', '[', ']', '(', ')', '!']).filter_map(crate::graph::parse_number);
         places[*node as usize] = numbers.next().zip(numbers.next()).map(Point::from);

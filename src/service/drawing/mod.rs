@@ -6,7 +6,7 @@ mod layout;
 mod tests;
 
 use crate::budget::{Cancelled, Progress};
-use crate::graph::{Graph, Neighbours, Value};
+use crate::graph::{Graph, Neighbours};
 use crate::nodes::{Bfs, Node};
 
 /// Rightward and upward.
@@ -51,19 +51,4 @@ impl Drawing {
         };
         Ok(Self { nodes, places, links, is_map })
     }
-}
-
-/// The values of the node attribute that has the first of `names`, in any case.
-fn column<'a>(graph: &'a Graph, names: &[&str]) -> Option<&'a [(Node, Value)]> {
-    let find = |name: &&str| graph.node_attributes.0.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
-    names.iter().find_map(find).map(|(_, values)| values.as_slice())
-}
-
-/// What people call each node, where the graph says so beside its id.
-pub(crate) fn names(graph: &Graph) -> Vec<Option<&Value>> {
-    let mut names = vec![None; graph.node_count()];
-    for (node, name) in column(graph, &["name", "label", "title"]).unwrap_or_default() {
-        names[*node as usize] = Some(name);
-    }
-    names
 }

@@ -17,9 +17,9 @@ pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(rank)).routes(routes!(check)).routes(routes!(cut)).routes(routes!(solve))
 }
 
-/// The failures that would hurt most
+/// The outages that would do most harm
 ///
-/// N-1 and N-2 analysis: it tries each node and each link alone, and every two of the candidates.
+/// N-1 and N-2 contingency analysis: each node and link alone, groups that share an attribute, and pairs.
 #[utoipa::path(
     post, path = "/v1/graphs/{graph}/rank", tag = "analysis", params(GraphPath), request_body = RankQuestion,
     responses((status = 200, description = "The ranking", body = RankReply)),
@@ -49,7 +49,7 @@ async fn check(
     ask(shared, &at.graph, asked).await
 }
 
-/// Node-disjoint paths, and a smallest set that separates two nodes
+/// Disjoint paths, and a smallest set of nodes or links that separates two nodes
 #[utoipa::path(
     post, path = "/v1/graphs/{graph}/cut", tag = "analysis", params(GraphPath), request_body = CutQuestion,
     responses((status = 200, description = "The answer", body = CutReply)),

@@ -14,7 +14,8 @@ use crate::budget::Progress;
 use crate::error::Error;
 use crate::question::{
     AdjacencyQuestion, AdjacencyReply, ConnectivityQuestion, ConnectivityReply, Context, DistanceQuestion,
-    DistanceReply, FormulaQuestion, FormulaReply, Limits, MatrixQuestion, MatrixReply, Question,
+    DistanceReply, FormulaQuestion, FormulaReply, Limits, MatrixQuestion, MatrixReply, Nodes, Question, SupplyQuestion,
+    SupplyReply,
 };
 use crate::service::catalog::GraphEntry;
 use crate::service::json::{Asked, parse_json};
@@ -47,6 +48,8 @@ enum BatchQuery {
     DistanceMatrix(Asked<MatrixQuestion>),
     #[schema(value_type = ConnectivityQuestion)]
     Connectivity(Asked<ConnectivityQuestion>),
+    #[schema(value_type = SupplyQuestion)]
+    Supply(Asked<SupplyQuestion>),
     #[schema(value_type = FormulaQuestion)]
     Query(Asked<FormulaQuestion>),
 }
@@ -68,6 +71,7 @@ enum BatchResult {
     Distance(DistanceReply),
     Matrix(MatrixReply),
     Connectivity(ConnectivityReply),
+    Supply(SupplyReply),
     Formula(FormulaReply),
     Refused { error: Problem },
 }
@@ -89,18 +93,16 @@ async fn batch(
     limiter
         .answer(move |limits, progress| {
             let queries: Vec<_> = batch.queries.par_iter().map(|query| parse_json(query.get().as_bytes())).collect();
-            MatrixQuestion::check_cells(
-                limits,
-                queries.iter().filter_map(|query| match query {
-                    Ok(BatchQuery::DistanceMatrix(Asked { question, .. })) => {
-                        Some([question.from.len(), question.to.len()])
-                    }
-                    _ => None,
-                }),
-            )?;
-            let results = queries
-                .into_par_iter()
-                .map(|query| query.and_then(|query| Items { graph: &graph, limits, progress }.answer(query)));
+            let sizes = Vec::from_iter(queries.iter().filter_map(|query| match query {
+                Ok(BatchQuery::DistanceMatrix(asked)) => Some(size(&asked.question)),
+                _ => None,
+            }));
+            let left = MatrixQuestion::check_cells(limits, sizes.iter().flatten().copied())?;
+            let with_selectors =
+                &Limits { max_cells: left / sizes.iter().filter(|size| size.is_none()).count().max(1), ..*limits };
+            let results = queries.into_par_iter().map(|query| {
+                query.and_then(|query| Items { graph: &graph, limits, with_selectors, progress }.answer(query))
+            });
             let results = results
                 .map(|result| result.unwrap_or_else(|error| BatchResult::Refused { error: Problem::from(&error) }));
             Ok(BatchReply { results: results.collect() })
@@ -108,10 +110,17 @@ async fn batch(
         .await
 }
 
+/// The rows and columns of `matrix`, unless it has a selector.
+fn size(matrix: &MatrixQuestion) -> Option<[usize; 2]> {
+    Some([Nodes::count(&matrix.from)?, Nodes::count(&matrix.to)?])
+}
+
 /// What the questions of one batch share.
 struct Items<'a> {
     graph: &'a GraphEntry,
     limits: &'a Limits,
+    /// For a matrix whose size is not known beforehand. All those share the cells that the others leave.
+    with_selectors: &'a Limits,
     progress: &'a Progress,
 }
 
@@ -120,8 +129,12 @@ impl Items<'_> {
         match query {
             BatchQuery::Adjacency(asked) => self.ask(asked).map(BatchResult::Adjacency),
             BatchQuery::Distance(asked) => self.ask(asked).map(BatchResult::Distance),
+            BatchQuery::DistanceMatrix(asked) if size(&asked.question).is_none() => {
+                Items { limits: self.with_selectors, ..*self }.ask(asked).map(BatchResult::Matrix)
+            }
             BatchQuery::DistanceMatrix(asked) => self.ask(asked).map(BatchResult::Matrix),
             BatchQuery::Connectivity(asked) => self.ask(asked).map(BatchResult::Connectivity),
+            BatchQuery::Supply(asked) => self.ask(asked).map(BatchResult::Supply),
             BatchQuery::Query(asked) if asked.question.labeling.is_none() => {
                 Err(Error::bad_request("missing field `labeling`").in_field("query"))
             }
@@ -130,7 +143,7 @@ impl Items<'_> {
     }
 
     fn ask<Q: Question>(&self, Asked { question, what_if }: Asked<Q>) -> Result<Q::Reply, Error> {
-        let network = self.graph.network(question.labeling())?;
+        let network = self.graph.network(question.labeling(self.graph.summary.directed))?;
         Context::new(Some(&network), &what_if, self.limits, self.progress).answer(&question)
     }
 }

@@ -12,7 +12,7 @@ use super::guard::Limiter;
 use crate::error::Error;
 use crate::question::{
     AdjacencyQuestion, AdjacencyReply, ConnectivityQuestion, ConnectivityReply, Context, DistanceQuestion,
-    DistanceReply, FormulaQuestion, FormulaReply, MatrixQuestion, MatrixReply, Question,
+    DistanceReply, FormulaQuestion, FormulaReply, MatrixQuestion, MatrixReply, Question, SupplyQuestion, SupplyReply,
 };
 use crate::service::json::Asked;
 
@@ -22,6 +22,7 @@ pub(super) fn routes() -> OpenApiRouter<Arc<Limiter>> {
         .routes(routes!(decode_distance))
         .routes(routes!(decode_distance_matrix))
         .routes(routes!(decode_connectivity))
+        .routes(routes!(decode_supply))
         .routes(routes!(decode_formula))
 }
 
@@ -43,7 +44,7 @@ async fn decode_adjacency(
     decode(limiter, asked).await
 }
 
-/// The length of a shortest route, from labels
+/// The length of a shortest path, from labels
 #[utoipa::path(
     post, path = "/v1/decode/distance", tag = "decode",
     request_body(content = DistanceQuestion, example = json!({"from": "<label>", "to": "<label>", "failed_nodes": ["<label>"]})),
@@ -81,6 +82,22 @@ async fn decode_connectivity(
     State(limiter): State<Arc<Limiter>>,
     _: NoParams,
     Body(asked): Body<Asked<ConnectivityQuestion>>,
+) -> Result<Response, Error> {
+    decode(limiter, asked).await
+}
+
+/// The nodes and the load that have lost their supply, from connectivity labels
+///
+/// The graph must be undirected.
+#[utoipa::path(
+    post, path = "/v1/decode/supply", tag = "decode",
+    request_body(content = SupplyQuestion, example = json!({"nodes": ["<label>"], "failed_links": [{"id": "<label>"}]})),
+    responses((status = 200, description = "The answer", body = SupplyReply)),
+)]
+async fn decode_supply(
+    State(limiter): State<Arc<Limiter>>,
+    _: NoParams,
+    Body(asked): Body<Asked<SupplyQuestion>>,
 ) -> Result<Response, Error> {
     decode(limiter, asked).await
 }

@@ -7,12 +7,16 @@ use utoipa::ToSchema;
 
 use super::covers::CoverDocument;
 use crate::budget::Phase;
+use crate::graph::Kind;
 use crate::service::catalog::{Content, GraphEntry, LabelingEntry, Versions};
 use crate::{Cover, to_text};
 
+const MERGED: &str = "an earlier release stored this graph: it merged any parallel links, and kept no ids of links and no \
+    supply. A new upload would keep the links apart, with their ids";
+
 #[derive(Serialize, ToSchema)]
 #[schema(examples(json!({
-    "name": "backbone", "nodes": 20, "links": 30, "directed": false,
+    "name": "backbone", "nodes": 20, "links": 30, "parallel_links": 0, "directed": false,
     "read_as": {"format": "json", "encoding": "UTF-8", "weight": "weight"},
     "node_attributes": ["country", "lat", "lon", "role"], "link_attributes": ["speed", "weight"], "warnings": [],
     "labelings": [{"name": "adjacency", "scheme": "adjacency", "state": "ready", "max_label_bytes": 1048576, "label_bytes": {"mean": 13.9, "max": 14}}]
@@ -22,9 +26,11 @@ pub(super) struct GraphDocument {
     nodes: u64,
     /// Distinct pairs of linked nodes; ordered pairs if the graph is directed.
     links: u64,
+    /// The links beyond the first of each such pair.
+    parallel_links: u64,
     directed: bool,
     /// What was understood of the file: its `format` and `weight` attribute, and where they apply its
-    /// `compression`, `encoding`, `sheet`, `delimiter`, and `source`, `target` and `node_id` columns.
+    /// `compression`, `encoding`, `sheet`, `delimiter`, `source`, `target`, `node_id` and `link_id` columns, `sources` and `load`.
     read_as: BTreeMap<String, String>,
     node_attributes: Vec<String>,
     link_attributes: Vec<String>,
@@ -49,14 +55,17 @@ impl From<&GraphEntry> for GraphDocument {
             name: entry.name.clone(),
             nodes: entry.summary.nodes,
             links: entry.summary.links,
+            parallel_links: entry
+                .directory()
+                .map_or(0, |directory| directory.count(Kind::Link) as u64 - entry.summary.links),
             directed: entry.summary.directed,
             read_as: entry.reading.clone(),
             node_attributes: entry.summary.node_attributes.clone(),
             link_attributes: entry.summary.link_attributes.clone(),
-            warnings: entry.warnings.clone(),
+            warnings: entry.warnings.iter().cloned().chain(entry.is_merged().then(|| MERGED.to_owned())).collect(),
             labelings: entry.labelings().into_iter().map(LabelingDocument::from).collect(),
             reason: entry.failure.get().cloned().or_else(|| entry.damage().into_iter().next()),
-            version: if let Content::Published(version) = entry.content { Some(version) } else { None },
+            version: if let Content::Published { version, .. } = entry.content { Some(version) } else { None },
             replacement: None,
         }
     }

@@ -1,16 +1,16 @@
-//! What a picture of a graph needs: nodes with their places, and nodes by name.
+//! What a picture of a graph needs: nodes with their places.
 
 use axum::extract::State;
 use axum::response::Response;
 use serde::{Deserialize, Serialize};
-use utoipa::{IntoParams, ToSchema};
+use utoipa::ToSchema;
 use utoipa_axum::routes;
 
-use super::extract::{At, Body, GraphPath, NoParams, Params};
+use super::extract::{At, Body, GraphPath, NoParams};
 use super::{Routes, Shared};
 use crate::error::Error;
-use crate::question::{Lookup, Nodes};
-use crate::service::drawing::{Drawing, Point, names};
+use crate::question::{Context, Lookup, Nodes};
+use crate::service::drawing::{Drawing, Point};
 
 const MOST_NODES: usize = 12_000;
 
@@ -19,10 +19,8 @@ const SURROUNDINGS: usize = 4_000;
 
 const MOST_LINKS: usize = 100_000;
 
-const MOST_MATCHES: usize = 20;
-
 pub(super) fn routes() -> Routes {
-    Routes::new().routes(routes!(drawing)).routes(routes!(find_nodes))
+    Routes::new().routes(routes!(drawing))
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -48,11 +46,11 @@ struct DrawingReply {
 }
 
 #[derive(Serialize, ToSchema)]
-struct NamedNode {
-    id: String,
+pub(super) struct NamedNode {
+    pub id: String,
     /// Its attribute `name`, `label` or `title`.
     #[serde(skip_serializing_if = "Option::is_none")]
-    name: Option<String>,
+    pub name: Option<String>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -86,9 +84,11 @@ async fn drawing(
 ) -> Result<Response, Error> {
     let entry = catalog.graph(&at.graph)?.visible;
     limiter
-        .answer(move |_, progress| {
-            let graph = entry.graph()?.as_ref();
-            let (around, names) = (graph.nodes("around", &request.around)?, names(graph));
+        .answer(move |limits, progress| {
+            let (network, what_if) = (entry.network(None)?, crate::WhatIf::new());
+            let context = Context::new(Some(&network), &what_if, limits, progress);
+            let (graph, numbers) = (context.graph()?, context.numbers()?);
+            let (around, names) = (numbers.nodes("around", &request.around)?, graph.names());
             let whole = graph.node_count() <= MOST_NODES;
             let most = if whole { MOST_NODES } else { MOST_NODES.min(SURROUNDINGS + 8 * around.len()) };
             let drawing = Drawing::new(graph, &around, most, progress)?;
@@ -104,52 +104,6 @@ async fn drawing(
                 links: drawing.links.iter().take(MOST_LINKS).map(link).collect(),
                 more_links: drawing.links.len().saturating_sub(MOST_LINKS),
             })
-        })
-        .await
-}
-
-#[derive(Deserialize, IntoParams)]
-#[serde(deny_unknown_fields)]
-#[into_params(parameter_in = Query)]
-struct Sought {
-    /// A part of an id or a name, in any case.
-    #[serde(default)]
-    #[param(example = "lon")]
-    search: String,
-}
-
-#[derive(Serialize, ToSchema)]
-#[schema(examples(json!({"nodes": [{"id": "London"}]})))]
-struct Matches {
-    /// Up to 20: the node with that very id, then whole matches, those at the start, and the rest.
-    nodes: Vec<NamedNode>,
-}
-
-/// Find nodes by id or name
-#[utoipa::path(
-    get, path = "/v1/graphs/{graph}/nodes", tag = "graphs", params(GraphPath, Sought),
-    responses((status = 200, description = "The best matches", body = Matches)),
-)]
-async fn find_nodes(
-    State(Shared { catalog, limiter }): State<Shared>,
-    At(at): At<GraphPath>,
-    Params(Sought { search }): Params<Sought>,
-) -> Result<Response, Error> {
-    let entry = catalog.graph(&at.graph)?.visible;
-    limiter
-        .answer(move |_, _| {
-            let (graph, wanted) = (entry.graph()?, search.to_lowercase());
-            let misfit =
-                |text: &str| Some(text.to_lowercase()).and_then(|text| Some((text.find(&wanted)? > 0, text != wanted)));
-            let mut matches = Vec::from_iter(graph.ids().zip(names(graph)).filter_map(|(id, name)| {
-                let best = misfit(id).into_iter().chain(name.and_then(|name| misfit(&name.text()))).min()?;
-                Some(((id != search, best), id, name))
-            }));
-            matches.sort_by_key(|&(misfit, ..)| misfit);
-            let best = matches.into_iter().take(MOST_MATCHES);
-            let nodes =
-                best.map(|(_, id, name)| NamedNode { id: id.to_owned(), name: name.map(|name| name.text().into()) });
-            Ok(Matches { nodes: nodes.collect() })
         })
         .await
 }

@@ -14,7 +14,8 @@ use super::extract::{At, LabelingPath, Params};
 use super::specification::Binary;
 use super::{Routes, Shared};
 use crate::error::Error;
-use crate::network::{Export, ExportFormat, NodeLabel};
+use crate::question::Of;
+use crate::service::export::{Export, ExportFormat, NodeLabel};
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(export))
@@ -27,6 +28,10 @@ struct Form {
     #[serde(default)]
     #[param(inline)]
     format: ExportFormat,
+    /// Whose labels NDJSON or CSV has: each line then has a `node` or a `link`. A bundle always has both.
+    #[serde(default)]
+    #[param(inline)]
+    of: Of,
     /// With `csv`: a form to open in a spreadsheet, in which no cell can run as a formula. An id that
     /// could gets a `'` in front.
     #[serde(default)]
@@ -47,17 +52,17 @@ struct Form {
 async fn export(
     State(Shared { catalog, .. }): State<Shared>,
     At(at): At<LabelingPath>,
-    Params(Form { format, spreadsheet }): Params<Form>,
+    Params(Form { format, of, spreadsheet }): Params<Form>,
 ) -> Result<Response, Error> {
-    let mut export = Export::new(format, spreadsheet)?;
-    let entry = catalog.labeling(&at.graph, &at.name)?.visible;
-    entry.labels()?;
+    let mut export = Export::new(format, of, spreadsheet)?;
+    let network = catalog.graph(&at.graph)?.visible.network(Some(&at.name))?;
+    export.check(&network, &at.name)?;
     let kind = match format {
         ExportFormat::Ndjson => "application/x-ndjson",
         ExportFormat::Csv => "text/csv; charset=utf-8",
         ExportFormat::Bundle => "application/octet-stream",
     };
-    let next = move || export.next_chunk(entry.name(), entry.labels().map_err(io::Error::other)?);
+    let next = move || export.next_chunk(&network, &at.name);
     let chunks = std::iter::repeat_with(next).take_while(|chunk| !chunk.as_ref().is_ok_and(Vec::is_empty));
     Ok(([(header::CONTENT_TYPE, kind)], streamed(chunks)).into_response())
 }

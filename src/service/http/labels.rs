@@ -1,17 +1,17 @@
-//! The labels of a few nodes.
+//! The labels of a few nodes or links.
 
 use axum::extract::State;
 use axum::response::Response;
-use serde::{Deserialize, Serialize};
-use utoipa::{IntoParams, ToSchema};
+use serde::Deserialize;
+use utoipa::IntoParams;
 use utoipa_axum::routes;
 
 use super::extract::{At, Body, LabelingPath, NoParams};
+use super::questions::ask;
 use super::{Routes, Shared};
-use crate::error::Error;
-use crate::network::NodeLabel;
-use crate::question::{Context, Lookup, Nodes};
-use crate::{Label, WhatIf, to_text};
+use crate::question::{Context, LabelsReply, LabelsRequest, Lookup};
+use crate::service::export::NodeLabel;
+use crate::{Error, WhatIf, to_text};
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(get_label)).routes(routes!(get_labels))
@@ -50,40 +50,18 @@ async fn get_label(
         .await
 }
 
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-#[schema(examples(json!({"nodes": ["London", "Vienna"]})))]
-struct LabelsRequest {
-    nodes: Vec<Nodes>,
-}
-
-#[derive(Serialize, ToSchema)]
-#[schema(examples(json!({"labels": ["<label>", "<label>"]})))]
-struct LabelsReply {
-    /// In the order of the request.
-    labels: Vec<String>,
-}
-
-/// Fetch the labels of some nodes
+/// Fetch the labels of some nodes, or of some links
+///
+/// A link's label stands for its id on the decode routes.
 #[utoipa::path(
     post, path = "/v1/graphs/{graph}/labelings/{name}/labels", tag = "labelings", params(LabelingPath), request_body = LabelsRequest,
     responses((status = 200, description = "The labels", body = LabelsReply)),
 )]
 async fn get_labels(
-    State(Shared { catalog, limiter }): State<Shared>,
+    State(shared): State<Shared>,
     At(at): At<LabelingPath>,
     _: NoParams,
     Body(request): Body<LabelsRequest>,
 ) -> Result<Response, Error> {
-    let network = catalog.graph(&at.graph)?.visible.network(Some(&at.name))?;
-    limiter
-        .answer(move |limits, progress| {
-            let what_if = WhatIf::new();
-            let context = Context::new(Some(&network), &what_if, limits, progress);
-            let (found, reply) = (&context.labels(&at.name)?, context.labels(&at.name)?);
-            let text = |bytes: Vec<u8>| reply.count_copied(bytes.len()).map(|()| to_text(&bytes));
-            let labels = found.nodes("nodes", &request.nodes)?;
-            Ok(LabelsReply { labels: labels.iter().map(Label::to_bytes).map(text).collect::<Result<_, _>>()? })
-        })
-        .await
+    ask(shared, &at.graph, LabelsRequest { labeling: at.name, ..request }.into()).await
 }

@@ -17,6 +17,7 @@ mod graphs;
 mod guard;
 mod labelings;
 mod labels;
+mod listings;
 mod metrics;
 mod operator;
 mod page;
@@ -67,6 +68,7 @@ pub(crate) fn router(service: Service, access: Access) -> Router {
             batch::routes(),
             analysis::routes(),
             drawing::routes(),
+            listings::routes(),
             backup::routes(),
         ];
         let shared = Shared { catalog, limiter: limiter.clone() };

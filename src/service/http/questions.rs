@@ -14,7 +14,8 @@ use crate::budget::Progress;
 use crate::error::Error;
 use crate::question::{
     AdjacencyQuestion, AdjacencyReply, ConnectivityQuestion, ConnectivityReply, Context, DistanceQuestion,
-    DistanceReply, FormulaQuestion, FormulaReply, Limits, MatrixQuestion, MatrixReply, Question,
+    DistanceReply, FormulaQuestion, FormulaReply, Limits, MatrixQuestion, MatrixReply, Question, SupplyQuestion,
+    SupplyReply,
 };
 use crate::service::json::Asked;
 
@@ -27,6 +28,7 @@ pub(super) fn routes() -> Routes {
         .routes(routes!(distance, get_distance))
         .routes(routes!(distance_matrix))
         .routes(routes!(connectivity))
+        .routes(routes!(supply))
         .routes(routes!(query))
 }
 
@@ -36,7 +38,8 @@ pub(super) async fn ask<Q: Question>(
     asked: Asked<Q>,
 ) -> Result<Response, Error> {
     let Asked { question, what_if } = asked;
-    let network = catalog.graph(graph)?.visible.network(question.labeling())?;
+    let entry = catalog.graph(graph)?.visible;
+    let network = entry.network(question.labeling(entry.summary.directed))?;
     let in_memory = network.labelings.first().filter(|(_, labels)| labels.is_in_memory());
     let count = question.label_count().zip(what_if.label_count()).map(|(own, failed)| own + failed);
     let bytes = count.zip(in_memory).map(|(count, (_, labels))| count.saturating_mul(labels.largest_label_bytes));
@@ -63,7 +66,7 @@ async fn adjacency(
     ask(shared, &at.graph, asked).await
 }
 
-/// The length of a shortest route
+/// The length of a shortest path
 #[utoipa::path(
     post, path = "/v1/graphs/{graph}/distance", tag = "questions", params(GraphPath), request_body = DistanceQuestion,
     responses((status = 200, description = "The answer", body = DistanceReply)),
@@ -101,6 +104,20 @@ async fn connectivity(
     At(at): At<GraphPath>,
     _: NoParams,
     Body(asked): Body<Asked<ConnectivityQuestion>>,
+) -> Result<Response, Error> {
+    ask(shared, &at.graph, asked).await
+}
+
+/// The nodes and the load that have lost their supply
+#[utoipa::path(
+    post, path = "/v1/graphs/{graph}/supply", tag = "questions", params(GraphPath), request_body = SupplyQuestion,
+    responses((status = 200, description = "The answer", body = SupplyReply)),
+)]
+async fn supply(
+    State(shared): State<Shared>,
+    At(at): At<GraphPath>,
+    _: NoParams,
+    Body(asked): Body<Asked<SupplyQuestion>>,
 ) -> Result<Response, Error> {
     ask(shared, &at.graph, asked).await
 }
@@ -159,7 +176,7 @@ async fn get_adjacency(
     ask(shared, &at.graph, pair.into_asked(AdjacencyQuestion::new)).await
 }
 
-/// The length of a shortest route, asked in the address
+/// The length of a shortest path, asked in the address
 #[utoipa::path(
     get, path = "/v1/graphs/{graph}/distance", tag = "questions", params(GraphPath, Pair),
     responses((status = 200, description = "The answer", body = DistanceReply)),

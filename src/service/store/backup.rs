@@ -17,7 +17,8 @@ use super::error::{StoreError, damaged};
 use super::records::{Blob, Manifest, decode, encode};
 
 const MAGIC: &[u8; 14] = b"LACUNA-BACKUP\n";
-const FORMAT: u32 = 1;
+/// Format 2 is laid out as 1 is, but its blobs may have later versions.
+const FORMAT: u32 = 2;
 
 /// The parts of a backup, to be sent in their order.
 pub(crate) struct BackupWriter;
@@ -78,7 +79,7 @@ impl<R: Read> BackupReader<R> {
             return Ok(None);
         }
         match u32::from_le_bytes(reader.array()?) {
-            FORMAT => Ok(Some(reader)),
+            1..=FORMAT => Ok(Some(reader)),
             found => Err(StoreError::Newer { found, known: FORMAT }),
         }
     }

@@ -7,9 +7,13 @@ mod count_commits;
 #[path = "../../../migrations/0001_initial.rs"]
 mod initial;
 
+#[path = "../../../migrations/0003_keep_parallel_links.rs"]
+mod keep_parallel_links;
+
 /// The migration at position `k` turns format `k` into `k + 1`; an empty store has format 0.
 /// A kill can come before the new format is noted, so each must be safe to run twice.
-pub(super) const MIGRATIONS: [fn(&sled::Db) -> sled::Result<()>; 2] = [initial::run, count_commits::run];
+pub(super) const MIGRATIONS: [fn(&sled::Db) -> sled::Result<()>; 3] =
+    [initial::run, count_commits::run, keep_parallel_links::run];
 
 /// The format that this release writes.
 pub(super) const FORMAT: u32 = MIGRATIONS.len() as u32;

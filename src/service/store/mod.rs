@@ -3,6 +3,7 @@
 mod backup;
 mod database;
 mod error;
+mod graph_record;
 mod migrate;
 mod objects;
 mod records;
@@ -13,8 +14,8 @@ mod tests;
 pub(crate) use backup::{Archived, BackupReader, BackupWriter};
 pub(crate) use database::Store;
 pub(crate) use error::StoreError;
+pub(crate) use graph_record::{decode_graph, encode_graph};
 pub(crate) use objects::{Bucket, PageCache, PublishedRecord, Release};
 pub(crate) use records::{
-    Blob, BuiltRecord, CoverRecord, CoverStatsRecord, LabelingRecord, Manifest, RecipeRecord, Summary, decode_graph,
-    encode_graph,
+    Blob, BuiltRecord, CoverRecord, CoverStatsRecord, LabelingRecord, Manifest, RecipeRecord, Summary,
 };

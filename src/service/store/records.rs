@@ -4,14 +4,12 @@
 //! a migration.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use bincode::config::{Config, standard};
 use bincode::{Decode, Encode};
 
 use super::error::{StoreError, damaged};
-use crate::graph::{Attributes, Graph, Link, Value};
-use crate::nodes::Ids;
+use crate::graph::Graph;
 
 /// A record is decoded only after a checksum, ours or sled's, has passed; the limit is a second guard.
 fn encoding() -> impl Config {
@@ -24,14 +22,6 @@ pub(super) fn encode(record: impl Encode) -> Result<Vec<u8>, StoreError> {
 
 pub(super) fn decode<T: Decode<()>>(bytes: &[u8]) -> Result<T, StoreError> {
     Ok(bincode::decode_from_slice(bytes, encoding()).map_err(damaged)?.0)
-}
-
-pub(crate) fn encode_graph(graph: &Graph) -> Result<Vec<u8>, StoreError> {
-    encode(GraphRecord::from(graph))
-}
-
-pub(crate) fn decode_graph(bytes: &[u8]) -> Result<Graph, StoreError> {
-    decode::<GraphRecord>(bytes).map(Graph::from)
 }
 
 /// Bytes in blocks, written once and never changed.
@@ -69,6 +59,7 @@ impl Manifest {
 #[derive(Clone, Debug, Default, PartialEq, Encode, Decode)]
 pub(crate) struct Summary {
     pub nodes: u64,
+    /// Those that run beside an earlier one do not count.
     pub links: u64,
     pub directed: bool,
     pub node_attributes: Vec<String>,
@@ -79,7 +70,7 @@ impl Summary {
     pub fn of(graph: &Graph) -> Self {
         Self {
             nodes: graph.node_count() as u64,
-            links: graph.links.len() as u64,
+            links: graph.table.runs().count() as u64,
             directed: graph.directed,
             node_attributes: graph.node_attributes.0.keys().cloned().collect(),
             link_attributes: graph.link_attributes.0.keys().cloned().collect(),
@@ -129,73 +120,4 @@ pub(crate) struct CoverStatsRecord {
     pub overlap: u64,
     pub depth: Option<u64>,
     pub estimates: Vec<(CoverRecord, Result<u64, String>)>,
-}
-
-#[derive(Encode, Decode)]
-struct GraphRecord {
-    ids: Vec<String>,
-    directed: bool,
-    links: Vec<(u32, u32, f64)>,
-    node_attributes: Vec<ColumnRecord>,
-    link_attributes: Vec<ColumnRecord>,
-}
-
-#[derive(Encode, Decode)]
-struct ColumnRecord {
-    name: String,
-    values: Vec<(u32, ValueRecord)>,
-}
-
-#[derive(Encode, Decode)]
-enum ValueRecord {
-    Number(f64),
-    Text(Box<str>),
-}
-
-impl From<&Graph> for GraphRecord {
-    fn from(graph: &Graph) -> Self {
-        let value = |value: &Value| match value {
-            Value::Number(number) => ValueRecord::Number(*number),
-            Value::Text(text) => ValueRecord::Text(text.clone()),
-        };
-        let column = |(name, values): (&String, &Vec<(u32, Value)>)| ColumnRecord {
-            name: name.clone(),
-            values: values.iter().map(|(owner, each)| (*owner, value(each))).collect(),
-        };
-        Self {
-            ids: graph.ids().map(str::to_owned).collect(),
-            directed: graph.directed,
-            links: graph.links.iter().map(|link| (link.from, link.to, link.weight)).collect(),
-            node_attributes: graph.node_attributes.0.iter().map(column).collect(),
-            link_attributes: graph.link_attributes.0.iter().map(column).collect(),
-        }
-    }
-}
-
-impl From<GraphRecord> for Graph {
-    fn from(record: GraphRecord) -> Self {
-        let value = |(owner, value)| match value {
-            ValueRecord::Number(number) => (owner, Value::Number(number)),
-            ValueRecord::Text(text) => (owner, Value::Text(text)),
-        };
-        let attributes = |columns: Vec<ColumnRecord>| {
-            Attributes(
-                columns
-                    .into_iter()
-                    .map(|column| (column.name, column.values.into_iter().map(value).collect()))
-                    .collect(),
-            )
-        };
-        let mut ids = Ids::default();
-        for id in &record.ids {
-            ids.intern(id);
-        }
-        Self {
-            ids: Arc::new(ids),
-            directed: record.directed,
-            links: record.links.into_iter().map(|(from, to, weight)| Link { from, to, weight }).collect(),
-            node_attributes: attributes(record.node_attributes),
-            link_attributes: attributes(record.link_attributes),
-        }
-    }
 }

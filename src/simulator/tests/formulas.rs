@@ -23,7 +23,8 @@ fn formula(rng: &mut Rng, free: usize, set_quantifiers: usize) -> String {
 
 /// Each node's answer.
 fn central(graph: &Graph, text: &str) -> Vec<i64> {
-    let check = Check::new(graph.without(&[]), Query::compile(text, graph).unwrap(), &BTreeMap::new());
+    let check =
+        Check::new(testing::Outage::default().applied(graph), Query::compile(text, graph).unwrap(), &BTreeMap::new());
     check.values(&crate::budget::Budget::default()).unwrap().into_iter().cycle().take(graph.node_count()).collect()
 }
 

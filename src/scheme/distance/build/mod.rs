@@ -11,9 +11,9 @@ use super::kernels::lower;
 use super::{MAX_PLACES, scale, whole_units};
 use crate::budget::Cancelled;
 use crate::error::Error;
-use crate::graph::{Graph, LinkId};
+use crate::graph::Graph;
 use crate::label::build::{BitWriter, LabelingBuilder};
-use crate::label::{Labeling, Scheme};
+use crate::label::{Labeling, LinkIndex, Scheme};
 use crate::scheme::build::Job;
 use crate::scheme::regions::build::{Bag, Block, Hierarchy, Summariser};
 use crate::scheme::regions::{self};
@@ -52,7 +52,7 @@ pub(in crate::scheme) fn build_with_cells(
 
 /// The fewest decimal places that write every weight exactly, if few enough do.
 fn decimal_places(graph: &Graph) -> usize {
-    let exact = |&places: &usize| graph.links.iter().all(|link| whole_units(link.weight, scale(places)).is_some());
+    let exact = |&places: &usize| graph.weights.iter().all(|&weight| whole_units(weight, scale(places)).is_some());
     (0..=MAX_PLACES).find(exact).unwrap_or(0)
 }
 
@@ -117,8 +117,8 @@ struct Tables<'a> {
 }
 
 impl Tables<'_> {
-    fn length(&self, link: Option<LinkId>) -> f64 {
-        let weight = link.map_or(f64::INFINITY, |link| self.job.graph.links[link as usize].weight);
+    fn length(&self, link: Option<LinkIndex>) -> f64 {
+        let weight = link.map_or(f64::INFINITY, |link| self.job.graph.weights[link as usize]);
         whole_units(weight, scale(self.places)).unwrap_or(weight)
     }
 }

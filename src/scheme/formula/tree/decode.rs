@@ -62,8 +62,8 @@ impl<'a> Paths<'a> {
     ) -> Result<Summary, DecodeError> {
         let marks = BTreeSet::from_iter(self.0.iter().filter_map(|part| Some(part.node.as_ref()?.0)));
         types.spend(question.failed_links.len())?;
-        let inside = question.failed_links.iter().filter(|(one, other)| marks.contains(one) && marks.contains(other));
-        let mut failed_links = FailedLinks::new(inside.copied().collect());
+        let inside = question.failed_links.keys().filter(|(one, other)| marks.contains(one) && marks.contains(other));
+        let mut failed_links = FailedLinks::new(inside.copied().collect(), question);
 
         // Going backward meets both halves before their join.
         let mut done: Vec<Option<Joined>> = self.0.iter().map(|_| None).collect();
@@ -102,7 +102,7 @@ struct Joined {
 /// Joins the `halves` of a part. A half that holds no named node is read from `piece`.
 fn join(
     types: &mut Types<'_>,
-    failed_links: &mut FailedLinks,
+    failed_links: &mut FailedLinks<'_>,
     header: &Header,
     piece: &[u8],
     halves: [Option<Joined>; 2],

@@ -1,9 +1,10 @@
 //! Failed links. Each end gets a class of its own until all its failed links have been passed, so
-//! that a join can leave out those links and no others.
+//! that a join can leave out those links, or some of their kinds, and no others.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::super::engine::{Class, JoinSpec, Types};
+use super::super::question::Question;
 use crate::label::DecodeError;
 use crate::scheme::failures::unordered;
 
@@ -18,17 +19,18 @@ pub(super) struct End {
 }
 
 /// The failed links of a question, and those of them that joins have shown to exist.
-pub(super) struct FailedLinks {
+pub(super) struct FailedLinks<'q> {
+    question: &'q Question,
     pairs: BTreeSet<(usize, usize)>,
     degrees: BTreeMap<usize, usize>,
     pub found: BTreeSet<(usize, usize)>,
 }
 
-impl FailedLinks {
-    pub fn new(pairs: BTreeSet<(usize, usize)>) -> Self {
+impl<'q> FailedLinks<'q> {
+    pub fn new(pairs: BTreeSet<(usize, usize)>, question: &'q Question) -> Self {
         let mut degrees = BTreeMap::new();
         pairs.iter().flat_map(|&(one, other)| [one, other]).for_each(|mark| *degrees.entry(mark).or_default() += 1);
-        Self { pairs, degrees, found: BTreeSet::new() }
+        Self { question, pairs, degrees, found: BTreeSet::new() }
     }
 
     /// The ends in the part that is the node `mark` alone.
@@ -61,17 +63,18 @@ impl FailedLinks {
             let (lefts, rights) = (&members[0][left as usize], &members[1][right as usize]);
             types.spend(4 * lefts.len() * rights.len())?;
             for (&one, &other) in lefts.iter().flat_map(|one| rights.iter().map(move |other| (one, other))) {
+                let mut kinds = kinds;
                 if let Some((one, other)) = one.zip(other)
                     && let pair = unordered(ends[0][one].mark, ends[1][other].mark)
                     && self.pairs.contains(&pair)
                 {
                     self.found.insert(pair);
+                    kinds = self.question.surviving(ends[0][one].mark, ends[1][other].mark, kinds);
                     // Labels that lie may give one mark to two nodes.
                     ends[0][one].pending = ends[0][one].pending.saturating_sub(1);
                     ends[1][other].pending = ends[1][other].pending.saturating_sub(1);
-                } else {
-                    links.push((class(0, left, one), class(1, right, other), kinds));
                 }
+                links.extend((kinds.0 != 0).then(|| (class(0, left, one), class(1, right, other), kinds)));
             }
         }
 

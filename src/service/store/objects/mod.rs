@@ -6,6 +6,7 @@
 //! ```
 
 mod bucket;
+mod directory;
 mod pages;
 mod release;
 

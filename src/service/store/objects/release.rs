@@ -11,15 +11,18 @@ use bincode::{Decode, Encode};
 use object_store::path::Path;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_128};
 
+use super::directory::{self, DirectoryLayout, PagedDirectory};
 use super::pages::paged;
 use super::{Bucket, PageCache, PagedObject};
-use crate::label::Format;
+use crate::error::Error;
+use crate::graph::{Directory, Graph};
 use crate::label::build::{Indexed, Layout};
+use crate::label::{Format, LinkIds};
 use crate::service::store::error::{StoreError, damaged};
 use crate::service::store::records::{Manifest, Summary, decode, encode};
 
 const MAGIC: &[u8] = b"LACUNA-RELEASE\n";
-const FORMAT: u32 = 1;
+const FORMAT: u32 = 2;
 const MANIFESTS: &str = "manifests";
 
 #[derive(Clone, Debug, PartialEq, Encode, Decode)]
@@ -34,6 +37,21 @@ pub(crate) struct Release {
     pub labelings: BTreeMap<String, PublishedRecord>,
     /// The objects that only earlier releases name, each with the Unix time since when.
     pub retired: BTreeMap<String, u64>,
+    /// Format 1 ends before this.
+    pub links: Option<LinksRecord>,
+}
+
+/// What a replica needs for the ids of links, and for selectors.
+#[derive(Clone, Debug, PartialEq, Encode, Decode)]
+pub(crate) struct LinksRecord {
+    /// Whether the graph was stored with its parallel links merged.
+    pub is_merged: bool,
+    /// The [values](crate::label::LinkValues) of each labeling.
+    pub values: BTreeMap<String, Vec<(u32, u64)>>,
+    /// Of the directory's object.
+    hash: u128,
+    pub length: u64,
+    layout: DirectoryLayout,
 }
 
 #[derive(Clone, Debug, PartialEq, Encode, Decode)]
@@ -67,14 +85,11 @@ impl PublishedRecord {
             counts: [steps, nodes, numbers],
         }
     }
+}
 
-    fn file_name(&self) -> String {
-        format!("{:032x}", self.hash)
-    }
-
-    fn path(&self, graph: &str) -> Path {
-        Path::from_iter(["labelings", graph, &self.file_name()])
-    }
+/// An object is named after the `hash` of its content.
+fn object_path(graph: &str, hash: u128) -> Path {
+    Path::from_iter(["labelings", graph, &format!("{hash:032x}")])
 }
 
 fn manifest_path(graph: &str) -> Path {
@@ -119,13 +134,14 @@ impl Bucket {
         let parts = whole.and_then(|(content, _)| content.strip_prefix(MAGIC)?.split_first_chunk());
         let (format, record) = parts.ok_or_else(|| damaged(format!("{path} fails its checksum")))?;
         match u32::from_le_bytes(*format) {
+            1 => decode(&[record, &encode(None::<LinksRecord>)?].concat()).map(Some),
             FORMAT => decode(record).map(Some),
             found => Err(StoreError::Newer { found, known: FORMAT }),
         }
     }
 
     pub fn write_labeling(&self, graph: &str, record: &PublishedRecord, content: &[u8]) -> Result<(), StoreError> {
-        self.put(record.path(graph), paged(record.hash, content))
+        self.put(object_path(graph, record.hash), paged(record.hash, content))
     }
 
     pub fn open_labeling(
@@ -137,10 +153,26 @@ impl Bucket {
         let PublishedRecord { hash, length, fingerprint, bundle_bytes, counts: [steps, nodes, numbers], .. } = *record;
         let layout =
             Layout { format: Format::from_byte(record.format)?, fingerprint, bundle_bytes, steps, nodes, numbers };
-        Ok(Indexed {
-            pages: Box::new(PagedObject { bucket: self.clone(), cache, path: record.path(graph), hash, length }),
-            layout,
+        Ok(Indexed { pages: Box::new(self.object(graph, hash, length, cache)), layout })
+    }
+
+    /// Writes the directory of `graph`, which has this `name`. The record has no values yet.
+    pub fn write_directory(&self, name: &str, graph: &Graph) -> Result<LinksRecord, Error> {
+        let (content, layout) = directory::write(graph)?;
+        let (hash, is_merged) = (xxh3_128(&content), graph.table.ids == LinkIds::Merged);
+        self.put(object_path(name, hash), paged(hash, &content))?;
+        Ok(LinksRecord { is_merged, values: BTreeMap::new(), hash, length: content.len() as u64, layout })
+    }
+
+    pub fn open_directory(&self, graph: &str, record: &LinksRecord, cache: Arc<PageCache>) -> Arc<dyn Directory> {
+        Arc::new(PagedDirectory {
+            pages: self.object(graph, record.hash, record.length, cache),
+            layout: record.layout.clone(),
         })
+    }
+
+    fn object(&self, graph: &str, hash: u128, length: u64, cache: Arc<PageCache>) -> PagedObject {
+        PagedObject { bucket: self.clone(), cache, path: object_path(graph, hash), hash, length }
     }
 
     /// Makes `release` the current one. Its labelings must be written. An object that it does not name
@@ -148,10 +180,13 @@ impl Bucket {
     pub fn commit(&self, mut release: Release, grace: Duration) -> Result<(), StoreError> {
         let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs();
         let (earlier, mut expired) = (std::mem::take(&mut release.retired), Vec::new());
+        let hashes =
+            release.labelings.values().map(|record| record.hash).chain(release.links.iter().map(|links| links.hash));
+        let named = Vec::from_iter(hashes.map(|hash| object_path(&release.name, hash)));
         for object in self.list(&Path::from_iter(["labelings", &release.name]))? {
             let name = object.location.filename().unwrap_or_default();
             match earlier.get(name) {
-                _ if release.labelings.values().any(|record| record.file_name() == name) => {}
+                _ if named.contains(&object.location) => {}
                 Some(&since) if now.saturating_sub(since) >= grace.as_secs() => expired.push(object.location),
                 since => drop(release.retired.insert(name.to_owned(), since.copied().unwrap_or(now))),
             }

@@ -1,0 +1,70 @@
+//! Parses a selector's test, with the tokens and the limits of a formula.
+
+use super::{Bounds, Parsed, Parser};
+use crate::compiler::Selector;
+use crate::compiler::lexer::{Token, tokens};
+use crate::compiler::syntax::{Position, Test};
+use crate::error::Error;
+use crate::logic::Operator;
+
+impl Selector {
+    pub fn parse(text: &str, bounds: Bounds) -> Result<Self, Error> {
+        let parse = || {
+            if text.len() > bounds.bytes {
+                return Err(
+                    Position { line: 1, column: 1 }.error(format!("a test may have {} bytes at most", bounds.bytes))
+                );
+            }
+            let mut parser = Parser { tokens: tokens(text)?, next: 0, nesting: 0, bounds };
+            let whole = parser.any()?;
+            if *parser.peek() == Token::End { Ok(whole) } else { parser.expected("`and`, `or` or the end of the test") }
+        };
+        parse().map_err(|error| error.in_formula(text))
+    }
+}
+
+impl Parser<'_> {
+    fn any(&mut self) -> Parsed<Selector> {
+        let all = |parser: &mut Self| parser.separated("and", Self::single).map(Selector::All);
+        self.separated("or", all).map(Selector::Any)
+    }
+
+    /// One `item` or more, with `separator` between them.
+    fn separated<T>(&mut self, separator: &str, item: impl Fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+        let mut items = vec![item(self)?];
+        while self.skip(separator) {
+            items.push(item(self)?);
+        }
+        Ok(items)
+    }
+
+    fn single(&mut self) -> Parsed<Selector> {
+        self.nest()?;
+        let single = if self.skip("not") {
+            Selector::Not(self.single()?.into())
+        } else if self.skip("(") {
+            self.any().and_then(|inner| self.expect(")").map(|()| inner))?
+        } else {
+            self.about_attribute()?
+        };
+        self.nesting -= 1;
+        Ok(single)
+    }
+
+    fn about_attribute(&mut self) -> Parsed<Selector> {
+        let (position, attribute, has) = (self.position(), self.attribute()?, self.skip("has"));
+        let (operator, constants) = if has {
+            (Operator::Equal, vec![self.constant()?])
+        } else if self.skip("in") {
+            self.expect("(")?;
+            let constants = self.separated(",", Self::constant)?;
+            self.expect(")").map(|()| (Operator::Equal, constants))?
+        } else if self.peek_comparison().is_some() {
+            (self.comparison()?, vec![self.constant()?])
+        } else {
+            return self.expected(&format!("a comparison, `in` or `has` after `{attribute}`"));
+        };
+        let tests = constants.into_iter().map(|constant| Test { attribute: attribute.clone(), operator, constant });
+        Ok(Selector::Attribute { position, tests: tests.collect(), has })
+    }
+}

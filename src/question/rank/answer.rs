@@ -1,0 +1,275 @@
+//! From a ranking's fields to its outages, and from those back to ids.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::{By, Doubles, Outage, RankQuestion, RankReply, Singles};
+use crate::analysis::detours::{Detours, Setting};
+use crate::analysis::harm::{Element, Grid, Harms, Measure};
+use crate::analysis::ranking::{self, Group, Harm, InGrid, Kinds, Measured, Outages};
+use crate::analysis::surviving::Origin;
+use crate::error::Error;
+use crate::graph::{Attributes, Graph, Kind};
+use crate::label::LinkIndex;
+use crate::question::reference::LinkItem;
+use crate::question::supply::all_sources;
+use crate::question::what_if::{added_link, no_link};
+use crate::question::{Context, Links, Lookup, Question};
+
+/// An outage in a reply takes the memory of about so many distances in a matrix.
+const OUTAGE_CELLS: usize = 10;
+
+/// A ranking needs little memory, so it may take so many times the steps of a decode: by default about a minute.
+const STEPS_FACTOR: u64 = 128;
+
+impl Question for RankQuestion {
+    type Reply = RankReply;
+
+    fn labeling(&self, _: bool) -> Option<&str> {
+        (!self.pairs.is_empty()).then_some("distance")
+    }
+
+    fn answer(&self, context: &Context<'_>) -> Result<RankReply, Error> {
+        context.on_own_threads(|| {
+            let (by, surviving) = (self.measure()?, context.surviving()?);
+            let sources = if by == By::Supply { all_sources(context, &self.sources)? } else { Vec::new() };
+            let (grid, origins) = surviving.grid(sources.into_iter());
+            Ranker { question: self, context, by, graph: surviving.graph, grid, origins }.answer()
+        })
+    }
+}
+
+impl RankQuestion {
+    /// The measure of harm, if the other fields fit it.
+    pub(crate) fn measure(&self) -> Result<By, Error> {
+        let by = self.by.unwrap_or(if self.pairs.is_empty() { By::CutOff } else { By::Distance });
+        let wrong = |field: &str, cause: &str| Err(Error::bad_argument(cause).in_field(field));
+        match by {
+            By::Distance if self.pairs.is_empty() => {
+                wrong("pairs", "a ranking by distance needs the ends of one path or more")
+            }
+            _ if by != By::Distance && !self.pairs.is_empty() => {
+                wrong("pairs", "only a ranking by distance takes these")
+            }
+            _ if by != By::Supply && !self.sources.is_empty() => {
+                wrong("sources", "only a ranking by supply takes these")
+            }
+            _ => Ok(by),
+        }
+    }
+}
+
+struct Ranker<'a> {
+    question: &'a RankQuestion,
+    context: &'a Context<'a>,
+    by: By,
+    graph: &'a Graph,
+    grid: Grid,
+    origins: Vec<Origin>,
+}
+
+impl Ranker<'_> {
+    fn answer(&self) -> Result<RankReply, Error> {
+        let (names, groups): (Vec<String>, Vec<Group>) = self.groups()?.into_iter().unzip();
+        let (outages, limits) = (self.outages(&groups)?, self.context.limits);
+        let (tried, most) = (outages.count(), limits.max_cells.div_ceil(OUTAGE_CELLS));
+        if self.question.top.min(tried) > most {
+            return Err(Error::too_large(format_args!("it may be {most}"), "max_cells").in_field("top"));
+        }
+        let ranking = self.with_measure(|measured| {
+            let (steps, most) = (outages.steps(measured), STEPS_FACTOR.saturating_mul(limits.max_steps as u64));
+            if steps > most {
+                let cause = format_args!(
+                    "these {tried} outages would take about {} times the work that a ranking may",
+                    steps.div_ceil(most)
+                );
+                return Err(Error::over_budget(cause)
+                    .with_limit("max_steps")
+                    .with_hint("name fewer groups, or candidates in place of {doubles}"));
+            }
+            outages.rank(measured, self.question.top, self.context.budget.progress)
+        })?;
+        let outage = |(outage, harm)| match outage {
+            ranking::Outage::Single(element) => self.outage(&Group::from_iter([element]), harm),
+            ranking::Outage::Double(pair) => self.outage(&Group::from_iter(pair), harm),
+            ranking::Outage::Group(group) => {
+                Outage { group: Some(names[group].clone()), ..self.outage(&groups[group], harm) }
+            }
+        };
+        Ok(RankReply { tried, harmful: ranking.harmful, worst: ranking.worst.into_iter().map(outage).collect() })
+    }
+
+    fn with_measure<T>(&self, work: impl FnOnce(&dyn Measured) -> Result<T, Error>) -> Result<T, Error> {
+        let Self { context, grid, origins, .. } = self;
+        let measure = match self.by {
+            By::CutOff => Measure::CutOff,
+            By::Stranded => Measure::Stranded,
+            By::Supply => Measure::Supply,
+            By::Distance => {
+                let (labels, numbers, budget) = (context.labels("distance")?, context.numbers()?, &context.budget);
+                let stored = labels.stored.expect("a question that has a graph is asked by id");
+                let (labeling, failures) = (stored.in_memory()?, context.failures(&labels)?);
+                let pairs = self
+                    .question
+                    .pairs
+                    .iter()
+                    .map(|pair| numbers.pair("pairs", pair))
+                    .collect::<Result<Vec<_>, _>>()?;
+                let find_path = &|ends: [u32; 2], failures: &crate::Failures<'_>| {
+                    let found =
+                        stored.route(&budget.fresh(), ends.map(|end| labeling.label_of(end)).each_ref(), failures);
+                    found.map_err(|error| error.or_explained(Error::from))
+                };
+                // A decode takes about as long as two steps for each byte of a label.
+                let question_steps = 2 * stored.largest_label_bytes as u64;
+                return work(&Detours::new(
+                    Setting { grid, origins, labeling, failures, find_path, budget, question_steps },
+                    &pairs,
+                )?);
+            }
+        };
+        work(&InGrid(Harms::new(grid, measure, context.budget.progress)?, grid))
+    }
+
+    fn has_survived(&self, element: Element) -> bool {
+        match element {
+            Element::Node(node) => self.grid.is_live[node as usize],
+            Element::Circuit(circuit) => self.grid.circuits[circuit as usize].ways.contains(&true),
+        }
+    }
+
+    fn outages<'g>(&self, groups: &'g [Group]) -> Result<Outages<'g>, Error> {
+        let RankQuestion { singles, doubles, .. } = *self.question;
+        let mut candidates = self.candidates()?;
+        if candidates.len() == 1 {
+            return Err(Error::bad_argument("candidates fail two at a time, so give two or more"));
+        }
+        if singles == Singles::None && doubles.is_none() && groups.is_empty() && candidates.is_empty() {
+            return Err(Error::bad_argument("there is no outage to rank")
+                .with_hint("give {singles}, {doubles}, groups, or two or more candidates"));
+        }
+        let most = self.context.limits.max_cells;
+        if candidates.len() * candidates.len().saturating_sub(1) / 2 > most {
+            return Err(Error::too_large(format_args!("the candidates may make {most} pairs"), "max_cells"));
+        }
+        candidates.retain(|&element| self.has_survived(element));
+        let nodes = (0..self.grid.is_live.len() as u32).map(Element::Node);
+        let elements = nodes.chain((0..self.origins.len() as u32).map(Element::Circuit));
+        Ok(Outages {
+            elements: elements.filter(|&element| self.has_survived(element)).collect(),
+            singles: Kinds {
+                nodes: matches!(singles, Singles::All | Singles::Nodes),
+                circuits: matches!(singles, Singles::All | Singles::Links),
+            },
+            groups,
+            doubles: Kinds {
+                nodes: matches!(doubles, Some(Doubles::All | Doubles::Nodes)),
+                circuits: matches!(doubles, Some(Doubles::All | Doubles::Links)),
+            },
+            candidates: candidates.into_iter().collect(),
+        })
+    }
+
+    fn candidates(&self) -> Result<BTreeSet<Element>, Error> {
+        let (numbers, mut links) = (self.context.numbers()?, Vec::new());
+        for (position, Links(item)) in self.question.candidate_links.iter().enumerate() {
+            let added = match item {
+                LinkItem::Selected(selection) => numbers.add_links(selection, &mut links),
+                LinkItem::Between(ids) => match numbers.pair("candidate_links", ids)? {
+                    [one, other] if self.graph.are_linked(one, other) => {
+                        links.extend(
+                            [[one, other], [other, one]].into_iter().flat_map(|ends| self.graph.table.with_ends(ends)),
+                        );
+                        Ok(())
+                    }
+                    _ => Err(no_link(Some(ids.each_ref()))),
+                },
+            };
+            added.map_err(|error| error.in_field(format_args!("candidate_links[{position}]")))?;
+        }
+        let nodes = numbers.nodes("candidate_nodes", &self.question.candidate_nodes)?.into_iter().map(Element::Node);
+        let circuits = if links.is_empty() { Vec::new() } else { self.circuits_of_links() };
+        Ok(nodes.chain(links.into_iter().map(|link| Element::Circuit(circuits[link as usize].0))).collect())
+    }
+
+    /// For each link, its circuit and the ways of that which it is.
+    fn circuits_of_links(&self) -> Vec<(u32, [bool; 2])> {
+        let mut circuits = vec![(0, [false; 2]); self.graph.table.len()];
+        for (circuit, origin) in (0..).zip(&self.origins) {
+            let Origin::Links(links) = origin else { continue };
+            links
+                .iter()
+                .flatten()
+                .for_each(|&link| circuits[link as usize] = (circuit, links.map(|way| way == Some(link))));
+        }
+        circuits
+    }
+
+    /// Each group with its name.
+    fn groups(&self) -> Result<Vec<(String, Group)>, Error> {
+        let mut groups = Vec::new();
+        if let Some(attribute) = &self.question.node_groups {
+            let owners = by_value(&self.graph.node_attributes, Kind::Node, attribute)?;
+            groups.extend(
+                owners.map(|(name, nodes)| (name, Group { nodes: nodes.into_iter().collect(), ways: Vec::new() })),
+            );
+        }
+        if let Some(attribute) = &self.question.link_groups {
+            let circuits = self.circuits_of_links();
+            for (name, links) in by_value(&self.graph.link_attributes, Kind::Link, attribute)? {
+                let mut ways = BTreeMap::<u32, [bool; 2]>::new();
+                for (circuit, own) in links.into_iter().map(|link| circuits[link as usize]) {
+                    ways.entry(circuit)
+                        .and_modify(|known| *known = [known[0] | own[0], known[1] | own[1]])
+                        .or_insert(own);
+                }
+                groups.push((name, Group { nodes: Vec::new(), ways: ways.into_iter().collect() }));
+            }
+        }
+        Ok(groups)
+    }
+
+    fn outage(&self, group: &Group, Harm { amount, added }: Harm) -> Outage {
+        let (count, id) = (Some(amount as u64), |node| self.graph.ids.id(node).to_owned());
+        let mut outage = match self.by {
+            By::CutOff => Outage { cut_off: count, ..Outage::default() },
+            By::Stranded => Outage { stranded: count, ..Outage::default() },
+            By::Supply => Outage { lost_load: Some(self.graph.supply.load(amount)), ..Outage::default() },
+            By::Distance => Outage { pairs_cut: count, added_distance: Some(added), ..Outage::default() },
+        };
+        outage.failed_nodes.extend(group.nodes.iter().copied().map(id));
+        for &(circuit, ways) in &group.ways {
+            outage.failed_links.push(self.grid.circuits[circuit as usize].ends.map(id));
+            match self.origins[circuit as usize] {
+                Origin::Change(position) => outage.link_ids.push(added_link(position)),
+                Origin::Links(links) => {
+                    let mut links: Vec<LinkIndex> =
+                        links.into_iter().zip(ways).filter_map(|(link, fails)| link.filter(|_| fails)).collect();
+                    links.dedup();
+                    links.sort_by_key(|&link| self.graph.table.rows[link as usize]);
+                    outage.link_ids.extend(links.into_iter().map(|link| self.graph.table.id(link).into_owned()));
+                }
+            }
+        }
+        outage
+    }
+}
+
+/// Each value of `attribute`, or member of its lists, with the nodes or links that have it.
+fn by_value(
+    attributes: &Attributes,
+    kind: Kind,
+    attribute: &str,
+) -> Result<impl Iterator<Item = (String, BTreeSet<u32>)>, Error> {
+    let column = attributes.column(attribute).ok_or_else(|| {
+        let cause = format_args!("no {} has the attribute `{attribute}`; {}", kind.name(), attributes.listing());
+        Error::bad_argument(cause).in_field(format_args!("{}_groups", kind.name()))
+    })?;
+    let mut owners = BTreeMap::<String, BTreeSet<u32>>::new();
+    for (owner, value) in column {
+        value
+            .members()
+            .iter()
+            .for_each(|member| _ = owners.entry(member.text().into_owned()).or_default().insert(*owner));
+    }
+    Ok(owners.into_iter())
+}

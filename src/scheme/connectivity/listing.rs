@@ -1,0 +1,109 @@
+//! Lists the nodes that are cut off, or that have no supply.
+//!
+//! A closed region is a run of numbers, so one that is listed whole is listed from its summary.
+//! Only a group that is partly listed must be opened, by one more label.
+
+use std::ops::Range;
+
+use super::components::Components;
+use super::supply::supplied;
+use crate::budget::Budget;
+use crate::label::{DecodeError, Label, Loaded};
+use crate::scheme::Failures;
+use crate::scheme::regions::{Sketch, Slot};
+use crate::scheme::scratch::{Scratch, with_scratch};
+
+/// Which surviving nodes to list.
+#[derive(Clone, Copy)]
+pub(crate) enum Listed<'a, 'l> {
+    /// Those outside the largest component. Of components that are equally large, one counts as the largest.
+    CutOff,
+    /// Those without supply, given more sources.
+    Unsupplied(&'a [Label<'l>]),
+}
+
+/// How many nodes are `listed`, and the numbers of `most` of them. `label_of` loads the label that has a number.
+pub(crate) fn list<'a, E: From<DecodeError>>(
+    budget: &Budget<'_>,
+    label_of: &dyn Fn(u32) -> Result<Loaded<'a>, E>,
+    listed: Listed<'_, '_>,
+    failures: &Failures<'_>,
+    most: usize,
+) -> Result<(u64, Vec<u32>), E> {
+    let mut openers = vec![label_of(0)?];
+    loop {
+        let labels = openers.iter().map(Loaded::label).collect::<Result<Vec<_>, _>>()?;
+        let round = with_scratch(budget, |scratch| Round::new(scratch, &labels, listed, failures))?;
+        let numbers = Vec::from_iter(round.listed.into_iter().flatten().take(most));
+        if round.undecided.is_empty() || numbers.len() == most {
+            return Ok((round.count, numbers));
+        }
+        for number in round.undecided.into_iter().take(most) {
+            openers.push(label_of(number)?);
+        }
+    }
+}
+
+/// What one sketch shows.
+#[derive(Default)]
+struct Round {
+    /// Of all nodes that are to be listed.
+    count: u64,
+    listed: Vec<Range<u32>>,
+    /// The first number of each closed region of which only some nodes are to be listed.
+    undecided: Vec<u32>,
+}
+
+impl Round {
+    fn new<'s>(
+        scratch: &'s Scratch<'s>,
+        openers: &[Label<'s>],
+        listed: Listed<'_, 's>,
+        failures: &Failures<'s>,
+    ) -> Result<Self, DecodeError> {
+        let (mut sketch, mut round) = (Sketch::new(scratch), Self::default());
+        sketch.mark_all(openers)?;
+        let mut components = match listed {
+            Listed::CutOff => Components::surviving(&mut sketch, openers, failures)?,
+            Listed::Unsupplied(sources) => supplied(&mut sketch, openers, sources, failures)?,
+        };
+        let (contents, (_, largest)) = (components.contents, components.count_and_largest());
+        let main = components.roots().find(|&root| components.size(root) == largest);
+        let is_listed = |components: &mut Components, slot: Slot| match listed {
+            Listed::CutOff => Some(components.root(slot)) != main,
+            Listed::Unsupplied(_) => !components.is_supplied(slot),
+        };
+        // With no slot in it, the largest component is in the first block that hides one so large.
+        let mut is_main_hidden = main.is_none();
+
+        for slot in 0..sketch.slot_count() as Slot {
+            if components.is_live(slot) && is_listed(&mut components, slot) {
+                round.listed.push(sketch.number(slot)..sketch.number(slot).saturating_add(1));
+                round.count += 1;
+            }
+        }
+        for region in sketch.closed() {
+            let (region, mut all, mut count) = (region?, 0, 0);
+            region.blocks(scratch, |boundary, data| {
+                let block = contents.block(data)?;
+                all += block.all.nodes;
+                count += match (components.first_live(boundary), listed) {
+                    (Some(slot), _) => u64::from(is_listed(&mut components, slot)) * block.all.nodes,
+                    (None, Listed::Unsupplied(_)) => block.sourceless.nodes,
+                    (None, _) if block.largest == largest && std::mem::take(&mut is_main_hidden) => {
+                        block.all.nodes - largest
+                    }
+                    (None, Listed::CutOff) => block.all.nodes,
+                };
+                Ok(())
+            })?;
+            round.count += count;
+            match count {
+                0 => {}
+                _ if count == all => round.listed.push(region.first..region.first.saturating_add(count as u32)),
+                _ => round.undecided.push(region.first),
+            }
+        }
+        Ok(round)
+    }
+}

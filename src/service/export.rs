@@ -1,0 +1,114 @@
+//! All labels of a labeling, a part at a time.
+
+use std::io;
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use crate::budget::Progress;
+use crate::graph::Kind;
+use crate::label::to_text;
+use crate::network::{BundleCursor, CHUNK_BYTES};
+use crate::question::{Context, Limits, Of};
+use crate::{Error, Network, WhatIf};
+
+#[derive(Clone, Copy, Default, PartialEq, Deserialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum ExportFormat {
+    #[default]
+    Ndjson,
+    Csv,
+    Bundle,
+}
+
+#[derive(Serialize, ToSchema)]
+#[schema(examples(json!({"node": "London", "label": "<label>"})))]
+pub(crate) struct NodeLabel {
+    pub node: String,
+    pub label: String,
+}
+
+#[derive(Serialize)]
+struct LinkLabel {
+    link: String,
+    label: String,
+}
+
+/// An export, and how far it has come.
+pub(crate) struct Export {
+    format: ExportFormat,
+    of: Of,
+    spreadsheet: bool,
+    /// `None` before the first part.
+    rows: Option<u32>,
+    bundle: BundleCursor,
+}
+
+impl Export {
+    pub fn new(format: ExportFormat, of: Of, spreadsheet: bool) -> Result<Self, Error> {
+        if spreadsheet && format != ExportFormat::Csv {
+            return Err(Error::bad_request("it needs the format `csv`").in_field("spreadsheet"));
+        }
+        Ok(Self { format, of, spreadsheet, rows: None, bundle: BundleCursor::default() })
+    }
+
+    /// Fails if `network` lacks what this exports of its labeling `name`. Returns the count of rows.
+    pub fn check(&self, network: &Network, name: &str) -> Result<usize, Error> {
+        let nodes = network.labels(name)?.node_count();
+        Ok(if self.of == Of::Links { network.directory()?.count(Kind::Link) } else { nodes })
+    }
+
+    /// The next part of the labeling `name`; empty at the end.
+    pub fn next_chunk(&mut self, network: &Network, name: &str) -> io::Result<Vec<u8>> {
+        let (count, mut chunk) = (self.check(network, name).map_err(io::Error::other)?, Vec::new());
+        if self.format == ExportFormat::Bundle {
+            return network
+                .labels(name)
+                .and_then(|labels| labels.bundle_chunk(name, &mut self.bundle))
+                .map_err(io::Error::other);
+        }
+        if self.format == ExportFormat::Csv && self.rows.is_none() {
+            chunk.extend(if self.spreadsheet { BYTE_ORDER_MARK } else { "" }.bytes());
+            chunk.extend(if self.of == Of::Links { "link,label\n" } else { "node,label\n" }.bytes());
+        }
+        let mut row = self.rows.unwrap_or(0);
+        while chunk.len() < CHUNK_BYTES && (row as usize) < count {
+            let [id, label] = self.row(network, name, row).map_err(io::Error::other)?;
+            match (self.format, self.of) {
+                (ExportFormat::Csv, _) => {
+                    let quotes = if self.spreadsheet { csv::QuoteStyle::Always } else { csv::QuoteStyle::Necessary };
+                    let mut table =
+                        csv::WriterBuilder::new().quote_style(quotes).buffer_capacity(256).from_writer(&mut chunk);
+                    table.write_record([id, label].map(|cell| if self.spreadsheet { as_text(cell) } else { cell }))?;
+                    table.flush()?;
+                }
+                (_, Of::Links) => serde_json::to_writer(&mut chunk, &LinkLabel { link: id, label })?,
+                (_, Of::Nodes) => serde_json::to_writer(&mut chunk, &NodeLabel { node: id, label })?,
+            }
+            chunk.extend((self.format == ExportFormat::Ndjson).then_some(b'\n'));
+            row += 1;
+        }
+        self.rows = Some(row);
+        Ok(chunk)
+    }
+
+    /// The id and the label of the node or link at `index`.
+    fn row(&self, network: &Network, name: &str, index: u32) -> Result<[String; 2], Error> {
+        let stored = network.labels(name)?;
+        if self.of == Of::Nodes {
+            return Ok([stored.id(index)?, to_text(&stored.label(index)?.into_bytes())]);
+        }
+        let (what_if, progress) = (WhatIf::new(), Progress::default());
+        let context = Context::new(Some(network), &what_if, &Limits::LOCAL, &progress);
+        let label = context.labels(name)?.link_label(stored, index)?.to_bytes();
+        Ok([network.directory()?.id(Kind::Link, index)?.into_owned(), to_text(&label)])
+    }
+}
+
+/// Without it, Excel would not take a file for UTF-8.
+pub(crate) const BYTE_ORDER_MARK: &str = "\u{feff}";
+
+/// A spreadsheet takes a cell for text, and never runs it, if it starts with a letter, a digit or an apostrophe.
+pub(crate) fn as_text(cell: String) -> String {
+    if cell.is_empty() || cell.starts_with(char::is_alphanumeric) { cell } else { format!("'{cell}") }
+}

@@ -1,0 +1,140 @@
+//! A graph's ids, links and attributes as one published object, of which a replica reads only what a question needs.
+//!
+//! ```text
+//! links        each: its two ends, its row, its weight
+//! ids          for nodes and then for links: where each id ends, their indices in the order of the ids, the text
+//! attributes   each column, in bincode
+//! ```
+//!
+//! A weight and the end of an id have 8 bytes, other fields 4, and all are little-endian.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+use bincode::{Decode, Encode};
+
+use super::PagedObject;
+use crate::error::Error;
+use crate::graph::{Attributes, Column, Directory, Graph, Kind, first_not};
+use crate::label::build::Pages;
+use crate::label::{LinkIndex, Row};
+use crate::nodes::Node;
+use crate::service::store::error::damaged;
+use crate::service::store::graph_record::{value_records, values};
+use crate::service::store::records::{decode, encode};
+
+const LINK_BYTES: u64 = 20;
+
+/// Where the parts of the object stand.
+#[derive(Clone, Debug, PartialEq, Encode, Decode)]
+pub(crate) struct DirectoryLayout {
+    directed: bool,
+    /// For nodes, and for links.
+    parts: [Part; 2],
+}
+
+#[derive(Clone, Debug, PartialEq, Encode, Decode)]
+struct Part {
+    count: u32,
+    /// The offset of the ends of the ids.
+    ids: u64,
+    /// The offset and the length of each attribute's column.
+    columns: BTreeMap<String, (u64, u64)>,
+}
+
+/// The object's content, and its layout.
+pub(super) fn write(graph: &Graph) -> Result<(Vec<u8>, DirectoryLayout), Error> {
+    let mut out = Vec::new();
+    for (link, row) in graph.links().zip(&graph.table.rows) {
+        out.extend([link.from, link.to, row.0].into_iter().flat_map(u32::to_le_bytes).chain(link.weight.to_le_bytes()));
+    }
+    let mut part = |kind: Kind, attributes: &Attributes| {
+        let mut part = Part { count: graph.count(kind) as u32, ids: out.len() as u64, columns: BTreeMap::new() };
+        let ids = (0..part.count).map(|index| graph.id(kind, index)).collect::<Result<Vec<_>, _>>()?;
+        let (mut sorted, mut end) = (Vec::from_iter(0..part.count), 0);
+        sorted.sort_unstable_by_key(|&index| &ids[index as usize]);
+        for id in &ids {
+            end += id.len() as u64;
+            out.extend(end.to_le_bytes());
+        }
+        out.extend(sorted.into_iter().flat_map(u32::to_le_bytes).chain(ids.iter().flat_map(|id| id.bytes())));
+        for (name, column) in &attributes.0 {
+            let bytes = encode(value_records(column))?;
+            part.columns.insert(name.clone(), (out.len() as u64, bytes.len() as u64));
+            out.extend(bytes);
+        }
+        Ok::<_, Error>(part)
+    };
+    let parts = [part(Kind::Node, &graph.node_attributes)?, part(Kind::Link, &graph.link_attributes)?];
+    Ok((out, DirectoryLayout { directed: graph.directed, parts }))
+}
+
+pub(super) struct PagedDirectory {
+    pub pages: PagedObject,
+    pub layout: DirectoryLayout,
+}
+
+impl PagedDirectory {
+    fn part(&self, kind: Kind) -> &Part {
+        &self.layout.parts[usize::from(kind == Kind::Link)]
+    }
+
+    fn bytes(&self, offset: u64, length: u64) -> Result<Vec<u8>, Error> {
+        let mut bytes = Vec::new();
+        self.pages.read(offset, length as usize, &mut bytes).map(|()| bytes)
+    }
+
+    /// A number of so many `bytes`.
+    fn field(&self, offset: u64, bytes: u64) -> Result<u64, Error> {
+        Ok(self.bytes(offset, bytes)?.into_iter().rfold(0, |number, byte| number << 8 | u64::from(byte)))
+    }
+}
+
+impl Directory for PagedDirectory {
+    fn is_directed(&self) -> bool {
+        self.layout.directed
+    }
+
+    fn count(&self, kind: Kind) -> usize {
+        self.part(kind).count as usize
+    }
+
+    fn id(&self, kind: Kind, index: u32) -> Result<Cow<'_, str>, Error> {
+        let &Part { count, ids, .. } = self.part(kind);
+        let end = |index: u32| self.field(ids + 8 * u64::from(index), 8);
+        let (start, end) = (index.checked_sub(1).map_or(Ok(0), end)?, end(index)?);
+        let text = self.bytes(ids + 12 * u64::from(count) + start, end.saturating_sub(start))?;
+        Ok(String::from_utf8(text).map_err(damaged)?.into())
+    }
+
+    fn find(&self, kind: Kind, id: &str) -> Result<Option<u32>, Error> {
+        let &Part { count, ids, .. } = self.part(kind);
+        let ranked =
+            |rank: u32| self.field(ids + 8 * u64::from(count) + 4 * u64::from(rank), 4).map(|index| index as u32);
+        let rank = first_not(0..count, |rank| Ok(*self.id(kind, ranked(rank)?)? < *id))?;
+        if rank < count && self.id(kind, ranked(rank)?)? == id { ranked(rank).map(Some) } else { Ok(None) }
+    }
+
+    fn link(&self, link: LinkIndex) -> Result<([Node; 2], Row), Error> {
+        let bytes = self.bytes(LINK_BYTES * u64::from(link), 12)?;
+        let [from, to, row] = [0, 1, 2].map(|field| u32::from_le_bytes(bytes.as_chunks().0[field]));
+        Ok(([from, to], Row(row)))
+    }
+
+    fn weight(&self, link: LinkIndex) -> Result<f64, Error> {
+        self.field(LINK_BYTES * u64::from(link) + 12, 8).map(f64::from_bits)
+    }
+
+    fn attribute_names(&self, kind: Kind) -> Result<Vec<String>, Error> {
+        Ok(self.part(kind).columns.keys().cloned().collect())
+    }
+
+    fn column(&self, kind: Kind, name: &str) -> Result<Option<Cow<'_, Column>>, Error> {
+        let read = |&(offset, length): &(u64, u64)| Ok(values(decode(&self.bytes(offset, length)?)?).into());
+        self.part(kind).columns.get(name).map(read).transpose()
+    }
+
+    fn verify(&self) -> Result<(), Error> {
+        self.pages.verify()
+    }
+}
