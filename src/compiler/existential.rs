@@ -1,8 +1,8 @@
 //! A formula as a Boolean combination of existential ones.
 //!
-//! An existential formula holds in a graph when it holds in the subgraph on a few *witnesses*: its
-//! arguments, its variables, and the nodes along its ways. So it holds when it does in some
-//! cluster of a cover that keeps every so many nodes together, and a counter can count those clusters.
+//! An existential formula holds in a graph when it holds in the subgraph on a few *witnesses*: its arguments, its
+//! variables, and the nodes along its paths. So it holds when it does in some cluster of a cover that has a common
+//! cluster for any set of that many nodes, and a counter can count those clusters.
 
 use super::simplify::Clauses;
 use crate::logic::{Atom, Clause, ClauseId, Connective, MAX_VARIABLES, Operator, Program, variables};
@@ -22,48 +22,57 @@ impl Existential {
         if program.is_term || program.arguments.len() == MAX_VARIABLES {
             return None;
         }
-        let mut splitter = Splitter { program, clauses: Clauses::of(program), witnesses: 1, connected: true };
+        let mut splitter =
+            ExistentialSplitter { program, clauses: Clauses::of(program), witnesses: 1, connected: true };
         let root = splitter.combination(program.root())?;
-        let Splitter { clauses, witnesses, connected, .. } = splitter;
+        let ExistentialSplitter { clauses, witnesses, connected, .. } = splitter;
         Some(Self { program: clauses.into_program(root, program), witnesses, connected })
     }
 }
 
-/// What it takes to show that a clause holds.
+/// The witnesses that are needed to show that a clause holds.
 #[derive(Clone, Default)]
-struct Evidence {
+struct Witnesses {
     /// How many nodes, beside those of the free variables.
     nodes: usize,
-    /// Disjoint groups of free variables that are connected by way of those nodes.
+    /// Disjoint groups of free variables that are connected through those nodes.
     groups: Vec<u64>,
     /// Whether one of those nodes may be connected with no free variable.
-    strays: bool,
+    may_be_detached: bool,
 }
 
-impl Evidence {
+impl Witnesses {
     fn and(mut self, other: Self) -> Self {
         for group in other.groups {
             let merged = self.groups.extract_if(.., |known| *known & group != 0).fold(group, |all, known| all | known);
             self.groups.push(merged);
         }
-        Self { nodes: self.nodes.saturating_add(other.nodes), strays: self.strays || other.strays, ..self }
+        Self {
+            nodes: self.nodes.saturating_add(other.nodes),
+            may_be_detached: self.may_be_detached || other.may_be_detached,
+            ..self
+        }
     }
 
     fn or(self, other: Self) -> Self {
         let common = self.groups.iter().flat_map(|one| other.groups.iter().map(move |other| one & other));
         let groups = common.filter(|group| group.count_ones() > 1).collect();
-        Self { nodes: self.nodes.max(other.nodes), groups, strays: self.strays || other.strays }
+        Self {
+            nodes: self.nodes.max(other.nodes),
+            groups,
+            may_be_detached: self.may_be_detached || other.may_be_detached,
+        }
     }
 }
 
-struct Splitter<'a> {
+struct ExistentialSplitter<'a> {
     program: &'a Program,
     clauses: Clauses,
     witnesses: usize,
     connected: bool,
 }
 
-impl Splitter<'_> {
+impl ExistentialSplitter<'_> {
     fn combination(&mut self, id: ClauseId) -> Option<ClauseId> {
         match self.clauses[id].clone() {
             Clause::Constant(_) => Some(id),
@@ -81,9 +90,9 @@ impl Splitter<'_> {
 
     /// The counter of the clusters that hold the arguments of `formula`, and in which it is true.
     fn counter(&mut self, formula: ClauseId) -> Option<ClauseId> {
-        let (evidence, arguments) = (self.evidence(formula, true)?, self.nodes_in(formula));
-        self.witnesses = self.witnesses.max(evidence.nodes.saturating_add(arguments.count_ones() as usize));
-        self.connected &= !evidence.strays && (arguments.count_ones() < 2 || evidence.groups == [arguments]);
+        let (needed, arguments) = (self.witnesses_of(formula, true)?, self.nodes_in(formula));
+        self.witnesses = self.witnesses.max(needed.nodes.saturating_add(arguments.count_ones() as usize));
+        self.connected &= !needed.may_be_detached && (arguments.count_ones() < 2 || needed.groups == [arguments]);
 
         let variable = self.program.arguments.len();
         let present = variables(arguments).map(|argument| {
@@ -101,38 +110,38 @@ impl Splitter<'_> {
         self.clauses.free(clause) & (bound | self.program.node_arguments())
     }
 
-    /// The evidence for an existential clause. One that is `outermost` needs no other node to hang on.
-    fn evidence(&self, clause: ClauseId, outermost: bool) -> Option<Evidence> {
+    /// The witnesses of an existential clause. An `outermost` one need not be connected to a node outside it.
+    fn witnesses_of(&self, clause: ClauseId, outermost: bool) -> Option<Witnesses> {
         match self.clauses[clause] {
             Clause::Literal { atom: Atom::Within { .. }, holds: false } => None,
             Clause::Literal { atom, holds: true } if let Some((one, other, hops)) = atom.tie() => {
                 let nodes = hops.saturating_sub(1) as usize;
-                Some(Evidence { nodes, groups: vec![1 << one | 1 << other], strays: false })
+                Some(Witnesses { nodes, groups: vec![1 << one | 1 << other], may_be_detached: false })
             }
             Clause::Junction { connective, ref parts } => {
-                let parts: Vec<Evidence> =
-                    parts.iter().map(|&part| self.evidence(part, false)).collect::<Option<_>>()?;
-                parts.into_iter().reduce(if connective == Connective::All { Evidence::and } else { Evidence::or })
+                let parts: Vec<Witnesses> =
+                    parts.iter().map(|&part| self.witnesses_of(part, false)).collect::<Option<_>>()?;
+                parts.into_iter().reduce(if connective == Connective::All { Witnesses::and } else { Witnesses::or })
             }
             Clause::OverNodes { connective: Connective::Any, variable, body, .. } => {
-                let mut evidence = self.evidence(body, false)?;
-                let is_tied = evidence.groups.iter().any(|group| group >> variable & 1 == 1);
-                evidence.strays |= !(is_tied || outermost && self.nodes_in(clause) == 0);
-                evidence.groups.iter_mut().for_each(|group| *group &= !(1 << variable));
-                evidence.groups.retain(|group| group.count_ones() > 1);
-                Some(Evidence { nodes: evidence.nodes.saturating_add(1), ..evidence })
+                let mut needed = self.witnesses_of(body, false)?;
+                let is_tied = needed.groups.iter().any(|group| group >> variable & 1 == 1);
+                needed.may_be_detached |= !(is_tied || outermost && self.nodes_in(clause) == 0);
+                needed.groups.iter_mut().for_each(|group| *group &= !(1 << variable));
+                needed.groups.retain(|group| group.count_ones() > 1);
+                Some(Witnesses { nodes: needed.nodes.saturating_add(1), ..needed })
             }
-            _ => self.is_plain(clause).then(Evidence::default),
+            _ => self.depends_only_on_free_variables(clause).then(Witnesses::default),
         }
     }
 
     /// Whether `clause` is the same in every subgraph that holds its free variables.
-    fn is_plain(&self, clause: ClauseId) -> bool {
+    fn depends_only_on_free_variables(&self, clause: ClauseId) -> bool {
         match &self.clauses[clause] {
             Clause::Constant(_) => true,
             Clause::Literal { atom, .. } => !matches!(atom, Atom::Within { .. }),
             clause @ (Clause::Junction { .. } | Clause::Binary { .. }) => {
-                clause.parts().iter().all(|&part| self.is_plain(part))
+                clause.parts().iter().all(|&part| self.depends_only_on_free_variables(part))
             }
             _ => false,
         }

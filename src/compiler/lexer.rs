@@ -27,7 +27,7 @@ impl fmt::Display for Token<'_> {
     }
 }
 
-/// The tokens of `text` with their places. The last is [`Token::End`].
+/// The tokens of `text` with their positions. The last is [`Token::End`].
 pub(super) fn tokens(text: &str) -> Result<Vec<(Token<'_>, Position)>, FormulaError> {
     let (mut tokens, mut rest, mut position) = (Vec::new(), text, Position { line: 1, column: 1 });
     while let Some(first) = rest.chars().next() {
@@ -48,7 +48,7 @@ pub(super) fn tokens(text: &str) -> Result<Vec<(Token<'_>, Position)>, FormulaEr
             '=' if rest.starts_with("==") => return Err(position.error("equality is written with one `=`")),
             _ => {
                 let symbol = SYMBOLS.iter().find(|symbol| rest.starts_with(**symbol));
-                let symbol = symbol.ok_or_else(|| position.error(stray(first)))?;
+                let symbol = symbol.ok_or_else(|| position.error(unexpected_character(first)))?;
                 (Some(Token::Symbol(symbol)), symbol.len())
             }
         };
@@ -89,7 +89,7 @@ fn quoted(text: &str, quote: char) -> Option<(String, usize)> {
     }
 }
 
-fn stray(character: char) -> String {
+fn unexpected_character(character: char) -> String {
     let meant = match character {
         '&' | '∧' => "; write `and`",
         '|' | '∨' => "; write `or`",

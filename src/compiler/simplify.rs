@@ -1,7 +1,7 @@
 //! Builds clauses in their simplest form.
 //!
-//! A type follows its formula's shape, so each rule here shortens labels: constants fold, equal
-//! clauses are one, and a quantifier covers only the parts that use its variable.
+//! A type follows its formula's shape, so each rule here shortens labels: constants fold, equal clauses are shared, and
+//! a quantifier covers only the parts that use its variable.
 
 use std::ops::Index;
 
@@ -160,7 +160,8 @@ impl Clauses {
         let (inside, mut outside): (Vec<_>, Vec<_>) =
             self.cases(connective.opposite(), body).into_iter().partition(|&part| self.free[part] >> variable & 1 == 1);
         let (is_idle, body) = (inside.is_empty(), self.junction(connective.opposite(), inside));
-        // There is always a set, but every node may have failed, so even an idle node quantifier stays.
+        // There is always a set, but every node may have failed, so even a quantifier whose node variable is unused
+        // must stay.
         match (sets, is_idle) {
             (true, true) => {}
             (true, false) => outside.push(self.add(Clause::OverSets { connective, variable, body })),
@@ -169,7 +170,7 @@ impl Clauses {
         self.junction(connective.opposite(), outside)
     }
 
-    /// The clauses that `root` needs, numbered afresh, with `root` last.
+    /// The clauses that `root` needs, renumbered, with `root` last.
     pub fn finish(self, root: ClauseId) -> Vec<Clause> {
         let mut needed = vec![false; root + 1];
         needed[root] = true;
@@ -187,7 +188,7 @@ impl Clauses {
         kept
     }
 
-    /// The program that has the arguments and tests of `model`, and `root` as its whole.
+    /// The program that has the arguments and tests of `model`, and `root` as its root clause.
     pub fn into_program(self, root: ClauseId, model: &Program) -> Program {
         Program::new(model.arguments.clone(), [model.node_tests, model.link_tests], model.is_term, self.finish(root))
     }

@@ -18,7 +18,7 @@ pub(crate) struct DirectEvaluator<'a> {
     nodes: [Option<Node>; MAX_VARIABLES],
     /// The values of the first counters. The others stay open.
     pub counters: Vec<Residual>,
-    /// Once it has run out, values mean nothing, so callers check it after each one.
+    /// Once it has run out, values are invalid, so callers check it after each one.
     budget: &'a Budget<'a>,
     search: Bfs,
     /// The start and the hops of the last search, if it followed the links' directions.
@@ -87,7 +87,7 @@ impl<'a> DirectEvaluator<'a> {
         }
     }
 
-    /// Has `variable` stand for `node`.
+    /// Binds `variable` to `node`.
     pub fn bind(&mut self, variable: usize, node: Node) {
         self.nodes[variable] = Some(node);
     }
@@ -97,7 +97,7 @@ impl<'a> DirectEvaluator<'a> {
         self.value(body)
     }
 
-    /// Calls `quantify` with the places in `ranges` of the nodes that `guard` allows.
+    /// Calls `quantify` with the positions in `ranges` of the nodes that `guard` allows.
     fn over(&mut self, guard: Option<Guard>, quantify: impl FnOnce(&mut Self, Range<usize>) -> Residual) -> Residual {
         let (Guard { anchors, hops }, links) = (guard.unwrap_or(Guard { anchors: 0, hops: 0 }), &self.facts.links);
         let (start, mut scanned) = (self.ranges.len(), 0);

@@ -1,4 +1,4 @@
-//! All that a formula can see of a graph, or of the patch of one that some labels show.
+//! The data that a formula depends on, for a graph or for the subgraph that some labels hold.
 
 use super::program::Kinds;
 use crate::nodes::Node;
@@ -31,7 +31,7 @@ impl KindedLinks {
         self.of(node).iter().map(|&(other, _)| other)
     }
 
-    /// The kinds that `from` sees; none if there is no link.
+    /// The kinds of link from the side of `from`; none if there is no link.
     pub fn between(&self, from: Node, to: Node) -> Kinds {
         let row = self.of(from);
         row.binary_search_by_key(&to, |link| link.0).map_or(Kinds::default(), |index| row[index].1)
@@ -41,7 +41,7 @@ impl KindedLinks {
         self.starts.len() - 1
     }
 
-    /// The links among `nodes`, each of which then goes by its position there.
+    /// The links among `nodes`, which are renumbered by their positions in that list.
     pub fn among(&self, nodes: &[Node], position: impl Fn(Node) -> Option<usize> + Copy) -> Self {
         let renumbered = move |&(other, kinds): &(Node, Kinds)| Some((position(other)? as Node, kinds));
         Self::from_rows(nodes.iter().map(|&node| self.of(node).iter().filter_map(renumbered)))

@@ -25,8 +25,8 @@ pub(crate) fn is_set(name: &str) -> bool {
     name.starts_with(char::is_uppercase)
 }
 
-/// The kinds of link between two nodes, as one of them sees it. Kind 0 is any link, and kind
-/// `1 + t` a link that passes test `t`. Each kind has a bit for leading out, then one for back.
+/// The kinds of link between two nodes, from the side of one of them. Kind 0 is any link, and kind `1 + t` a link that
+/// passes test `t`. Each kind has a bit for leading out, then one for back.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Kinds(pub u64);
 
@@ -37,7 +37,7 @@ impl Kinds {
         Self(1 << (2 * kind))
     }
 
-    /// The same links, as the other node sees them.
+    /// The same links, from the side of the other node.
     pub fn reversed(self) -> Self {
         Self((self.0 & Self::OUT_BITS) << 1 | self.0 >> 1 & Self::OUT_BITS)
     }
@@ -69,7 +69,7 @@ pub(crate) enum Atom {
         to: usize,
         kinds: Kinds,
     },
-    /// At most so many links lead from the one to the other.
+    /// A path of at most the given number of links leads from the first to the second.
     Within {
         from: usize,
         to: usize,
@@ -95,8 +95,8 @@ pub(crate) fn variables(mask: u64) -> impl Iterator<Item = usize> {
     rests.take_while(|&rest| rest != 0).map(|rest| rest.trailing_zeros() as usize)
 }
 
-/// A promise that only the nodes within so many `hops` of one of the `anchors`, whichever way the
-/// links lead, matter to a quantifier. An evaluator may pass over the others.
+/// A guarantee that only the nodes within `hops` links of one of the `anchors`, whichever way the links lead, matter to
+/// a quantifier. An evaluator may skip the others.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Guard {
     pub anchors: u64,
@@ -117,7 +117,7 @@ impl Connective {
     }
 }
 
-/// What makes one value of two.
+/// A binary operator: arithmetic or a comparison.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Operator {
     Equal,
@@ -180,7 +180,7 @@ impl Precision {
     /// Every count that an `i64` holds. One that reaches the threshold has overflowed.
     pub const EXACT: Self = Self { threshold: 1 << 63, period: 1 };
 
-    /// Whether there is any at all.
+    /// Keeps only whether the count is above 0.
     pub const ANY: Self = Self { threshold: 1, period: 1 };
 
     pub fn reduce(self, count: u128) -> u64 {
@@ -226,7 +226,7 @@ pub(crate) enum Clause {
         guard: Option<Guard>,
         body: ClauseId,
     },
-    /// A clause about the whole graph, whose value is found apart and is here only looked up.
+    /// A clause about the whole graph, whose value is computed separately and only looked up here.
     Counter(ClauseId),
 }
 
@@ -258,7 +258,7 @@ impl Clause {
         }
     }
 
-    /// The clauses on the longest way down from this one, given that of each earlier clause.
+    /// The nesting depth of this clause, given that of each earlier clause.
     pub fn depth(&self, earlier: &[usize]) -> usize {
         1 + self.parts().iter().map(|&part| earlier[part]).max().unwrap_or(0)
     }
@@ -294,7 +294,7 @@ pub(crate) struct Program {
     pub link_tests: usize,
     /// Whether the value is a number, and not true or false.
     pub is_term: bool,
-    /// Never empty; the last is the whole.
+    /// Never empty; the last is the root.
     pub clauses: Vec<Clause>,
     /// The free variables of each clause.
     pub free: Vec<u64>,
@@ -327,7 +327,7 @@ impl Program {
         self.clauses.len() - 1
     }
 
-    /// The clauses that a part of the graph has types for: the counters, or else the whole.
+    /// The clauses that a part of the graph has types for: the counters, or else the root.
     pub fn subjects(&self) -> impl Iterator<Item = ClauseId> {
         self.counters.iter().copied().chain(self.counters.is_empty().then_some(self.root()))
     }

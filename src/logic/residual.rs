@@ -41,7 +41,7 @@ impl Residual {
         }
     }
 
-    /// Takes no case after a decisive one.
+    /// Stops at the first decisive case.
     pub fn junction(connective: Connective, cases: impl Iterator<Item = Self>) -> Self {
         let mut open = BTreeSet::new();
         for case in cases {
@@ -90,7 +90,7 @@ impl Residual {
     }
 }
 
-/// A sum in the making.
+/// An accumulator for a sum of residuals.
 #[derive(Default)]
 pub(crate) struct Total {
     known: i128,

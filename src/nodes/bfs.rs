@@ -6,12 +6,12 @@ use super::Node;
 pub(crate) struct Bfs {
     found: Vec<Node>,
     distances: Vec<u32>,
-    /// Where each node stands in `found`. An entry counts only if `found` agrees, so none is cleared.
+    /// Each node's position in `found`. An entry counts only if `found` agrees, so none is cleared.
     places: Vec<u32>,
 }
 
 impl Bfs {
-    /// Room for searches among so many `nodes`.
+    /// Allocates for searches in a graph with this number of `nodes`.
     pub fn new(nodes: usize) -> Self {
         Self { found: Vec::new(), distances: Vec::new(), places: vec![0; nodes] }
     }

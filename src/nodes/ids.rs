@@ -7,15 +7,15 @@ use hashbrown::HashTable;
 
 use super::Node;
 
-/// A number is small below this, and four more for each node so far.
+/// A numeric id is *small* if it is below this plus four times the number of nodes so far.
 const SMALL: usize = 1 << 21;
 
-/// Distinct ids in the order in which they first appeared, end to end in one text.
+/// Distinct ids in the order in which they first appeared, concatenated in one string.
 #[derive(Debug, Default)]
 pub(crate) struct Ids {
     text: String,
     ends: Vec<usize>,
-    /// One more than the node of each id that is a small number, which spares most graphs all hashing.
+    /// One more than the node of each id that is a small number, so that most graphs need no hashing.
     by_number: Vec<Node>,
     /// Each other node with part of its id's hash, so that the table grows without reading the text.
     table: HashTable<(Node, u32)>,

@@ -1,4 +1,4 @@
-//! Room for one question's working data, which each thread keeps for the next.
+//! An arena for one question's working data, which each thread keeps for the next.
 
 use std::cell::Cell;
 use std::ops::Deref;
@@ -8,7 +8,7 @@ use rustc_hash::FxBuildHasher;
 
 use crate::budget::Budget;
 
-/// After a question that took more, the room goes back to the system.
+/// After a question that took more, the arena is freed.
 const MAX_KEPT_BYTES: usize = 16 << 20;
 
 pub(super) type List<'s, T> = bumpalo::collections::Vec<'s, T>;
@@ -19,7 +19,7 @@ thread_local! {
     static SCRATCH: Cell<Option<Bump>> = const { Cell::new(None) };
 }
 
-/// The room, and the budget that pays for whatever a label makes a decoder put there.
+/// The arena, and the budget that is charged for whatever a label makes a decoder allocate in it.
 pub(super) struct Scratch<'a> {
     pub room: Bump,
     pub budget: &'a Budget<'a>,
@@ -33,7 +33,7 @@ impl Deref for Scratch<'_> {
     }
 }
 
-/// Runs `work` with this thread's room, emptied.
+/// Runs `work` with this thread's arena, emptied.
 pub(super) fn with_scratch<T>(budget: &Budget<'_>, work: impl FnOnce(&Scratch<'_>) -> T) -> T {
     let scratch = Scratch { room: SCRATCH.take().unwrap_or_default(), budget };
     let result = work(&scratch);

@@ -17,7 +17,7 @@ struct Arc {
     low: [usize; 2],
     /// The return that reaches the lowest.
     lowest: ArcId,
-    /// It lies on the side of this one, or on the right of all; or if `is_flipped`, on the other side.
+    /// The arc whose side this one shares; with none, it is on the right. `is_flipped` reverses that.
     like: Option<ArcId>,
     is_flipped: bool,
     /// How many conflicts were pending when the search took it.
@@ -26,17 +26,17 @@ struct Arc {
 
 /// Returns that must share a side, chained by `like` from the highest to the lowest.
 #[derive(Clone, Copy)]
-struct Run {
+struct Interval {
     high: ArcId,
     low: ArcId,
 }
 
 /// Two runs that must lie on opposite sides: for now, left and right.
-type Conflict = [Option<Run>; 2];
+type Conflict = [Option<Interval>; 2];
 
 /// Each node's neighbours in their order round it, unless the connected `graph` is not planar.
 pub(super) fn embed(graph: &impl Topology) -> Option<Vec<Vec<Node>>> {
-    let mut search = Search::orient(graph);
+    let mut search = PlanarityTest::orient(graph);
     search.sort();
     for (arc, is_done) in search.walk() {
         search.step(arc, is_done)?;
@@ -46,7 +46,7 @@ pub(super) fn embed(graph: &impl Topology) -> Option<Vec<Vec<Node>>> {
     Some(search.rotations())
 }
 
-struct Search {
+struct PlanarityTest {
     arcs: Vec<Arc>,
     heights: Vec<usize>,
     /// The tree arc into each node, and all arcs out of it.
@@ -55,7 +55,7 @@ struct Search {
     conflicts: Vec<Conflict>,
 }
 
-impl Search {
+impl PlanarityTest {
     fn orient(graph: &impl Topology) -> Self {
         let nodes = graph.node_count();
         let (mut arcs, mut heights) = (Vec::<Arc>::new(), vec![usize::MAX; nodes]);
@@ -122,7 +122,7 @@ impl Search {
         let Arc { from, is_return, .. } = self.arcs[arc];
         match (is_done, is_return) {
             (false, _) => self.arcs[arc].pending = self.conflicts.len(),
-            (true, true) => self.conflicts.push([None, Some(Run { high: arc, low: arc })]),
+            (true, true) => self.conflicts.push([None, Some(Interval { high: arc, low: arc })]),
             (true, false) => self.drop_returns_to_start(arc),
         }
         match self.into[from].filter(|_| is_done && self.low(arc) < self.heights[from]) {
@@ -159,7 +159,7 @@ impl Search {
         Some(())
     }
 
-    fn append(&mut self, run: &mut Option<Run>, lower: Option<Run>) {
+    fn append(&mut self, run: &mut Option<Interval>, lower: Option<Interval>) {
         let (Some(upper), Some(lower)) = (run.as_mut(), lower) else {
             *run = run.or(lower);
             return;
@@ -176,10 +176,10 @@ impl Search {
                 continue;
             }
             for side in 0..2 {
-                let Some(Run { high, low }) = conflict[side] else { continue };
+                let Some(Interval { high, low }) = conflict[side] else { continue };
                 let mut chain =
                     std::iter::successors(Some(high), |&higher| self.arcs[higher].like.filter(|_| higher != low));
-                conflict[side] = chain.find(|&other| self.arcs[other].to != start).map(|high| Run { high, low });
+                conflict[side] = chain.find(|&other| self.arcs[other].to != start).map(|high| Interval { high, low });
                 if conflict[side].is_none() {
                     (self.arcs[low].like, self.arcs[low].is_flipped) =
                         (conflict[1 - side].map(|other| other.low), true);

@@ -6,17 +6,17 @@ use crate::label::build::BitWriter;
 use crate::label::{BitReader, DecodeError, index_width};
 use crate::nodes::Node;
 
-/// What a [`Batch`] and its channel take besides the links.
+/// What a [`LinkBatch`] and its channel take besides the links.
 const OVERHEAD_BITS: usize = 10;
 
-struct Batch {
+struct LinkBatch {
     is_last: bool,
     id_bits: u32,
     /// Seven at most.
     links: Vec<[Node; 2]>,
 }
 
-impl Wire for Batch {
+impl Wire for LinkBatch {
     fn write(&self, out: &mut BitWriter) {
         out.bit(self.is_last);
         out.field(self.id_bits.into(), 5);
@@ -40,13 +40,13 @@ pub(super) async fn topology(tree: &Tree<'_>) -> Option<Vec<Vec<Node>>> {
     );
     let pass_on = |held: &mut Vec<[Node; 2]>| {
         while let Some(parent) = tree.parent.filter(|_| held.len() > room) {
-            tree.line.send(parent, &Batch { is_last: false, id_bits, links: held.split_off(held.len() - room) });
+            tree.line.send(parent, &LinkBatch { is_last: false, id_bits, links: held.split_off(held.len() - room) });
         }
     };
     pass_on(&mut held);
     for &child in &tree.children {
         loop {
-            let Batch { is_last, links, .. } = tree.line.receive(child).await;
+            let LinkBatch { is_last, links, .. } = tree.line.receive(child).await;
             held.extend(links);
             pass_on(&mut held);
             if is_last {
@@ -55,7 +55,7 @@ pub(super) async fn topology(tree: &Tree<'_>) -> Option<Vec<Vec<Node>>> {
         }
     }
     if let Some(parent) = tree.parent {
-        tree.line.send(parent, &Batch { is_last: true, id_bits, links: held });
+        tree.line.send(parent, &LinkBatch { is_last: true, id_bits, links: held });
         return None;
     }
     let mut rows = vec![Vec::new(); site.nodes];

@@ -31,8 +31,8 @@ impl Layering {
         (0..graph.node_count() as Node).map(parent).collect()
     }
 
-    /// The most nodes in a cluster, and the longest way from a cluster's first node to another that stays at or below
-    /// its layer. Both are bounded where degree and tree-length are. `None` if either is above `most`.
+    /// The most nodes in a cluster, and the longest shortest path from a cluster's first node to another that stays at
+    /// or below its layer. Both are bounded where degree and tree-length are. `None` if either is above `most`.
     pub fn clusters(&self, graph: &impl Topology, most: usize) -> Option<(usize, u32)> {
         let (mut sets, mut search) = (UnionFind::new(graph.node_count()), Bfs::new(graph.node_count()));
         let (mut size, mut length) = (1, 0);

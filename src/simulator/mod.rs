@@ -14,7 +14,7 @@ mod tree;
 mod width;
 
 use formulas::counters::Counters;
-use formulas::fragment::Typing;
+use formulas::fragment::TypeContext;
 use formulas::type_builder::TypeBuilder;
 use layering::Layering;
 pub(crate) use runtime::Costs;
@@ -33,14 +33,14 @@ use crate::scheme::formula::build::JOIN_SHARE;
 use crate::structure::DisjointPaths;
 
 /// A planar network with no more layers below its root is as narrow as a band.
-const SHALLOW: u32 = 4;
+const MAX_SINGLE_BAND_DEPTH: u32 = 4;
 
 // All that a program can be given besides its site. None of it holds a graph.
 impl Grant for () {}
 impl Grant for (&Counters, &Budget<'_>) {}
-impl Grant for (&Counters, Typing<'_>) {}
-impl Grant for (Typing<'_>, bool) {}
-impl Grant for (Typing<'_>, u32) {}
+impl Grant for (&Counters, TypeContext<'_>) {}
+impl Grant for (TypeContext<'_>, bool) {}
+impl Grant for (TypeContext<'_>, u32) {}
 impl Grant for Bound {}
 impl Grant for ([Node; 2], Bound) {}
 impl Grant for (Option<Rules>, Bound, usize) {}
@@ -116,28 +116,29 @@ impl<'a> Simulation<'a> {
     pub fn on_planar(&self, max_width: usize) -> Run<Vec<i64>> {
         let embedding = embedding::embed(&self.facts.links).ok_or_else(|| outside("the network is not planar"))?;
         let (simulator, mut local) = (self.simulator(Some(embedding)), self.local_form(&|_| u32::MAX.into())?);
-        if local.is_err() && self.layering.height() > SHALLOW {
+        if local.is_err() && self.layering.height() > MAX_SINGLE_BAND_DEPTH {
             local = self.local_form(&self.graph.ball_bound())?;
         }
         let Ok(local) = local else {
-            return simulator.run((self.typing(&self.sentence()?, max_width), self.is_query()), formulas::by_faces);
+            return simulator
+                .run((self.type_context(&self.sentence()?, max_width), self.is_query()), formulas::by_faces);
         };
         let counters = self.counters(local, |local| local.for_clusters(false));
-        simulator.run((&counters, self.typing(&counters.program, max_width)), formulas::bands::answer)
+        simulator.run((&counters, self.type_context(&counters.program, max_width)), formulas::bands::answer)
     }
 
-    /// The value of any sentence, from whichever decomposition promises to be narrower.
+    /// The value of any sentence, from the decomposition with the smaller estimated width.
     pub fn second_order(&self, max_width: usize) -> Run<i64> {
         if let Some(name) = self.program.arguments.first() {
             return Err(outside(format!("`mso` takes a sentence, but `{name}` is free")));
         }
-        let (typing, links) = (self.typing(self.program, max_width), &self.facts.links);
+        let (type_context, links) = (self.type_context(self.program, max_width), &self.facts.links);
         let by_faces = 2 * self.layering.height() as usize + 1;
         let run = match (self.layering.clusters(links, max_width), embedding::embed(links)) {
             (Some((size, length)), embedding) if embedding.is_none() || size.max(length as usize) <= by_faces => {
-                self.simulator(None).run((typing, length), formulas::by_layers)
+                self.simulator(None).run((type_context, length), formulas::by_layers)
             }
-            (_, Some(embedding)) => self.simulator(Some(embedding)).run((typing, false), formulas::by_faces),
+            (_, Some(embedding)) => self.simulator(Some(embedding)).run((type_context, false), formulas::by_faces),
             _ => Err(outside(format!(
                 "the network is not planar, and too wide for its layers: a cluster has more than {max_width} nodes, or \
                  they lie farther apart than that"
@@ -200,8 +201,8 @@ impl<'a> Simulation<'a> {
         }
     }
 
-    fn typing<'p>(&'p self, program: &'p Program, max_width: usize) -> Typing<'p> {
-        Typing { type_builder: TypeBuilder { program, budget: &self.node_budget }, max_width }
+    fn type_context<'p>(&'p self, program: &'p Program, max_width: usize) -> TypeContext<'p> {
+        TypeContext { type_builder: TypeBuilder { program, budget: &self.node_budget }, max_width }
     }
 
     fn is_query(&self) -> bool {
@@ -220,7 +221,7 @@ impl<'a> Simulation<'a> {
         }
     }
 
-    /// The local normal form where `ball` bounds the nodes within so many hops, or what stands in its way.
+    /// The local normal form where `ball` bounds the nodes within a given radius, or why there is none.
     fn local_form(&self, ball: &dyn Fn(u32) -> u64) -> Result<Result<Local, Obstacle>, Error> {
         match Local::new(&self.sentence()?, self.graph.node_count(), ball) {
             Err(Obstacle::SetQuantifier) => Err(outside("this formula is for `mso`, because it quantifies over sets")),

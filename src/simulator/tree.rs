@@ -1,14 +1,14 @@
-//! A spanning tree, and the waves that go up and down it.
+//! A spanning tree, and the convergecasts and broadcasts on it.
 
-use super::runtime::{Channel, Line, Port, Site, Wire};
+use super::runtime::{Channel, Endpoint, Port, Site, Wire};
 use crate::nodes::Node;
 
-/// The channel of all that needs no other.
+/// The default channel.
 pub(super) const MAIN: Channel = 0;
 
-/// A node's place in a tree.
+/// A node's position in a tree.
 pub(super) struct Tree<'s> {
-    pub line: Line<'s>,
+    pub line: Endpoint<'s>,
     pub parent: Option<Port>,
     pub children: Vec<Port>,
 }
@@ -24,12 +24,12 @@ impl<'s> Tree<'s> {
     }
 
     /// The tree that a flood from `root` leaves on the links at these `ports`.
-    pub async fn flooded(line: Line<'s>, root: Node, ports: impl Iterator<Item = Port> + Clone) -> Self {
+    pub async fn flooded(line: Endpoint<'s>, root: Node, ports: impl Iterator<Item = Port> + Clone) -> Self {
         let parent = if line.site.id == root { None } else { Some(line.caller().await) };
         Self::under(line, parent, ports).await
     }
 
-    async fn under(line: Line<'s>, parent: Option<Port>, ports: impl Iterator<Item = Port> + Clone) -> Self {
+    async fn under(line: Endpoint<'s>, parent: Option<Port>, ports: impl Iterator<Item = Port> + Clone) -> Self {
         let are_children = line.exchange(ports.clone(), |port| Some(port) == parent).await;
         Self { line, parent, children: ports.zip(are_children).filter_map(|(port, is)| is.then_some(port)).collect() }
     }

@@ -1,4 +1,4 @@
-//! Hangs any number of trees under one binary tree, the heavy ones near its top.
+//! Combines any number of trees into one binary tree, with the heavy ones near its root.
 
 use std::collections::BTreeMap;
 

@@ -18,36 +18,36 @@ use crate::nodes::{Bfs, Node};
 type Colour = u32;
 
 /// How many links the searches may follow, for each node that the clusters may hold.
-const STEPS_A_MEMBER: usize = 32;
+const STEPS_PER_MEMBER: usize = 32;
 
-/// What a further choice of colours costs, in steps. It bounds the memory that they take.
-const STEPS_A_CHOICE: usize = 512;
+/// What each further choice of colours costs, in steps. It bounds the memory that they take.
+const STEPS_PER_CHOICE: usize = 512;
 
 /// The cover would be larger than it may be, or its build was cancelled.
 #[derive(Debug)]
-pub(crate) struct Crowded {
+pub(crate) struct CoverTooLarge {
     /// How many colours had been used by then.
     pub colours: usize,
 }
 
-/// Clusters such that any `few` nodes lie in one; or only any `few` `connected` ones, which takes
-/// far fewer. They hold at most `most` nodes in all, with no more colours than that makes for each
-/// node of the graph. None is anyone's home.
+/// Clusters such that any `few` nodes lie in one; or only any `few` `connected` ones, which takes far fewer. They hold
+/// at most `most` nodes in all, with no more colours than that makes for each node of the graph. No node has a home in
+/// them.
 pub(crate) fn parts(
     links: &KindedLinks,
     few: usize,
     connected: bool,
     most: usize,
     progress: &Progress,
-) -> Result<Vec<Cluster>, Crowded> {
-    let (search, steps) = (Bfs::new(links.node_count()), most.saturating_mul(STEPS_A_MEMBER));
-    let mut painter = Painter { links, progress, search, steps, colours: Vec::new(), palette: 0 };
-    painter.paint(few, most / links.node_count())?;
-    let parts = if connected { painter.connected_parts(few, most) } else { painter.all_parts(few, most) };
+) -> Result<Vec<Cluster>, CoverTooLarge> {
+    let (search, steps) = (Bfs::new(links.node_count()), most.saturating_mul(STEPS_PER_MEMBER));
+    let mut colourer = Colourer { links, progress, search, steps, colours: Vec::new(), palette: 0 };
+    colourer.assign_colours(few, most / links.node_count())?;
+    let parts = if connected { colourer.connected_parts(few, most) } else { colourer.all_parts(few, most) };
     Ok(parts?.into_iter().map(|nodes| Cluster::new(nodes, Vec::new())).collect())
 }
 
-struct Painter<'a> {
+struct Colourer<'a> {
     links: &'a KindedLinks,
     progress: &'a Progress,
     search: Bfs,
@@ -56,21 +56,21 @@ struct Painter<'a> {
     palette: usize,
 }
 
-impl Painter<'_> {
-    fn require(&self, holds: bool) -> Result<(), Crowded> {
-        if holds && self.progress.check().is_ok() { Ok(()) } else { Err(Crowded { colours: self.palette }) }
+impl Colourer<'_> {
+    fn require(&self, holds: bool) -> Result<(), CoverTooLarge> {
+        if holds && self.progress.check().is_ok() { Ok(()) } else { Err(CoverTooLarge { colours: self.palette }) }
     }
 
-    /// Pays for a look at the links of `nodes`.
-    fn spend(&mut self, nodes: &[Node]) -> Result<(), Crowded> {
+    /// Charges the budget for scanning the links of `nodes`.
+    fn spend(&mut self, nodes: &[Node]) -> Result<(), CoverTooLarge> {
         self.steps = self.steps.saturating_sub(nodes.iter().map(|&node| self.links.of(node).len()).sum());
         self.require(self.steps > 0)
     }
 
-    /// Zhu's colouring. Nodes take turns from the densest core outward, and each forbids its colour
-    /// to those that it reaches in 2^(`few` − 1) hops by way of later nodes. So in a connected
-    /// graph of `few` colours, the earliest node has a colour of its own.
-    fn paint(&mut self, few: usize, most_colours: usize) -> Result<(), Crowded> {
+    /// Zhu's colouring. Nodes are coloured from the densest core outward, and each forbids its colour to those that it
+    /// reaches in 2^(`few` − 1) hops through later nodes. So in a connected graph of `few` colours, the earliest node
+    /// has a colour of its own.
+    fn assign_colours(&mut self, few: usize, most_colours: usize) -> Result<(), CoverTooLarge> {
         let (links, ranks) = (self.links, degeneracy_ranks(self.links));
         let mut order = Vec::from_iter(0..links.node_count() as Node);
         order.sort_by_key(|&node| Reverse(ranks[node as usize]));
@@ -91,7 +91,7 @@ impl Painter<'_> {
     }
 
     /// The nodes of each choice of `few` colours.
-    fn all_parts(&self, few: usize, most: usize) -> Result<Vec<Vec<Node>>, Crowded> {
+    fn all_parts(&self, few: usize, most: usize) -> Result<Vec<Vec<Node>>, CoverTooLarge> {
         let mut classes = vec![Vec::new(); self.palette];
         (0..).zip(&self.colours).for_each(|(node, &colour)| classes[colour as usize].push(node));
         let few = few.min(self.palette);
@@ -111,9 +111,9 @@ impl Painter<'_> {
     }
 
     /// Grows a component from each node, by one colour at a time, for each colour that it touches.
-    fn connected_parts(&mut self, few: usize, most: usize) -> Result<Vec<Vec<Node>>, Crowded> {
+    fn connected_parts(&mut self, few: usize, most: usize) -> Result<Vec<Vec<Node>>, CoverTooLarge> {
         let (links, colours) = (self.links, std::mem::take(&mut self.colours));
-        // By the number of colours first, so that a choice has all its seeds when its turn comes.
+        // By the number of colours first, so that a choice has all its seeds before it is processed.
         let mut seeds: BTreeMap<(usize, Vec<Colour>), Vec<Node>> = BTreeMap::new();
         (0..).zip(&colours).for_each(|(node, &colour)| seeds.entry((1, vec![colour])).or_default().push(node));
         let (mut parts, mut held) = (Vec::new(), 0);
@@ -133,7 +133,7 @@ impl Painter<'_> {
                     let mut wider = [chosen.as_slice(), &[colour]].concat();
                     wider.sort_unstable();
                     let starts = seeds.entry((wider.len(), wider)).or_default();
-                    self.steps = self.steps.saturating_sub(if starts.is_empty() { STEPS_A_CHOICE } else { 4 });
+                    self.steps = self.steps.saturating_sub(if starts.is_empty() { STEPS_PER_CHOICE } else { 4 });
                     starts.push(nodes[0]);
                 }
             }
@@ -150,8 +150,7 @@ mod tests {
     use super::*;
     use crate::testing::{self, cases};
 
-    /// Whether each component of `nodes` falls apart into nothing when so many `times` one of its
-    /// nodes is taken out.
+    /// Whether each component of `nodes` has a treedepth of at most `times`.
     fn is_shallow(links: &KindedLinks, nodes: &[Node], times: usize) -> bool {
         let pieces = components(links, &mut Bfs::new(links.node_count()), nodes, |node| nodes.contains(&node));
         pieces.iter().all(|piece| {

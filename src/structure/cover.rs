@@ -29,7 +29,8 @@ impl Cluster {
 /// all, and each lies within 2 · `radius` · (log₂ n + 1) of its first node.
 pub(crate) fn neighborhoods(links: &KindedLinks, radius: u32) -> Vec<Cluster> {
     let count = links.node_count();
-    // A hub goes first and gives its neighbours one home. Else it would stand in each of theirs.
+    // A node of high degree goes first, and gives its neighbours one home. Otherwise it would be in each of their
+    // homes.
     let mut seeds = Vec::from_iter(0..count as Node);
     seeds.sort_by_key(|&node| Reverse(links.of(node).len().checked_ilog(16)));
 
@@ -89,7 +90,7 @@ pub(super) fn components(
     components
 }
 
-/// For each of so many `nodes`, how many of `clusters` hold it.
+/// For each of the graph's `nodes`, how many of `clusters` hold it.
 pub(crate) fn overlaps(clusters: &[Cluster], nodes: usize) -> Vec<usize> {
     let mut overlaps = vec![0; nodes];
     clusters.iter().flat_map(|cluster| &cluster.nodes).for_each(|&node| overlaps[node as usize] += 1);

@@ -12,7 +12,7 @@ pub(super) fn best_cut_node(graph: &Subgraph, weights: &[usize]) -> (usize, usiz
         /// The earliest discovery that its subtree links to.
         low: u32,
         subtree: usize,
-        /// The weight of all the components that fall off with it, and of the heaviest.
+        /// The weight of all the components that its removal cuts off, and of the heaviest.
         cut_off: usize,
         heaviest: usize,
     }

@@ -1,4 +1,4 @@
-//! The order in which nodes go when one of least degree is removed each time.
+//! The degeneracy order, which repeatedly removes a node of least degree.
 
 use super::Topology;
 use crate::nodes::Node;
@@ -8,7 +8,7 @@ use crate::nodes::Node;
 pub(crate) fn degeneracy_ranks(neighbours: &impl Topology) -> Vec<u32> {
     let count = neighbours.node_count();
     let mut degrees: Vec<usize> = (0..count as Node).map(|node| neighbours.around(node).len()).collect();
-    // A node is filed again whenever its degree falls; the stale entries are skipped.
+    // A node is queued again whenever its degree falls; the stale entries are skipped.
     let mut by_degree = vec![Vec::new(); degrees.iter().max().map_or(0, |most| most + 1)];
     (0..).zip(&degrees).for_each(|(node, &degree)| by_degree[degree].push(node));
 

@@ -1,7 +1,7 @@
 //! Menger's theorem: as many node-disjoint paths as there are, and as few nodes that meet them all.
 //!
-//! This is a maximum flow in which a node has a way in and a way out, with room for one path between
-//! them. One search grows a tree from each source, and each tree can carry a new path.
+//! This is a maximum flow in which each node is split into an in-half and an out-half, with capacity 1 between them.
+//! One search grows a tree from each source, and each tree can carry a new path.
 
 use crate::budget::{Cancelled, Progress};
 use crate::nodes::Node;
@@ -13,20 +13,20 @@ pub(crate) struct DisjointPaths {
     pub cut: Vec<Node>,
 }
 
-/// Twice a node for its way in, and one more for its way out.
-type Gate = usize;
+/// Twice a node's number for its in-half, and one more for its out-half.
+type HalfNode = usize;
 
-/// How a search reached a gate.
+/// How a search reached a half.
 #[derive(Clone, Copy)]
-struct Step {
-    /// At a source, the gate itself.
-    from: Gate,
+struct SearchEntry {
+    /// At a source, the half itself.
+    from: HalfNode,
     source: Node,
 }
 
 impl DisjointPaths {
-    /// In a graph of so many `nodes`, where links lead from a node to those `onward`. Takes O(n + m)
-    /// time for each path at worst.
+    /// In a graph with this number of `nodes`, where links lead from a node to those `onward`. Takes O(n + m) time for
+    /// each path at worst.
     pub fn find<I: Iterator<Item = Node>>(
         nodes: usize,
         onward: impl Fn(Node) -> I,
@@ -51,12 +51,12 @@ impl DisjointPaths {
                 });
             }
             for end in reached {
-                let mut gate = 2 * end as Gate + 1;
-                while let Some(Step { from, .. }) = steps[gate] {
-                    if gate.is_multiple_of(2) {
-                        before[gate / 2] = (from != gate + 1).then_some((from / 2) as Node);
+                let mut half = 2 * end as HalfNode + 1;
+                while let Some(SearchEntry { from, .. }) = steps[half] {
+                    if half.is_multiple_of(2) {
+                        before[half / 2] = (from != half + 1).then_some((from / 2) as Node);
                     }
-                    if std::mem::replace(&mut gate, from) == from {
+                    if std::mem::replace(&mut half, from) == from {
                         break;
                     }
                 }
@@ -66,35 +66,37 @@ impl DisjointPaths {
     }
 }
 
-/// The steps of a search along the room that is left, and a sink for each tree that has reached one.
+/// The entries of a search of the residual graph, and a sink for each tree that has reached one.
 fn search<I: Iterator<Item = Node>>(
     before: &[Option<Node>],
     onward: impl Fn(Node) -> I,
     sources: &[Node],
     is_sink: impl Fn(Node) -> bool,
-) -> (Vec<Option<Step>>, Vec<Node>) {
+) -> (Vec<Option<SearchEntry>>, Vec<Node>) {
     let (mut steps, mut queue) =
-        (vec![None; 2 * before.len()], Vec::from_iter(sources.iter().map(|&source| 2 * source as Gate)));
-    queue.iter().for_each(|&gate| steps[gate] = Some(Step { from: gate, source: (gate / 2) as Node }));
+        (vec![None; 2 * before.len()], Vec::from_iter(sources.iter().map(|&source| 2 * source as HalfNode)));
+    queue.iter().for_each(|&half| steps[half] = Some(SearchEntry { from: half, source: (half / 2) as Node }));
     let (mut is_served, mut reached, mut next) = (vec![false; before.len()], Vec::new(), 0);
-    while let Some((&gate, Some(Step { source, .. }))) = queue.get(next).map(|gate| (gate, steps[*gate])) {
+    while let Some((&half, Some(SearchEntry { source, .. }))) = queue.get(next).map(|half| (half, steps[*half])) {
         next += 1;
-        let mut enter = |to: Gate| {
+        let mut enter = |to: HalfNode| {
             if steps[to].is_none() {
-                steps[to] = Some(Step { from: gate, source });
+                steps[to] = Some(SearchEntry { from: half, source });
                 queue.push(to);
             }
         };
-        match ((gate / 2) as Node, gate % 2, before[gate / 2]) {
+        match ((half / 2) as Node, half % 2, before[half / 2]) {
             _ if is_served[source as usize] => {}
-            (_, 0, None) => enter(gate + 1),
+            (_, 0, None) => enter(half + 1),
             (node, 0, Some(earlier)) if earlier == node => {}
-            (_, 0, Some(earlier)) => enter(2 * earlier as Gate + 1),
+            (_, 0, Some(earlier)) => enter(2 * earlier as HalfNode + 1),
             (node, ..) if is_sink(node) => {
                 is_served[source as usize] = true;
                 reached.push(node);
             }
-            (node, _, earlier) => onward(node).chain(earlier.map(|_| node)).for_each(|other| enter(2 * other as Gate)),
+            (node, _, earlier) => {
+                onward(node).chain(earlier.map(|_| node)).for_each(|other| enter(2 * other as HalfNode))
+            }
         }
     }
     (steps, reached)

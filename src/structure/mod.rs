@@ -22,7 +22,7 @@ pub(crate) use cover::Cluster;
 pub(crate) use degeneracy::degeneracy_ranks;
 pub(crate) use disjoint_paths::DisjointPaths;
 pub(crate) use part::Part;
-pub(crate) use partition_tree::{Measures, PartitionTree};
+pub(crate) use partition_tree::{PartitionTree, TreeStats};
 pub(crate) use separator_tree::Region;
 
 use crate::graph::Neighbours;
@@ -74,7 +74,7 @@ impl Topology for Vec<Vec<Node>> {
     }
 }
 
-/// The graph on the sorted `nodes` alone, each of which then goes by its position there.
+/// The graph on the sorted `nodes` alone, which are renumbered by their positions in that list.
 pub(crate) fn induced(graph: &impl Topology, nodes: &[Node]) -> Vec<Vec<Node>> {
     let row =
         |&node: &Node| graph.around(node).filter_map(|other| Some(nodes.binary_search(&other).ok()? as Node)).collect();

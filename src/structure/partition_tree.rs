@@ -10,7 +10,7 @@ use crate::budget::{Cancelled, Progress};
 use crate::logic::KindedLinks;
 use crate::nodes::Node;
 
-/// A graph with so many links a node is dense.
+/// A graph with this many links per node is dense.
 const DENSE: usize = 4;
 
 impl Part {
@@ -43,27 +43,27 @@ impl Part {
         leaves
     }
 
-    fn measure(&self, first: Node, links: &KindedLinks) -> (Classes, Measures) {
+    fn measure(&self, first: Node, links: &KindedLinks) -> (Classes, TreeStats) {
         let Self::Pair { halves, .. } = self else {
-            return (Classes::of_node(first), Measures { cost: 0, width: 1, depth: 0 });
+            return (Classes::of_node(first), TreeStats { cost: 0, width: 1, depth: 0 });
         };
         let ((left, one), (right, other)) = rayon::join(
             || halves[0].measure(first, links),
             || halves[1].measure(first + halves[0].size() as Node, links),
         );
         let (classes, _) = left.unite(&right, links);
-        let measures = Measures {
+        let tree_stats = TreeStats {
             cost: one.cost.max(other.cost) + 2 + left.examples.len() + right.examples.len(),
             width: classes.examples.len().max(one.width).max(other.width),
             depth: 1 + one.depth.max(other.depth),
         };
-        (classes, measures)
+        (classes, tree_stats)
     }
 }
 
-/// How good a partition tree is.
+/// The figures by which partition trees are compared.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Measures {
+pub(crate) struct TreeStats {
     /// The levels and classes on the worst path from the root, which a label's length follows.
     cost: usize,
     /// The most classes in one part.
@@ -74,9 +74,9 @@ pub(crate) struct Measures {
 /// The part of all nodes.
 pub(crate) struct PartitionTree {
     pub root: Part,
-    /// The links, with nodes numbered by their place among the leaves. Each part is then a run.
+    /// The links, with nodes numbered by their position among the leaves. Each part is then a run.
     pub links: KindedLinks,
-    pub measures: Measures,
+    pub tree_stats: TreeStats,
 }
 
 impl PartitionTree {
@@ -102,14 +102,14 @@ impl PartitionTree {
     }
 
     fn or_better(self, other: Self) -> Self {
-        if other.measures.cost < self.measures.cost { other } else { self }
+        if other.tree_stats.cost < self.tree_stats.cost { other } else { self }
     }
 
     fn measured(root: Part, links: &KindedLinks) -> Self {
         let leaves = root.leaves();
         let positions = super::positions(&leaves);
         let links = links.among(&leaves, |node| Some(positions[node as usize] as usize));
-        Self { measures: root.measure(0, &links).1, root, links }
+        Self { tree_stats: root.measure(0, &links).1, root, links }
     }
 }
 
@@ -135,13 +135,13 @@ mod tests {
             let mut leaves = tree.root.leaves();
             leaves.sort_unstable();
             prop_assert_eq!(leaves, Vec::from_iter(0..size as Node));
-            prop_assert!(tree.measures.depth <= 5 * size.ilog2() as usize + 2);
+            prop_assert!(tree.tree_stats.depth <= 5 * size.ilog2() as usize + 2);
         }
 
         #[test]
         fn distance_hereditary_graphs_have_width_three(seed: u64, size in 2..400_usize, pendants in 0..=3_u32) {
             let links = testing::distance_hereditary(&mut fastrand::Rng::with_seed(seed), size, pendants);
-            let Measures { width, depth, .. } = tree(&testing::plain(size, links)).measures;
+            let TreeStats { width, depth, .. } = tree(&testing::plain(size, links)).tree_stats;
             prop_assert!(width <= 3, "width {}", width);
             prop_assert!(depth <= 3 * size.ilog2() as usize + 2, "depth {}", depth);
         }
@@ -150,17 +150,19 @@ mod tests {
     #[test]
     fn cliques_and_complete_bipartite_graphs_are_as_narrow_as_paths() {
         let pairs = || (0..200).flat_map(|one| (0..one).map(move |other| (one, other)));
-        assert_eq!(tree(&testing::plain(200, pairs())).measures.width, 1);
-        assert!(tree(&testing::plain(200, pairs().filter(|(one, other)| (one + other) % 2 == 1))).measures.width <= 2);
+        assert_eq!(tree(&testing::plain(200, pairs())).tree_stats.width, 1);
+        assert!(
+            tree(&testing::plain(200, pairs().filter(|(one, other)| (one + other) % 2 == 1))).tree_stats.width <= 2
+        );
         let mut tournament = testing::plain(200, pairs());
         tournament.directed = true;
-        assert_eq!(tree(&tournament).measures.width, 1);
+        assert_eq!(tree(&tournament).tree_stats.width, 1);
     }
 
     #[test]
     fn a_unit_interval_graph_is_as_narrow_as_it_is_short() {
         let links = testing::unit_interval(&mut fastrand::Rng::with_seed(1), 600, 4);
-        let width = tree(&testing::plain(600, links)).measures.width;
+        let width = tree(&testing::plain(600, links)).tree_stats.width;
         assert!(width <= 6, "width {width}");
     }
 
@@ -172,7 +174,7 @@ mod tests {
             let (one, other) = if rng.bool() { links.swap_remove(position) } else { links[position] };
             links.extend([(one, node), (node, other)]);
         }
-        let width = tree(&testing::plain(20_000, links)).measures.width;
+        let width = tree(&testing::plain(20_000, links)).tree_stats.width;
         assert!(width <= 16, "width {width}");
     }
 }

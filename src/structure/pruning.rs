@@ -1,8 +1,8 @@
 //! Finds low clique-width in dense graphs by pruning twins and pendant nodes.
 //!
-//! Two nodes are *twins* if every other node sees them alike; a *pendant* node has one neighbour.
-//! Either can be folded into its partner without giving the pair a second class. Cliques, cographs,
-//! forests and all other distance-hereditary graphs fold down to single nodes this way.
+//! Two nodes are *twins* if every other node has the same links to both; a *pendant* node has one neighbour. Either can
+//! be merged into its partner without giving the pair a second class. Cliques, cographs, forests and all other
+//! distance-hereditary graphs reduce to single nodes this way.
 
 use std::collections::{BTreeSet, VecDeque};
 
@@ -13,14 +13,13 @@ use super::part::Part;
 use crate::logic::{KindedLinks, Kinds};
 use crate::nodes::Node;
 
-/// Twins are sought across so many kinds of link, besides twins with no link between them.
+/// Twins are sought across this many kinds of link, besides twins with no link between them.
 const TWIN_KINDS: usize = 8;
 
-/// For each node that pruning leaves, a balanced tree of all that was folded into it.
-/// Takes O(n + m) time.
+/// For each node that pruning leaves, a balanced tree of all that was merged into it. Takes O(n + m) time.
 pub(super) fn prune(links: &KindedLinks) -> Vec<Option<Part>> {
     let count = links.node_count();
-    let mut folds = Folds { nodes: count, pairs: Vec::new() };
+    let mut merges = MergeTrees { nodes: count, pairs: Vec::new() };
     let mut trees: Vec<Option<usize>> = (0..count).map(Some).collect();
     // Neighbourhoods are compared by sums of hashes. A collision costs width, never correctness.
     let mut sums: Vec<u64> = (0..count as Node)
@@ -30,8 +29,8 @@ pub(super) fn prune(links: &KindedLinks) -> Vec<Option<Part>> {
     let all_kinds: BTreeSet<Kinds> = (0..count as Node).flat_map(|node| links.of(node)).map(|link| link.1).collect();
     let twin_kinds: Vec<Kinds> = [Kinds::default()].into_iter().chain(all_kinds.into_iter().take(TWIN_KINDS)).collect();
 
-    // Twins `u` and `v`, where `u` sees `v` by `k`, have the same sum once each is counted as its
-    // own neighbour in the way that its twin sees it.
+    // Twins `u` and `v`, where the links from `u` to `v` have the kinds `k`, have the same sum once each is counted as
+    // its own neighbour with the kinds that its twin has to it.
     let key = |sums: &[u64], node: Node, seen_by: Kinds| sums[node as usize].wrapping_add(hash(node, seen_by));
     let mut by_key: FxHashMap<(Kinds, u64), Node> = FxHashMap::default();
     let (mut queue, mut queued) = (VecDeque::from_iter(0..count as Node), vec![true; count]);
@@ -48,7 +47,7 @@ pub(super) fn prune(links: &KindedLinks) -> Vec<Option<Part>> {
             continue;
         };
         let pair = trees[partner as usize].zip(trees[node as usize].take());
-        trees[partner as usize] = pair.map(|(kept, folded)| folds.add(kept, folded));
+        trees[partner as usize] = pair.map(|(kept, folded)| merges.add(kept, folded));
         for &(other, kinds) in links.of(node).iter().filter(|link| trees[link.0 as usize].is_some()) {
             sums[other as usize] = sums[other as usize].wrapping_sub(hash(node, kinds.reversed()));
             degrees[other as usize] -= 1;
@@ -57,7 +56,7 @@ pub(super) fn prune(links: &KindedLinks) -> Vec<Option<Part>> {
             }
         }
     }
-    trees.into_iter().map(|tree| tree.map(|tree| folds.balanced(tree))).collect()
+    trees.into_iter().map(|tree| tree.map(|tree| merges.balanced(tree))).collect()
 }
 
 fn hash(node: Node, kinds: Kinds) -> u64 {
@@ -65,13 +64,13 @@ fn hash(node: Node, kinds: Kinds) -> u64 {
 }
 
 /// Binary trees of any depth. A tree below `nodes` is that node; the others are `pairs`.
-struct Folds {
+struct MergeTrees {
     nodes: usize,
     /// The size, the heavier half and the lighter half.
     pairs: Vec<[usize; 3]>,
 }
 
-impl Folds {
+impl MergeTrees {
     fn pair(&self, tree: usize) -> Option<[usize; 3]> {
         tree.checked_sub(self.nodes).map(|index| self.pairs[index])
     }
@@ -83,8 +82,8 @@ impl Folds {
         self.nodes + self.pairs.len() - 1
     }
 
-    /// `tree` at depth O(log n). Each new part is a stretch of a heavy path with what hangs off it,
-    /// so it meets the rest only at its two ends and has few classes.
+    /// `tree` at depth O(log n). Each new part is a stretch of a heavy path with its light subtrees, so it meets the
+    /// rest only at its two ends and has few classes.
     fn balanced(&self, mut tree: usize) -> Part {
         let mut along_path = Vec::new();
         while let Some([_, heavy, light]) = self.pair(tree) {

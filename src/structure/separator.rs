@@ -15,8 +15,8 @@ pub(super) fn balanced_separator(graph: &Subgraph) -> Vec<usize> {
     if 4 * largest <= 3 * size {
         return vec![vertex];
     }
-    // A large region's separator stands in many labels, so it is worth more tries; but on a vast one
-    // they would take much of the build.
+    // A large region's separator is in many labels, so it is worth more tries; but on a very large one they would take
+    // much of the build.
     let imbalances: &[i32] = match size {
         0..200 => &[400],
         200..5_000 => &[200, 500],
@@ -30,7 +30,7 @@ pub(super) fn balanced_separator(graph: &Subgraph) -> Vec<usize> {
         .map_or_else(|| busier_half(graph), |(separator, _)| separator)
 }
 
-/// What is left to do where nothing separates, as in a clique.
+/// The fallback where nothing separates, as in a clique.
 fn busier_half(graph: &Subgraph) -> Vec<usize> {
     let mut vertices: Vec<usize> = (0..graph.len()).collect();
     vertices.sort_by_key(|&vertex| Reverse(graph.around(vertex).len()));

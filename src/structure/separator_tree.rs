@@ -65,8 +65,8 @@ struct Dissection<'a, T> {
 }
 
 impl<T: Topology> Dissection<'_, T> {
-    /// One region for all of `components`. Those with the same boundary are grouped first,
-    /// because together they sum up as briefly as one does.
+    /// One region for all of `components`. Those with the same boundary are grouped first, because their joint summary
+    /// is as short as that of one.
     fn group(&self, components: Vec<Subgraph>, depth: usize) -> Result<Option<Region>, Cancelled> {
         let regions: Vec<Region> =
             components.into_par_iter().map(|component| self.split(component, depth)).collect::<Result<_, _>>()?;
@@ -120,7 +120,7 @@ mod tests {
         Region::dissect(neighbours, leaf_size, &Progress::default()).unwrap()
     }
 
-    /// Checks the laws of `region` and all below it, and returns its depth.
+    /// Checks the invariants of `region` and all below it, and returns its depth.
     fn check(region: &Region, neighbours: &Neighbours) -> usize {
         let inside = BTreeSet::from_iter(region.preorder());
         assert_eq!(inside.len(), region.size);

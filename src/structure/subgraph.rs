@@ -1,4 +1,4 @@
-//! The graph on some of the nodes, numbered afresh from 0.
+//! The graph on some of the nodes, renumbered from 0.
 
 use super::Topology;
 use crate::nodes::Node;

@@ -2,7 +2,7 @@
 
 pub(crate) mod table;
 
-use table::{Frame, Rules, Table, TooWide};
+use table::{Rules, Table, TableBuilder, TooWide};
 
 use crate::budget::Budget;
 use crate::error::Error;
@@ -10,10 +10,10 @@ use crate::nodes::Node;
 use crate::structure::decomposition::{Decomposition, Effort};
 use crate::structure::{Topology, degeneracy_ranks, induced, positions};
 
-/// A narrower decomposition is sought only above this width, and for so many patches.
+/// A narrower decomposition is sought only above the width `enough`, and with a fixed number of patches.
 const EFFORT: Effort = Effort { patches: 2000, deadline: None, enough: 8 };
 
-/// The largest leaves out the fewest.
+/// The cost counts the nodes left out, so the cheapest solution is the largest set.
 pub(crate) const INDEPENDENT_SET: Rules = Rules {
     choices: 2,
     cost: |choice| (choice == 0).into(),
@@ -49,9 +49,9 @@ impl Solver<'_> {
     /// Each node's choice in a cheapest solution, if there is any. Takes time linear in the graph, and
     /// exponential in its width.
     pub fn cheapest(self, graph: &impl Topology, rules: Rules) -> Result<Option<Vec<u32>>, Error> {
-        let (mut frame, mut decomposition) =
-            (Frame::new(rules, self.budget.steps), Decomposition::quick(graph, self.budget.progress)?);
-        if decomposition.width() < frame.longest_scope() {
+        let (mut builder, mut decomposition) =
+            (TableBuilder::new(rules, self.budget.steps), Decomposition::quick(graph, self.budget.progress)?);
+        if decomposition.width() < builder.max_scope() {
             decomposition = decomposition.refined(graph, 1, EFFORT, self.budget.progress)?;
         }
         let too_wide = |_| {
@@ -62,44 +62,45 @@ impl Solver<'_> {
             ))
             .with_limit("max_steps")
         };
-        if decomposition.width() >= frame.longest_scope() {
+        if decomposition.width() >= builder.max_scope() {
             return Err(Error::over_budget(format!(
                 "the narrowest tree decomposition found has width {}, and an exact answer needs {} or less",
                 decomposition.width(),
-                frame.longest_scope() - 1
+                builder.max_scope() - 1
             )));
         }
 
         if decomposition
             .bags
             .iter()
-            .any(|bag| frame.is_hopeless(bag.len()) && frame.is_hopeless(independent_among(graph, bag)))
+            .any(|bag| builder.has_too_many_rows(bag.len()) && builder.has_too_many_rows(independent_among(graph, bag)))
         {
             return Err(too_wide(TooWide));
         }
 
-        // Here a node goes by its rank in the order. A table waits for the first node of its scope, or for the end.
+        // Nodes are numbered by their rank in the order. A table is kept until the first node of its scope is
+        // eliminated, or until the end.
         let order = decomposition.order();
         let (ranks, mut waiting, mut held) = (positions(&order), vec![Vec::<Table>::new(); order.len() + 1], 0);
         let are_linked = |one: Node, other: Node| graph.are_linked(order[one as usize], order[other as usize]);
-        let joined = |frame: &mut Frame, table, next| {
+        let joined = |builder: &mut TableBuilder, table, next| {
             self.budget.progress.check()?;
-            frame.join([table, next], are_linked).map_err(too_wide)
+            builder.join([table, next], are_linked).map_err(too_wide)
         };
         for (rank, &node) in (0..).zip(&order) {
-            let (mut tables, mut table) = (std::mem::take(&mut waiting[rank as usize]), frame.single(rank));
+            let (mut tables, mut table) = (std::mem::take(&mut waiting[rank as usize]), builder.single(rank));
             tables.sort_by_key(|table| table.scope.len());
             for next in tables {
                 held -= next.rows.len();
-                table = joined(&mut frame, table, next)?;
+                table = joined(&mut builder, table, next)?;
             }
             for later in graph.around(node).map(|other| ranks[other as usize]).filter(|&other| other > rank) {
                 if !table.scope.contains(&later) {
-                    let single = frame.single(later);
-                    table = joined(&mut frame, table, single)?;
+                    let single = builder.single(later);
+                    table = joined(&mut builder, table, single)?;
                 }
             }
-            let table = frame.eliminate(table, rank).map_err(too_wide)?;
+            let table = builder.eliminate(table, rank).map_err(too_wide)?;
             held += table.rows.len();
             match table.rows.len() {
                 0 => return Ok(None),
@@ -108,7 +109,7 @@ impl Solver<'_> {
             }
         }
         let mut choices = vec![0; order.len()];
-        for (rank, choice) in waiting[order.len()].iter().flat_map(|component| frame.choices(&component.rows[0])) {
+        for (rank, choice) in waiting[order.len()].iter().flat_map(|component| builder.choices(&component.rows[0])) {
             choices[order[rank as usize] as usize] = choice;
         }
         Ok(Some(choices))

@@ -1,17 +1,18 @@
-//! The frame that all problems share: tables of partial solutions, joined and shortened along an elimination.
+//! The dynamic programming that all problems share: tables of partial solutions, joined and reduced along an
+//! elimination order.
 //!
-//! A table stands for some nodes that are eliminated, and has a row for each way that they can meet the nodes in
-//! its *scope*, with the cheapest solution that does so.
+//! A table stands for some nodes that are eliminated, and has a row for each distinct state of the nodes in its
+//! *scope*, with the cheapest solution that has that state.
 
 use crate::nodes::Node;
 
-/// What a problem says of the choice that it makes for each node.
+/// A problem, as the constraints and the cost of the choice made for each node.
 #[derive(Clone, Copy)]
 pub(crate) struct Rules {
-    /// They count from 0.
+    /// The number of choices, which are numbered from 0.
     pub choices: u64,
     pub cost: fn(u64) -> u32,
-    /// Whether the two ends of a link may have these.
+    /// Whether the two ends of a link may have these two choices.
     pub allows: fn(u64, u64) -> bool,
     /// Whether a node with the choice 0 needs a neighbour with another.
     pub needs_neighbour: bool,
@@ -22,14 +23,14 @@ pub(crate) struct Rules {
 pub(crate) struct TooWide;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Row {
+pub(crate) struct PartialSolution {
     /// A field for each node of the scope.
     pub choices: u64,
     /// The lowest bit of a node's field is set once it needs no further neighbour.
-    pub content: u64,
-    /// Of the eliminated nodes.
+    pub satisfied: u64,
+    /// The cost of the eliminated nodes' choices.
     pub cost: u32,
-    /// Up to two entries of the [`Frame`]'s trail, which lead to the eliminated nodes' choices.
+    /// Up to two entries of the [`TableBuilder`]'s trail, which lead to the eliminated nodes' choices.
     pub trails: [u32; 2],
 }
 
@@ -37,12 +38,12 @@ pub(crate) struct Row {
 pub(crate) struct Table {
     /// Sorted.
     pub scope: Vec<Node>,
-    pub rows: Vec<Row>,
+    pub rows: Vec<PartialSolution>,
 }
 
-pub(crate) struct Frame {
+pub(crate) struct TableBuilder {
     rules: Rules,
-    /// Of one field.
+    /// The width of one node's field in a row.
     bits: usize,
     /// The steps that one join may take; the trail and each table may take about as many words.
     steps: usize,
@@ -50,26 +51,26 @@ pub(crate) struct Frame {
     trail: Vec<(Node, u32, [u32; 2])>,
 }
 
-impl Frame {
+impl TableBuilder {
     pub fn new(rules: Rules, steps: usize) -> Self {
         let bits = rules.choices.next_power_of_two().ilog2().max(1) as usize;
         Self { rules, bits, steps: steps.min(u32::MAX as usize), trail: vec![Default::default()] }
     }
 
     /// The most nodes in a scope.
-    pub fn longest_scope(&self) -> usize {
+    pub fn max_scope(&self) -> usize {
         64 / self.bits
     }
 
-    /// Whether a scope with so many nodes, of which no two are linked, has too many rows for certain. Where one choice goes
-    /// with any other, all the ways to choose for them are possible.
-    pub fn is_hopeless(&self, independent: usize) -> bool {
+    /// Whether a scope with this many `independent` nodes is certain to have too many rows. If one choice is compatible
+    /// with all others, every combination of those nodes' choices is a row.
+    pub fn has_too_many_rows(&self, independent: usize) -> bool {
         let Rules { choices, allows, .. } = self.rules;
         (0..choices).any(|safe| (0..choices).all(|other| allows(safe, other)))
-            && choices.saturating_pow(independent as u32) > 2 * self.most_rows() as u64
+            && choices.saturating_pow(independent as u32) > 2 * self.max_rows() as u64
     }
 
-    fn most_rows(&self) -> usize {
+    fn max_rows(&self) -> usize {
         self.steps / 16
     }
 
@@ -77,20 +78,20 @@ impl Frame {
         fields >> (self.bits * place) & ((1 << self.bits) - 1)
     }
 
-    /// The table of one node that has met no other.
+    /// The table of one node with none of its links applied.
     pub fn single(&self, node: Node) -> Table {
-        let row = |choice| Row {
+        let row = |choice| PartialSolution {
             choices: choice,
-            content: (choice > 0 || !self.rules.needs_neighbour).into(),
-            ..Row::default()
+            satisfied: (choice > 0 || !self.rules.needs_neighbour).into(),
+            ..PartialSolution::default()
         };
         Table { scope: vec![node], rows: (0..self.rules.choices).map(row).collect() }
     }
 
-    /// Takes over a table from another frame. Each row's position stands as the choice of its `sender`.
+    /// Takes over a table from another builder. Each row's position is recorded as the choice of its `sender`.
     pub fn adopt(&mut self, sender: Node, mut table: Table) -> Result<Table, TooWide> {
         for (position, row) in (0..).zip(&mut table.rows) {
-            row.trails = [self.note(sender, position, [0; 2])?, 0];
+            row.trails = [self.add_to_trail(sender, position, [0; 2])?, 0];
         }
         Ok(table)
     }
@@ -100,7 +101,7 @@ impl Frame {
         let mut scope = [&tables[0].scope[..], &tables[1].scope].concat();
         scope.sort_unstable();
         scope.dedup();
-        if scope.len() > self.longest_scope() {
+        if scope.len() > self.max_scope() {
             return Err(TooWide);
         }
         let places = tables
@@ -118,14 +119,14 @@ impl Frame {
         let [left, right] = tables;
         let (left, mut right) = (self.spread(left.rows, &places[0])?, self.spread(right.rows, &places[1])?);
         right.sort_unstable_by_key(|row| row.choices & shared);
-        let partners = |row: &Row| {
+        let partners = |row: &PartialSolution| {
             let rest = &right[right.partition_point(|other| other.choices & shared < row.choices & shared)..];
             &rest[..rest.partition_point(|other| other.choices & shared == row.choices & shared)]
         };
         if left.iter().map(|row| partners(row).len()).sum::<usize>() > self.steps {
             return Err(TooWide);
         }
-        let (mut rows, most) = (Vec::new(), self.most_rows());
+        let (mut rows, most) = (Vec::new(), self.max_rows());
         for row in &left {
             rows.extend(partners(row).iter().filter_map(|other| self.united(row, other, &links)));
             if rows.len() > 2 * most && keep_cheapest(&mut rows) > most {
@@ -137,57 +138,62 @@ impl Frame {
     }
 
     /// `rows` with their fields moved to `places`, and one trail each.
-    fn spread(&mut self, mut rows: Vec<Row>, places: &[usize]) -> Result<Vec<Row>, TooWide> {
+    fn spread(&mut self, mut rows: Vec<PartialSolution>, places: &[usize]) -> Result<Vec<PartialSolution>, TooWide> {
         for row in &mut rows {
             let moved =
                 |fields| places.iter().enumerate().map(|(old, new)| self.field(fields, old) << (self.bits * new)).sum();
-            (row.choices, row.content) = (moved(row.choices), moved(row.content));
+            (row.choices, row.satisfied) = (moved(row.choices), moved(row.satisfied));
             row.trails = match row.trails {
                 [0, only] | [only, 0] => [only, 0],
-                both => [self.note(0, 0, both)?, 0],
+                both => [self.add_to_trail(0, 0, both)?, 0],
             };
         }
         Ok(rows)
     }
 
-    fn united(&self, one: &Row, other: &Row, links: &[[usize; 2]]) -> Option<Row> {
-        let (choices, mut content) = (one.choices | other.choices, one.content | other.content);
+    fn united(&self, one: &PartialSolution, other: &PartialSolution, links: &[[usize; 2]]) -> Option<PartialSolution> {
+        let (choices, mut satisfied) = (one.choices | other.choices, one.satisfied | other.satisfied);
         for &[left, right] in links {
             let [on_left, on_right] = [left, right].map(|place| self.field(choices, place));
             if !(self.rules.allows)(on_left, on_right) {
                 return None;
             }
-            content |= u64::from(on_right > 0) << (self.bits * left) | u64::from(on_left > 0) << (self.bits * right);
+            satisfied |= u64::from(on_right > 0) << (self.bits * left) | u64::from(on_left > 0) << (self.bits * right);
         }
-        Some(Row { choices, content, cost: one.cost + other.cost, trails: [one.trails[0], other.trails[0]] })
+        Some(PartialSolution {
+            choices,
+            satisfied,
+            cost: one.cost + other.cost,
+            trails: [one.trails[0], other.trails[0]],
+        })
     }
 
-    /// Takes `node` out of the scope. It must have met all its neighbours.
+    /// Takes `node` out of the scope. All its links must have been applied.
     pub fn eliminate(&mut self, Table { mut scope, mut rows }: Table, node: Node) -> Result<Table, TooWide> {
         let place = scope.partition_point(|&other| other < node);
         scope.remove(place);
         let (low, bits) = ((1 << (self.bits * place)) - 1, self.bits);
         let without = |fields: u64| fields & low | fields >> bits & !low;
-        rows.retain(|row| self.field(row.content, place) == 1);
+        rows.retain(|row| self.field(row.satisfied, place) == 1);
         rows.iter_mut().for_each(|row| row.cost += (self.rules.cost)(self.field(row.choices, place)));
-        rows.sort_unstable_by_key(|row| (without(row.choices), without(row.content), row.cost));
-        rows.dedup_by_key(|row| (without(row.choices), without(row.content)));
+        rows.sort_unstable_by_key(|row| (without(row.choices), without(row.satisfied), row.cost));
+        rows.dedup_by_key(|row| (without(row.choices), without(row.satisfied)));
         for row in &mut rows {
             if let choice @ 1.. = self.field(row.choices, place) {
-                row.trails = [self.note(node, choice as u32, row.trails)?, 0];
+                row.trails = [self.add_to_trail(node, choice as u32, row.trails)?, 0];
             }
-            (row.choices, row.content) = (without(row.choices), without(row.content));
+            (row.choices, row.satisfied) = (without(row.choices), without(row.satisfied));
         }
         Ok(Table { scope, rows })
     }
 
-    fn note(&mut self, node: Node, choice: u32, earlier: [u32; 2]) -> Result<u32, TooWide> {
+    fn add_to_trail(&mut self, node: Node, choice: u32, earlier: [u32; 2]) -> Result<u32, TooWide> {
         self.trail.push((node, choice, earlier));
         if 2 * self.trail.len() <= self.steps { Ok(self.trail.len() as u32 - 1) } else { Err(TooWide) }
     }
 
     /// The eliminated nodes whose choice in `row` is not 0, each with that choice.
-    pub fn choices(&self, row: &Row) -> Vec<(Node, u32)> {
+    pub fn choices(&self, row: &PartialSolution) -> Vec<(Node, u32)> {
         let (mut found, mut entries) = (Vec::new(), row.trails.to_vec());
         while let Some(entry) = entries.pop() {
             let (node, choice, earlier) = self.trail[entry as usize];
@@ -198,9 +204,9 @@ impl Frame {
     }
 }
 
-/// Keeps the cheapest of the rows that meet the scope alike, and says how many are left.
-fn keep_cheapest(rows: &mut Vec<Row>) -> usize {
+/// Keeps the cheapest of the rows that agree on the scope, and returns how many are left.
+fn keep_cheapest(rows: &mut Vec<PartialSolution>) -> usize {
     rows.sort_unstable();
-    rows.dedup_by_key(|row| (row.choices, row.content));
+    rows.dedup_by_key(|row| (row.choices, row.satisfied));
     rows.len()
 }

@@ -1,7 +1,7 @@
 //! Moves what a quantifier's body says of far variables out of the quantifier, case by case.
 //!
-//! If α speaks only of far variables, then Σ φ(α) = [α] · Σ φ(true) + [not α] · Σ φ(false). A count
-//! near those variables has a case for each value that it can have in this graph.
+//! If α mentions only far variables, then Σ φ(α) = [α] · Σ φ(true) + [not α] · Σ φ(false). A count near those variables
+//! has a case for each value that it can have in this graph.
 
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
@@ -9,19 +9,19 @@ use std::ops::RangeInclusive;
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Binder, Fold, Obstacle, Rewriter, Rewritten};
+use super::{Aggregate, Binder, Obstacle, Rewriter, Rewritten};
 use crate::logic::{Clause, ClauseId, Connective, Operator};
 
 /// A condition, and what is left of a body where it holds.
 type Case = (ClauseId, ClauseId);
 
-/// The parts of a body that speak of one side only, each with the values that it can have.
-struct Subjects {
+/// The parts of a body that mention the variables of one side only, each with the values that it can have.
+struct CaseTerms {
     side: u64,
     all: Vec<(ClauseId, RangeInclusive<i64>)>,
 }
 
-impl Subjects {
+impl CaseTerms {
     fn case_count(&self) -> f64 {
         self.all.iter().map(|(_, values)| *values.end() as f64 - *values.start() as f64 + 1.0).product()
     }
@@ -30,25 +30,25 @@ impl Subjects {
 impl Rewriter<'_> {
     /// A guarded `binder` over `body`, with the `far` variables outside it.
     pub(super) fn by_cases(&mut self, binder: Binder, body: ClauseId, far: u64) -> Rewritten {
-        let subjects = self.fewest_cases(body, &[far])?;
-        let cases = self.cases(body, subjects)?.into_iter().map(|(condition, rest)| {
+        let case_terms = self.fewest_cases(body, &[far])?;
+        let cases = self.cases(body, case_terms)?.into_iter().map(|(condition, rest)| {
             let quantified = binder.over(rest, &mut self.clauses);
             match binder.fold {
-                Fold::Truth(_) => self.clauses.junction(Connective::All, vec![condition, quantified]),
-                Fold::Sum(_) => self.clauses.binary(Operator::Multiply, [condition, quantified]),
+                Aggregate::Truth(_) => self.clauses.junction(Connective::All, vec![condition, quantified]),
+                Aggregate::Sum(_) => self.clauses.binary(Operator::Multiply, [condition, quantified]),
             }
         });
         let cases: Vec<ClauseId> = cases.collect();
         let whole = binder.combine(cases, Connective::Any, &mut self.clauses);
-        self.shallow(whole)
+        self.check_depth(whole)
     }
 
     /// The sum of `body` over `variable`, as counters times clauses about the `far` variables. The
     /// cases may be those of either side.
     pub(super) fn sum_by_cases(&mut self, variable: usize, body: ClauseId, far: u64) -> Rewritten {
-        let subjects = self.fewest_cases(body, &[far, 1 << variable])?;
-        let is_by_far = subjects.side == far;
-        let terms = self.cases(body, subjects)?.into_iter().map(|(condition, rest)| {
+        let case_terms = self.fewest_cases(body, &[far, 1 << variable])?;
+        let is_by_far = case_terms.side == far;
+        let terms = self.cases(body, case_terms)?.into_iter().map(|(condition, rest)| {
             let (factor, counted) = if is_by_far { (condition, rest) } else { (rest, condition) };
             let counter = self.counter(Binder::sum(variable), counted);
             self.clauses.binary(Operator::Multiply, [factor, counter])
@@ -57,17 +57,17 @@ impl Rewriter<'_> {
         Ok(self.clauses.sum(&terms))
     }
 
-    /// Of the subjects on any of the `sides`, taken large or small, those that make the fewest cases.
-    fn fewest_cases(&mut self, body: ClauseId, sides: &[u64]) -> Result<Subjects, Obstacle> {
+    /// Of the case terms on any of the `sides`, with or without `large`, those that make the fewest cases.
+    fn fewest_cases(&mut self, body: ClauseId, sides: &[u64]) -> Result<CaseTerms, Obstacle> {
         let choices = sides.iter().flat_map(|&side| [(side, true), (side, false)]);
-        let choices = choices.map(|(side, large)| self.subjects(vec![body], side, large));
-        let cost = |choice: &Result<Subjects, Obstacle>| choice.as_ref().map_or(f64::INFINITY, Subjects::case_count);
+        let choices = choices.map(|(side, large)| self.case_terms(vec![body], side, large));
+        let cost = |choice: &Result<CaseTerms, Obstacle>| choice.as_ref().map_or(f64::INFINITY, CaseTerms::case_count);
         choices.min_by(|one, other| cost(one).total_cmp(&cost(other))).unwrap_or(Err(Obstacle::TooLarge))
     }
 
-    /// The subjects in `clauses`, each before those that it holds. A `large` subject is any formula;
-    /// else only an atom or a quantifier is one.
-    fn subjects(&mut self, mut clauses: Vec<ClauseId>, side: u64, large: bool) -> Result<Subjects, Obstacle> {
+    /// The case terms in `clauses`, each before those that it contains. With `large`, any formula can be one; otherwise
+    /// only an atom or a quantifier.
+    fn case_terms(&mut self, mut clauses: Vec<ClauseId>, side: u64, large: bool) -> Result<CaseTerms, Obstacle> {
         let (mut found, mut seen) = (BTreeSet::new(), FxHashSet::default());
         while let Some(id) = clauses.pop() {
             let (bound, clause) = (self.bound(id), &self.clauses[id]);
@@ -78,28 +78,28 @@ impl Rewriter<'_> {
                 _ => _ = found.insert(id),
             }
         }
-        let all = found.into_iter().rev().map(|subject| Ok((subject, self.values(subject)?)));
-        Ok(Subjects { side, all: all.collect::<Result<_, _>>()? })
+        let all = found.into_iter().rev().map(|case_term| Ok((case_term, self.values(case_term)?)));
+        Ok(CaseTerms { side, all: all.collect::<Result<_, _>>()? })
     }
 
-    /// Conditions on the `subjects` of which exactly one holds, each with what is then left of `body`.
-    fn cases(&mut self, body: ClauseId, subjects: Subjects) -> Result<Vec<Case>, Obstacle> {
-        let (side, always) = (subjects.side, self.clauses.truth(true));
-        let cases = self.refine(vec![(always, body)], subjects)?;
-        // A junction that was a subject may have melted into a larger one before its turn.
-        let strays = self.subjects(cases.iter().map(|&(_, rest)| rest).collect(), side, false)?;
-        self.refine(cases, strays)
+    /// Conditions on the `case_terms` of which exactly one holds, each with what is then left of `body`.
+    fn cases(&mut self, body: ClauseId, case_terms: CaseTerms) -> Result<Vec<Case>, Obstacle> {
+        let (side, always) = (case_terms.side, self.clauses.truth(true));
+        let cases = self.refine(vec![(always, body)], case_terms)?;
+        // A junction that was a case term may have been merged into a larger one before it was replaced.
+        let remaining = self.case_terms(cases.iter().map(|&(_, rest)| rest).collect(), side, false)?;
+        self.refine(cases, remaining)
     }
 
-    fn refine(&mut self, mut cases: Vec<Case>, Subjects { side, all }: Subjects) -> Result<Vec<Case>, Obstacle> {
-        for (subject, values) in all {
+    fn refine(&mut self, mut cases: Vec<Case>, CaseTerms { side, all }: CaseTerms) -> Result<Vec<Case>, Obstacle> {
+        for (case_term, values) in all {
             let mut by_rest: IndexMap<ClauseId, Vec<ClauseId>> = IndexMap::new();
             for (so_far, body) in cases {
                 let mut outcomes: IndexMap<ClauseId, Vec<ClauseId>> = IndexMap::new();
                 for value in values.clone() {
-                    let mut replaced = FxHashMap::from_iter([(subject, self.clauses.add(Clause::Constant(value)))]);
+                    let mut replaced = FxHashMap::from_iter([(case_term, self.clauses.add(Clause::Constant(value)))]);
                     let rest = self.replace(body, side, &mut replaced)?;
-                    outcomes.entry(rest).or_default().push(self.has_value(subject, value));
+                    outcomes.entry(rest).or_default().push(self.has_value(case_term, value));
                 }
                 let matters = outcomes.len() > 1;
                 for (rest, conditions) in outcomes {
@@ -110,18 +110,18 @@ impl Rewriter<'_> {
             }
             let merged = by_rest.into_iter().map(|(rest, conditions)| {
                 let condition = self.clauses.junction(Connective::Any, conditions);
-                Ok((self.shallow(condition)?, rest))
+                Ok((self.check_depth(condition)?, rest))
             });
             cases = merged.collect::<Result<_, _>>()?;
         }
         Ok(cases)
     }
 
-    fn has_value(&mut self, subject: ClauseId, value: i64) -> ClauseId {
+    fn has_value(&mut self, case_term: ClauseId, value: i64) -> ClauseId {
         match value {
-            _ if self.clauses[subject].is_number() => self.clauses.compare(subject, Operator::Equal, value),
-            0 => self.clauses.negation(subject),
-            _ => subject,
+            _ if self.clauses[case_term].is_number() => self.clauses.compare(case_term, Operator::Equal, value),
+            0 => self.clauses.negation(case_term),
+            _ => case_term,
         }
     }
 

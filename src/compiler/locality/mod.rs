@@ -7,8 +7,8 @@
 //!
 //! 1. One that uses no outer variable is a counter.
 //! 2. One whose variable must stay near an outer variable gets a [`Guard`].
-//! 3. Any other is split. Let ψ′ be its body ψ as it reads when the variable is [`far`] from the
-//!    outer ones. Then Σψ = Σψ′ + Σ(ψ − ψ′). The second sum is guarded, and the first falls apart
+//! 3. Any other is split. Let ψ′ be its body ψ simplified for a variable that is [`far`] from the
+//!    outer ones. Then Σψ = Σψ′ + Σ(ψ − ψ′). The second sum is guarded, and the first is split
 //!    by [`cases`] into counters.
 //!
 //! Unlike Gaifman's normal form, this takes its radii from the atoms, and not from the rank.
@@ -34,7 +34,7 @@ const MAX_CLAUSES: usize = 1 << 13;
 pub(crate) enum Obstacle {
     #[error("it quantifies over sets")]
     SetQuantifier,
-    /// Counts of two unrelated nodes meet, and one has no bound.
+    /// Counts at two unrelated nodes are combined, and one has no bound.
     #[error("it compares a count of tuples that has several free variables")]
     UnboundedCount,
     /// The form counts tuples exactly, and they may be too many for that.
@@ -50,7 +50,7 @@ pub(crate) enum Obstacle {
 pub(crate) struct Local(pub Program);
 
 impl Local {
-    /// The form for a graph of so many `nodes`, where `ball` bounds those within so many hops of one.
+    /// The form for a graph with this number of `nodes`, where `ball` bounds the number within a given radius of one.
     pub fn new(program: &Program, nodes: usize, ball: &dyn Fn(u32) -> u64) -> Result<Self, Obstacle> {
         let overflows = |arity: usize| (2 * nodes as i64).checked_pow(arity as u32).is_none();
         if program.clauses.iter().any(|clause| matches!(*clause, Clause::Count { arity, .. } if overflows(arity))) {
@@ -61,7 +61,7 @@ impl Local {
         let mut rewritten: Vec<ClauseId> = Vec::new();
         for clause in &program.clauses {
             let parts = clause.parts().iter().map(|&part| rewritten[part]).collect();
-            rewritten.push(rewriter.rewrite(clause, parts).and_then(|clause| rewriter.shallow(clause))?);
+            rewritten.push(rewriter.rewrite(clause, parts).and_then(|clause| rewriter.check_depth(clause))?);
         }
         let local = rewriter.clauses.into_program(rewritten[program.root()], program);
         if local.clauses.len() <= MAX_CLAUSES { Ok(Self(local)) } else { Err(Obstacle::TooLarge) }
@@ -95,9 +95,9 @@ impl Local {
     }
 }
 
-/// What a quantifier makes of its body's values.
+/// How a quantifier combines its body's values.
 #[derive(Clone, Copy)]
-enum Fold {
+enum Aggregate {
     Truth(Connective),
     Sum(Precision),
 }
@@ -105,7 +105,7 @@ enum Fold {
 /// A quantifier over one node.
 #[derive(Clone, Copy)]
 struct Binder {
-    fold: Fold,
+    fold: Aggregate,
     variable: usize,
     guard: Option<Guard>,
 }
@@ -115,29 +115,29 @@ impl Binder {
     fn of(clause: &Clause) -> Option<(Self, ClauseId)> {
         match *clause {
             Clause::OverNodes { connective, variable, guard, body } => {
-                Some((Self { fold: Fold::Truth(connective), variable, guard }, body))
+                Some((Self { fold: Aggregate::Truth(connective), variable, guard }, body))
             }
             Clause::Count { first, precision, guard, body, .. } => {
-                Some((Self { fold: Fold::Sum(precision), variable: first, guard }, body))
+                Some((Self { fold: Aggregate::Sum(precision), variable: first, guard }, body))
             }
             _ => None,
         }
     }
 
     fn sum(variable: usize) -> Self {
-        Self { fold: Fold::Sum(Precision::EXACT), variable, guard: None }
+        Self { fold: Aggregate::Sum(Precision::EXACT), variable, guard: None }
     }
 
     /// The body's value at a node that makes no difference.
     fn neutral(self) -> i64 {
-        matches!(self.fold, Fold::Truth(Connective::All)).into()
+        matches!(self.fold, Aggregate::Truth(Connective::All)).into()
     }
 
     /// The junction of `parts` in this `connective`, or for a sum their sum.
     fn combine(self, parts: Vec<ClauseId>, connective: Connective, clauses: &mut Clauses) -> ClauseId {
         match self.fold {
-            Fold::Truth(_) => clauses.junction(connective, parts),
-            Fold::Sum(_) => clauses.sum(&parts),
+            Aggregate::Truth(_) => clauses.junction(connective, parts),
+            Aggregate::Sum(_) => clauses.sum(&parts),
         }
     }
 
@@ -145,8 +145,10 @@ impl Binder {
         let Self { fold, variable, guard } = self;
         match fold {
             _ if clauses.constant(body) == Some(self.neutral()) => body,
-            Fold::Truth(connective) => clauses.add(Clause::OverNodes { connective, variable, guard, body }),
-            Fold::Sum(precision) => clauses.add(Clause::Count { first: variable, arity: 1, precision, guard, body }),
+            Aggregate::Truth(connective) => clauses.add(Clause::OverNodes { connective, variable, guard, body }),
+            Aggregate::Sum(precision) => {
+                clauses.add(Clause::Count { first: variable, arity: 1, precision, guard, body })
+            }
         }
     }
 }
@@ -177,7 +179,7 @@ impl Rewriter<'_> {
     }
 
     /// Marking the homes will make each counter one level deeper.
-    fn shallow(&self, clause: ClauseId) -> Rewritten {
+    fn check_depth(&self, clause: ClauseId) -> Rewritten {
         if 2 * self.clauses.depth(clause) <= MAX_DEPTH { Ok(clause) } else { Err(Obstacle::TooLarge) }
     }
 
@@ -215,7 +217,7 @@ impl Rewriter<'_> {
         let parts =
             [(marked, true), (atom, holds)].map(|(atom, holds)| self.clauses.add(Clause::Literal { atom, holds }));
         let body = self.clauses.junction(Connective::All, parts.into());
-        self.bind(Binder { fold: Fold::Truth(Connective::Any), variable, guard: None }, body)
+        self.bind(Binder { fold: Aggregate::Truth(Connective::Any), variable, guard: None }, body)
     }
 
     /// `binder` over a local `body`, as a local clause.
@@ -228,12 +230,12 @@ impl Rewriter<'_> {
         }
         // `exists` counts the cases, and `forall` the exceptions.
         let (precision, body, comparison) = match binder.fold {
-            Fold::Sum(precision) => (precision, body, None),
-            Fold::Truth(Connective::Any) => (Precision::ANY, body, Some(Operator::Greater)),
-            Fold::Truth(Connective::All) => (Precision::ANY, self.clauses.negation(body), Some(Operator::Equal)),
+            Aggregate::Sum(precision) => (precision, body, None),
+            Aggregate::Truth(Connective::Any) => (Precision::ANY, body, Some(Operator::Greater)),
+            Aggregate::Truth(Connective::All) => (Precision::ANY, self.clauses.negation(body), Some(Operator::Equal)),
         };
         let sum = match outer {
-            0 => self.counter(Binder { fold: Fold::Sum(precision), ..binder }, body),
+            0 => self.counter(Binder { fold: Aggregate::Sum(precision), ..binder }, body),
             _ => self.split(binder.variable, body, outer)?,
         };
         Ok(comparison.map_or(sum, |operator| self.clauses.compare(sum, operator, 0)))

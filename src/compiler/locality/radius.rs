@@ -31,20 +31,20 @@ impl Local {
             for argument in variables(arguments) {
                 offsets[argument] = far::guard_by(&clauses, binder, body, 1 << argument).map(|guard| guard.hops);
             }
-            let counted = Survey::of(&clauses, body, offsets, false);
+            let counted = RadiusWalk::of(&clauses, body, offsets, false);
             radii.counted = radii.counted.max(counted.radius);
 
-            // The radius round the arguments, if only the counted nodes within so many hops of them matter.
+            // The radius round the arguments, if only the counted nodes within the given hops of them matter.
             let round_arguments = |hops: u32| {
                 let mut offsets = offsets;
                 variables(arguments).for_each(|argument| offsets[argument] = Some(0));
                 offsets[binder.variable] = Some(hops);
-                Survey::of(&clauses, body, offsets, arguments.count_ones() > 1).radius
+                RadiusWalk::of(&clauses, body, offsets, arguments.count_ones() > 1).radius
             };
             let influence = if failures { Some(counted.radius) } else { counted.influence };
             let has_one_centre = !failures && clauses.free(count) == arguments && arguments.count_ones() == 1;
             let named = match (binder.guard, influence) {
-                // The counter is evaluated afresh, on the nodes near its arguments.
+                // The counter is evaluated directly, on the nodes near its arguments.
                 (Some(guard), _) => round_arguments(guard.hops),
                 // Only nodes near the one argument change, so all they look at is measured from there.
                 (None, Some(hops)) if has_one_centre => round_arguments(hops),
@@ -64,7 +64,7 @@ impl Local {
 type Offsets = [Option<u32>; MAX_VARIABLES];
 
 /// A walk through a counter's body.
-struct Survey<'a> {
+struct RadiusWalk<'a> {
     clauses: &'a Clauses,
     /// Whether two variables may be near different centres.
     several_centres: bool,
@@ -74,12 +74,12 @@ struct Survey<'a> {
     seen: FxHashSet<(ClauseId, Vec<Option<u32>>)>,
 }
 
-impl<'a> Survey<'a> {
+impl<'a> RadiusWalk<'a> {
     fn of(clauses: &'a Clauses, body: ClauseId, offsets: Offsets, several_centres: bool) -> Self {
         let radius = offsets.into_iter().flatten().max().unwrap_or(0);
-        let mut survey = Self { clauses, several_centres, radius, influence: None, seen: FxHashSet::default() };
-        survey.walk(body, offsets);
-        survey
+        let mut radius_walk = Self { clauses, several_centres, radius, influence: None, seen: FxHashSet::default() };
+        radius_walk.walk(body, offsets);
+        radius_walk
     }
 
     fn walk(&mut self, id: ClauseId, mut offsets: Offsets) {
@@ -106,16 +106,16 @@ impl<'a> Survey<'a> {
         }
     }
 
-    /// Widens the radius to hold every way of so many `hops` between two variables.
+    /// Widens the radius to hold every path of at most `hops` links between two variables.
     fn cover(&mut self, (one, other, hops): (usize, usize, u32), offsets: &Offsets) {
         let needed = match (offsets[one], offsets[other]) {
             (Some(one), Some(other)) => {
                 let round_trip = one.saturating_add(hops).saturating_add(other);
-                // Each link of a way between two balls must lie within one of them.
+                // Each link of a path between two balls must lie within one of them.
                 (if self.several_centres { round_trip.div_ceil(2) } else { round_trip / 2 }).max(one).max(other)
             }
             (known, None) | (None, known) => {
-                // The other end is an argument, which matters wherever such a way can lead.
+                // The other end is an argument, which matters wherever such a path can lead.
                 let reach = known.map(|offset| offset.saturating_add(hops));
                 self.influence = self.influence.max(reach);
                 reach.unwrap_or(0)

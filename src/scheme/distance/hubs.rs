@@ -1,16 +1,16 @@
-//! Distances without a search, for as long as no failure is in the way.
+//! Distances without a search, which hold while no failure lies on a shortest path.
 //!
-//! A node's *hubs* are the separator nodes round it, from the root down to itself. Its *hub list*
-//! has its distance to each of them within that hub's own region. A shortest way has a highest
-//! node, which is an hub of both its ends, so a distance is the least sum over two hub lists' common start.
+//! A node's *hubs* are the separator nodes of the regions that contain it, from the root down to itself. Its *hub list*
+//! has its distance to each of them within that hub's own region. A shortest path has a highest node, which is a hub of
+//! both its ends, so a distance is the least sum over the common prefix of two hub lists.
 //!
-//! In a large graph most nodes lie in a *leaf cell*: a small region with a short boundary. They have no
-//! hub list of their own, but the hub lists of that boundary and their distances to it. So few hub lists are stored.
+//! In a large graph most nodes lie in a *leaf cell*: a small region with a short boundary. Such a node has no hub list
+//! of its own. Its label holds those of the boundary, and its distances to the boundary, so few lists are stored.
 //!
 //! ```text
-//! hub list:    count, symmetric, lengths: to each hub, then unless symmetric from each
-//! spine:   for each region down to the node's own or its leaf cell: side, separator size (0 for a leaf cell)
-//! own:     from a new byte: in a leaf cell; if so, the same for the leaf cell's boundary in place of the hubs
+//! hub list: count, symmetric, lengths: to each hub, then unless symmetric from each
+//! spine:    for each region down to the node's own or its leaf cell: side, separator size (0 for a cell)
+//! own:      from a new byte: whether it is in a leaf cell; if so, a list like a hub list for the cell's boundary
 //! ```
 //!
 //! The hub lists and then the spine are a label's last pieces.
@@ -21,25 +21,25 @@ use crate::label::{BitReader, DecodeError, Label, Pieces, require};
 use crate::scheme::regions::number_of;
 use crate::scheme::scratch::{Scratch, try_list};
 
-/// Whether a node is surely on no way of the shortest `length`, given the distances `there` and
-/// `onward` if they are known. A way by it must be longer by more than rounding could make it.
+/// Whether a node is certainly on no shortest path of this `length`, given its distances `there` and `onward` if they
+/// are known. A path through it must be longer by more than any rounding error.
 pub(super) fn is_off_the_route(there: Option<f64>, onward: Option<f64>, length: f64) -> bool {
     length.is_infinite() || there.zip(onward).is_some_and(|(there, onward)| there + onward > length * (1.0 + 1e-9))
 }
 
-/// One of a node's hub lists, and the way to the node that it belongs to.
+/// One of the hub lists in a label.
 struct HubList<'s> {
     lengths: TwoWay<'s>,
-    /// To there, and from there.
+    /// The distances to and from the node that the list belongs to.
     offsets: [f64; 2],
 }
 
-/// What a label says of its node's hubs.
+/// A node's distances to its hubs, as its label stores them.
 pub(super) struct HubDistances<'s> {
     spine: &'s [u8],
     is_in_cell: bool,
     all: &'s [HubList<'s>],
-    /// The most hubs in one of them.
+    /// The most hubs in one list.
     count: usize,
 }
 
@@ -64,8 +64,8 @@ impl<'s> HubDistances<'s> {
         Ok(Self { spine: pieces[count].bytes, is_in_cell: offsets.is_some(), all, count: longest })
     }
 
-    /// How many hubs the two nodes have in common, as far as both have lengths for them. `None`
-    /// if they share a leaf cell, where a way need not touch any.
+    /// How many hubs the two nodes have in common, as far as both have lengths for them. `None` if they share a leaf
+    /// cell, where a path need not pass any hub.
     pub fn shared(&self, other: &Self) -> Result<Option<usize>, DecodeError> {
         if self.is_in_cell && self.spine == other.spine {
             return Ok(None);
@@ -105,7 +105,7 @@ impl<'s> HubDistances<'s> {
         }))
     }
 
-    /// The least sum of a length to an hub and one from it.
+    /// The least sum of a length to a hub and one from it.
     pub fn meet(up: &[f64], down: &[f64]) -> f64 {
         least_sum(up.iter().copied(), down.iter().copied())
     }

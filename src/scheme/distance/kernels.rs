@@ -9,7 +9,7 @@
 /// The lengths in one vector. Rows for [`improve`] and [`least`] are padded to a multiple of it.
 pub(super) const LANES: usize = 4;
 
-/// Calls a kernel's AVX2 form if the machine has that, and else its plain twin.
+/// Calls a kernel's AVX2 form if the machine has that, and else its scalar form.
 macro_rules! dispatch {
     ($kernel:ident($($argument:expr),*)) => {{
         #[cfg(target_arch = "x86_64")]
@@ -21,19 +21,19 @@ macro_rules! dispatch {
     }};
 }
 
-/// Lowers each of `known` to `first` plus the same place of `onward`, where that is less.
+/// Lowers each of `known` to `first` plus the same element of `onward`, where that is less.
 #[inline]
 pub(super) fn lower(known: &mut [f64], first: f64, onward: &[f64]) {
     dispatch!(lower(known, first, onward))
 }
 
-/// Does as [`lower`] does for up to 64 places, and returns a bit for each that it lowered.
+/// Does as [`lower`] does for up to 64 elements, and returns a bit for each that it lowered.
 #[inline]
 pub(super) fn improve(known: &mut [f64], first: f64, onward: &[f64]) -> u64 {
     dispatch!(improve(known, first, onward))
 }
 
-/// The first place of the least of up to 64 `lengths`.
+/// The first index of the least of up to 64 `lengths`.
 #[inline]
 pub(super) fn least(lengths: &[f64]) -> usize {
     dispatch!(least(lengths))
@@ -71,7 +71,7 @@ mod avx2 {
         _mm256_setr_pd(a, b, c, d)
     }
 
-    /// The compiler does well with the plain loop, once it may use these instructions.
+    /// The compiler vectorises the plain loop well, once it may use these instructions.
     #[target_feature(enable = "avx2")]
     pub fn lower(known: &mut [f64], first: f64, onward: &[f64]) {
         super::plain::lower(known, first, onward);
@@ -118,15 +118,15 @@ mod tests {
         #[test]
         fn each_kernel_agrees_with_its_plain_twin(pairs in prop::collection::vec((length(), length()), LANES..68), first in length()) {
             let (known, onward): (Vec<f64>, Vec<f64>) = pairs.into_iter().unzip();
-            let [mut tuned, mut twin] = [known.clone(), known.clone()];
-            lower(&mut tuned, first, &onward);
-            plain::lower(&mut twin, first, &onward);
-            prop_assert_eq!(tuned, twin);
+            let [mut simd, mut scalar] = [known.clone(), known.clone()];
+            lower(&mut simd, first, &onward);
+            plain::lower(&mut scalar, first, &onward);
+            prop_assert_eq!(simd, scalar);
 
             let padded = &known[..known.len() / LANES * LANES];
-            let [mut tuned, mut twin] = [padded.to_vec(), padded.to_vec()];
-            prop_assert_eq!(improve(&mut tuned, first, &onward), plain::improve(&mut twin, first, &onward));
-            prop_assert_eq!(tuned, twin);
+            let [mut simd, mut scalar] = [padded.to_vec(), padded.to_vec()];
+            prop_assert_eq!(improve(&mut simd, first, &onward), plain::improve(&mut scalar, first, &onward));
+            prop_assert_eq!(simd, scalar);
             prop_assert_eq!(least(padded), plain::least(padded));
         }
     }

@@ -1,7 +1,7 @@
 //! Arrays of lengths, packed to the width of their largest and read in place.
 //!
-//! A 6-bit field gives the width. The value with all bits set stands for "no way". Width 0 says
-//! that the lengths are not all whole, and follow as 64-bit floats.
+//! A 6-bit field gives the width. The value with all bits set stands for "no path". Width 0 says that the lengths are
+//! not all whole, and follow as 64-bit floats.
 
 use crate::label::{BitReader, DecodeError, WIDEST, require};
 
@@ -23,13 +23,13 @@ impl<'a> Lengths<'a> {
         Ok(Self { start, width })
     }
 
-    /// The lengths from position `first` on. Past the last they mean nothing.
+    /// The lengths from position `first` on. Past the last the values are invalid.
     #[inline]
     pub fn from(self, first: usize) -> impl Iterator<Item = f64> {
         (first..).map(move |index| self.get(index))
     }
 
-    /// The length at `index`: never negative, and infinite where there is no way.
+    /// The length at `index`: never negative, and infinite where there is no path.
     #[inline]
     fn get(&self, index: usize) -> f64 {
         if self.width == 0 {
@@ -45,7 +45,7 @@ impl<'a> Lengths<'a> {
 #[derive(Clone, Copy)]
 pub(super) struct TwoWay<'a> {
     pub count: usize,
-    /// Where the second way starts.
+    /// Where the lengths of the second direction start.
     back: usize,
     lengths: Lengths<'a>,
 }
@@ -57,7 +57,7 @@ impl<'a> TwoWay<'a> {
         Ok(Self { count, back, lengths: Lengths::read(reader, count + back)? })
     }
 
-    /// The lengths there for 0, or back for 1.
+    /// The lengths to the nodes for 0, or from them for 1.
     #[inline]
     pub fn way(self, way: usize) -> impl Iterator<Item = f64> {
         self.lengths.from(way * self.back)

@@ -7,9 +7,9 @@ use super::kernels::improve;
 use super::search_graph::{Exit, SearchGraph};
 use crate::scheme::regions::Slot;
 
-/// The last step of a shortest way.
+/// The last step of a shortest path.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Step {
+pub(super) struct Predecessor {
     pub from: Slot,
     /// The table that it crosses, unless it is a link.
     pub table: Option<u32>,
@@ -19,15 +19,15 @@ pub(super) struct Step {
 pub(super) struct Search<'s> {
     search_graph: &'s SearchGraph<'s>,
     reached: Reached<'s>,
-    /// For each column of each table, the best length through that table. A row is compared with
-    /// these, which lie side by side, and only what beats them is offered to the slots.
+    /// For each column of each table, the best length through that table. A row is compared with these, which are
+    /// contiguous, and only a shorter length is passed on to the slots.
     through: &'s mut [f64],
 }
 
 struct Reached<'s> {
-    /// The best length so far. A blocked slot has −∞, which no way improves on.
+    /// The best length so far. A blocked slot has −∞, which no path improves on.
     lengths: &'s mut [f64],
-    steps: &'s mut [Step],
+    steps: &'s mut [Predecessor],
     frontier: Frontier<'s>,
 }
 
@@ -44,24 +44,24 @@ impl<'s> Search<'s> {
         self.reached.lengths.fill(f64::INFINITY);
         self.reached.frontier.clear();
         blocked.into_iter().for_each(|slot| self.reached.lengths[slot as usize] = f64::NEG_INFINITY);
-        self.reached.offer(source, 0.0, Step::default());
+        self.reached.offer(source, 0.0, Predecessor::default());
     }
 
-    /// The length of a shortest way to `target`, if there is a way.
+    /// The length of a shortest path to `target`, if there is one.
     pub fn length_to(&mut self, target: Slot) -> Option<f64> {
         while let Some((from, so_far)) = self.reached.frontier.take_below(self.reached.lengths[target as usize]) {
             self.leave(from, so_far);
         }
         Some(self.reached.lengths[target as usize]).filter(|length| length.is_finite())
     }
-    pub fn step_to(&self, slot: Slot) -> Step {
+    pub fn step_to(&self, slot: Slot) -> Predecessor {
         self.reached.steps[slot as usize]
     }
 
     fn leave(&mut self, from: Slot, so_far: f64) {
         for exit in self.search_graph.exits(from) {
             match exit {
-                Exit::Link { to, length } => self.reached.offer(to, so_far + length, Step { from, table: None }),
+                Exit::Link { to, length } => self.reached.offer(to, so_far + length, Predecessor { from, table: None }),
                 Exit::Table { table, row } => self.cross(table, row as usize, so_far, from),
             }
         }
@@ -70,7 +70,7 @@ impl<'s> Search<'s> {
     #[inline]
     fn cross(&mut self, number: u32, row: usize, so_far: f64, from: Slot) {
         let table = &self.search_graph.tables[number as usize];
-        let (row, step) = (table.row(row), Step { from, table: Some(number) });
+        let (row, step) = (table.row(row), Predecessor { from, table: Some(number) });
         let through = &mut self.through[table.first_column..][..row.len()];
         for ((through, row), slots) in through.chunks_mut(64).zip(row.chunks(64)).zip(table.boundary.chunks(64)) {
             let mut lowered = improve(through, so_far, row);
@@ -85,7 +85,7 @@ impl<'s> Search<'s> {
 
 impl Reached<'_> {
     #[inline]
-    fn offer(&mut self, to: Slot, length: f64, step: Step) {
+    fn offer(&mut self, to: Slot, length: f64, step: Predecessor) {
         if length < self.lengths[to as usize] {
             self.lengths[to as usize] = length;
             self.steps[to as usize] = step;

@@ -6,7 +6,7 @@ use crate::label::{BitReader, CacheEntry, DecodeError};
 use crate::scheme::regions::{Closed, Sketch, Slot};
 use crate::scheme::scratch::{List, Scratch};
 
-/// The ways through a closed region between some nodes of its boundary.
+/// The lengths of the shortest paths through a closed region between some nodes of its boundary.
 pub(super) struct Table<'s> {
     pub region: Closed<'s>,
     pub boundary: &'s [Slot],
@@ -24,7 +24,7 @@ impl Table<'_> {
     }
 }
 
-/// Fills the `cells` of a table with so many nodes on a `side`.
+/// Fills the `cells` of a table with `side` rows and columns.
 fn unpack(lengths: Lengths<'_>, symmetric: bool, side: usize, cells: &mut [f64]) {
     let (stride, mut lengths) = (cells.len() / side, lengths.from(0));
     cells.fill(f64::INFINITY);
@@ -41,7 +41,7 @@ fn unpack(lengths: Lengths<'_>, symmetric: bool, side: usize, cells: &mut [f64])
     }
 }
 
-/// A way to leave a node.
+/// A link or a table by which a search can leave a node.
 #[derive(Clone, Copy)]
 pub(super) enum Exit {
     Link { to: Slot, length: f64 },
@@ -79,7 +79,7 @@ impl<'s> SearchGraph<'s> {
         }
         for region in sketch.closed() {
             let region = region?;
-            // A piece has one place in the cache, which its first table takes.
+            // A piece has one entry in the cache, which its first table takes.
             let mut cache_entry = region.cache_entry;
             region.blocks(scratch, |boundary, data| match boundary.len() {
                 0 | 1 => Ok(()),

@@ -1,4 +1,4 @@
-//! The places that a graph's file gives its nodes.
+//! The coordinates that a graph's file gives its nodes.
 
 use std::f64::consts::TAU;
 
@@ -6,8 +6,8 @@ use super::Point;
 use crate::graph::Graph;
 use crate::nodes::{Bfs, Node};
 
-/// The places of `nodes`, if most of them have one. Each other lies near one of those `beside` it.
-pub(super) fn places(graph: &Graph, nodes: &[Node], beside: &[Vec<Node>]) -> Option<Vec<Point>> {
+/// The coordinates of `nodes`, if most of them have any. Each other node is put near one of its `neighbours`.
+pub(super) fn places(graph: &Graph, nodes: &[Node], neighbours: &[Vec<Node>]) -> Option<Vec<Point>> {
     let given = given(graph)?;
     let mut places = Vec::from_iter(nodes.iter().map(|&node| given[node as usize]));
     let known = Vec::from_iter(places.iter().flatten().copied());
@@ -22,8 +22,8 @@ pub(super) fn places(graph: &Graph, nodes: &[Node], beside: &[Vec<Node>]) -> Opt
 
     let (mut search, mut rng) = (Bfs::new(nodes.len()), fastrand::Rng::with_seed(0));
     let placed = (0..nodes.len() as Node).filter(|&node| places[node as usize].is_some());
-    for &node in search.run(placed, u32::MAX, |node| beside[node as usize].iter().copied()) {
-        let near = Vec::from_iter(beside[node as usize].iter().filter_map(|&next| places[next as usize]));
+    for &node in search.run(placed, u32::MAX, |node| neighbours[node as usize].iter().copied()) {
+        let near = Vec::from_iter(neighbours[node as usize].iter().filter_map(|&next| places[next as usize]));
         let mean = |axis: usize| near.iter().map(|at| at[axis]).sum::<f64>() / near.len() as f64;
         let (sine, cosine) = (rng.f64() * TAU).sin_cos();
         places[node as usize].get_or_insert_with(|| [mean(0) + step * cosine, mean(1) + step * sine]);
@@ -42,12 +42,12 @@ fn given(graph: &Graph) -> Option<Vec<Option<Point>>> {
         let pairs = numbers(across)?.into_iter().zip(numbers(up)?);
         Some(Vec::from_iter(pairs.map(|(x, y)| Some([x?, y?]))))
     };
-    let earth = points(&["lon", "longitude", "lng", "long"], &["lat", "latitude"]).map(flattened);
+    let earth = points(&["lon", "longitude", "lng", "long"], &["lat", "latitude"]).map(projected);
     earth.or_else(|| points(&["x", "graphics.x"], &["y", "graphics.y"])).or_else(|| positions(graph))
 }
 
 /// Degrees as a flat map that is true to scale at their mean latitude.
-fn flattened(mut places: Vec<Option<Point>>) -> Vec<Option<Point>> {
+fn projected(mut places: Vec<Option<Point>>) -> Vec<Option<Point>> {
     let (sum, count) = places.iter().flatten().fold((0.0, 0.0), |(sum, count), at| (sum + at[1], count + 1.0));
     let shrink = f64::to_radians(sum / count).cos().max(0.1);
     places.iter_mut().flatten().for_each(|at| at[0] *= shrink);

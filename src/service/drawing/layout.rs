@@ -1,4 +1,4 @@
-//! Places for nodes that have none, so that distances in the picture follow hops in the graph.
+//! Coordinates for nodes that have none, so that distances in the picture follow hops in the graph.
 //!
 //! This is sparse stress, lowered by stochastic gradient descent. A *spring* holds each node to its
 //! neighbours and to a few far-apart *pivots*, each of which stands for the nodes nearest to it.
@@ -22,10 +22,10 @@ struct Spring {
     strength: f32,
 }
 
-/// A place for each node, given the nodes `beside` each. Takes about linear time.
-pub(super) fn places(beside: &[Vec<Node>], progress: &Progress) -> Result<Vec<Point>, Cancelled> {
-    let (mut springs, mut rng) = (to_pivots(beside, progress)?, Rng::with_seed(0));
-    for (middle, around) in (0..).zip(beside) {
+/// A point for each node, given its `neighbours`. Takes about linear time.
+pub(super) fn places(neighbours: &[Vec<Node>], progress: &Progress) -> Result<Vec<Point>, Cancelled> {
+    let (mut springs, mut rng) = (to_pivots(neighbours, progress)?, Rng::with_seed(0));
+    for (middle, around) in (0..).zip(neighbours) {
         for (place, &node) in around.iter().enumerate() {
             springs.push(Spring { node, anchor: middle, length: 1.0, strength: 1.0 });
             // Nodes with the same neighbours would otherwise end in one spot.
@@ -36,7 +36,7 @@ pub(super) fn places(beside: &[Vec<Node>], progress: &Progress) -> Result<Vec<Po
     rng.shuffle(&mut springs);
 
     let longest = springs.iter().map(|spring| f64::from(spring.length)).fold(1.0, f64::max);
-    let mut places = Vec::from_iter(beside.iter().map(|_| [rng.f64(), rng.f64()]));
+    let mut places = Vec::from_iter(neighbours.iter().map(|_| [rng.f64(), rng.f64()]));
     let (first_pace, last_pace) = (longest * longest, 0.02);
     for round in 0..ROUNDS {
         progress.check()?;
@@ -51,17 +51,17 @@ pub(super) fn places(beside: &[Vec<Node>], progress: &Progress) -> Result<Vec<Po
     Ok(places)
 }
 
-fn to_pivots(beside: &[Vec<Node>], progress: &Progress) -> Result<Vec<Spring>, Cancelled> {
-    let count = beside.len();
+fn to_pivots(neighbours: &[Vec<Node>], progress: &Progress) -> Result<Vec<Spring>, Cancelled> {
+    let count = neighbours.len();
     let pivots = (PIVOT_SPRINGS / count.max(1)).min(count);
     let stands_for = (count as f32 / pivots as f32).sqrt();
     let (mut springs, mut search, mut nearest) = (Vec::new(), Bfs::new(count), vec![u32::MAX; count]);
-    // A node that no pivot reaches counts as only so far, or small components would take all pivots.
+    // A node that no pivot reaches is given a bounded distance, or small components would take all pivots.
     let gap = 1 + count.isqrt() as u32 / 8;
     for _ in 0..pivots {
         progress.check()?;
         let Some(pivot) = (0..count as Node).max_by_key(|&node| nearest[node as usize]) else { break };
-        let last = search.run([pivot], u32::MAX, |node| beside[node as usize].iter().copied()).last().copied();
+        let last = search.run([pivot], u32::MAX, |node| neighbours[node as usize].iter().copied()).last().copied();
         let reach = last.and_then(|last| search.distance(last)).unwrap_or(0);
         for node in 0..count as Node {
             let hops = search.distance(node);

@@ -23,7 +23,7 @@ pub(crate) struct Drawing {
 }
 
 impl Drawing {
-    /// All of `graph` if it has `most` nodes at most, and else so many that are nearest to those `around`.
+    /// All of `graph` if it has `most` nodes at most, and otherwise the `most` that are nearest to those `around`.
     pub fn new(graph: &Graph, around: &[Node], most: usize, progress: &Progress) -> Result<Self, Cancelled> {
         let (count, neighbours) = (graph.node_count(), Neighbours::new(graph));
         let starts = match around {

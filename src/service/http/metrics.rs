@@ -1,4 +1,4 @@
-//! What `/metrics` says, in the OpenMetrics text that Prometheus reads.
+//! The reply of `/metrics`, in the OpenMetrics text that Prometheus reads.
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
@@ -20,7 +20,7 @@ use crate::service::catalog::Stats;
 /// The upper bounds of the latency buckets, in seconds.
 const BUCKETS: [f64; 13] = [0.0001, 0.00025, 0.001, 0.0025, 0.01, 0.025, 0.1, 0.25, 1.0, 2.5, 10.0, 25.0, 100.0];
 
-/// What tells one series of latencies from another. A client cannot make up new ones.
+/// The labels of one series of latencies. They come from fixed sets, so a client cannot create new series.
 #[derive(Clone, Debug)]
 struct Series {
     method: &'static str,

@@ -51,7 +51,7 @@ pub(super) async fn watch(
     metrics.observe(&method, route, status, took);
 
     let problem = response.extensions().get::<Problem>();
-    // The query is left out, where a client may have put what it should not.
+    // The query string is not logged, because a client may have put a secret in it.
     macro_rules! log {
         ($level:ident) => {
             tracing::$level!(

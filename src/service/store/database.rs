@@ -1,9 +1,8 @@
 //! The store in sled.
 //!
 //! A graph or a labeling is a [`Blob`] in blocks, and not a key for each piece, since sled is slow and large with
-//! millions of small keys. Blocks are written and flushed first, and the [`Manifest`] that names
-//! them after, so a kill at any moment leaves the old state or the new. Blocks that no manifest
-//! names are swept on opening.
+//! millions of small keys. Blocks are written and flushed first, and the [`Manifest`] that names them after, so a kill
+//! at any moment leaves the old state or the new. Blocks that no manifest names are deleted on opening.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -16,15 +15,15 @@ use super::migrate::{FORMAT, migrate};
 use super::records::{Blob, Manifest, decode, encode};
 use super::seal::{self, Seal};
 
-/// A page of blocks must fit in sled's log. A larger one becomes a file of its own, and sled forgets
-/// to delete those when it restarts.
+/// A page of blocks must fit in sled's log. A larger one becomes a file of its own, and sled fails to delete those when
+/// it restarts.
 pub(super) const BLOCK_BYTES: usize = 4 << 10;
 
 /// Blocks are read once, on opening, so sled's own cache of 1 GiB would only hold second copies.
 const CACHE_BYTES: u64 = 16 << 20;
 
-/// sled writes a page again each time it splits or merges it, and frees the room only later.
-const WRITES_OF_A_BYTE: u64 = 3;
+/// sled writes a page again each time it splits or merges it, and frees the space only later.
+const WRITE_AMPLIFICATION: u64 = 3;
 
 const COMMITS_KEY: &str = "commits";
 
@@ -134,7 +133,7 @@ impl Store {
     }
 
     pub fn write(&self, bytes: &[u8]) -> Result<Blob, StoreError> {
-        let [free, needed] = [self.free_bytes()?, WRITES_OF_A_BYTE * bytes.len() as u64].map(ByteSize);
+        let [free, needed] = [self.free_bytes()?, WRITE_AMPLIFICATION * bytes.len() as u64].map(ByteSize);
         if free.0 < needed.0.saturating_add(self.reserve) {
             let reserve = ByteSize(self.reserve);
             return Err(StoreError::Full(format!(

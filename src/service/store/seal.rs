@@ -1,8 +1,8 @@
 //! A line of text beside the database, with its format and how many commits it had.
 //!
-//! Opening sled changes its files, so the format must be read first if a newer store is to stay
-//! untouched. And sled takes damage in its log for a write that a crash cut short, and silently goes
-//! back to the state before it; the count shows that.
+//! Opening sled changes its files, so the format must be read first if a newer store is to stay untouched. And sled
+//! takes damage in its log for a write that a crash interrupted, and silently goes back to the state before it; the
+//! count detects that.
 
 use std::fs::{self, File};
 use std::io::{self, Write};
@@ -19,8 +19,8 @@ pub(super) struct Seal {
 }
 
 impl Seal {
-    /// The seal in `folder`. A new store has none, nor has one of format 1. A later format may say
-    /// anything after its number.
+    /// The seal in `folder`. A new store has none, nor has one of format 1. A later format may have any text after its
+    /// number.
     pub fn read(folder: &Path) -> Result<Self, StoreError> {
         let text = match fs::read(folder.join(FILE)) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(Self::default()),

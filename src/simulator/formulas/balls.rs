@@ -10,14 +10,14 @@ use crate::nodes::Node;
 use crate::simulator::runtime::{Site, fieldwise};
 use crate::simulator::tree::Tree;
 
-/// About so many steps' worth of memory go to a [`Record`].
+/// The memory of one [`Record`], in steps of the budget.
 const RECORD_STEPS: usize = 16;
 
-/// What a node tells of itself.
+/// What a node sends about itself.
 #[derive(Clone)]
 struct Record {
     tests: Vec<bool>,
-    /// Those to higher ids.
+    /// Its links to nodes with higher ids.
     links: Vec<(Node, Kinds)>,
 }
 fieldwise!(Record { tests, links });
@@ -49,11 +49,11 @@ async fn ball(tree: &Tree<'_>, radius: u32, most: usize) -> Option<BTreeMap<Node
     // The nodes that were new in the last step, each with the port that they came by.
     let mut rim = vec![(site.id, site.own_port())];
     for _ in 0..radius.min(site.nodes as u32) {
-        let news =
+        let updates =
             |port| Vec::from_iter(rim.iter().filter(|new| new.1 != port).map(|&(node, _)| (node, ball[&node].clone())));
-        let heard = tree.line.exchange(site.ports(), news).await;
+        let received = tree.line.exchange(site.ports(), updates).await;
         rim.clear();
-        for (port, records) in heard.into_iter().enumerate() {
+        for (port, records) in received.into_iter().enumerate() {
             rim.extend(
                 records
                     .into_iter()
@@ -67,7 +67,7 @@ async fn ball(tree: &Tree<'_>, radius: u32, most: usize) -> Option<BTreeMap<Node
     Some(ball)
 }
 
-/// In these, a node goes by its position in the `ball`.
+/// The facts of the `ball`, with nodes numbered by their positions in it.
 fn facts(ball: &BTreeMap<Node, Record>, counters: &Counters) -> Facts {
     let (nodes, mut rows) = (Vec::from_iter(ball.keys().copied()), vec![Vec::new(); ball.len()]);
     for (from, record) in ball.values().enumerate() {

@@ -17,8 +17,8 @@ mod layers;
 mod tour;
 pub(super) mod type_builder;
 
-use fragment::{Fragment, Typing};
-use tour::Plane;
+use fragment::{Fragment, TypeContext};
+use tour::TourPosition;
 
 use super::runtime::Site;
 use super::tree::Tree;
@@ -26,30 +26,34 @@ use crate::error::Error;
 use crate::label::DecodeError;
 
 /// A sentence's value, on a network that has its embedding; or if it is summed for a query, this node's share.
-pub(super) async fn by_faces(site: &Site, (typing, is_query): (Typing<'_>, bool)) -> Result<i64, Error> {
+pub(super) async fn by_faces(site: &Site, (type_context, is_query): (TypeContext<'_>, bool)) -> Result<i64, Error> {
     let tree = Tree::breadth_first(site).await;
     let tests = |is_asked| Vec::from_iter(site.tests.iter().copied().chain(is_query.then_some(is_asked)));
-    let seen = Plane::survey(&tree)
+    let toured = TourPosition::survey(&tree)
         .await
-        .tour(0, Some(0..=u32::MAX), typing, tests(false), is_query.then(|| tests(true)))
+        .tour(0, Some(0..=u32::MAX), type_context, tests(false), is_query.then(|| tests(true)))
         .await?;
-    match seen.with_asked {
-        Some(whole) => Ok(whole.value(typing, 0, &[])?.known().ok_or(DecodeError::Overflow)?),
-        None => verdict(&tree, seen.whole, typing).await,
+    match toured.with_asked {
+        Some(whole) => Ok(whole.value(type_context, 0, &[])?.known().ok_or(DecodeError::Overflow)?),
+        None => broadcast_value(&tree, toured.whole, type_context).await,
     }
 }
 
 /// A sentence's value, where no node of a cluster is more than `length` from the first.
-pub(super) async fn by_layers(site: &Site, (typing, length): (Typing<'_>, u32)) -> Result<i64, Error> {
+pub(super) async fn by_layers(site: &Site, (type_context, length): (TypeContext<'_>, u32)) -> Result<i64, Error> {
     let tree = Tree::breadth_first(site).await;
-    let whole = layers::collect(&tree, length, typing).await?;
-    verdict(&tree, whole, typing).await
+    let whole = layers::collect(&tree, length, type_context).await?;
+    broadcast_value(&tree, whole, type_context).await
 }
 
 /// Tells all nodes what the root finds in the `whole` network's fragment.
-async fn verdict(tree: &Tree<'_>, whole: Option<Fragment>, typing: Typing<'_>) -> Result<i64, Error> {
+async fn broadcast_value(
+    tree: &Tree<'_>,
+    whole: Option<Fragment>,
+    type_context: TypeContext<'_>,
+) -> Result<i64, Error> {
     let value = match whole {
-        Some(whole) => whole.value(typing, 0, &[])?.known().ok_or(DecodeError::Overflow)?,
+        Some(whole) => whole.value(type_context, 0, &[])?.known().ok_or(DecodeError::Overflow)?,
         None => 0,
     };
     Ok(tree.down(value).await)

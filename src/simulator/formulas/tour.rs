@@ -1,13 +1,13 @@
 //! The decomposition of a planar band by its faces, after Eppstein.
 //!
-//! Walk round the breadth-first tree. In a plane the other links then nest like brackets. A fragment travels with
-//! the walk. Where a link *opens*, the fragment crosses it and waits, and an empty one goes on; where it *closes*, the two
-//! are added. So a fragment's open nodes lie on two ways up the tree, and are at most twice the band's height.
+//! Walk round the breadth-first tree. In a plane the other links then nest like brackets. A fragment travels with the
+//! walk. Where a link *opens*, the fragment crosses it and waits, and an empty one goes on; where it *closes*, the two
+//! are added. So a fragment's open nodes lie on two paths up the tree, and are at most twice the band's height.
 //!
 //! A band has many trees, which hang from its *tops*. The walk from one to the next would lead above the band. Instead the
 //! fragment is *relayed* backward along the face that the two tops share.
 //!
-//! For each node to have an answer of its own, the walk is then run backward, with all that a fragment lacks.
+//! For each node to have an answer of its own, the walk is then run backward, with the complement of each fragment.
 
 use std::convert::Infallible;
 use std::ops::RangeInclusive;
@@ -16,23 +16,23 @@ use std::pin::pin;
 use futures_util::future::{Either, select};
 use rustc_hash::FxHashMap;
 
-use self::Heading::{Backward, Forward};
-use super::fragment::{Fragment, Typing};
+use self::RelayDirection::{Backward, Forward};
+use super::fragment::{Fragment, TypeContext};
 use crate::error::Error;
 use crate::label::build::BitWriter;
 use crate::label::{BitReader, DecodeError};
 use crate::nodes::Node;
-use crate::simulator::runtime::{Channel, Line, Port, Wire};
+use crate::simulator::runtime::{Channel, Endpoint, Port, Wire};
 use crate::simulator::tree::Tree;
 
 /// For what has been relayed to a top, backward and forward.
 const ARRIVED: [Channel; 2] = [1, 2];
 
-/// For relaying, in each of the two turns. One may begin before all nodes know that the other has ended.
+/// For relaying, in each of the two passes. One may begin before all nodes know that the other has ended.
 const RELAYED: [Channel; 2] = [3, 4];
 
 #[derive(Clone, Copy, PartialEq)]
-enum Role {
+enum PortRole {
     Child,
     Opens,
     Closes,
@@ -42,13 +42,13 @@ enum Role {
 #[derive(Clone, Copy)]
 struct Stop {
     port: Port,
-    role: Role,
+    role: PortRole,
     neighbour: Node,
     depth: u32,
 }
 
-/// A node's place on the walk round the whole tree.
-pub(super) struct Plane<'t> {
+/// A node's position on the walk round the whole tree.
+pub(super) struct TourPosition<'t> {
     tree: &'t Tree<'t>,
     pub depth: u32,
     /// The step at which the walk first comes here.
@@ -58,14 +58,14 @@ pub(super) struct Plane<'t> {
 
 /// What a node has of a connected part of a band after its tour.
 #[derive(Default)]
-pub(super) struct Seen {
+pub(super) struct TourResult {
     /// Only at its last top.
     pub whole: Option<Fragment>,
     /// The whole, with this node as the one that is asked about.
     pub with_asked: Option<Fragment>,
 }
 
-impl<'t> Plane<'t> {
+impl<'t> TourPosition<'t> {
     pub async fn survey(tree: &'t Tree<'t>) -> Self {
         let (line, site) = (tree.line, tree.line.site);
         let mut below = vec![None; site.links.len()];
@@ -87,55 +87,55 @@ impl<'t> Plane<'t> {
         let stop = |port: Port| {
             let (neighbour, depth, step) = theirs[port];
             let role = match below[port] {
-                Some(_) => Role::Child,
-                None if steps[port] < step => Role::Opens,
-                None => Role::Closes,
+                Some(_) => PortRole::Child,
+                None if steps[port] < step => PortRole::Opens,
+                None => PortRole::Closes,
             };
             Stop { port, role, neighbour, depth }
         };
         Self { tree, depth, start, stops: order.into_iter().map(stop).collect() }
     }
 
-    /// Tours the band of these `layers`, if the node is in one in this `turn`, and ends when all nodes have. The node
+    /// Tours the band of these `layers`, if the node is in one in this pass, and ends when all nodes have. The node
     /// passes `tests`, or where it is the one asked about, those in `asked`.
     pub async fn tour(
         &self,
-        turn: u32,
+        pass_number: u32,
         layers: Option<RangeInclusive<u32>>,
-        typing: Typing<'_>,
+        type_context: TypeContext<'_>,
         tests: Vec<bool>,
         asked: Option<Vec<bool>>,
-    ) -> Result<Seen, Error> {
+    ) -> Result<TourResult, Error> {
         let all_done = self.tree.aggregate(true, |_, _| true);
         let Some(layers) = layers else {
             all_done.await;
-            return Ok(Seen::default());
+            return Ok(TourResult::default());
         };
         let tour = Tour {
             line: self.tree.line,
-            relay: self.tree.line.site.line(RELAYED[turn as usize]),
+            relay: self.tree.line.site.line(RELAYED[pass_number as usize]),
             parent: self.tree.parent.filter(|_| self.depth > *layers.start()),
             stops: self.stops.iter().copied().filter(|stop| layers.contains(&stop.depth)).collect(),
-            typing,
+            type_context,
         };
         let own_part = async {
-            let seen = tour.walk(self.start, tests, asked).await?;
+            let toured = tour.walk(self.start, tests, asked).await?;
             all_done.await;
-            Ok(seen)
+            Ok(toured)
         };
-        let Either::Left((seen, _)) = select(pin!(own_part), pin!(tour.keep_relaying())).await;
-        seen
+        let Either::Left((toured, _)) = select(pin!(own_part), pin!(tour.keep_relaying())).await;
+        toured
     }
 }
 
 /// Along a face. Backward leads to the next top of the walk, and forward to the one before.
 #[derive(Clone, Copy, PartialEq)]
-enum Heading {
+enum RelayDirection {
     Backward,
     Forward,
 }
 
-impl Wire for Heading {
+impl Wire for RelayDirection {
     fn write(&self, out: &mut BitWriter) {
         out.bit(*self == Forward);
     }
@@ -145,22 +145,22 @@ impl Wire for Heading {
     }
 }
 
-/// With the start of the top that sent it. Two that take one way keep their order.
-type Parcel = (Heading, u64, Fragment);
+/// With the start of the top that sent it. Two that take the same route keep their order.
+type RelayedFragment = (RelayDirection, u64, Fragment);
 
-/// A node's place in one band.
+/// A node's state in the tour of one band.
 struct Tour<'t> {
-    line: Line<'t>,
-    relay: Line<'t>,
+    line: Endpoint<'t>,
+    relay: Endpoint<'t>,
     /// None at a top.
     parent: Option<Port>,
     stops: Vec<Stop>,
-    typing: Typing<'t>,
+    type_context: TypeContext<'t>,
 }
 
 impl Tour<'_> {
-    async fn walk(&self, start: u64, tests: Vec<bool>, asked: Option<Vec<bool>>) -> Result<Seen, Error> {
-        let (line, typing) = (self.line, self.typing);
+    async fn walk(&self, start: u64, tests: Vec<bool>, asked: Option<Vec<bool>>) -> Result<TourResult, Error> {
+        let (line, type_context) = (self.line, self.type_context);
         let is_last = self.parent.is_none() && self.is_last_top(start).await;
         // The last top keeps the whole, and starts the first with nothing.
         if is_last {
@@ -168,57 +168,57 @@ impl Tour<'_> {
         }
         let (before, mut at_closings) = (self.take(Backward).await, Vec::new());
         let mut held = before.clone();
-        held.add(self.node(tests.clone()), typing)?;
+        held.add(self.node(tests.clone()), type_context)?;
         for stop in &self.stops {
-            if stop.role == Role::Closes {
+            if stop.role == PortRole::Closes {
                 let waiting: Fragment = line.receive(stop.port).await;
                 at_closings.extend(asked.is_some().then(|| [held.clone(), waiting.clone()]));
-                held.add(waiting, typing)?;
+                held.add(waiting, type_context)?;
                 continue;
             }
-            held.add(self.link(stop), typing)?;
+            held.add(self.link(stop), type_context)?;
             line.send(stop.port, &std::mem::take(&mut held));
-            if stop.role == Role::Child {
+            if stop.role == PortRole::Child {
                 held = line.receive(stop.port).await;
             }
         }
-        let mut seen = Seen::default();
+        let mut toured = TourResult::default();
         if is_last {
-            seen.whole = Some(held);
+            toured.whole = Some(held);
         } else {
             self.give(Backward, held);
         }
-        let Some(asked) = asked else { return Ok(seen) };
+        let Some(asked) = asked else { return Ok(toured) };
 
         let mut rest =
             self.walk_back(if is_last { Fragment::default() } else { self.take(Forward).await }, at_closings).await?;
-        let with_asked = seen.with_asked.insert(rest.clone());
-        with_asked.add(before, typing)?;
-        with_asked.add(self.node(asked), typing)?;
-        rest.add(self.node(tests), typing)?;
+        let with_asked = toured.with_asked.insert(rest.clone());
+        with_asked.add(before, type_context)?;
+        with_asked.add(self.node(asked), type_context)?;
+        rest.add(self.node(tests), type_context)?;
         self.give(Forward, rest);
-        // The walk back ends at the first top, whose last parcel comes round to here.
+        // The walk back ends at the first top, whose last fragment is relayed to here.
         if is_last {
             self.take(Forward).await;
         }
-        Ok(seen)
+        Ok(toured)
     }
 
-    /// From the `rest` that the fragment lacked when it left this node for good, to what it lacked before the first stop.
+    /// From the `rest` that the fragment lacked when it last left this node, to what it lacked before the first stop.
     async fn walk_back(&self, mut rest: Fragment, mut at_closings: Vec<[Fragment; 2]>) -> Result<Fragment, Error> {
         for stop in self.stops.iter().rev() {
-            if stop.role == Role::Closes {
+            if stop.role == PortRole::Closes {
                 let [mut held, waiting] = at_closings.pop().unwrap_or_default();
-                held.add(rest.clone(), self.typing)?;
+                held.add(rest.clone(), self.type_context)?;
                 self.line.send(stop.port, &held);
-                rest.add(waiting, self.typing)?;
+                rest.add(waiting, self.type_context)?;
                 continue;
             }
-            if stop.role == Role::Child {
+            if stop.role == PortRole::Child {
                 self.line.send(stop.port, &rest);
             }
             rest = self.line.receive(stop.port).await;
-            rest.add(self.link(stop), self.typing)?;
+            rest.add(self.link(stop), self.type_context)?;
         }
         Ok(rest)
     }
@@ -238,31 +238,32 @@ impl Tour<'_> {
     }
 
     /// Sends a fragment to the parent, or has it relayed to another top.
-    fn give(&self, heading: Heading, fragment: Fragment) {
+    fn give(&self, direction: RelayDirection, fragment: Fragment) {
         match self.parent {
             Some(parent) => self.line.send(parent, &fragment),
-            None => self.pass_on(0, (heading, 0, fragment)),
+            None => self.pass_on(0, (direction, 0, fragment)),
         }
     }
 
-    async fn take(&self, heading: Heading) -> Fragment {
+    async fn take(&self, direction: RelayDirection) -> Fragment {
         match self.parent {
             Some(parent) => self.line.receive(parent).await,
-            None => self.arrived(heading).await.2,
+            None => self.arrived(direction).await.2,
         }
     }
 
-    async fn arrived(&self, heading: Heading) -> Parcel {
-        self.line.site.line(ARRIVED[heading as usize]).receive(self.line.site.own_port()).await
+    async fn arrived(&self, direction: RelayDirection) -> RelayedFragment {
+        self.line.site.line(ARRIVED[direction as usize]).receive(self.line.site.own_port()).await
     }
 
-    /// Sends a `parcel` on along its face. It came by the way up, which is `place` 0, or by a stop, counting from 1.
-    fn pass_on(&self, place: usize, parcel: Parcel) {
-        let (site, heading) = (self.line.site, parcel.0);
-        let next = (place + if heading == Forward { 1 } else { self.stops.len() }) % (self.stops.len() + 1);
+    /// Sends a `relayed_fragment` on along its face. It came by the link to the parent, which is `place` 0, or by a
+    /// stop, counting from 1.
+    fn pass_on(&self, place: usize, relayed_fragment: RelayedFragment) {
+        let (site, direction) = (self.line.site, relayed_fragment.0);
+        let next = (place + if direction == Forward { 1 } else { self.stops.len() }) % (self.stops.len() + 1);
         match next.checked_sub(1).map(|stop| self.stops[stop].port).or(self.parent) {
-            Some(port) => self.relay.send(port, &parcel),
-            None => site.line(ARRIVED[heading as usize]).send(site.own_port(), &parcel),
+            Some(port) => self.relay.send(port, &relayed_fragment),
+            None => site.line(ARRIVED[direction as usize]).send(site.own_port(), &relayed_fragment),
         }
     }
 

@@ -27,7 +27,7 @@ impl TypeBuilder<'_> {
         Ok(Summary::of_node(&mut types, 0, tests, 0)?.written(&types, 1))
     }
 
-    /// The summary of both `sides`, across the join that the rest describes as for [`JoinSpec::new`].
+    /// The summary of both `sides`, joined as the other arguments say, which are those of [`JoinSpec::new`].
     pub fn join(
         self,
         sides: [Option<&[u8]>; 2],

@@ -1,4 +1,5 @@
-//! The links: they cut what is sent into messages of the allowed size, carry one each way in a round, and count.
+//! The simulated links. They split what is sent into messages of the allowed size, carry one in each direction per
+//! round, and count them.
 
 use std::collections::BTreeMap;
 
@@ -8,7 +9,7 @@ use super::Port;
 use crate::label::index_width;
 use crate::nodes::Node;
 
-/// In an asynchronous network, a message is late by up to so many rounds.
+/// In an asynchronous network, a message is late by up to this many rounds.
 const MAX_DELAY: u64 = 7;
 
 /// What a run took.
@@ -22,15 +23,15 @@ pub(crate) struct Costs {
     pub bits: u64,
 }
 
-/// The bytes that one message holds in a network of so many `nodes`. With the bit that says whether more follow, that
-/// is within 16⌈log₂ n⌉ bits.
+/// The bytes that one message holds in a network with this number of `nodes`. With the bit that says whether more
+/// follow, that is within 16⌈log₂ n⌉ bits.
 pub(crate) fn message_bytes(nodes: usize) -> usize {
     2 * index_width(nodes).max(1) as usize - 1
 }
 
-/// One way of a link.
+/// One direction of a link.
 #[derive(Default)]
-struct Lane {
+struct LinkDirection {
     to: Node,
     /// The port that it arrives at.
     port: Port,
@@ -38,7 +39,7 @@ struct Lane {
     departure: u64,
     arrival: u64,
     messages: u64,
-    /// The start of something long.
+    /// The bytes received so far of data that takes several messages.
     received: Vec<u8>,
 }
 
@@ -49,38 +50,42 @@ struct Message {
     is_last: bool,
 }
 
-pub(super) struct Links {
-    lanes: Vec<Vec<Lane>>,
+pub(super) struct Transport {
+    directions: Vec<Vec<LinkDirection>>,
     /// By the round of arrival.
-    travelling: BTreeMap<u64, Vec<Message>>,
+    in_flight: BTreeMap<u64, Vec<Message>>,
     delays: Option<Rng>,
     pub costs: Costs,
 }
 
-impl Links {
+impl Transport {
     /// `wiring` has the neighbour at each port of each node.
     pub fn new(wiring: &[Vec<Node>], delays: Option<Rng>) -> Self {
         let ends =
             (0..).zip(wiring).flat_map(|(node, row)| row.iter().enumerate().map(move |(port, &to)| ((node, to), port)));
         let ports = rustc_hash::FxHashMap::<(Node, Node), Port>::from_iter(ends);
-        let lane = |from: Node, to: Node| Lane { to, port: ports[&(to, from)], ..Lane::default() };
-        let lanes = (0..).zip(wiring).map(|(from, row)| row.iter().map(|&to| lane(from, to)).collect()).collect();
-        Self { lanes, travelling: BTreeMap::new(), delays, costs: Costs::default() }
+        let direction =
+            |from: Node, to: Node| LinkDirection { to, port: ports[&(to, from)], ..LinkDirection::default() };
+        let directions =
+            (0..).zip(wiring).map(|(from, row)| row.iter().map(|&to| direction(from, to)).collect()).collect();
+        Self { directions, in_flight: BTreeMap::new(), delays, costs: Costs::default() }
     }
 
     pub fn send(&mut self, from: Node, port: Port, bytes: &[u8]) {
-        let mut chunks = bytes.chunks(message_bytes(self.lanes.len())).peekable();
+        let mut chunks = bytes.chunks(message_bytes(self.directions.len())).peekable();
         while let Some(chunk) = chunks.next() {
-            let (lane, costs) = (&mut self.lanes[from as usize][port], &mut self.costs);
+            let (direction, costs) = (&mut self.directions[from as usize][port], &mut self.costs);
             let delay = self.delays.as_mut().map_or(0, |rng| rng.u64(..=MAX_DELAY));
-            lane.departure = lane.departure.max(costs.rounds) + 1;
-            lane.arrival = (lane.arrival + 1).max(lane.departure + delay);
-            lane.messages += 1;
+            direction.departure = direction.departure.max(costs.rounds) + 1;
+            direction.arrival = (direction.arrival + 1).max(direction.departure + delay);
+            direction.messages += 1;
             let message = Message { from, port, bytes: chunk.to_vec(), is_last: chunks.peek().is_none() };
-            self.travelling.entry(lane.arrival).or_default().push(message);
+            self.in_flight.entry(direction.arrival).or_default().push(message);
 
-            let (bits, own, (to, back)) = (8 * chunk.len() as u64 + 1, lane.messages, (lane.to, lane.port));
-            costs.max_messages_per_link = costs.max_messages_per_link.max(own + self.lanes[to as usize][back].messages);
+            let (bits, own, (to, back)) =
+                (8 * chunk.len() as u64 + 1, direction.messages, (direction.to, direction.port));
+            costs.max_messages_per_link =
+                costs.max_messages_per_link.max(own + self.directions[to as usize][back].messages);
             costs.max_message_bits = costs.max_message_bits.max(bits);
             costs.messages += 1;
             costs.bits += bits;
@@ -89,22 +94,22 @@ impl Links {
 
     /// The round in which the last message that is under way will arrive.
     pub fn busy_until(&self) -> Option<u64> {
-        self.travelling.last_key_value().map(|(&round, _)| round)
+        self.in_flight.last_key_value().map(|(&round, _)| round)
     }
 
-    /// Goes on to the next round in which anything arrives, and has all that is whole then `delivered`.
+    /// Goes on to the next round in which anything arrives, and passes all data that is then complete to `delivered`.
     pub fn advance(&mut self, mut delivered: impl FnMut(Node, Port, Vec<u8>)) {
-        let Some((round, messages)) = self.travelling.pop_first() else { return };
+        let Some((round, messages)) = self.in_flight.pop_first() else { return };
         self.costs.rounds = round;
         for Message { from, port, bytes, is_last } in messages {
-            let lane = &mut self.lanes[from as usize][port];
-            if lane.received.is_empty() {
-                lane.received = bytes;
+            let direction = &mut self.directions[from as usize][port];
+            if direction.received.is_empty() {
+                direction.received = bytes;
             } else {
-                lane.received.extend(bytes);
+                direction.received.extend(bytes);
             }
             if is_last {
-                delivered(lane.to, lane.port, std::mem::take(&mut lane.received));
+                delivered(direction.to, direction.port, std::mem::take(&mut direction.received));
             }
         }
     }

@@ -14,10 +14,10 @@ use std::task::{Context, Poll, Wake, Waker};
 
 use fastrand::Rng;
 use futures_util::stream::{FuturesUnordered, StreamExt};
-use links::Links;
+use links::Transport;
 pub(crate) use links::{Costs, message_bytes};
 use site::Outbox;
-pub(crate) use site::{Channel, Line, Port, Site};
+pub(crate) use site::{Channel, Endpoint, Port, Site};
 pub(crate) use wire::{Wire, fieldwise};
 
 use crate::budget::Progress;
@@ -40,9 +40,9 @@ pub(super) struct Simulator<'a> {
 }
 
 /// Set when some program can go on.
-struct Alarm(AtomicBool);
+struct WakeFlag(AtomicBool);
 
-impl Wake for Alarm {
+impl Wake for WakeFlag {
     fn wake(self: Arc<Self>) {
         self.0.store(true, Relaxed);
     }
@@ -57,13 +57,13 @@ impl Simulator<'_> {
         const { assert!(size_of::<P>() == 0, "a node's program may capture nothing") };
         let (outbox, mut rng) = (Outbox::default(), Rng::with_seed(self.seed));
         let sites = Vec::from_iter((0..self.wiring.len() as Node).map(|id| self.site(id, rng.u64(..), &outbox)));
-        let mut links = Links::new(&self.wiring, self.asynchronous.is_some().then_some(rng));
+        let mut links = Transport::new(&self.wiring, self.asynchronous.is_some().then_some(rng));
         let mut running =
             FuturesUnordered::from_iter(sites.iter().map(async |site| (site.id, program(site, grant).await)));
-        let (alarm, mut outputs) = (Arc::new(Alarm(true.into())), Vec::new());
-        let waker = Waker::from(alarm.clone());
+        let (wake_flag, mut outputs) = (Arc::new(WakeFlag(true.into())), Vec::new());
+        let waker = Waker::from(wake_flag.clone());
         loop {
-            while alarm.0.swap(false, Relaxed) {
+            while wake_flag.0.swap(false, Relaxed) {
                 while let Poll::Ready(Some((id, output))) = running.poll_next_unpin(&mut Context::from_waker(&waker)) {
                     outputs.push((id, output?));
                 }

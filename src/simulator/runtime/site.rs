@@ -18,7 +18,7 @@ use crate::nodes::Node;
 /// One of a node's links, by its position in [`Site::links`].
 pub(crate) type Port = usize;
 
-/// Every message starts with this number, so that a node can hold several conversations on one link.
+/// Every message starts with this number, so that a node can run several exchanges on one link.
 pub(crate) type Channel = u32;
 
 /// What all nodes have sent in this round.
@@ -27,15 +27,15 @@ pub(super) type Outbox = Rc<RefCell<Vec<(Node, Port, Vec<u8>)>>>;
 pub(crate) struct Site {
     /// From 0, which asks the question.
     pub id: Node,
-    /// How many there are in the network.
+    /// How many nodes there are in the network.
     pub nodes: usize,
     /// Whether its attributes pass each of the formula's tests.
     pub tests: Vec<bool>,
     /// What it sees of each link. Where an embedding is granted, they come in their order round the node.
     pub links: Vec<Kinds>,
-    /// Its way up a breadth-first tree, which is granted only to an asynchronous network.
+    /// The port to its parent in a breadth-first tree, which is granted only to an asynchronous network.
     pub parent: Option<Port>,
-    /// For its own coins.
+    /// For its own random choices.
     pub seed: u64,
     pub(super) inbox: RefCell<Inbox>,
     pub(super) outbox: Outbox,
@@ -73,19 +73,19 @@ impl Site {
         self.links.len()
     }
 
-    pub fn line(&self, channel: Channel) -> Line<'_> {
-        Line { site: self, channel }
+    pub fn line(&self, channel: Channel) -> Endpoint<'_> {
+        Endpoint { site: self, channel }
     }
 }
 
 /// A node's end of one channel. On each port, messages arrive in the order in which they were sent.
 #[derive(Clone, Copy)]
-pub(crate) struct Line<'s> {
+pub(crate) struct Endpoint<'s> {
     pub site: &'s Site,
     channel: Channel,
 }
 
-impl Line<'_> {
+impl Endpoint<'_> {
     pub fn send(self, port: Port, message: &impl Wire) {
         let mut out = BitWriter::default();
         self.channel.write(&mut out);
@@ -115,11 +115,11 @@ impl Line<'_> {
         message: impl Fn(Port) -> T,
     ) -> Vec<T> {
         ports.clone().for_each(|port| self.send(port, &message(port)));
-        let mut heard = Vec::new();
+        let mut received = Vec::new();
         for port in ports {
-            heard.push(self.receive(port).await);
+            received.push(self.receive(port).await);
         }
-        heard
+        received
     }
 
     fn post(self, port: Port, bytes: Vec<u8>) {

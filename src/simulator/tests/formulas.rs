@@ -10,7 +10,7 @@ const TRIANGLE: &str = "exists x, y, z: adj(x, y) and adj(y, z) and adj(z, x)";
 const APART: &str = "exists y, z: x != y and y != z and z != x and not adj(x, y) and not adj(y, z) and not adj(z, x)";
 const BIPARTITE: &str = "exists X: forall u, v: adj(u, v) -> not (u in X <-> v in X)";
 
-/// A formula with at most so many free nodes, and no free set.
+/// A formula with at most the given number of free nodes, and no free set.
 fn formula(rng: &mut Rng, free: usize, set_quantifiers: usize) -> String {
     let rank = rng.usize(1..3);
     let mut author = Author { rng, counts: true, set_quantifiers };
@@ -54,10 +54,10 @@ proptest! {
         let mut rng = Rng::with_seed(seed);
         let (graph, text) = (shapes::connected(&mut rng, size), formula(&mut rng, 0, 1));
         let both_ways = |network: &Simulation<'_>| {
-            let typing = network.typing(network.program, size);
-            let (mut values, _) = network.simulator(None).run((typing, length), super::super::formulas::by_layers)?;
+            let type_context = network.type_context(network.program, size);
+            let (mut values, _) = network.simulator(None).run((type_context, length), super::super::formulas::by_layers)?;
             if let embedding @ Some(_) = embedding::embed(&network.facts.links) {
-                values.extend(network.simulator(embedding).run((typing, false), super::super::formulas::by_faces)?.0);
+                values.extend(network.simulator(embedding).run((type_context, false), super::super::formulas::by_faces)?.0);
             }
             network.second_order(size).map(|(value, costs)| ([values, vec![value]].concat(), costs))
         };
@@ -65,7 +65,7 @@ proptest! {
         prop_assert_eq!(agreed(values), central(&graph, &text)[0], "{}", text);
     }
 
-    /// At radius 1 a band has 4 layers, so two ways up it and one more node are open at most.
+    /// At radius 1 a band has 4 layers, so two paths up it and one more node are open at most.
     #[test]
     fn a_band_is_narrow_however_large_the_network(seed: u64, size in 2..150_usize) {
         let graph = shapes::decorated_planar(&mut Rng::with_seed(seed), size);

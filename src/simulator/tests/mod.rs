@@ -80,12 +80,12 @@ fn long_data_takes_a_round_for_each_message() {
     };
     let path = testing::plain(16, (1..16).map(|node| (node - 1, node)));
     let timed = |settings| run(&path, "true", settings, |network| network.simulator(None).run((), program));
-    let (heard, costs) = timed(USUAL).unwrap();
-    assert_eq!(heard[1], [[7; 68]]);
+    let (received, costs) = timed(USUAL).unwrap();
+    assert_eq!(received[1], [[7; 68]]);
     assert_eq!(costs, Costs { rounds: 10, max_messages_per_link: 11, max_message_bits: 57, messages: 11, bits: 579 });
     assert!(timed(Settings { max_rounds: 9, ..USUAL }).unwrap_err().to_string().contains("more than 9 rounds"));
 
     let delayed = |seed| timed(Settings { is_asynchronous: true, seed, ..USUAL }).unwrap();
-    assert!(delayed(1).0 == heard && delayed(1).1.rounds > 10 && delayed(1) == delayed(1));
+    assert!(delayed(1).0 == received && delayed(1).1.rounds > 10 && delayed(1) == delayed(1));
     assert!((2..9).any(|seed| delayed(seed) != delayed(1)));
 }

@@ -81,8 +81,8 @@ proptest! {
 #[test]
 fn where_the_nodes_are_stuck_the_root_finds_an_order_or_a_proof() {
     let grid = testing::plain(400, testing::grid(20));
-    let (verdict, _) = run(&grid, "true", USUAL, |network| network.decomposition(Bound::promise(2))).unwrap();
-    assert!(verdict.is_none());
+    let (broadcast_value, _) = run(&grid, "true", USUAL, |network| network.decomposition(Bound::promise(2))).unwrap();
+    assert!(broadcast_value.is_none());
 
     let strip = testing::plain(
         200,

@@ -1,14 +1,14 @@
-//! A node's place in an elimination tree, whose links are routes through the network.
+//! A node's position in an elimination tree, whose links are routes through the network.
 
 use futures_util::future::{join_all, try_join};
 
 use super::Bag;
-use super::parts::line_of;
+use super::parts::channel_of;
 use crate::error::Error;
 use crate::nodes::Node;
 use crate::simulator::runtime::{Port, Site, Wire};
 
-pub(super) struct Hierarchy<'s> {
+pub(super) struct EliminationTree<'s> {
     pub site: &'s Site,
     /// The id at each port.
     pub neighbours: Vec<Node>,
@@ -21,12 +21,12 @@ pub(super) struct Hierarchy<'s> {
     passing: Vec<(Node, [Port; 2])>,
 }
 
-impl<'s> Hierarchy<'s> {
+impl<'s> EliminationTree<'s> {
     pub fn new(site: &'s Site, neighbours: Vec<Node>) -> Self {
         Self { site, neighbours, later: Vec::new(), parent: None, children: Vec::new(), passing: Vec::new() }
     }
 
-    /// Notes the `ports` towards a `child` and its `parent`. The way to this node itself has none.
+    /// Notes the `ports` towards a `child` and its `parent`. The route to this node itself has none.
     pub fn add_route(&mut self, child: Node, parent: Node, ports: [Option<Port>; 2]) {
         match ports {
             [Some(down), Some(up)] => self.passing.push((child, [down, up])),
@@ -41,7 +41,7 @@ impl<'s> Hierarchy<'s> {
         Bag { nodes, parent: self.parent.map(|(parent, _)| parent) }
     }
 
-    /// The links that this node answers for, which are those to later nodes.
+    /// The links that this node is responsible for, which are those to later nodes.
     pub fn own_links(&self) -> impl Iterator<Item = (Port, Node)> {
         self.neighbours.iter().copied().enumerate().filter(|(_, other)| self.later.binary_search(other).is_ok())
     }
@@ -51,27 +51,27 @@ impl<'s> Hierarchy<'s> {
         let own_part = async {
             let mut summaries = Vec::new();
             for &(child, port) in &self.children {
-                summaries.push(line_of(self.site, child).receive(port).await);
+                summaries.push(channel_of(self.site, child).receive(port).await);
             }
             let summary = sum_up(summaries)?;
             let Some((_, port)) = self.parent else { return Ok(Some(summary)) };
-            line_of(self.site, self.site.id).send(port, &summary);
+            channel_of(self.site, self.site.id).send(port, &summary);
             Ok(None)
         };
         self.while_relaying(0, own_part).await
     }
 
-    /// Has each node `share_out` its parent's word among its children, in their order. The top takes `first` for that.
-    /// Gives what the node has kept for itself.
-    pub async fn down<T: Wire, K>(&self, first: T, share_out: impl FnOnce(T) -> (K, Vec<T>)) -> Result<K, Error> {
+    /// Has each node `distribute` its parent's message among its children, in their order. The top takes `first` for
+    /// that. Gives what the node has kept for itself.
+    pub async fn down<T: Wire, K>(&self, first: T, distribute: impl FnOnce(T) -> (K, Vec<T>)) -> Result<K, Error> {
         let own_part = async {
-            let word = match self.parent {
-                Some((_, port)) => line_of(self.site, self.site.id).receive(port).await,
+            let message = match self.parent {
+                Some((_, port)) => channel_of(self.site, self.site.id).receive(port).await,
                 None => first,
             };
-            let (kept, words) = share_out(word);
-            for (&(child, port), word) in self.children.iter().zip(words) {
-                line_of(self.site, child).send(port, &word);
+            let (kept, words) = distribute(message);
+            for (&(child, port), message) in self.children.iter().zip(words) {
+                channel_of(self.site, child).send(port, &message);
             }
             Ok(kept)
         };
@@ -80,8 +80,10 @@ impl<'s> Hierarchy<'s> {
 
     /// Passes one message along each route, from the port on this `side`.
     async fn while_relaying<T>(&self, side: usize, work: impl Future<Output = Result<T, Error>>) -> Result<T, Error> {
-        let relays =
-            self.passing.iter().map(|&(child, ports)| line_of(self.site, child).forward(ports[side], ports[1 - side]));
+        let relays = self
+            .passing
+            .iter()
+            .map(|&(child, ports)| channel_of(self.site, child).forward(ports[side], ports[1 - side]));
         Ok(try_join(work, async { Ok(join_all(relays).await) }).await?.0)
     }
 }

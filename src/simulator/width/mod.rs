@@ -9,8 +9,8 @@ mod parts;
 pub(super) mod paths;
 pub(super) mod solve;
 
-use elimination::Rule;
-use hierarchy::Hierarchy;
+use elimination::EliminationRule;
+use hierarchy::EliminationTree;
 
 use super::gather::topology;
 use super::runtime::Site;
@@ -24,7 +24,7 @@ use crate::structure::decomposition::Decomposition;
 #[derive(Clone, Copy)]
 pub(crate) struct Bound {
     pub max_width: usize,
-    /// If the nodes find none that narrow, they are to prove that the treewidth is above this. The width must then be
+    /// If the nodes find none that narrow, they are to prove that the treewidth is above this. `max_width` must then be
     /// at least 4 times as much, and 4 more.
     pub to_refute: Option<usize>,
 }
@@ -59,19 +59,24 @@ pub(super) async fn bag(site: &Site, bound: Bound) -> Result<Option<Bag>, Error>
     Ok(decompose(&tree, bound).await?.map(|hierarchy| hierarchy.bag()))
 }
 
-async fn decompose<'t>(tree: &Tree<'t>, Bound { max_width, to_refute }: Bound) -> Result<Option<Hierarchy<'t>>, Error> {
-    let Some(k) = to_refute else { return Ok(elimination::eliminate(tree, Rule::FewestUpTo(max_width)).await) };
+async fn decompose<'t>(
+    tree: &Tree<'t>,
+    Bound { max_width, to_refute }: Bound,
+) -> Result<Option<EliminationTree<'t>>, Error> {
+    let Some(k) = to_refute else {
+        return Ok(elimination::eliminate(tree, EliminationRule::FewestUpTo(max_width)).await);
+    };
     // At treewidth k, each node can be eliminated with k links at most.
     let site = tree.line.site;
     if tree.aggregate(site.links.len(), |own, other| own + other).await / 2 > k.saturating_mul(site.nodes) {
         return Ok(None);
     }
-    if let found @ Some(_) = elimination::eliminate(tree, Rule::FewestUpTo(max_width)).await {
+    if let found @ Some(_) = elimination::eliminate(tree, EliminationRule::FewestUpTo(max_width)).await {
         return Ok(found);
     }
     // A heuristic's failure is no proof. The root learns the network, and finds either a proof or a better order.
     let found = topology(tree).await.map(|graph| Decomposition::within(&graph, k, max_width, &Progress::default()));
     let order = tree.down(found.transpose()?.flatten().map(|found| found.order())).await;
     let Some(rank) = order.and_then(|order| order.iter().position(|&node| node == site.id)) else { return Ok(None) };
-    Ok(elimination::eliminate(tree, Rule::AtRank(rank)).await)
+    Ok(elimination::eliminate(tree, EliminationRule::AtRank(rank)).await)
 }

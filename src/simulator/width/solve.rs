@@ -1,9 +1,9 @@
 //! Exact optima: the central solver's tables go up the hierarchy, and the row to take comes down.
 
-use super::hierarchy::Hierarchy;
+use super::hierarchy::EliminationTree;
 use super::{Bound, decompose};
 use crate::analysis::solve::colouring;
-use crate::analysis::solve::table::{Frame, Row, Rules, Table, TooWide};
+use crate::analysis::solve::table::{PartialSolution, Rules, Table, TableBuilder, TooWide};
 use crate::error::Error;
 use crate::label::build::BitWriter;
 use crate::label::{BitReader, DecodeError};
@@ -13,17 +13,17 @@ use crate::simulator::tree::Tree;
 fieldwise!(Table { scope, rows });
 
 /// Its trails stay with the node that made it.
-impl Wire for Row {
+impl Wire for PartialSolution {
     fn write(&self, out: &mut BitWriter) {
-        (self.choices, self.content, self.cost).write(out);
+        (self.choices, self.satisfied, self.cost).write(out);
     }
 
     fn read(bits: &mut BitReader<'_>) -> Result<Self, DecodeError> {
-        Wire::read(bits).map(|(choices, content, cost)| Self { choices, content, cost, ..Self::default() })
+        Wire::read(bits).map(|(choices, satisfied, cost)| Self { choices, satisfied, cost, ..Self::default() })
     }
 }
 
-/// The optimum, and this node's choice in it. Without `rules` it is a colouring. A table may take so many `steps`.
+/// The optimum, and this node's choice in it. Without `rules` it is a colouring. `steps` is the budget of one table.
 pub(crate) async fn solve(
     site: &Site,
     (rules, bound, steps): (Option<Rules>, Bound, usize),
@@ -43,8 +43,8 @@ pub(crate) async fn solve(
 }
 
 /// This node's choice in a cheapest solution, if there is any.
-async fn cheapest(hierarchy: &Hierarchy<'_>, rules: Rules, steps: usize) -> Result<Option<u32>, Error> {
-    let (mut frame, mut rows) = (Frame::new(rules, steps), Vec::new());
+async fn cheapest(hierarchy: &EliminationTree<'_>, rules: Rules, steps: usize) -> Result<Option<u32>, Error> {
+    let (mut builder, mut rows) = (TableBuilder::new(rules, steps), Vec::new());
     let too_wide = |TooWide| {
         Error::over_budget(format!(
             "the nodes' decomposition is too wide: at width {}, the tables take too much memory",
@@ -55,34 +55,38 @@ async fn cheapest(hierarchy: &Hierarchy<'_>, rules: Rules, steps: usize) -> Resu
     // With a table goes the count of the rows that are kept below it, for which one machine must find the memory.
     let sum_up = |received: Vec<(Table, usize)>| {
         let (tables, kept): (_, Vec<usize>) = received.into_iter().unzip();
-        let table = own_table(hierarchy, &mut frame, tables).map_err(too_wide)?;
+        let table = own_table(hierarchy, &mut builder, tables).map_err(too_wide)?;
         let kept = table.rows.len() + kept.into_iter().sum::<usize>();
         rows.clone_from(&table.rows);
         if kept <= steps / 2 { Ok((table, kept)) } else { Err(too_wide(TooWide)) }
     };
     let top = hierarchy.up(sum_up).await?;
-    let share_out = |row: Option<usize>| {
-        let chosen = rustc_hash::FxHashMap::from_iter(row.into_iter().flat_map(|row| frame.choices(&rows[row])));
+    let distribute = |row: Option<usize>| {
+        let chosen = rustc_hash::FxHashMap::from_iter(row.into_iter().flat_map(|row| builder.choices(&rows[row])));
         let choice = |node| row.map(|_| chosen.get(&node).copied().unwrap_or(0));
         (
             choice(hierarchy.site.id),
             hierarchy.children.iter().map(|&(child, _)| choice(child).map(|row| row as usize)).collect(),
         )
     };
-    hierarchy.down(top.filter(|(top, _)| !top.rows.is_empty()).map(|_| 0), share_out).await
+    hierarchy.down(top.filter(|(top, _)| !top.rows.is_empty()).map(|_| 0), distribute).await
 }
 
 /// The children's `tables` and this node's links, joined, and without the node.
-fn own_table(hierarchy: &Hierarchy<'_>, frame: &mut Frame, tables: Vec<Table>) -> Result<Table, TooWide> {
+fn own_table(
+    hierarchy: &EliminationTree<'_>,
+    builder: &mut TableBuilder,
+    tables: Vec<Table>,
+) -> Result<Table, TooWide> {
     let (id, mut parts) = (hierarchy.site.id, Vec::new());
     for (&(child, _), table) in hierarchy.children.iter().zip(tables) {
-        parts.push(frame.adopt(child, table)?);
+        parts.push(builder.adopt(child, table)?);
     }
     for (_, other) in hierarchy.own_links() {
-        parts.push(frame.join([frame.single(id), frame.single(other)], |_, _| true)?);
+        parts.push(builder.join([builder.single(id), builder.single(other)], |_, _| true)?);
     }
     parts.sort_by_key(|part| part.scope.len());
-    let own = frame.single(id);
-    let joined = parts.into_iter().try_fold(own, |table, part| frame.join([table, part], |_, _| false))?;
-    frame.eliminate(joined, id)
+    let own = builder.single(id);
+    let joined = parts.into_iter().try_fold(own, |table, part| builder.join([table, part], |_, _| false))?;
+    builder.eliminate(joined, id)
 }

@@ -8,7 +8,7 @@ use crate::nodes::Node;
 pub(super) const MAX_NODES: usize = 512;
 
 /// A graph with a row of bits for each node. A row holds its own node too.
-pub(super) struct Dense {
+pub(super) struct BitMatrix {
     nodes: usize,
     words: usize,
     bits: Vec<u64>,
@@ -18,14 +18,14 @@ fn members(row: &[u64]) -> impl Iterator<Item = usize> {
     row.iter().enumerate().flat_map(|(word, &bits)| crate::logic::variables(bits).map(move |bit| 64 * word + bit))
 }
 
-impl Dense {
+impl BitMatrix {
     pub fn new(nodes: usize) -> Self {
         let mut graph = Self { nodes, words: nodes.div_ceil(64), bits: vec![0; nodes * nodes.div_ceil(64)] };
         (0..nodes).for_each(|node| graph.link(node, node));
         graph
     }
 
-    /// Only one way; the caller adds the other.
+    /// Adds one direction only; the caller adds the other.
     pub fn link(&mut self, from: usize, to: usize) {
         self.bits[from * self.words + to / 64] |= 1 << (to % 64);
     }

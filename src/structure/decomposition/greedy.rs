@@ -10,8 +10,8 @@ use crate::budget::{Cancelled, Progress};
 use crate::nodes::Node;
 use crate::structure::Topology;
 
-/// Only so many neighbours are compared for one contraction.
-const COMPARED: usize = 32;
+/// Only this many neighbours are compared for one contraction.
+const MAX_COMPARED: usize = 32;
 
 /// Eliminates nodes while their degree is below `degree`. The others share one bag.
 pub(super) fn by_least_degree(
@@ -19,16 +19,16 @@ pub(super) fn by_least_degree(
     degree: usize,
     progress: &Progress,
 ) -> Result<Decomposition, Cancelled> {
-    let (mut left, mut steps, mut rest) = (Shrinking::new(graph), Vec::new(), Vec::new());
+    let (mut left, mut steps, mut rest) = (DegreeQueue::new(graph), Vec::new(), Vec::new());
     while let Some((node, around)) = left.take_least() {
         progress.check()?;
         if around.len() < degree && rest.is_empty() {
             (0..around.len())
                 .for_each(|later| around[..later].iter().for_each(|&other| left.link(around[later], other)));
-            left.refile(&around);
+            left.requeue(&around);
             steps.push((node, around));
         } else {
-            left.refile(&around);
+            left.requeue(&around);
             rest.push(node);
         }
     }
@@ -38,27 +38,27 @@ pub(super) fn by_least_degree(
 /// The treewidth is at least the least degree of any minor. These minors come from contracting a node
 /// into the neighbour that it shares fewest others with.
 pub(super) fn minor_bound(graph: &impl Topology, progress: &Progress) -> Result<usize, Cancelled> {
-    let (mut left, mut bound) = (Shrinking::new(graph), 0);
+    let (mut left, mut bound) = (DegreeQueue::new(graph), 0);
     while let Some((_, around)) = left.take_least() {
         progress.check()?;
         bound = bound.max(around.len());
         let shared = |&&one: &&Node| around.iter().filter(|other| left.around[one as usize].contains(other)).count();
-        if let Some(&heir) = around.iter().take(COMPARED).min_by_key(shared) {
+        if let Some(&heir) = around.iter().take(MAX_COMPARED).min_by_key(shared) {
             around.iter().filter(|&&other| other != heir).for_each(|&other| left.link(heir, other));
         }
-        left.refile(&around);
+        left.requeue(&around);
     }
     Ok(bound)
 }
 
-struct Shrinking {
+struct DegreeQueue {
     around: Vec<FxHashSet<Node>>,
     is_gone: Vec<bool>,
-    /// By degree. A node is filed again whenever that changes; the stale entries are skipped.
+    /// By degree. A node is queued again whenever that changes; the stale entries are skipped.
     line: BinaryHeap<Reverse<(u32, Node)>>,
 }
 
-impl Shrinking {
+impl DegreeQueue {
     fn new(graph: &impl Topology) -> Self {
         let nodes = 0..graph.node_count() as Node;
         Self {
@@ -68,7 +68,8 @@ impl Shrinking {
         }
     }
 
-    /// Removes a node of least degree, and gives it with its neighbours, which must then be [refiled](Self::refile).
+    /// Removes a node of least degree, and gives it with its neighbours, which must then be [queued
+    /// again](Self::requeue).
     fn take_least(&mut self) -> Option<(Node, Vec<Node>)> {
         let is_current = |&(degree, node): &(u32, Node)| {
             !self.is_gone[node as usize] && self.around[node as usize].len() == degree as usize
@@ -86,7 +87,7 @@ impl Shrinking {
         }
     }
 
-    fn refile(&mut self, nodes: &[Node]) {
+    fn requeue(&mut self, nodes: &[Node]) {
         self.line.extend(nodes.iter().map(|&node| Reverse((self.around[node as usize].len() as u32, node))));
     }
 }

@@ -26,7 +26,7 @@ use crate::nodes::{Bfs, Node};
 /// Greedy elimination is given up at this degree, where it gets slow and nested dissection does better.
 const GREEDY_DEGREE: usize = 128;
 
-/// Up to this width it is seldom beaten.
+/// Up to this width, nested dissection is seldom narrower.
 const GREEDY_IS_ENOUGH: usize = 12;
 
 /// A tree of *bags*. Each link's ends share a bag, and the bags that hold one node are connected.
@@ -62,7 +62,7 @@ impl Decomposition {
         Ok(if greedy.width() <= dissected.width() { greedy } else { dissected })
     }
 
-    /// The narrowest that so many `searches` find from this one, each on a thread of its own.
+    /// The narrowest that this number of `searches` find from this one, each on a thread of its own.
     pub fn refined(
         &self,
         graph: &impl Topology,
@@ -95,7 +95,7 @@ impl Decomposition {
     }
 
     /// One that is `promised` wide at most, or `None`, which proves that the treewidth is above `width`. It tries the
-    /// quick ways first. The promise must be 4 `width` + 4 or more.
+    /// quick methods first. The promise must be 4 `width` + 4 or more.
     pub fn within(
         graph: &impl Topology,
         width: usize,
@@ -163,8 +163,8 @@ impl Decomposition {
         region.children.iter().for_each(|child| self.add_region(child, Some(bag)));
     }
 
-    /// The decomposition by the `steps` of an elimination that left the `rest` of so many `nodes`. With it
-    /// comes each node's bag: a clique lies in the last bag of any of its nodes.
+    /// The decomposition by the `steps` of an elimination that left the `rest` of the graph's `nodes`. With it comes
+    /// each node's bag: a clique lies in the last bag of any of its nodes.
     fn by_elimination(nodes: usize, steps: Vec<Elimination>, rest: Vec<Node>) -> (Self, Vec<usize>) {
         let (mut whole, mut homes) = (Self::default(), vec![0; nodes]);
         whole.add(rest, None);

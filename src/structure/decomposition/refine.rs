@@ -1,7 +1,7 @@
 //! Narrows a decomposition by local search.
 //!
-//! A *patch* is a few bags that hang together, round a widest one. What it shares with each bag
-//! outside is made a clique, so any decomposition of the patch's nodes fits back in its place.
+//! A *patch* is a few connected bags, round a widest one. What it shares with each bag outside is made a clique, so any
+//! decomposition of the patch's nodes fits back in its place.
 
 use std::time::Instant;
 
@@ -9,17 +9,17 @@ use fastrand::Rng;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::fill::{Dense, MAX_NODES};
+use super::fill::{BitMatrix, MAX_NODES};
 use super::{Decomposition, Effort};
 use crate::budget::{Cancelled, Progress};
 use crate::nodes::Node;
 use crate::structure::Topology;
 
-/// One more node makes a bag weigh so many times as much.
-const GROWTH: f64 = 2.0;
+/// Each further node multiplies a bag's weight by this.
+const WEIGHT_BASE: f64 = 2.0;
 
-/// A patch may get heavier by about so many widest bags, which lets the search leave a dead end.
-const HEAT: f64 = 0.5;
+/// A patch may get heavier by about this many widest bags, which lets the search leave a local minimum.
+const TEMPERATURE: f64 = 0.5;
 
 pub(super) fn refine(
     graph: &impl Topology,
@@ -28,7 +28,7 @@ pub(super) fn refine(
     effort: Effort,
     progress: &Progress,
 ) -> Result<Decomposition, Cancelled> {
-    let (mut tree, mut rng) = (Tree::new(start), Rng::with_seed(seed));
+    let (mut tree, mut rng) = (EditableTree::new(start), Rng::with_seed(seed));
     for _ in 0..effort.patches {
         progress.check()?;
         let widest = tree.widest(&mut rng);
@@ -40,18 +40,18 @@ pub(super) fn refine(
         let patch = tree.patch(widest, room.min(MAX_NODES), &mut rng);
         let Some(steps) = patch.graph(graph).eliminate(size - 1, &mut rng) else { continue };
         let (new, homes) = Decomposition::by_elimination(patch.nodes.len(), steps, Vec::new());
-        let weight = |bag: &Vec<Node>| GROWTH.powi(bag.len() as i32 - size as i32);
+        let weight = |bag: &Vec<Node>| WEIGHT_BASE.powi(bag.len() as i32 - size as i32);
         let gain = new.bags.iter().map(weight).sum::<f64>()
             - patch.bags.iter().map(|&bag| weight(&tree.bags[bag])).sum::<f64>();
-        if gain <= -HEAT * rng.f64().ln() {
+        if gain <= -TEMPERATURE * rng.f64().ln() {
             tree.replace(&patch, &new, &homes);
         }
     }
     Ok(tree.finish())
 }
 
-/// A decomposition that can change. The place of a bag that is gone holds an empty one.
-struct Tree {
+/// A decomposition that can change. A removed bag is left empty.
+struct EditableTree {
     bags: Vec<Vec<Node>>,
     around: Vec<Vec<usize>>,
     free: Vec<usize>,
@@ -59,7 +59,7 @@ struct Tree {
     by_size: Vec<IndexSet<usize, FxBuildHasher>>,
 }
 
-struct Patch {
+struct BagPatch {
     bags: Vec<usize>,
     nodes: IndexSet<Node, FxBuildHasher>,
     borders: Vec<Border>,
@@ -73,7 +73,7 @@ struct Border {
     shared: Vec<usize>,
 }
 
-impl Tree {
+impl EditableTree {
     fn new(start: &Decomposition) -> Self {
         let mut by_size = vec![IndexSet::default(); start.width() + 2];
         start.bags.iter().enumerate().for_each(|(place, bag)| _ = by_size[bag.len()].insert(place));
@@ -85,9 +85,9 @@ impl Tree {
         widest.map_or(0, |bags| bags[rng.usize(..bags.len())])
     }
 
-    /// Grows at random from `start`, up to so much `room` for nodes.
-    fn patch(&self, start: usize, room: usize, rng: &mut Rng) -> Patch {
-        let mut patch = Patch { bags: Vec::new(), nodes: IndexSet::default(), borders: Vec::new() };
+    /// Grows at random from `start`, up to `room` nodes.
+    fn patch(&self, start: usize, room: usize, rng: &mut Rng) -> BagPatch {
+        let mut patch = BagPatch { bags: Vec::new(), nodes: IndexSet::default(), borders: Vec::new() };
         let mut frontier = vec![(start, start)];
         while !frontier.is_empty() {
             let (inside, bag) = frontier.swap_remove(rng.usize(..frontier.len()));
@@ -103,8 +103,8 @@ impl Tree {
         patch
     }
 
-    /// Puts `new`, in which the nodes of `patch` go by position and have these `homes`, in its place.
-    fn replace(&mut self, patch: &Patch, new: &Decomposition, homes: &[usize]) {
+    /// Puts `new`, in which the nodes of `patch` are numbered by position and have these `homes`, in its place.
+    fn replace(&mut self, patch: &BagPatch, new: &Decomposition, homes: &[usize]) {
         for &bag in &patch.bags {
             self.by_size[std::mem::take(&mut self.bags[bag]).len()].swap_remove(&bag);
             self.around[bag].clear();
@@ -147,9 +147,9 @@ impl Tree {
     }
 }
 
-impl Patch {
-    fn graph(&self, whole: &impl Topology) -> Dense {
-        let mut graph = Dense::new(self.nodes.len());
+impl BagPatch {
+    fn graph(&self, whole: &impl Topology) -> BitMatrix {
+        let mut graph = BitMatrix::new(self.nodes.len());
         for (place, &node) in self.nodes.iter().enumerate() {
             whole
                 .around(node)

@@ -12,60 +12,60 @@ use crate::nodes::Node;
 use crate::scheme::regions::build::Hierarchy;
 use crate::structure::Region;
 
-/// The most nodes round a leaf cell. Each adds a hub list to its labels.
+/// The most nodes in a leaf cell's boundary. Each adds a hub list to its labels.
 const CELL_BOUNDARY: usize = 8;
 
-/// Lengths one way, and the other. Where the graph is symmetric, the second list stays empty.
-type TwoWay = [Vec<f64>; 2];
+/// Lengths in each of the two directions. Where the graph is symmetric, the second list stays empty.
+type TwoWayVecs = [Vec<f64>; 2];
 
-/// For each separator node, the shortest way to each earlier node of its bag by later nodes only,
-/// and back. A region's rows stand one after another, under the number of its first node.
-pub(super) struct Ascents {
-    rows: Vec<OnceLock<TwoWay>>,
+/// For each separator node, the length of the shortest path to each earlier node of its bag through later nodes only,
+/// and back. A region's rows are concatenated, under the number of its first node.
+pub(super) struct UpwardLengths {
+    rows: Vec<OnceLock<TwoWayVecs>>,
     /// 1 if the graph is symmetric, else 2.
     pub ways: usize,
 }
 
-impl Ascents {
+impl UpwardLengths {
     pub fn new(nodes: usize, symmetric: bool) -> Self {
         Self { rows: (0..nodes).map(|_| OnceLock::new()).collect(), ways: if symmetric { 1 } else { 2 } }
     }
 
-    pub fn keep(&self, first: u32, rows: TwoWay) {
+    pub fn keep(&self, first: u32, rows: TwoWayVecs) {
         self.rows[first as usize].get_or_init(|| rows);
     }
 }
 
-/// The second path of each label, with leaf cells of at most `shelter_size` nodes.
+/// The second path of each label, with leaf cells of at most `cell_size` nodes.
 pub(super) fn branch(
     hierarchy: &Hierarchy,
-    ascents: &Ascents,
+    upward: &UpwardLengths,
     cell_size: usize,
     progress: &Progress,
 ) -> Result<Branch, Cancelled> {
-    Descent { hierarchy, ascents, progress, cell_size }.region(&hierarchy.root, &[], &[], 0)
+    HubListBuilder { hierarchy, upward, progress, cell_size }.region(&hierarchy.root, &[], &[], 0)
 }
 
-/// A node's lengths to its hubs, or inside a leaf cell to the leaf cell's boundary.
-struct HubList {
+/// A node's lengths to its hubs, or inside a leaf cell to the cell's boundary.
+struct ComputedHubList {
     number: u32,
-    lengths: TwoWay,
+    lengths: TwoWayVecs,
     piece: Vec<u8>,
 }
 
-struct Descent<'a> {
+struct HubListBuilder<'a> {
     hierarchy: &'a Hierarchy,
-    ascents: &'a Ascents,
+    upward: &'a UpwardLengths,
     progress: &'a Progress,
     cell_size: usize,
 }
 
-impl Descent<'_> {
-    /// Takes the hub lists of the parent's bag, and the side and separator size of each region round this one.
+impl HubListBuilder<'_> {
+    /// Takes the hub lists of the parent's bag, and the side and separator size of each region that contains this one.
     fn region(
         &self,
         region: &Region,
-        above: &[&HubList],
+        above: &[&ComputedHubList],
         spine: &[(usize, usize)],
         side: usize,
     ) -> Result<Branch, Cancelled> {
@@ -73,9 +73,9 @@ impl Descent<'_> {
         if region.size <= self.cell_size && bag.len() <= CELL_BOUNDARY {
             return self.cell(region, &bag, spine_piece(&[spine, &[(side, 0)]].concat()));
         }
-        let ancestors: usize = spine.iter().map(|&(_, size)| size).sum();
+        let hubs_above: usize = spine.iter().map(|&(_, size)| size).sum();
         let mut own =
-            self.separator(region, &bag, |position| self.unit(ancestors + position, ancestors + position + 1))?;
+            self.separator(region, &bag, |position| self.unit(hubs_above + position, hubs_above + position + 1))?;
         own.iter_mut().for_each(|hub_list| hub_list.piece = self.written(BitWriter::default(), hub_list));
         bag.extend(&own);
 
@@ -84,14 +84,14 @@ impl Descent<'_> {
             region.children.par_iter().enumerate().map(|(side, child)| self.region(child, &bag, &spine, side));
         let (mut branches, spine) = (children.collect::<Result<Vec<_>, _>>()?, spine_piece(&spine));
         for (&node, hub_list) in region.separator.iter().zip(own) {
-            let uncelled = vec![0];
-            branches.push(Branch::of_nodes(vec![(node, uncelled)]).under(spine.clone()).under(hub_list.piece));
+            let not_in_cell = vec![0];
+            branches.push(Branch::of_nodes(vec![(node, not_in_cell)]).under(spine.clone()).under(hub_list.piece));
         }
         Ok(Branch::fork(branches))
     }
 
-    fn cell(&self, region: &Region, boundary: &[&HubList], spine: Vec<u8>) -> Result<Branch, Cancelled> {
-        let exit = |(position, hub_list): (usize, &&HubList)| HubList {
+    fn cell(&self, region: &Region, boundary: &[&ComputedHubList], spine: Vec<u8>) -> Result<Branch, Cancelled> {
+        let exit = |(position, hub_list): (usize, &&ComputedHubList)| ComputedHubList {
             number: hub_list.number,
             lengths: self.unit(position, boundary.len()),
             piece: Vec::new(),
@@ -102,41 +102,41 @@ impl Descent<'_> {
         Ok(boundary.iter().rev().fold(inside, |branch, hub_list| branch.under(hub_list.piece.clone())))
     }
 
-    /// Adds the own bytes of the nodes of a `region` in a leaf cell that has so many `exits`.
+    /// Adds the own bytes of the nodes of a `region` in a leaf cell whose boundary has `exits` nodes.
     fn inside(
         &self,
         region: &Region,
-        above: &[&HubList],
+        above: &[&ComputedHubList],
         exits: usize,
         nodes: &mut Vec<(Node, Vec<u8>)>,
     ) -> Result<(), Cancelled> {
         let mut bag = self.boundary(region, above);
         let own = self.separator(region, &bag, |_| self.unit(exits, exits))?;
         for (&node, hub_list) in region.separator.iter().zip(&own) {
-            let mut celled = BitWriter::default();
-            celled.bit(true);
-            nodes.push((node, self.written(celled, hub_list)));
+            let mut in_cell = BitWriter::default();
+            in_cell.bit(true);
+            nodes.push((node, self.written(in_cell, hub_list)));
         }
         bag.extend(&own);
         region.children.iter().try_for_each(|child| self.inside(child, &bag, exits, nodes))
     }
 
-    /// So many infinite lengths, but 0 at one `place`.
-    fn unit(&self, place: usize, count: usize) -> TwoWay {
+    /// `count` lengths, all infinite but for a 0 at `place`.
+    fn unit(&self, place: usize, count: usize) -> TwoWayVecs {
         let way = |way| {
             (0..count)
-                .filter(move |_| way < self.ascents.ways)
+                .filter(move |_| way < self.upward.ways)
                 .map(|each| if each == place { 0.0 } else { f64::INFINITY })
         };
         [0, 1].map(|each| way(each).collect())
     }
 
-    fn written(&self, mut out: BitWriter, hub_list: &HubList) -> Vec<u8> {
-        write_two_way(&hub_list.lengths[0], &hub_list.lengths[self.ascents.ways - 1], &mut out);
+    fn written(&self, mut out: BitWriter, hub_list: &ComputedHubList) -> Vec<u8> {
+        write_two_way(&hub_list.lengths[0], &hub_list.lengths[self.upward.ways - 1], &mut out);
         out.finish()
     }
 
-    fn boundary<'t>(&self, region: &Region, above: &[&'t HubList]) -> Vec<&'t HubList> {
+    fn boundary<'t>(&self, region: &Region, above: &[&'t ComputedHubList]) -> Vec<&'t ComputedHubList> {
         let find =
             |&node: &Node| above[above.partition_point(|hub_list| hub_list.number < self.hierarchy.number(node))];
         let mut boundary = Vec::from_iter(region.boundary.iter().map(find));
@@ -144,27 +144,32 @@ impl Descent<'_> {
         boundary
     }
 
-    /// The hub lists of the separator's nodes. Each starts as `alone` says for its position, and takes
-    /// what an ascent to an earlier node offers.
+    /// The hub lists of the separator's nodes. Each starts as `alone` gives it for its position, and is then lowered by
+    /// the upward length to each earlier node plus that node's list.
     fn separator(
         &self,
         region: &Region,
-        boundary: &[&HubList],
-        alone: impl Fn(usize) -> TwoWay,
-    ) -> Result<Vec<HubList>, Cancelled> {
+        boundary: &[&ComputedHubList],
+        alone: impl Fn(usize) -> TwoWayVecs,
+    ) -> Result<Vec<ComputedHubList>, Cancelled> {
         let Some(first) = region.separator.first().map(|&node| self.hierarchy.number(node)) else {
             return Ok(Vec::new());
         };
-        let rows = self.ascents.rows[first as usize].get().expect("each region was eliminated");
-        let (mut own, mut ascents) = (Vec::<HubList>::new(), rows.each_ref().map(|way| way.iter()));
+        let rows = self.upward.rows[first as usize].get().expect("each region was eliminated");
+        let (mut own, mut upward) = (Vec::<ComputedHubList>::new(), rows.each_ref().map(|way| way.iter()));
         for (position, number) in (first..).take(region.separator.len()).enumerate() {
             self.progress.check()?;
             let mut lengths = alone(position);
-            for (way, (lengths, ascents)) in lengths.iter_mut().zip(&mut ascents).enumerate() {
-                let higher = boundary.iter().copied().chain(&own).zip(ascents).filter(|(_, ascent)| ascent.is_finite());
-                higher.for_each(|(higher, &ascent)| lower(lengths, ascent, &higher.lengths[way]));
+            for (way, (lengths, upward)) in lengths.iter_mut().zip(&mut upward).enumerate() {
+                let higher = boundary
+                    .iter()
+                    .copied()
+                    .chain(&own)
+                    .zip(upward)
+                    .filter(|(_, upward_length)| upward_length.is_finite());
+                higher.for_each(|(higher, &upward_length)| lower(lengths, upward_length, &higher.lengths[way]));
             }
-            own.push(HubList { number, lengths, piece: Vec::new() });
+            own.push(ComputedHubList { number, lengths, piece: Vec::new() });
         }
         Ok(own)
     }

@@ -3,7 +3,7 @@
 mod hubs;
 mod lengths;
 
-use hubs::Ascents;
+use hubs::UpwardLengths;
 use lengths::write_lengths;
 use rayon::prelude::*;
 
@@ -18,7 +18,7 @@ use crate::scheme::build::Job;
 use crate::scheme::regions::build::{Bag, Block, Hierarchy, Summariser};
 use crate::scheme::regions::{self};
 
-/// The widest bag whose square of lengths fits in 512 MiB.
+/// The widest bag whose matrix of lengths fits in 512 MiB.
 const MAX_WIDTH: usize = 8192;
 
 /// Elimination hands out at least this many lengths to a thread.
@@ -26,7 +26,7 @@ const PARALLEL_GRAIN: usize = 1 << 16;
 
 /// The distance labels on `hierarchy`. A bag of k nodes takes O(k³) time.
 pub(crate) fn build(job: Job<'_>, hierarchy: &Hierarchy) -> Result<Labeling, Error> {
-    // Leaf cells save room at the cost of time, and a small graph has room to spare.
+    // Leaf cells save space at the cost of time, which a small graph does not need.
     build_with_cells(job, hierarchy, (job.graph.node_count() / 2048).min(64))
 }
 
@@ -44,9 +44,9 @@ pub(in crate::scheme) fn build_with_cells(
     }
     let count = job.graph.node_count();
     let tables =
-        Tables { job, places: decimal_places(job.graph), ascents: Ascents::new(count, job.graph.is_symmetric()) };
+        Tables { job, places: decimal_places(job.graph), upward: UpwardLengths::new(count, job.graph.is_symmetric()) };
     let mut labels = LabelingBuilder::of(count, regions::build::grow(job, hierarchy, &tables)?);
-    labels.add_tree(hubs::branch(hierarchy, &tables.ascents, cell_size, job.progress)?);
+    labels.add_tree(hubs::branch(hierarchy, &tables.upward, cell_size, job.progress)?);
     job.finish(labels, Scheme::Distance, Vec::new(), || hierarchy.cause())
 }
 
@@ -56,26 +56,26 @@ fn decimal_places(graph: &Graph) -> usize {
     (0..=MAX_PLACES).find(exact).unwrap_or(0)
 }
 
-/// The lengths between each two of some nodes, row by row. The diagonal means nothing.
-struct Square {
+/// The lengths between each two of some nodes, row by row. The diagonal is unused.
+struct LengthMatrix {
     side: usize,
     lengths: Vec<f64>,
 }
 
-impl Square {
-    /// The best that `blocks` offer between the nodes `numbers`, which hold their boundaries.
+impl LengthMatrix {
+    /// The least lengths in `blocks` between the nodes `numbers`, which hold their boundaries.
     fn of_blocks(numbers: &[u32], blocks: &[Block<Self>]) -> Self {
-        let mut square = Self { side: numbers.len(), lengths: vec![f64::INFINITY; numbers.len().pow(2)] };
+        let mut matrix = Self { side: numbers.len(), lengths: vec![f64::INFINITY; numbers.len().pow(2)] };
         for block in blocks {
             let places: Vec<usize> =
                 block.boundary.iter().map(|number| numbers.partition_point(|other| other < number)).collect();
             for (row, &from) in places.iter().enumerate() {
                 for (column, &to) in places.iter().enumerate() {
-                    square.offer(from, to, block.data.get(row, column));
+                    matrix.offer(from, to, block.data.get(row, column));
                 }
             }
         }
-        square
+        matrix
     }
 
     fn get(&self, from: usize, to: usize) -> f64 {
@@ -113,7 +113,7 @@ impl Square {
 struct Tables<'a> {
     job: Job<'a>,
     places: usize,
-    ascents: Ascents,
+    upward: UpwardLengths,
 }
 
 impl Tables<'_> {
@@ -124,48 +124,48 @@ impl Tables<'_> {
 }
 
 impl Summariser for Tables<'_> {
-    type Data = Square;
+    type Data = LengthMatrix;
 
-    fn region(&self, bag: &Bag, _: usize, below: &[Block<Square>]) -> Result<Square, Cancelled> {
-        let mut square = Square::of_blocks(&bag.numbers, below);
+    fn region(&self, bag: &Bag, _: usize, below: &[Block<LengthMatrix>]) -> Result<LengthMatrix, Cancelled> {
+        let mut matrix = LengthMatrix::of_blocks(&bag.numbers, below);
         for &(deeper, higher, link) in &bag.links {
-            square.offer(deeper, higher, self.length(link.out));
-            square.offer(higher, deeper, self.length(link.back));
+            matrix.offer(deeper, higher, self.length(link.out));
+            matrix.offer(higher, deeper, self.length(link.back));
         }
         for via in (bag.boundary..bag.numbers.len()).rev() {
             self.job.progress.check()?;
-            square.eliminate(via);
+            matrix.eliminate(via);
         }
         let cells = || (bag.boundary..bag.numbers.len()).flat_map(|node| (0..node).map(move |higher| (node, higher)));
-        let back = cells().take_while(|_| self.ascents.ways == 2).map(|(node, higher)| square.get(higher, node));
-        let rows = [cells().map(|(node, higher)| square.get(node, higher)).collect(), back.collect()];
-        self.ascents.keep(bag.numbers[bag.boundary], rows);
-        Ok(square.corner(bag.boundary))
+        let back = cells().take_while(|_| self.upward.ways == 2).map(|(node, higher)| matrix.get(higher, node));
+        let rows = [cells().map(|(node, higher)| matrix.get(node, higher)).collect(), back.collect()];
+        self.upward.keep(bag.numbers[bag.boundary], rows);
+        Ok(matrix.corner(bag.boundary))
     }
 
-    fn merge(&self, square: &mut Square, other: Square) {
-        square.lengths.iter_mut().zip(other.lengths).for_each(|(known, length)| *known = known.min(length));
+    fn merge(&self, matrix: &mut LengthMatrix, other: LengthMatrix) {
+        matrix.lengths.iter_mut().zip(other.lengths).for_each(|(known, length)| *known = known.min(length));
     }
 
-    fn shorten(&self, mut blocks: Vec<Block<Square>>, boundary: &[u32]) -> Vec<Block<Square>> {
+    fn shorten(&self, mut blocks: Vec<Block<LengthMatrix>>, boundary: &[u32]) -> Vec<Block<LengthMatrix>> {
         blocks.retain(|block| block.boundary.len() > 1);
         if blocks.len() > 1
             && blocks.iter().map(|block| block.data.lengths.len()).sum::<usize>() > boundary.len().pow(2)
         {
-            return vec![Block { boundary: boundary.to_vec(), data: Square::of_blocks(boundary, &blocks) }];
+            return vec![Block { boundary: boundary.to_vec(), data: LengthMatrix::of_blocks(boundary, &blocks) }];
         }
         blocks
     }
 
-    fn write_block(&self, Block { data: square, .. }: &Block<Square>, piece: &mut BitWriter) {
-        if square.side < 2 {
+    fn write_block(&self, Block { data: matrix, .. }: &Block<LengthMatrix>, piece: &mut BitWriter) {
+        if matrix.side < 2 {
             return;
         }
-        let cells = || (0..square.side).flat_map(|from| (0..square.side).map(move |to| (from, to)));
-        let symmetric = cells().all(|(from, to)| square.get(from, to) == square.get(to, from));
+        let cells = || (0..matrix.side).flat_map(|from| (0..matrix.side).map(move |to| (from, to)));
+        let symmetric = cells().all(|(from, to)| matrix.get(from, to) == matrix.get(to, from));
         let kept = cells().filter(|(from, to)| if symmetric { to < from } else { to != from });
         piece.bit(symmetric);
-        write_lengths(&kept.map(|(from, to)| square.get(from, to)).collect::<Vec<_>>(), piece);
+        write_lengths(&kept.map(|(from, to)| matrix.get(from, to)).collect::<Vec<_>>(), piece);
     }
 
     fn write_links(&self, bag: &Bag, piece: &mut BitWriter) {

@@ -16,16 +16,16 @@ use crate::nodes::{Bfs, Node};
 use crate::scheme::build::Job;
 use crate::scheme::formula::header::Header;
 
-/// Balls share nothing, so their sum has a budget too: so many bytes for each of a job's steps.
-const BYTES_A_STEP: usize = 32;
+/// Balls share no pieces, so their total size is limited too: this many bytes for each of a job's steps.
+const BYTES_PER_STEP: usize = 32;
 
-/// The steps that one node's shares of the counters may take. A decoder allows itself many times this.
+/// The steps that one node's shares of the counters may take. A decoder has a budget many times larger.
 const NODE_STEPS: usize = 1 << 22;
 
-/// An estimate takes so many of the busiest nodes, and as many others.
+/// An estimate samples this many nodes of highest degree, and as many others.
 const SAMPLE: usize = 32;
 
-/// Each thread takes so many nodes at a time.
+/// Each thread takes this many nodes at a time.
 const BATCH: usize = 1 << 12;
 
 pub(super) fn build(
@@ -34,8 +34,8 @@ pub(super) fn build(
     facts: &Facts,
     radius: u32,
 ) -> Result<(Labeling, CoverStats), Error> {
-    let (count, writer) = (facts.links.node_count(), Writer { job, header, facts, radius });
-    // The busiest nodes have the largest balls, so a refusal comes at once.
+    let (count, writer) = (facts.links.node_count(), BallWriter { job, header, facts, radius });
+    // The nodes of highest degree go first: they have the largest balls, so a build that is too large fails early.
     writer.estimate()?;
     job.progress.begin(Phase::Labeling, 2 * count);
     let (mut labels, mut total, mut overlap) = (LabelingBuilder::new(count), 0, 0);
@@ -46,8 +46,8 @@ pub(super) fn build(
             overlap = overlap.max(largest);
             labels.add_tree(branch);
         }
-        if total / BYTES_A_STEP > job.steps {
-            return Err(writer.too_much(overlap));
+        if total / BYTES_PER_STEP > job.steps {
+            return Err(writer.over_budget(overlap));
         }
     }
     let header = Header { baselines: baselines(job, header, facts)?, ..header.clone() };
@@ -57,7 +57,7 @@ pub(super) fn build(
 
 /// The bytes of the largest label in a sample.
 pub(super) fn estimate(job: Job<'_>, header: &Header, facts: &Facts, radius: u32) -> Result<usize, Error> {
-    Writer { job, header, facts, radius }.estimate()
+    BallWriter { job, header, facts, radius }.estimate()
 }
 
 fn batches(nodes: usize) -> Vec<Range<Node>> {
@@ -89,14 +89,14 @@ fn baselines(job: Job<'_>, header: &Header, facts: &Facts) -> Result<Vec<Residua
     Ok(all.into_inner().into_iter().map(Total::finish).collect())
 }
 
-struct Writer<'a> {
+struct BallWriter<'a> {
     job: Job<'a>,
     header: &'a Header,
     facts: &'a Facts,
     radius: u32,
 }
 
-impl Writer<'_> {
+impl BallWriter<'_> {
     fn cause(&self, nodes: usize) -> String {
         format!(
             "a ball of radius {} has {nodes} nodes or more, and the cover `balls` suits only small degrees",
@@ -104,8 +104,8 @@ impl Writer<'_> {
         )
     }
 
-    fn too_much(&self, nodes: usize) -> Error {
-        let most = bytesize::ByteSize(self.job.steps.saturating_mul(BYTES_A_STEP) as u64);
+    fn over_budget(&self, nodes: usize) -> Error {
+        let most = bytesize::ByteSize(self.job.steps.saturating_mul(BYTES_PER_STEP) as u64);
         Error::over_budget(format!("all labels together need more than {most}: {}", self.cause(nodes)))
     }
 
@@ -118,8 +118,8 @@ impl Writer<'_> {
         };
         let largest = lengths(&mut busiest.into_iter().take(SAMPLE))?;
         let usual = lengths(&mut (0..count as Node).step_by(count.div_ceil(SAMPLE)))?;
-        if usual.iter().sum::<usize>() / usual.len() > self.job.steps.saturating_mul(BYTES_A_STEP) / count {
-            return Err(self.too_much(search.found().len()));
+        if usual.iter().sum::<usize>() / usual.len() > self.job.steps.saturating_mul(BYTES_PER_STEP) / count {
+            return Err(self.over_budget(search.found().len()));
         }
         Ok(EMPTY_LABEL_BYTES + largest.into_iter().chain(usual).max().unwrap_or(0))
     }
@@ -147,7 +147,7 @@ impl Writer<'_> {
             own.field(node.into(), width);
             own.bits(self.facts.tests_of(node));
             earlier.clear();
-            // A hub at the rim has far more links than the ball has nodes.
+            // A node of high degree at the ball's edge can have far more links than the ball has nodes.
             if links.of(node).len() > 8 * place {
                 let kinds = search.found()[..place].iter().map(|&other| links.between(node, other));
                 earlier.extend(kinds.enumerate().filter(|(_, kinds)| kinds.0 != 0));

@@ -1,10 +1,10 @@
-//! Grows a partition tree for each cluster, and adds up their shares of the counters.
+//! Builds a partition tree for each cluster, and adds up their shares of the counters.
 
 use rayon::prelude::*;
 
 use super::cover::{Cover, CoverStats};
 use super::estimate;
-use super::tree::{self, Grown};
+use super::tree::{self, TreePaths};
 use crate::budget::Phase;
 use crate::error::Error;
 use crate::label::build::{BitWriter, EMPTY_LABEL_BYTES, LabelingBuilder};
@@ -21,15 +21,15 @@ const MAX_MEMBERS: usize = 1 << 24;
 /// A decoder works through each cluster of each named node, so they must not be very many.
 const MAX_MEAN_OVERLAP: usize = 1024;
 
-/// Clusters are built side by side until they have so many nodes, and then flattened.
-const ROUND: usize = 1 << 15;
+/// Clusters are built in parallel until they have this many nodes, and then flattened.
+const NODES_PER_BATCH: usize = 1 << 15;
 
 /// The nodes of the patch on which a colouring is tried.
-const PATCH: usize = 256;
+const SAMPLE_NODES: usize = 256;
 
 /// Which clusters a cover has.
 #[derive(Clone, Copy)]
-pub(super) enum Shape {
+pub(super) enum ClusterKind {
     /// With the radius of the balls that the clusters hold.
     Neighborhood(u32),
     Layers(u32),
@@ -39,48 +39,48 @@ pub(super) enum Shape {
     },
 }
 
-/// What a label makes of its node's home.
+/// How a label uses its node's home cluster.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Homes {
+pub(super) enum HomeRule {
     /// There is none: a node counts in each of its clusters.
     None,
     /// It holds all the node's clusters, and the node counts only at home.
     Marked,
-    /// It holds only the home, which has room for all that the node changes as an argument. Every
-    /// node of the home counts there, since only the change is wanted.
+    /// It holds only the home, which contains all that the node changes as an argument. Every node of the home counts
+    /// there, since only the change is wanted.
     Only,
 }
 
 pub(super) struct Clustering {
-    pub shape: Shape,
-    pub homes: Homes,
+    pub kind: ClusterKind,
+    pub homes: HomeRule,
 }
 
 impl Clustering {
     fn cover_stats(&self, clusters: usize, overlap: usize) -> CoverStats {
-        let (cover, radius) = match self.shape {
-            Shape::Neighborhood(radius) => (Cover::Neighborhood, Some(radius)),
-            Shape::Layers(radius) => (Cover::Layers, Some(radius)),
-            Shape::Coloring { .. } => (Cover::Coloring, None),
+        let (cover, radius) = match self.kind {
+            ClusterKind::Neighborhood(radius) => (Cover::Neighborhood, Some(radius)),
+            ClusterKind::Layers(radius) => (Cover::Layers, Some(radius)),
+            ClusterKind::Coloring { .. } => (Cover::Coloring, None),
         };
         CoverStats { radius, ..CoverStats::new(cover, clusters, overlap) }
     }
 
     fn clusters(&self, job: Job<'_>, facts: &Facts) -> Result<Vec<Cluster>, Error> {
         let links = &facts.links;
-        match self.shape {
-            Shape::Neighborhood(radius) => Ok(cover::neighborhoods(links, radius)),
-            Shape::Layers(radius) => Ok(cover::layers(links, radius)),
-            Shape::Coloring { colours, connected } => {
+        match self.kind {
+            ClusterKind::Neighborhood(radius) => Ok(cover::neighborhoods(links, radius)),
+            ClusterKind::Layers(radius) => Ok(cover::layers(links, radius)),
+            ClusterKind::Coloring { colours, connected } => {
                 // Each cluster takes two bytes of a label, or more.
                 let overlap = MAX_MEAN_OVERLAP.min(job.max_label_bytes / 2);
                 let most = links.node_count().saturating_mul(overlap).min(MAX_MEMBERS);
-                colouring::parts(links, colours, connected, most, job.progress).map_err(|crowded| {
+                colouring::parts(links, colours, connected, most, job.progress).map_err(|too_large| {
                     job.progress.check().map_or_else(Error::from, |()| {
                         Error::over_budget(format!(
                             "the colouring has {} colours or more, and its parts of {colours} colours are too many \
                              for short labels. Use fewer variables and hops, or another cover",
-                            crowded.colours
+                            too_large.colours
                         ))
                     })
                 })
@@ -97,20 +97,21 @@ impl Clustering {
         let mut totals = Vec::from_iter(header.baselines.iter().map(|_| Total::default()));
 
         job.progress.begin(Phase::Labeling, clusters.iter().map(|cluster| cluster.nodes.len()).sum());
-        let (mut numbered, quiet) = (clusters.iter().enumerate().peekable(), job.progress.unwatched());
+        let (mut numbered, unwatched) = (clusters.iter().enumerate().peekable(), job.progress.unwatched());
         while numbered.peek().is_some() {
             let mut size = 0;
             let round = std::iter::from_fn(|| {
-                numbered.next_if(|_| size < ROUND).inspect(|(_, cluster)| size += cluster.nodes.len())
+                numbered.next_if(|_| size < NODES_PER_BATCH).inspect(|(_, cluster)| size += cluster.nodes.len())
             });
             let round = Vec::from_iter(round).into_par_iter().map(|(number, cluster)| {
-                let grown = self.grow(Job { progress: &quiet, ..job }, header, facts, number, cluster)?;
+                let tree_paths =
+                    self.build_paths(Job { progress: &unwatched, ..job }, header, facts, number, cluster)?;
                 job.progress.advance(cluster.nodes.len())?;
-                Ok(grown)
+                Ok(tree_paths)
             });
-            for Grown { branch, measures, values } in round.collect::<Result<Vec<_>, Error>>()? {
+            for TreePaths { branch, tree_stats, values } in round.collect::<Result<Vec<_>, Error>>()? {
                 labels.add_tree(branch);
-                (width, depth) = (measures.width.max(width), measures.depth.max(depth));
+                (width, depth) = (tree_stats.width.max(width), tree_stats.depth.max(depth));
                 Header::count(&mut totals, values)?;
             }
             job.check_length(labels.longest_label(), || cause(width))?;
@@ -122,43 +123,45 @@ impl Clustering {
     }
 
     /// The paths of one cluster, and its share of each counter.
-    fn grow(
+    fn build_paths(
         &self,
         job: Job<'_>,
         header: &Header,
         facts: &Facts,
         number: usize,
         cluster: &Cluster,
-    ) -> Result<Grown, Error> {
+    ) -> Result<TreePaths, Error> {
         let is_home = |member: Node| cluster.homes.binary_search(&cluster.nodes[member as usize]).is_ok();
-        let grow = |members: Facts| {
-            tree::grow(job, header, &members, &|member, length| {
+        let build_paths = |members: Facts| {
+            tree::build_paths(job, header, &members, &|member, length| {
                 let mut own = BitWriter::default();
                 own.wide(number as u64);
                 own.number(length);
                 own.bits(members.tests_of(member));
-                (self.homes != Homes::Only || is_home(member)).then(|| (cluster.nodes[member as usize], own.finish()))
+                (self.homes != HomeRule::Only || is_home(member))
+                    .then(|| (cluster.nodes[member as usize], own.finish()))
             })
         };
         let members = || facts.among(&cluster.nodes);
         match self.homes {
-            Homes::None => grow(members()),
-            Homes::Marked => grow(members().with_test(is_home)),
-            Homes::Only => {
-                let values = grow(members().with_test(is_home))?.values;
-                Ok(Grown { values, ..grow(members().with_test(|_| true))? })
+            HomeRule::None => build_paths(members()),
+            HomeRule::Marked => build_paths(members().with_test(is_home)),
+            HomeRule::Only => {
+                let values = build_paths(members().with_test(is_home))?.values;
+                Ok(TreePaths { values, ..build_paths(members().with_test(|_| true))? })
             }
         }
     }
 
-    /// The bytes of the largest label, as those of a few nodes suggest.
+    /// The bytes of the largest label, estimated from those of a few nodes.
     pub fn estimate(&self, job: Job<'_>, header: &Header, facts: &Facts) -> Result<usize, Error> {
         let (count, [busiest, ..]) = (facts.links.node_count(), estimate::sample_nodes(facts));
         let patch;
         // Unlike the other covers, a colouring takes about as long to find as its labels do.
-        let facts = if matches!(self.shape, Shape::Coloring { .. }) && count > PATCH {
+        let facts = if matches!(self.kind, ClusterKind::Coloring { .. }) && count > SAMPLE_NODES {
             let mut search = Bfs::new(count);
-            let mut nodes = search.run_up_to(PATCH, [busiest], u32::MAX, |node| facts.links.around(node)).to_vec();
+            let mut nodes =
+                search.run_up_to(SAMPLE_NODES, [busiest], u32::MAX, |node| facts.links.around(node)).to_vec();
             nodes.sort_unstable();
             patch = facts.among(&nodes);
             &patch
@@ -167,14 +170,14 @@ impl Clustering {
         };
         let clusters = self.clusters(job, facts)?;
         let overlaps = cover::overlaps(&clusters, facts.links.node_count());
-        let crowded = (0..overlaps.len()).max_by_key(|&node| overlaps[node]).unwrap_or(0) as Node;
+        let too_large = (0..overlaps.len()).max_by_key(|&node| overlaps[node]).unwrap_or(0) as Node;
         let own = (index_width(clusters.len() * count / overlaps.len()) as usize + 14).div_ceil(8);
 
         let (mut known, mut longest) = (vec![None; clusters.len()], 0);
-        for node in estimate::sample_nodes(facts).into_iter().chain([crowded]) {
+        for node in estimate::sample_nodes(facts).into_iter().chain([too_large]) {
             let mut bytes = EMPTY_LABEL_BYTES;
             for (cluster, known) in clusters.iter().zip(&mut known) {
-                let held = if self.homes == Homes::Only { &cluster.homes } else { &cluster.nodes };
+                let held = if self.homes == HomeRule::Only { &cluster.homes } else { &cluster.nodes };
                 if held.binary_search(&node).is_ok() {
                     let path =
                         known.map_or_else(|| estimate::estimate(job, header, facts, &cluster.nodes, &[node]), Ok)?;

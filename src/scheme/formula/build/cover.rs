@@ -1,4 +1,4 @@
-//! What a formula's build says of the cover that it took.
+//! The covers, and the figures that a formula's build reports on the one that it used.
 
 use std::fmt;
 

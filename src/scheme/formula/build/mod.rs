@@ -1,4 +1,4 @@
-//! Builds a formula's labels on the cover that was asked for, or on the one that promises the shortest.
+//! Builds a formula's labels on the cover that was asked for, or on the one with the smallest estimate.
 
 mod balls;
 mod clusters;
@@ -25,10 +25,10 @@ use crate::label::Labeling;
 use crate::logic::Facts;
 use crate::scheme::build::Job;
 
-/// An estimate is given up at so many times the best one so far, and never below so many bytes.
-const HOPELESS: (usize, usize) = (4, 1024);
+/// An estimate is abandoned at the first number times the best one so far, but never below the second number of bytes.
+const ESTIMATE_CUTOFF: (usize, usize) = (4, 1024);
 
-/// What a user may say about a formula's labels.
+/// The user's options for a formula's labels.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct FormulaOptions {
     pub cover: Cover,
@@ -47,7 +47,8 @@ pub(crate) fn build(job: Job<'_>, query: &Query, options: FormulaOptions) -> Res
     if options.cover != Cover::Auto {
         return plan(options.cover)?.build(job, &facts);
     }
-    // On `whole`, a formula without quantifiers gets adjacency labels, which decode fastest and are seldom beaten.
+    // On `whole`, a formula without quantifiers gets adjacency labels, which decode fastest and are nearly always
+    // shortest.
     if query.program.is_quantifier_free() {
         match plan(Cover::Whole)?.build(job, &facts) {
             Err(error) if error.code() == Code::OverBudget => {}
@@ -81,7 +82,7 @@ struct Planner {
 impl Planner {
     fn estimate(&mut self, job: Job<'_>, facts: &Facts, cover: Cover, plan: Result<Plan, Error>) -> Result<(), Error> {
         let best = self.candidates.iter().map(|&(bytes, ..)| bytes).min().unwrap_or(usize::MAX);
-        let max_label_bytes = best.saturating_mul(HOPELESS.0).max(HOPELESS.1).min(job.max_label_bytes);
+        let max_label_bytes = best.saturating_mul(ESTIMATE_CUTOFF.0).max(ESTIMATE_CUTOFF.1).min(job.max_label_bytes);
         let trial = Job { max_label_bytes, progress: &job.progress.unwatched(), ..job };
         let bytes = match plan.map(|plan| (plan.estimate(trial, facts), plan)) {
             Ok((Ok(bytes), plan)) => {
@@ -94,7 +95,7 @@ impl Planner {
                 } else if cover == Cover::Whole {
                     self.refusal = Some(error);
                 }
-                Err(given_up("a sample", max_label_bytes))
+                Err(abandoned("a sample", max_label_bytes))
             }
             Ok((Err(error), _)) => return Err(error),
             Err(unsuitable) => Err(unsuitable.to_string()),
@@ -103,8 +104,8 @@ impl Planner {
         Ok(())
     }
 
-    /// Builds the most promising cover. A sample can mislead, so a build that gets far longer than
-    /// the next one promises is put off until last, and the others are tried while they may be shorter.
+    /// Builds the cover with the smallest estimate. An estimate can be wrong, so a build whose labels get far longer
+    /// than the next estimate is put off until last, and the others are tried while they may be shorter.
     fn finish(mut self, job: Job<'_>, facts: &Facts) -> Result<(Labeling, CoverStats), Error> {
         self.candidates.sort_by_key(|&(bytes, ..)| bytes);
         let mut line = VecDeque::from(std::mem::take(&mut self.candidates));
@@ -130,7 +131,7 @@ impl Planner {
                     } else if cover == Cover::Whole {
                         self.refusal = Some(error);
                     }
-                    self.revise(cover, Err(given_up("its build", max_label_bytes)));
+                    self.revise(cover, Err(abandoned("its build", max_label_bytes)));
                 }
                 Err(error) => return Err(error),
             }
@@ -143,7 +144,7 @@ impl Planner {
         Ok((labeling, CoverStats { estimates: self.estimates, ..cover_stats }))
     }
 
-    /// Puts what a build has shown in the place of its estimate.
+    /// Replaces a cover's estimate with the result of its build.
     fn revise(&mut self, cover: Cover, bytes: Result<usize, String>) {
         if let Some(estimate) = self.estimates.iter_mut().find(|estimate| estimate.cover == cover) {
             estimate.bytes = bytes;
@@ -151,6 +152,6 @@ impl Planner {
     }
 }
 
-fn given_up(what: &str, bytes: usize) -> String {
+fn abandoned(what: &str, bytes: usize) -> String {
     format!("{what} took more than {bytes} bytes a label, or too much memory")
 }

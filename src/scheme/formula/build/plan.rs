@@ -1,6 +1,6 @@
 //! A formula in the form that one cover answers.
 
-use super::clusters::{Clustering, Homes, Shape};
+use super::clusters::{ClusterKind, Clustering, HomeRule};
 use super::cover::{Cover, CoverStats};
 use super::{balls, whole};
 use crate::compiler::{Existential, Local, Obstacle};
@@ -14,10 +14,10 @@ use crate::scheme::formula::header::{Header, Method};
 /// A header whose baselines are still 0, and how to make the labels that go with it.
 pub(super) struct Plan {
     header: Header,
-    way: Way,
+    strategy: Strategy,
 }
 
-enum Way {
+enum Strategy {
     Whole,
     Balls { radius: u32 },
     Clusters(Clustering),
@@ -28,12 +28,12 @@ impl Plan {
     pub fn new(cover: Cover, program: &Program, graph: &Graph, failures: bool) -> Result<Self, Error> {
         let local = || Local::new(program, graph.node_count(), &graph.ball_bound());
         let refusal = |obstacle| refusal(cover, obstacle);
-        let (method, program, way) = match cover {
-            Cover::Auto | Cover::Whole => (Method::Whole, program.clone(), Way::Whole),
+        let (method, program, strategy) = match cover {
+            Cover::Auto | Cover::Whole => (Method::Whole, program.clone(), Strategy::Whole),
             Cover::Balls => {
                 let local = local().map_err(refusal)?;
                 let radii = local.radii(failures);
-                (Method::Balls { influence: radii.influence }, local.0, Way::Balls { radius: radii.named })
+                (Method::Balls { influence: radii.influence }, local.0, Strategy::Balls { radius: radii.named })
             }
             Cover::Neighborhood | Cover::Layers => {
                 let local = local().map_err(refusal)?;
@@ -41,11 +41,19 @@ impl Plan {
                 // A second node would have to be found in the first one's home, whatever its own is.
                 let is_lone = program.arguments.len() <= program.node_arguments().count_ones().min(1) as usize;
                 let (homes, radius) = match !failures && is_lone {
-                    true => (Homes::Only, radii.named.max(radii.counted)),
-                    false => (Homes::Marked, radii.counted),
+                    true => (HomeRule::Only, radii.named.max(radii.counted)),
+                    false => (HomeRule::Marked, radii.counted),
                 };
-                let shape = if cover == Cover::Layers { Shape::Layers(radius) } else { Shape::Neighborhood(radius) };
-                (Method::Clusters, local.for_clusters(homes == Homes::Only), Way::Clusters(Clustering { shape, homes }))
+                let kind = if cover == Cover::Layers {
+                    ClusterKind::Layers(radius)
+                } else {
+                    ClusterKind::Neighborhood(radius)
+                };
+                (
+                    Method::Clusters,
+                    local.for_clusters(homes == HomeRule::Only),
+                    Strategy::Clusters(Clustering { kind, homes }),
+                )
             }
             Cover::Coloring => {
                 let Existential { program, witnesses, connected } = Existential::new(program).ok_or_else(|| {
@@ -56,8 +64,8 @@ impl Plan {
                     ))
                 })?;
                 // A failed link is checked in a cluster that holds both its ends.
-                let shape = Shape::Coloring { colours: witnesses.max(1 + usize::from(failures)), connected };
-                (Method::Clusters, program, Way::Clusters(Clustering { shape, homes: Homes::None }))
+                let kind = ClusterKind::Coloring { colours: witnesses.max(1 + usize::from(failures)), connected };
+                (Method::Clusters, program, Strategy::Clusters(Clustering { kind, homes: HomeRule::None }))
             }
         };
         let baselines = program.subjects().map(|_| Residual::Known(0)).collect();
@@ -70,24 +78,24 @@ impl Plan {
             failures,
             baselines,
         };
-        Ok(Self { header, way })
+        Ok(Self { header, strategy })
     }
 
-    /// The bytes of the largest label and the header, as a sample suggests.
+    /// The bytes of the largest label and the header, estimated from a sample.
     pub fn estimate(&self, job: Job<'_>, facts: &Facts) -> Result<usize, Error> {
-        let label = match &self.way {
-            Way::Whole => whole::estimate(job, &self.header, facts),
-            &Way::Balls { radius } => balls::estimate(job, &self.header, facts, radius),
-            Way::Clusters(clustering) => clustering.estimate(job, &self.header, facts),
+        let label = match &self.strategy {
+            Strategy::Whole => whole::estimate(job, &self.header, facts),
+            &Strategy::Balls { radius } => balls::estimate(job, &self.header, facts, radius),
+            Strategy::Clusters(clustering) => clustering.estimate(job, &self.header, facts),
         };
         Ok(label? + self.header.length())
     }
 
     pub fn build(&self, job: Job<'_>, facts: &Facts) -> Result<(Labeling, CoverStats), Error> {
-        match &self.way {
-            Way::Whole => whole::build(job, &self.header, facts),
-            &Way::Balls { radius } => balls::build(job, &self.header, facts, radius),
-            Way::Clusters(clustering) => clustering.build(job, &self.header, facts),
+        match &self.strategy {
+            Strategy::Whole => whole::build(job, &self.header, facts),
+            &Strategy::Balls { radius } => balls::build(job, &self.header, facts, radius),
+            Strategy::Clusters(clustering) => clustering.build(job, &self.header, facts),
         }
     }
 }

@@ -40,14 +40,15 @@ fn by_types(job: Job<'_>, header: &Header, facts: &Facts) -> Result<(Labeling, C
         own.bits(facts.tests_of(node));
         Some((node, own.finish()))
     };
-    let tree::Grown { branch, measures, values } = tree::grow(job, header, facts, &own)?;
+    let tree::TreePaths { branch, tree_stats, values } = tree::build_paths(job, header, facts, &own)?;
     let header = Header { baselines: values, ..header.clone() };
-    let labeling = header.finish(job, LabelingBuilder::of(job.graph.node_count(), branch), || tree::cause(measures))?;
-    let (width, depth) = (Some(measures.width), Some(measures.depth));
+    let labeling =
+        header.finish(job, LabelingBuilder::of(job.graph.node_count(), branch), || tree::cause(tree_stats))?;
+    let (width, depth) = (Some(tree_stats.width), Some(tree_stats.depth));
     Ok((labeling, CoverStats { width, depth, ..CoverStats::new(Cover::Whole, 1, 1) }))
 }
 
-/// The bytes of the largest label, as the graph near a few nodes suggests.
+/// The bytes of the largest label, estimated from the graph near a few nodes.
 pub(super) fn estimate(job: Job<'_>, header: &Header, facts: &Facts) -> Result<usize, Error> {
     let nodes = Vec::from_iter(0..facts.links.node_count() as Node);
     estimate::estimate(job, header, facts, &nodes, &estimate::sample_nodes(facts))

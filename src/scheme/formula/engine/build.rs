@@ -6,7 +6,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::codec::{TAGS, Tag};
 use super::join::Summary;
 use super::join_spec::JoinSpec;
-use super::types::{Reach, Shape, Type, Types};
+use super::types::{ClassHops, Type, TypeShape, Types};
 use crate::label::build::BitWriter;
 use crate::logic::{Atom, Clause, ClauseId};
 use crate::scheme::formula::Header;
@@ -20,9 +20,9 @@ impl Summary {
     }
 
     pub fn write(&self, types: &Types<'_>, classes: usize, out: &mut BitWriter) {
-        let mut writer = Writer { types, classes, out, earlier: FxHashMap::default() };
+        let mut writer = SummaryWriter { types, classes, out, earlier: FxHashMap::default() };
         if types.program.reach > 2 {
-            for (class, row) in (0..).zip(&self.crossings.0) {
+            for (class, row) in (0..).zip(&self.hop_table.0) {
                 writer.reach(&row.iter().copied().filter(|&(other, _)| other != class).collect());
             }
         }
@@ -30,22 +30,22 @@ impl Summary {
     }
 }
 
-struct Writer<'w, 'p> {
+struct SummaryWriter<'w, 'p> {
     types: &'w Types<'p>,
     classes: usize,
     out: &'w mut BitWriter,
     earlier: FxHashMap<ClauseId, IndexSet<Type, FxBuildHasher>>,
 }
 
-impl Writer<'_, '_> {
+impl SummaryWriter<'_, '_> {
     fn type_of(&mut self, id: ClauseId, of: Type) {
         let clause = &self.types.program.clauses[id];
         if let Clause::Constant(_) | Clause::Counter(_) = clause {
             return;
         }
         let repeat = self.earlier.get(&id).and_then(|earlier| Some((earlier.get_index_of(&of)?, earlier.len())));
-        if of == Type::UNTOUCHED {
-            self.tag(Tag::Untouched);
+        if of == Type::EMPTY_PART {
+            self.tag(Tag::EmptyPart);
         } else if let Some(value) = self.types.settled(id, of) {
             self.tag(Tag::Settled);
             if clause.is_number() { self.out.signed(value) } else { self.out.bit(value != 0) }
@@ -68,22 +68,22 @@ impl Writer<'_, '_> {
         cases.iter().for_each(|&case| self.type_of(body, case));
     }
 
-    fn shape(&mut self, clause: &Clause, shape: &Shape) {
+    fn shape(&mut self, clause: &Clause, shape: &TypeShape) {
         match (clause, shape) {
-            (Clause::Literal { atom: Atom::Link { .. }, .. }, Shape::Ends { from, to }) => {
+            (Clause::Literal { atom: Atom::Link { .. }, .. }, TypeShape::Ends { from, to }) => {
                 self.out.bit(from.is_empty());
                 from.iter().chain(to).for_each(|&(class, _)| self.out.index(class as usize, self.classes));
             }
-            (_, Shape::Ends { from, to }) => [from, to].into_iter().for_each(|end| self.reach(end)),
-            (_, Shape::Parts(types)) => {
+            (_, TypeShape::Ends { from, to }) => [from, to].into_iter().for_each(|end| self.reach(end)),
+            (_, TypeShape::Parts(types)) => {
                 clause.parts().iter().zip(types).for_each(|(&part, &of)| self.type_of(part, of))
             }
-            (&Clause::OverNodes { body, .. }, Shape::Nodes { inside, outside }) => {
+            (&Clause::OverNodes { body, .. }, TypeShape::Nodes { inside, outside }) => {
                 self.cases(body, inside);
                 self.type_of(body, *outside);
             }
-            (&Clause::OverSets { body, .. }, Shape::Subsets(cases)) => self.cases(body, cases),
-            (&Clause::Count { arity, body, .. }, Shape::Tuples(tallies)) => {
+            (&Clause::OverSets { body, .. }, TypeShape::Subsets(cases)) => self.cases(body, cases),
+            (&Clause::Count { arity, body, .. }, TypeShape::Tuples(tallies)) => {
                 self.out.number(tallies.len());
                 for tally in tallies {
                     self.out.field(tally.placed.into(), arity as u32);
@@ -95,7 +95,7 @@ impl Writer<'_, '_> {
         }
     }
 
-    fn reach(&mut self, reach: &Reach) {
+    fn reach(&mut self, reach: &ClassHops) {
         self.out.members(&reach.iter().map(|&(class, _)| class as usize).collect::<Vec<_>>(), self.classes);
         reach.iter().for_each(|&(_, hops)| self.out.number(hops as usize));
     }

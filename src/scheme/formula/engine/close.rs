@@ -1,9 +1,9 @@
-//! The values that a type has when nothing lies outside its part: no waiting atom comes true.
+//! The values that a type has when nothing lies outside its part: every pending atom is false.
 
 use rustc_hash::FxHashMap;
 
 use super::join::Summary;
-use super::types::{Shape, Type, Types};
+use super::types::{Type, TypeShape, Types};
 use crate::label::DecodeError;
 use crate::logic::{Clause, ClauseId, Residual, Total};
 
@@ -23,32 +23,32 @@ impl Summary {
 impl Types<'_> {
     /// The value of a program in normal form, given all its `counters`.
     pub fn whole(&mut self, counters: &[Residual]) -> Result<Residual, DecodeError> {
-        self.close(self.program.root(), Type::UNTOUCHED, counters)
+        self.close(self.program.root(), Type::EMPTY_PART, counters)
     }
 
     fn close(&mut self, clause: ClauseId, of: Type, counters: &[Residual]) -> Result<Residual, DecodeError> {
-        let mut closer = Closer { types: self, counters, known: FxHashMap::default() };
-        let value = closer.close(clause, of);
+        let mut evaluator = Evaluator { types: self, counters, known: FxHashMap::default() };
+        let value = evaluator.close(clause, of);
         self.budget.check()?;
         Ok(value)
     }
 }
 
-struct Closer<'t, 'p> {
+struct Evaluator<'t, 'p> {
     types: &'t Types<'p>,
     counters: &'t [Residual],
     known: FxHashMap<(ClauseId, Type), Residual>,
 }
 
-impl Closer<'_, '_> {
-    /// Once the budget has run out, values mean nothing.
+impl Evaluator<'_, '_> {
+    /// Once the budget has run out, values are invalid.
     fn close(&mut self, clause: ClauseId, of: Type) -> Residual {
-        let value = if self.types.budget.check().is_err() { false.into() } else { self.work_out(clause, of) };
+        let value = if self.types.budget.check().is_err() { false.into() } else { self.compute(clause, of) };
         _ = self.types.budget.spend(4 * value.size());
         value
     }
 
-    fn work_out(&mut self, clause: ClauseId, of: Type) -> Residual {
+    fn compute(&mut self, clause: ClauseId, of: Type) -> Residual {
         let program = self.types.program;
         let settled = self.types.settled(clause, of).map(Residual::Known);
         if let Some(value) = settled.or_else(|| self.known.get(&(clause, of)).cloned()) {
@@ -57,17 +57,17 @@ impl Closer<'_, '_> {
         let value = match (&program.clauses[clause], self.types.shape(clause, of).as_ref()) {
             (Clause::Literal { holds, .. }, _) => (!holds).into(),
             (&Clause::Counter(count), _) => Residual::counter(program.counter(count), self.counters),
-            (Clause::Junction { connective, parts }, Shape::Parts(types)) => {
+            (Clause::Junction { connective, parts }, TypeShape::Parts(types)) => {
                 Residual::junction(*connective, parts.iter().zip(types).map(|(&part, &of)| self.close(part, of)))
             }
-            (&Clause::OverNodes { connective, body, .. }, Shape::Nodes { inside: cases, .. })
-            | (&Clause::OverSets { connective, body, .. }, Shape::Subsets(cases)) => {
+            (&Clause::OverNodes { connective, body, .. }, TypeShape::Nodes { inside: cases, .. })
+            | (&Clause::OverSets { connective, body, .. }, TypeShape::Subsets(cases)) => {
                 Residual::junction(connective, cases.iter().map(|&case| self.close(body, case)))
             }
-            (Clause::Binary { operator, parts }, Shape::Parts(types)) => {
+            (Clause::Binary { operator, parts }, TypeShape::Parts(types)) => {
                 Residual::binary(*operator, [0, 1].map(|side| self.close(parts[side], types[side])))
             }
-            (&Clause::Count { arity, precision, body, .. }, Shape::Tuples(tallies)) => {
+            (&Clause::Count { arity, precision, body, .. }, TypeShape::Tuples(tallies)) => {
                 let mut total = Total::default();
                 for tally in tallies.iter().filter(|tally| tally.placed.count_ones() as usize == arity) {
                     match (self.close(body, tally.body), tally.count.try_into()) {

@@ -7,7 +7,7 @@ use crate::logic::Kinds;
 /// A class of one part. Within a join, the right part's classes are numbered after the left's.
 pub(crate) type Class = u32;
 
-/// The meeting of a left and a right part.
+/// How a left and a right part are joined.
 pub(crate) struct JoinSpec {
     /// How many classes the left and the right part have.
     pub sides: [usize; 2],
@@ -18,7 +18,7 @@ pub(crate) struct JoinSpec {
 }
 
 impl JoinSpec {
-    /// Each of `links` is a left class, a right class counting from 0, and the kinds that the left sees.
+    /// Each of `links` is a left class, a right class counting from 0, and the kinds from the left side.
     pub fn new(
         left: usize,
         targets: Vec<Option<Class>>,

@@ -1,4 +1,4 @@
-//! The table of types. Each constructor reduces what it is given, so equal cases meet.
+//! The table of types. Each constructor reduces what it is given, so equal cases get the same [`Type`].
 
 use std::rc::Rc;
 
@@ -18,33 +18,33 @@ impl Type {
     const FALSE: Self = Self(0);
     const TRUE: Self = Self(1);
     /// The type of the empty part, for any clause.
-    pub const UNTOUCHED: Self = Self(u32::MAX);
+    pub const EMPTY_PART: Self = Self(u32::MAX);
 
     pub fn truth(truth: bool) -> Self {
         if truth { Self::TRUE } else { Self::FALSE }
     }
 }
 
-/// Some tuples that a count has begun: those of its variables are `placed` inside the part.
+/// `count` tuples of a counting term, for which only the variables in `placed` are assigned, to nodes inside the part.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) struct Tally {
+pub(super) struct PartialTuples {
     pub placed: u8,
     pub body: Type,
     pub count: u64,
 }
 
 /// Classes in rising order, each with the fewest hops to one of its nodes, or from one.
-pub(super) type Reach = Vec<(Class, u32)>;
+pub(super) type ClassHops = Vec<(Class, u32)>;
 
 /// What a type is made of. All but the first belong to one kind of clause.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Shape {
+pub(super) enum TypeShape {
     /// The clause has this value, whatever lies outside.
     Value(i64),
-    /// An atom that waits. An end that is not placed reaches nothing.
+    /// A pending atom. An end that is not placed reaches nothing.
     Ends {
-        from: Reach,
-        to: Reach,
+        from: ClassHops,
+        to: ClassHops,
     },
     Parts(Vec<Type>),
     /// The body's types with the variable on some node inside, and with it outside.
@@ -54,59 +54,63 @@ pub(super) enum Shape {
     },
     /// The body's types for the subsets of the part.
     Subsets(Vec<Type>),
-    Tuples(Vec<Tally>),
+    Tuples(Vec<PartialTuples>),
 }
 
-pub(super) type Typed = Result<Type, DecodeError>;
+pub(super) type TypeResult = Result<Type, DecodeError>;
 
-/// The types of one program, and the work that may still go into them.
+/// The types of one program, and the budget for making more.
 pub(crate) struct Types<'p> {
     pub(super) program: &'p Program,
-    shapes: IndexSet<Rc<Shape>, FxBuildHasher>,
+    shapes: IndexSet<Rc<TypeShape>, FxBuildHasher>,
     pub(super) budget: &'p Budget<'p>,
 }
 
 impl<'p> Types<'p> {
     pub fn new(program: &'p Program, budget: &'p Budget<'p>) -> Self {
-        Self { program, shapes: [0, 1].map(|value| Rc::new(Shape::Value(value))).into_iter().collect(), budget }
+        Self { program, shapes: [0, 1].map(|value| Rc::new(TypeShape::Value(value))).into_iter().collect(), budget }
     }
 
     pub fn spend(&self, steps: usize) -> Result<(), DecodeError> {
         Ok(self.budget.spend(steps)?)
     }
 
-    pub(super) fn intern(&mut self, shape: Shape) -> Typed {
+    pub(super) fn intern(&mut self, shape: TypeShape) -> TypeResult {
         if let Some(known) = self.shapes.get_index_of(&shape) {
             return Ok(Type(known as u32));
         }
         self.spend(match &shape {
-            Shape::Value(_) => 12,
-            Shape::Ends { from, to } => 16 + from.len() + to.len(),
-            Shape::Parts(types) | Shape::Nodes { inside: types, .. } | Shape::Subsets(types) => 16 + types.len(),
-            Shape::Tuples(tallies) => 16 + 2 * tallies.len(),
+            TypeShape::Value(_) => 12,
+            TypeShape::Ends { from, to } => 16 + from.len() + to.len(),
+            TypeShape::Parts(types) | TypeShape::Nodes { inside: types, .. } | TypeShape::Subsets(types) => {
+                16 + types.len()
+            }
+            TypeShape::Tuples(tallies) => 16 + 2 * tallies.len(),
         })?;
         Ok(Type(self.shapes.insert_full(Rc::new(shape)).0 as u32))
     }
 
-    pub(super) fn shape(&self, clause: ClauseId, of: Type) -> Rc<Shape> {
-        if of != Type::UNTOUCHED {
+    pub(super) fn shape(&self, clause: ClauseId, of: Type) -> Rc<TypeShape> {
+        if of != Type::EMPTY_PART {
             return self.shapes[of.0 as usize].clone();
         }
         Rc::new(match &self.program.clauses[clause] {
-            Clause::Constant(value) => Shape::Value(*value),
-            Clause::Counter(_) => Shape::Parts(Vec::new()),
-            Clause::Literal { .. } => Shape::Ends { from: Reach::new(), to: Reach::new() },
-            Clause::OverNodes { .. } => Shape::Nodes { inside: Vec::new(), outside: of },
-            Clause::OverSets { .. } => Shape::Subsets(vec![of]),
-            Clause::Count { .. } => Shape::Tuples(vec![Tally { placed: 0, body: of, count: 1 }]),
-            clause @ (Clause::Junction { .. } | Clause::Binary { .. }) => Shape::Parts(vec![of; clause.parts().len()]),
+            Clause::Constant(value) => TypeShape::Value(*value),
+            Clause::Counter(_) => TypeShape::Parts(Vec::new()),
+            Clause::Literal { .. } => TypeShape::Ends { from: ClassHops::new(), to: ClassHops::new() },
+            Clause::OverNodes { .. } => TypeShape::Nodes { inside: Vec::new(), outside: of },
+            Clause::OverSets { .. } => TypeShape::Subsets(vec![of]),
+            Clause::Count { .. } => TypeShape::Tuples(vec![PartialTuples { placed: 0, body: of, count: 1 }]),
+            clause @ (Clause::Junction { .. } | Clause::Binary { .. }) => {
+                TypeShape::Parts(vec![of; clause.parts().len()])
+            }
         })
     }
 
     /// The clause's value, if the part has settled it.
     pub(super) fn settled(&self, clause: ClauseId, of: Type) -> Option<i64> {
         match (self.shapes.get_index(of.0 as usize).map(Rc::as_ref), &self.program.clauses[clause]) {
-            (Some(Shape::Value(value)), _) | (None, Clause::Constant(value)) => Some(*value),
+            (Some(TypeShape::Value(value)), _) | (None, Clause::Constant(value)) => Some(*value),
             _ => None,
         }
     }
@@ -116,7 +120,7 @@ impl<'p> Types<'p> {
     }
 
     /// The type of a junction or a binary clause whose parts have `types`.
-    pub(super) fn parts(&mut self, clause: ClauseId, types: Vec<Type>) -> Typed {
+    pub(super) fn parts(&mut self, clause: ClauseId, types: Vec<Type>) -> TypeResult {
         match self.program.clauses[clause] {
             Clause::Junction { connective, ref parts } => {
                 let mut cases = parts.iter().zip(&types);
@@ -129,17 +133,17 @@ impl<'p> Types<'p> {
             }
             Clause::Binary { operator, parts } => match [0, 1].map(|side| self.settled(parts[side], types[side])) {
                 [Some(left), Some(right)] if let Some(value) = operator.apply(left, right) => {
-                    return self.intern(Shape::Value(value));
+                    return self.intern(TypeShape::Value(value));
                 }
                 [Some(0), _] | [_, Some(0)] if operator == Operator::Multiply => return Ok(Type::FALSE),
                 _ => {}
             },
             _ => {}
         }
-        if types.iter().all(|&of| of == Type::UNTOUCHED) {
-            Ok(Type::UNTOUCHED)
+        if types.iter().all(|&of| of == Type::EMPTY_PART) {
+            Ok(Type::EMPTY_PART)
         } else {
-            self.intern(Shape::Parts(types))
+            self.intern(TypeShape::Parts(types))
         }
     }
 
@@ -153,23 +157,29 @@ impl<'p> Types<'p> {
     }
 
     /// A decisive `outside` settles nothing, because there may be no node outside.
-    pub(super) fn nodes(&mut self, connective: Connective, body: ClauseId, inside: Vec<Type>, outside: Type) -> Typed {
+    pub(super) fn nodes(
+        &mut self,
+        connective: Connective,
+        body: ClauseId,
+        inside: Vec<Type>,
+        outside: Type,
+    ) -> TypeResult {
         match self.open_cases(connective, body, inside) {
             None => Ok(Type::truth(connective.decisive())),
             Some(inside) if inside.is_empty() && self.is(body, outside, !connective.decisive()) => {
                 Ok(Type::truth(!connective.decisive()))
             }
-            Some(inside) if inside.is_empty() && outside == Type::UNTOUCHED => Ok(Type::UNTOUCHED),
-            Some(inside) => self.intern(Shape::Nodes { inside, outside }),
+            Some(inside) if inside.is_empty() && outside == Type::EMPTY_PART => Ok(Type::EMPTY_PART),
+            Some(inside) => self.intern(TypeShape::Nodes { inside, outside }),
         }
     }
 
-    pub(super) fn subsets(&mut self, connective: Connective, body: ClauseId, cases: Vec<Type>) -> Typed {
+    pub(super) fn subsets(&mut self, connective: Connective, body: ClauseId, cases: Vec<Type>) -> TypeResult {
         match self.open_cases(connective, body, cases) {
             None => Ok(Type::truth(connective.decisive())),
             Some(cases) if cases.is_empty() => Ok(Type::truth(!connective.decisive())),
-            Some(cases) if cases == [Type::UNTOUCHED] => Ok(Type::UNTOUCHED),
-            Some(cases) => self.intern(Shape::Subsets(cases)),
+            Some(cases) if cases == [Type::EMPTY_PART] => Ok(Type::EMPTY_PART),
+            Some(cases) => self.intern(TypeShape::Subsets(cases)),
         }
     }
 
@@ -178,37 +188,38 @@ impl<'p> Types<'p> {
         arity: usize,
         precision: Precision,
         body: ClauseId,
-        mut tallies: Vec<Tally>,
-    ) -> Typed {
+        mut tallies: Vec<PartialTuples>,
+    ) -> TypeResult {
         tallies.retain(|tally| !self.is(body, tally.body, false));
-        // A tuple that adds k is as good as k tuples that add 1, and those all meet in one tally.
-        for tally in tallies.iter_mut().filter(|tally| tally.body != Type::UNTOUCHED) {
+        // A tuple that adds k is equivalent to k tuples that add 1, and those are merged into one entry.
+        for tally in tallies.iter_mut().filter(|tally| tally.body != Type::EMPTY_PART) {
             if let Some(value @ (..-1 | 2..)) = self.settled(body, tally.body) {
-                tally.body = self.intern(Shape::Value(value.signum()))?;
+                tally.body = self.intern(TypeShape::Value(value.signum()))?;
                 tally.count = precision.reduce(u128::from(tally.count) * u128::from(value.unsigned_abs()));
             }
         }
         tallies.sort_unstable();
         let alike = tallies.chunk_by(|one, other| (one.placed, one.body) == (other.placed, other.body));
-        let added = alike.map(|same| Tally {
+        let added = alike.map(|same| PartialTuples {
             count: precision.reduce(same.iter().map(|tally| u128::from(tally.count)).sum()),
             ..same[0]
         });
-        let tallies: Vec<Tally> = added.filter(|tally| tally.count > 0).collect();
+        let tallies: Vec<PartialTuples> = added.filter(|tally| tally.count > 0).collect();
 
-        let is_counted =
-            |tally: &&Tally| tally.placed.count_ones() as usize == arity && self.settled(body, tally.body) == Some(1);
+        let is_counted = |tally: &&PartialTuples| {
+            tally.placed.count_ones() as usize == arity && self.settled(body, tally.body) == Some(1)
+        };
         let counted = precision.reduce(tallies.iter().filter(is_counted).map(|tally| u128::from(tally.count)).sum());
         let is_capped = precision.period == 1 && counted == precision.threshold;
         match i64::try_from(counted) {
             Ok(value) if is_capped || tallies.iter().all(|tally| is_counted(&tally)) => {
-                self.intern(Shape::Value(value))
+                self.intern(TypeShape::Value(value))
             }
-            _ if tallies == [Tally { placed: 0, body: Type::UNTOUCHED, count: 1 }] => Ok(Type::UNTOUCHED),
-            _ => self.intern(Shape::Tuples(tallies)),
+            _ if tallies == [PartialTuples { placed: 0, body: Type::EMPTY_PART, count: 1 }] => Ok(Type::EMPTY_PART),
+            _ => self.intern(TypeShape::Tuples(tallies)),
         }
     }
 }
 
-/// Types are made and read along their clauses, so no input leads here.
-pub(super) const MISSHAPEN: DecodeError = DecodeError::Damaged("a type does not have its formula's shape");
+/// Types are made and read along their clauses, so no input can cause this error.
+pub(super) const WRONG_SHAPE: DecodeError = DecodeError::Damaged("a type does not have its formula's shape");

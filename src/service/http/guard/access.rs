@@ -1,4 +1,4 @@
-//! Who may ask what, and how often.
+//! Authentication, authorization, checks of `Host` and `Origin`, and rate limits.
 
 use std::net::IpAddr;
 use std::num::NonZeroU32;
@@ -20,7 +20,7 @@ pub(crate) struct Access {
     keys: Keys,
     /// The names, beside those of loopback, that `Host` may have. With `None`, any.
     hosts: Option<Vec<String>>,
-    /// The pages that may call from a browser.
+    /// The origins that may call from a browser.
     origins: Vec<HeaderValue>,
     /// One for each key, or one for all where there are no keys.
     rates: Vec<DefaultDirectRateLimiter>,
@@ -64,9 +64,10 @@ impl Access {
 
     /// A browser lets any page send a POST. That page could not read the reply, but it could waste the server's time.
     fn check_origin(&self, request: &Request) -> Result<(), Error> {
-        let said = |name: HeaderName| request.headers().get(name);
-        let is_foreign = said(HeaderName::from_static("sec-fetch-site")).is_some_and(|site| site == "cross-site")
-            && said(header::ORIGIN).is_some_and(|origin| !self.origins.contains(origin));
+        let header_value = |name: HeaderName| request.headers().get(name);
+        let is_foreign = header_value(HeaderName::from_static("sec-fetch-site"))
+            .is_some_and(|site| site == "cross-site")
+            && header_value(header::ORIGIN).is_some_and(|origin| !self.origins.contains(origin));
         match is_foreign && !self.allows_any_origin() {
             true => Err(Error::new(Code::Forbidden, "this page may not call the server; start it with --cors-origin")),
             false => Ok(()),
@@ -82,8 +83,9 @@ impl Access {
         if self.keys.is_empty() {
             return self.check_origin(request).map(|()| None);
         }
-        let said = request.headers().get(header::AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
-        match said.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")) {
+        let header_value =
+            request.headers().get(header::AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
+        match header_value.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")) {
             Some((_, key)) => self.keys.find(key.trim()).map(Some).ok_or("this server has no such key"),
             None => Err("send a key, as `Authorization: Bearer KEY`"),
         }

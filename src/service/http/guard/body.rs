@@ -1,4 +1,4 @@
-//! Reads a request's body within the limits on its size, its pace and the server's memory.
+//! Reads a request's body within the limits on its size, its rate and the server's memory.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -14,10 +14,11 @@ use super::pool::{Lease, Pool};
 use crate::error::{Code, Error};
 use crate::service::limits::ServerLimits;
 
-/// A client that has used up its time gains a second for each so many bytes, so one byte now and then holds nothing.
-const SLOWEST_BYTES_A_SECOND: f64 = 16_384.0;
+/// The deadline moves by a second for each this many bytes, so a client that trickles bytes still times out.
+const MIN_BYTES_PER_SECOND: f64 = 16_384.0;
 
-/// A request's part of the memory for bodies. It lasts until the request is answered, as what was parsed does.
+/// A request's share of the memory for bodies. It is held until the request is answered, because the parsed body lives
+/// that long.
 #[derive(Clone)]
 pub(in crate::service::http) struct Held(Arc<(Lease, AtomicBool)>);
 
@@ -39,14 +40,14 @@ impl Held {
 /// A body that is still to be read.
 pub(in crate::service::http) struct Incoming {
     chunks: BodyDataStream,
-    patience: Duration,
+    client_timeout: Duration,
     deadline: Instant,
 }
 
 impl Incoming {
     pub fn new(body: Body, limits: &ServerLimits) -> Self {
-        let patience = limits.client_seconds;
-        Self { chunks: body.into_data_stream(), patience, deadline: Instant::now() + patience }
+        let client_timeout = limits.client_seconds;
+        Self { chunks: body.into_data_stream(), client_timeout, deadline: Instant::now() + client_timeout }
     }
 
     /// `None` at the end.
@@ -54,12 +55,12 @@ impl Incoming {
         let too_slow = |_| Error::new(Code::TooSlow, "the body came too slowly").with_limit("client_seconds");
         let chunk = timeout_at(self.deadline, self.chunks.next()).await.map_err(too_slow)?.transpose();
         let chunk = chunk.map_err(|error| Error::new(Code::BadRequest, format!("the body broke off: {error}")))?;
-        let earned = Duration::from_secs_f64(chunk.as_ref().map_or(0, Bytes::len) as f64 / SLOWEST_BYTES_A_SECOND);
-        self.deadline = (self.deadline + earned).min(Instant::now() + self.patience);
+        let extra_time = Duration::from_secs_f64(chunk.as_ref().map_or(0, Bytes::len) as f64 / MIN_BYTES_PER_SECOND);
+        self.deadline = (self.deadline + extra_time).min(Instant::now() + self.client_timeout);
         Ok(chunk)
     }
 
-    /// Does not count against the client the time for which the server has `kept` it waiting.
+    /// Extends the deadline by the time for which the server has `kept` the client waiting.
     pub fn excuse(&mut self, kept: Duration) {
         self.deadline += kept;
     }

@@ -23,11 +23,12 @@ use crate::service::limits::overloaded;
 /// The most that a request's first line and headers take, and that one connection reads ahead.
 const HEAD_BYTES: usize = 128 << 10;
 
-/// How many connections past the limit are told so at one time. More are closed with no word.
+/// How many connections past the limit get a refusal at one time. Any more are closed without a reply.
 const MAX_REFUSING: u64 = 256;
 
-/// How long a client that is to be refused has for its request, and one that was refused to stop sending.
-const LAST_WORDS: Duration = Duration::from_secs(2);
+/// The timeout for reading the request of a connection past the limit, and for draining a connection before it is
+/// closed.
+const REFUSAL_TIMEOUT: Duration = Duration::from_secs(2);
 
 /// Serves `router` until `stop`, and then until the open requests are answered.
 pub(crate) async fn serve(
@@ -47,11 +48,13 @@ pub(crate) async fn serve(
             accepted = Listener::accept(&mut listener) => accepted,
             () = &mut stop => break,
         };
-        let welcome = limiter.connections.take(1).map(|lease| (lease, &router, limiter.limits.client_seconds));
-        if let Some((lease, router, patience)) = welcome.or_else(|| Some((refusing.take(1)?, &refuser, LAST_WORDS))) {
-            let talk = talk(stream, router.clone(), patience, stopping.subscribe());
+        let admitted = limiter.connections.take(1).map(|lease| (lease, &router, limiter.limits.client_seconds));
+        if let Some((lease, router, client_timeout)) =
+            admitted.or_else(|| Some((refusing.take(1)?, &refuser, REFUSAL_TIMEOUT)))
+        {
+            let connection = serve_connection(stream, router.clone(), client_timeout, stopping.subscribe());
             tokio::spawn(async move {
-                talk.await;
+                connection.await;
                 drop(lease);
             });
         }
@@ -61,13 +64,18 @@ pub(crate) async fn serve(
     stopping.closed().await;
 }
 
-async fn talk(mut stream: TcpStream, router: Router, patience: Duration, mut stopping: watch::Receiver<()>) {
+async fn serve_connection(
+    mut stream: TcpStream,
+    router: Router,
+    client_timeout: Duration,
+    mut stopping: watch::Receiver<()>,
+) {
     _ = stream.set_nodelay(true);
     {
         let mut timed = TimeoutStream::new(&mut stream);
-        timed.set_write_timeout(Some(patience));
+        timed.set_write_timeout(Some(client_timeout));
         let mut http = http1::Builder::new();
-        http.timer(TokioTimer::new()).header_read_timeout(patience).max_buf_size(HEAD_BYTES);
+        http.timer(TokioTimer::new()).header_read_timeout(client_timeout).max_buf_size(HEAD_BYTES);
         let timed = pin!(timed);
         let mut connection = pin!(http.serve_connection(TokioIo::new(timed), TowerToHyperService::new(router)));
         tokio::select! {
@@ -81,5 +89,5 @@ async fn talk(mut stream: TcpStream, router: Router, patience: Duration, mut sto
     drop(stopping);
     // Closing on a body that is still coming would reset the connection, and the client might never read why.
     _ = stream.shutdown().await;
-    _ = timeout(LAST_WORDS, tokio::io::copy(&mut stream, &mut tokio::io::sink())).await;
+    _ = timeout(REFUSAL_TIMEOUT, tokio::io::copy(&mut stream, &mut tokio::io::sink())).await;
 }

@@ -22,7 +22,7 @@ impl fmt::Display for Scope {
     }
 }
 
-/// A key, filled up with zeros so that comparing takes the same time whatever its length.
+/// A key, padded with zeros so that comparing takes the same time whatever its length.
 type Secret = [u8; *LENGTHS.end()];
 
 fn padded(key: &str) -> Option<Secret> {
@@ -31,7 +31,7 @@ fn padded(key: &str) -> Option<Secret> {
 }
 
 pub(super) struct Key {
-    /// What the log calls it: its scope, and its place among those of that scope.
+    /// What the log calls it: its scope, and its position among those of that scope.
     pub name: String,
     pub scope: Scope,
     secret: Secret,
@@ -42,7 +42,7 @@ pub(super) struct Key {
 pub(crate) struct Keys(pub(super) Vec<Key>);
 
 impl Keys {
-    /// Adds the keys in `list`, which commas or spaces part.
+    /// Adds the keys in `list`, separated by commas or spaces.
     pub fn add_list(&mut self, scope: Scope, list: &str) -> anyhow::Result<()> {
         list.split([',', ' ', '\n', '\r']).filter(|key| !key.is_empty()).try_for_each(|key| self.add(scope, key))
     }
@@ -77,7 +77,7 @@ impl Keys {
         self.0.is_empty()
     }
 
-    /// The position of the `offered` key. Every key is compared in full, so the time tells nothing of any.
+    /// The position of the `offered` key. Every key is compared in full, so the timing reveals nothing about them.
     pub(super) fn find(&self, offered: &str) -> Option<usize> {
         let offered = padded(offered)?;
         let matches = self.0.iter().map(|key| bool::from(key.secret.ct_eq(&offered)));

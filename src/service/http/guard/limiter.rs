@@ -1,4 +1,4 @@
-//! Lets a bounded amount of work run, and refuses the rest at once.
+//! Bounds the builds and questions that run or wait, and refuses the rest at once.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -16,8 +16,8 @@ use crate::error::{Code, Error};
 use crate::question::Limits;
 use crate::service::limits::{ServerLimits, overloaded};
 
-/// A question that has waited so long is better asked of another server.
-const LONGEST_WAIT: Duration = Duration::from_secs(5);
+/// A question that waits longer for a slot is refused, so that the client can try another server.
+const MAX_WAIT: Duration = Duration::from_secs(5);
 
 pub(crate) struct Limiter {
     pub(in crate::service::http) limits: ServerLimits,
@@ -53,7 +53,7 @@ impl Limiter {
         self.limits.max_running - self.running.available_permits()
     }
 
-    /// The right to run one build.
+    /// A slot for one build.
     pub(in crate::service::http) fn build(&self) -> Result<Lease, Error> {
         self.builds.take(1).ok_or_else(|| overloaded("too many builds are running", "max_builds"))
     }
@@ -86,7 +86,7 @@ impl Limiter {
             let json = serde_json::to_vec(&work(limits, progress)?)
                 .map_err(|error| Error::new(Code::Internal, error.to_string()))?;
             lease.hold(json.len())?;
-            let body = Bytes::from_owner(Reply { json, _lease: lease });
+            let body = Bytes::from_owner(BufferedReply { json, _lease: lease });
             Ok(([(header::CONTENT_TYPE, "application/json")], body).into_response())
         })
         .await
@@ -98,7 +98,7 @@ impl Limiter {
         }
         let _waiting =
             self.waiting.take(1).ok_or_else(|| overloaded("too many questions are waiting", "max_waiting"))?;
-        let permit = timeout(LONGEST_WAIT, self.running.clone().acquire_owned()).await.ok().and_then(Result::ok);
+        let permit = timeout(MAX_WAIT, self.running.clone().acquire_owned()).await.ok().and_then(Result::ok);
         permit.ok_or_else(|| overloaded("too many questions are running", "max_running"))
     }
 }
@@ -112,12 +112,12 @@ pub(in crate::service::http) async fn blocking<T: Send + 'static>(
 }
 
 /// A reply that counts as buffered until its client has read it.
-struct Reply {
+struct BufferedReply {
     json: Vec<u8>,
     _lease: Lease,
 }
 
-impl AsRef<[u8]> for Reply {
+impl AsRef<[u8]> for BufferedReply {
     fn as_ref(&self) -> &[u8] {
         &self.json
     }

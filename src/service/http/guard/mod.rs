@@ -1,4 +1,4 @@
-//! What stands between the network and the handlers: who may ask, how much, and for how long.
+//! The checks that come before any handler: authentication, limits on size and load, and timeouts.
 
 mod access;
 mod body;

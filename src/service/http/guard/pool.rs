@@ -1,4 +1,5 @@
-//! A fixed amount of something, of which requests hold parts. Nobody waits for it.
+//! A fixed capacity, such as bytes or connections, of which requests lease parts. Taking a part fails at once if there
+//! is too little.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
@@ -27,7 +28,7 @@ impl Pool {
         self.used.load(Relaxed)
     }
 
-    /// A lease of nothing yet.
+    /// An empty lease.
     pub fn lease(self: &Arc<Self>) -> Lease {
         Lease { pool: self.clone(), amount: 0.into() }
     }
@@ -50,7 +51,7 @@ impl Lease {
         self.amount.load(Relaxed).saturating_add(amount) > self.pool.size
     }
 
-    /// Takes so many more `bytes` of the memory for bodies and replies.
+    /// Takes `bytes` more of the memory for bodies and replies.
     pub fn hold(&self, bytes: usize) -> Result<(), Error> {
         match bytes as u64 {
             bytes if self.grow(bytes) => Ok(()),
