@@ -1,6 +1,6 @@
 """Times the whole-graph analyses, and checks `cut` with NetworkX.
 
-Usage: python benches/analysis.py LACUNA {solve,check,cut,decompose} FILE...
+Usage: python benches/analysis.py LACUNA {solve,check,cut,pairs,decompose} FILE...
 
 All but `decompose` go over HTTP to a new server, so a time includes the request and not the import.
 """
@@ -75,6 +75,15 @@ def cut(file: Path, _: int) -> str:
     return f"{1e3 * ours / PAIRS:.2f} ms | NetworkX {1e3 * theirs / PAIRS:.1f} ms | {theirs / ours:.0f}"
 
 
+def pairs(_: Path, __: int) -> str:
+    """For a MATPOWER case: every two links by supply, beside one pass of NetworkX over the same links."""
+    links = call("GET", "/links?limit=100000", b"")["links"]
+    graph = nx.MultiGraph((link["from"], link["to"]) for link in links)
+    reply, ours = ask("rank", {"by": "supply", "singles": "none", "doubles": "links"})
+    theirs = timed(lambda: list(nx.connected_components(graph)), runs=20)[1]
+    return f"{reply['tried']:,} pairs | {1e3 * ours:.1f} ms | one pass {1e3 * theirs:.2f} ms | {ours / theirs:.1f} passes"
+
+
 def main() -> None:
     binary, task, *names = sys.argv[1:]
     if task == "decompose":
@@ -82,7 +91,7 @@ def main() -> None:
             done, seconds = timed(partial(subprocess.run, [binary, task, name], capture_output=True, check=True))
             print(f"| {Path(name).name} | {done.stdout.splitlines()[0][2:].decode()} | {seconds:.1f} s |")
         return
-    measure = {"solve": solve, "check": check, "cut": cut}[task]
+    measure = {"solve": solve, "check": check, "cut": cut, "pairs": pairs}[task]
     with (
         tempfile.TemporaryDirectory() as data,
         subprocess.Popen([binary, "serve", "--data", data, "--listen", ADDRESS], stderr=subprocess.PIPE) as server,

@@ -21,7 +21,7 @@ def questions() -> Iterator[bytes]:
             body = json.loads(line)["labels"]
             header = body.pop("header", "")
             labels = re.findall(r'"([\w-]{14,})"', json.dumps(body))
-            yield b"<-->".join(map(unsealed, [header, *islice(cycle(labels), 4)]))
+            yield b"<-->".join(map(unsealed, [header, *islice(cycle(labels), 6)]))
 
 
 def write(target: str, inputs: Iterable[bytes]) -> None:

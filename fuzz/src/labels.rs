@@ -1,8 +1,8 @@
-//! An input is a header and four labels without their checksums, with `SEAM` between them.
+//! An input is a header, four labels and perhaps a link's label, without their checksums, with `SEAM` between them.
 
 #![no_main]
 
-use lacuna::{Header, Label};
+use lacuna::{Header, Label, LinkLabel};
 use lacuna_fuzz::{ask, sealed};
 
 const SEAM: &[u8] = b"<-->";
@@ -15,5 +15,6 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     }
     parts.push(sealed(rest));
     let labels = parts[1..].iter().filter_map(|bytes| Label::parse(bytes).ok());
-    ask(Header::parse(&parts[0]).ok().as_ref(), &Vec::from_iter(labels));
+    let link = parts.iter().find_map(|bytes| LinkLabel::parse(bytes).ok());
+    ask(Header::parse(&parts[0]).ok().as_ref(), &Vec::from_iter(labels.take(4)), link);
 });

@@ -5,7 +5,7 @@ use std::process::Command;
 
 use serde_json::Value;
 
-use crate::support::{BACKBONE, BINARY, Server, formula, run};
+use crate::support::{BACKBONE, BINARY, Server, VALLEY, formula, run};
 
 const PAGES: &[&str] = &[
     "README.md",
@@ -13,6 +13,8 @@ const PAGES: &[&str] = &[
     "docs/api.md",
     "docs/commands.md",
     "docs/formulas.md",
+    "docs/links.md",
+    "docs/ranking.md",
     #[cfg(feature = "network")]
     "docs/protocols.md",
 ];
@@ -57,6 +59,7 @@ fn the_openapi_examples_are_true_of_the_example_network() {
         ("distance", "DistanceQuestion", "DistanceReply"),
         ("distance-matrix", "MatrixQuestion", "MatrixReply"),
         ("connectivity", "ConnectivityQuestion", "ConnectivityReply"),
+        ("supply", "SupplyQuestion", "SupplyReply"),
         ("labelings/two-hops/query", "FormulaQuestion", "FormulaReply"),
         ("rank", "RankQuestion", "RankReply"),
         ("check", "CheckQuestion", "CheckReply"),
@@ -90,7 +93,7 @@ fn the_reference_page_loads_nothing_from_elsewhere() {
 /// Each `curl` in a console block is followed by its reply, unless that is too long to show.
 #[test]
 fn the_curl_examples_give_the_replies_shown() {
-    let server = Server::start(&[BACKBONE]);
+    let server = Server::start(&[BACKBONE, VALLEY]);
     let mut compared = 0;
     for page in PAGES.iter().map(|page| read(page)) {
         for session in sessions(&page).iter().filter_map(|session| session.strip_prefix("curl ")) {
@@ -115,6 +118,7 @@ fn the_commands_print_what_is_shown() {
     let (folder, mut compared) = (tempfile::TempDir::new().unwrap(), 0);
     std::fs::create_dir(folder.path().join("examples")).unwrap();
     std::fs::copy(BACKBONE, folder.path().join("examples/backbone.json")).unwrap();
+    std::fs::copy(VALLEY, folder.path().join("examples/valley.m")).unwrap();
     let path = format!("{}:/usr/bin:/bin", Path::new(BINARY).parent().unwrap().display());
     for session in PAGES.iter().flat_map(|page| sessions(&read(page))).filter(|session| !session.starts_with("curl")) {
         let (command, shown) = session.split_once('\n').unwrap();

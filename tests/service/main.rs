@@ -4,6 +4,7 @@ mod access;
 mod analysis;
 mod backups;
 mod builds;
+mod circuits;
 mod commands;
 mod crashes;
 mod damage;

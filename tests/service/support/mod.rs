@@ -8,6 +8,8 @@ pub use server::{Reply, Server};
 
 pub const BACKBONE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/backbone.json");
 
+pub const VALLEY: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/valley.m");
+
 /// a to d is 4 by way of b, and 8 without it.
 pub const SMALL: &str = "source,target,weight\na,b,1\nb,c,2\na,c,7\nc,d,1\n";
 
