@@ -83,7 +83,9 @@ impl Labeling {
             [from.into(), to.into(), value].into_iter().for_each(|field: u64| hash.update(&field.to_le_bytes()));
             self.link_values.0.extend((value != 0).then_some((link, value)));
         }
-        self.fingerprint.copy_from_slice(&hash.digest().to_le_bytes()[..5]);
+        if links.runs().any(|run| run.len() > 1) {
+            self.fingerprint.copy_from_slice(&hash.digest().to_le_bytes()[..5]);
+        }
         self.links = Some(links);
     }
 

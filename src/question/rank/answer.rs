@@ -237,7 +237,14 @@ impl Ranker<'_> {
             By::Distance => Outage { pairs_cut: count, added_distance: Some(added), ..Outage::default() },
         };
         outage.failed_nodes.extend(group.nodes.iter().copied().map(id));
-        for &(circuit, ways) in &group.ways {
+        let mut circuits = group.ways.clone();
+        circuits.sort_by_key(|&(circuit, _)| match self.origins[circuit as usize] {
+            Origin::Links(links) => {
+                (false, links.into_iter().flatten().map(|link| self.graph.table.rows[link as usize]).min())
+            }
+            Origin::Change(_) => (true, None),
+        });
+        for (circuit, ways) in circuits {
             outage.failed_links.push(self.grid.circuits[circuit as usize].ends.map(id));
             match self.origins[circuit as usize] {
                 Origin::Change(position) => outage.link_ids.push(added_link(position)),
