@@ -97,7 +97,7 @@ impl Network {
         let directory =
             links.map(|links| Arc::new(BundleDirectory { ids: ids.clone(), links }) as _).ok_or_else(|| {
                 Error::bad_argument(
-                    "this bundle was written by an earlier release, and has no ids of links; build it again",
+                    "this bundle was written by an earlier release, and has no ids of links and no attributes; name the graph's own file",
                 )
             });
         Ok(Self { graph: Err(BundleDirectory::lacks_graph()), directory, ids, labelings, warnings: Vec::new() })

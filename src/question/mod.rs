@@ -41,7 +41,7 @@ pub use distance::{DistanceQuestion, DistanceReply, MatrixQuestion, MatrixReply}
 pub use formula::{FormulaQuestion, FormulaReply, Value};
 pub(crate) use labels::{LabelsReply, LabelsRequest};
 pub use listing::{Attribute, LinksQuestion, LinksReply, ListedLink, ListedNode, NodesQuestion, NodesReply};
-pub(crate) use lookup::Lookup;
+pub(crate) use lookup::{Lookup, NumberLookup};
 pub use rank::{By, Doubles, Outage, RankQuestion, RankReply, Singles};
 pub(crate) use reference::Selection;
 pub use reference::{Links, NodeRef, Nodes};

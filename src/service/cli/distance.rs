@@ -28,7 +28,13 @@ pub(super) struct Distance {
 impl Distance {
     pub fn run(self) -> anyhow::Result<()> {
         let words = |reply: &DistanceReply, namer: &Namer<'_>| match (&reply.distance, &reply.route) {
-            (Some(length), Some(Some(route))) => format!("{}\n{}", rounded(*length), namer.show_all(route, " → ")),
+            (Some(length), Some(Some(route))) => {
+                // The nodes alone do not say which of several parallel links is taken.
+                let links =
+                    reply.route_links.iter().flatten().find(|links| links.iter().any(|id| namer.is_parallel(id)));
+                let links = links.map(|links| format!("\nby the links {}", links.join(", "))).unwrap_or_default();
+                format!("{}\n{}{links}", rounded(*length), namer.show_all(route, " → "))
+            }
             (Some(length), _) => rounded(*length).to_string(),
             (None, _) => "unreachable".to_owned(),
         };

@@ -6,8 +6,8 @@ use std::collections::BTreeMap;
 
 use crate::budget::Budget;
 use crate::compiler::Bounds;
-use crate::graph::{Kind, Value};
-use crate::question::{ChangedLink, Links, NodeRef, Nodes, Selection};
+use crate::graph::{Graph, Kind, Value};
+use crate::question::{ChangedLink, Links, NodeRef, Nodes, NumberLookup, Selection};
 use crate::{Error, Network, WhatIf};
 
 /// How alike two ids must be for the one to be offered for the other, from 0 to 1.
@@ -63,6 +63,12 @@ impl<'a> Namer<'a> {
     pub fn show_link(&self, id: &str) -> String {
         self.link_ends(id)
             .map_or_else(|| format!("link {id}"), |ends| format!("link {id}: {}", self.show_all(&ends, " – ")))
+    }
+
+    /// Whether the link `id` runs beside another.
+    pub fn is_parallel(&self, id: &str) -> bool {
+        let Ok(Graph { table, .. }) = self.network.graph() else { return false };
+        table.find(id).is_some_and(|link| table.with_ends(table.ends[link as usize]).len() > 1)
     }
 
     /// The ids of the ends of the link `id`, in the order of its row in the file.
@@ -166,7 +172,17 @@ impl<'a> Namer<'a> {
     /// All links between each two of `ends`, and those in `lists`.
     pub fn links(&self, field: &str, ends: &[String], lists: &[String]) -> Result<Vec<Links>, Error> {
         let pairs = self.pairs(field, ends)?.into_iter().map(|[one, other]| Links::between(one, other));
-        Ok(pairs.chain(self.link_selections(lists).into_iter().map(Links::selected)).collect())
+        let checked = self.link_selections(lists).into_iter().map(|selection| {
+            let lookup = NumberLookup {
+                directory: self.network.directory()?,
+                bounds: Bounds::WIDEST,
+                budget: &Budget::default(),
+            };
+            lookup.select(Kind::Link, &selection).map(|_| Links::selected(selection))
+        });
+        let selected =
+            checked.collect::<Result<Vec<_>, _>>().map_err(|error| error.in_field(format_args!("{field}s")))?;
+        Ok(pairs.chain(selected).collect())
     }
 
     /// Each two of `ends`.

@@ -72,7 +72,7 @@ impl Rank {
             singles: self.singles,
             doubles: self.doubles,
             candidate_nodes: namer.nodes("candidate", &self.candidate)?,
-            candidate_links: namer.links("candidate_link", &self.candidate_link, &self.candidate_links)?,
+            candidate_links: namer.links("candidate-link", &self.candidate_link, &self.candidate_links)?,
             link_groups: self.link_groups.clone(),
             node_groups: self.node_groups.clone(),
             pairs: namer.pairs("pair", &self.pair)?,
