@@ -31,7 +31,7 @@ pub struct DistanceQuestion {
 /// The answer to a distance question.
 #[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
 #[non_exhaustive]
-#[schema(examples(json!({"reachable": true, "distance": 1430, "route": ["London", "Paris", "Zurich", "Munich", "Vienna"], "route_links": ["1", "9", "11", "12"]})))]
+#[schema(examples(json!({"reachable": true, "distance": 1430, "route": ["London", "Paris", "Zurich", "Munich", "Vienna"], "route_links": ["1", "19", "21", "22"]})))]
 pub struct DistanceReply {
     /// Whether there is a path.
     pub reachable: bool,

@@ -59,7 +59,7 @@ fn a_labeling_over_budget_is_refused_and_the_others_serve() {
 
     let path = "/v1/graphs/g/labelings/f";
     let tight = json!({"scheme": "formula", "formula": "exists z: adj(x, z)", "max_label_bytes": 20}).to_string();
-    server.send("PUT", path, &tight).assert_refused(422, "over_budget", "Raise `max_label_bytes`");
+    server.send("PUT", path, &tight).assert_refused(422, "over_budget", "raise `max_label_bytes`");
     assert_eq!(server.send("GET", path, "").status, 404);
     server.ok("PUT", path, formula("true"));
     server.send("PUT", path, formula(THREE_COLOURS)).assert_refused(422, "over_budget", "width is");

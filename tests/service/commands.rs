@@ -89,7 +89,7 @@ fn the_exit_status_tells_what_went_wrong() {
         ("inspect nowhere", 1, "there is no file `nowhere`"),
         ("inspect g.json", 1, "makes a bundle of a graph"),
         ("verify g.lacuna", 1, "this is no backup"),
-        ("check g.json --formula DEGREE --arg x=Rome", 2, "--set lacks `S`"),
+        ("check g.json --formula DEGREE --arg x=Rome", 2, "--set: `S` is missing"),
         ("solve g.json --problem vertex-cover --max-steps 9", 4, "(--max-steps)"),
         ("distance g.json --from Cork --to Rome --fail Dublin --assert", 3, ""),
         ("connectivity g.json --fail Dublin --assert", 3, ""),

@@ -6,13 +6,13 @@ use std::process::Stdio;
 use std::time::Duration;
 
 use lacuna::{Bundle, Failures};
-use serde_json::Value;
+use serde_json::{Value, json};
 use tempfile::TempDir;
 
 use crate::support::{Server, files_in, lacuna, run};
 
 /// Named after the format of their store.
-const FORMATS: [&str; 2] = ["format-1", "format-2"];
+const FORMATS: [&str; 3] = ["format-1", "format-2", "format-3"];
 
 fn fixture(format: &str, name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(format).join(name)
@@ -61,11 +61,43 @@ fn stores_open() {
 
 #[test]
 fn a_backup_restores_and_what_was_published_serves() {
-    let folder = TempDir::new().unwrap();
-    run(lacuna(&folder, &["restore"]).arg(fixture("format-2", "all.backup"))).ok();
-    assert_answers("format-2", folder, &[]);
-    let published = fixture("format-2", "published");
-    assert_answers("format-2", TempDir::new().unwrap(), &["--replica", published.to_str().unwrap()]);
+    for format in &FORMATS[1..] {
+        let folder = TempDir::new().unwrap();
+        run(lacuna(&folder, &["restore"]).arg(fixture(format, "all.backup"))).ok();
+        assert_answers(format, folder, &[]);
+        let published = fixture(format, "published");
+        assert_answers(format, TempDir::new().unwrap(), &["--replica", published.to_str().unwrap()]);
+    }
+}
+
+#[test]
+fn a_graph_with_merged_links_says_so_and_has_supply_once_it_is_labelled_again() {
+    let folder = store("format-2");
+    let server = Server::of(&mut lacuna(&folder, &["serve"]), folder);
+    let path = "/v1/graphs/backbone";
+    assert!(server.get(path)["warnings"].to_string().contains("A new upload would keep the links apart"));
+
+    let id = server.get(&format!("{path}/links?node=Cork"))["links"][0]["id"].take();
+    let question = json!({"sources": ["Paris"], "failed_links": [{"id": id}]});
+    server.send("POST", &format!("{path}/supply"), question.to_string()).assert_refused(
+        422,
+        "bad_argument",
+        "build the labeling again",
+    );
+    server.ok("PUT", &format!("{path}/labelings/connectivity"), r#"{"scheme": "connectivity"}"#);
+    assert_eq!(server.post(&format!("{path}/supply"), &question)["unsupplied"], 1);
+}
+
+#[test]
+fn a_store_and_a_publication_keep_the_attributes_that_selectors_read() {
+    let (published, question) =
+        (fixture("format-3", "published"), json!({"failed_links": [{"where": "duct = \"D3\""}]}));
+    for (folder, flags) in
+        [(store("format-3"), vec![]), (TempDir::new().unwrap(), vec!["--replica", published.to_str().unwrap()])]
+    {
+        let server = Server::of(lacuna(&folder, &["serve"]).args(flags), folder);
+        assert_eq!(server.post("/v1/graphs/feeder/supply", &question)["unsupplied_load"], 27.75);
+    }
 }
 
 #[test]
@@ -79,8 +111,10 @@ fn bundles_open() {
         Ok(Some(1430.0))
     );
 
-    for question in questions("format-2") {
-        let bundle = open("format-2", question["bundle"].as_str().unwrap());
+    for (format, question) in
+        FORMATS[1..].iter().flat_map(|format| questions(format).into_iter().map(move |each| (format, each)))
+    {
+        let bundle = open(format, question["bundle"].as_str().unwrap());
         let (_, labeling) = bundle.labelings().next().unwrap();
         let mut labels = question["body"].to_string();
         for id in labeling.ids() {
@@ -88,6 +122,10 @@ fn bundles_open() {
             labels = labels.replace(&format!("\"{id}\""), &format!("\"{label}\""));
         }
         let mut labels: Value = serde_json::from_str(&labels).unwrap();
+        let links = labels.get_mut("failed_links").and_then(Value::as_array_mut).into_iter().flatten();
+        for id in links.filter_map(|link| link.get_mut("id")) {
+            *id = lacuna::to_text(&labeling.link_label(id.as_str().unwrap()).unwrap().to_bytes()).into();
+        }
         labeling.header().into_iter().for_each(|header| labels["header"] = lacuna::to_text(&header).into());
         assert_eq!(labels, question["labels"]);
     }

@@ -78,7 +78,10 @@ fn a_bad_item_spoils_no_other_in_a_batch() {
         {"query": {"labeling": "near", "args": {"x": "a", "y": "d"}}},
     ]);
     let results = server.post("/v1/graphs/g/batch", &json!({"queries": queries}))["results"].take();
-    assert_eq!(results[0], json!({"reachable": true, "distance": 8, "route": ["a", "c", "d"]}));
+    assert_eq!(
+        results[0],
+        json!({"reachable": true, "distance": 8, "route": ["a", "c", "d"], "route_links": ["3", "4"]})
+    );
     assert_eq!([1, 2, 3].map(|item| &results[item]["error"]["code"]), ["unknown_node", "bad_request", "bad_request"]);
     assert_eq!([&results[4], &results[5]], [&json!({"distances": [[3, 4]]}), &json!({"value": true})]);
 }

@@ -86,7 +86,7 @@ fn each_refusal_names_its_cause() {
             "only the scheme",
         ),
         ("PUT", "g/labelings/distance", formula("true"), 422, "bad_argument", "is kept for"),
-        ("POST", "g/labelings/f/query", r#"{"args": {"x": "a"}}"#.into(), 422, "bad_argument", "lacks `S`"),
+        ("POST", "g/labelings/f/query", r#"{"args": {"x": "a"}}"#.into(), 422, "bad_argument", "`S` is missing"),
         ("POST", "g/labelings/f/query", r#"{"sets": {"S": ["a"], "S": []}}"#.into(), 400, "bad_request", "key `S`"),
         ("POST", "g/labelings/distance/query", "{}".into(), 422, "bad_argument", "needs a formula labeling"),
         ("GET", "g/labelings/f/export?format=xml", String::new(), 400, "bad_request", "`ndjson`"),

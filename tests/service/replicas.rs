@@ -80,7 +80,8 @@ fn a_replica_follows_a_folder_and_old_versions_go_after_their_time() {
     let release = |weight, keep| {
         primary.ok("PUT", "/v1/graphs/g?labelings=distance", weighted_grid(3, weight));
         publish(&primary, &[], &["g", "--to", place, "--keep-seconds", keep]).ok();
-        files_in(&folder.join("labelings")).len()
+        // Each version has a file for its labeling, and one for its links.
+        files_in(&folder.join("labelings")).len() / 2
     };
     assert_eq!(release(1, "60"), 1);
     let replica = replica(&[], place, &[]);
@@ -132,9 +133,10 @@ fn a_damaged_page_is_never_decoded_and_publishing_again_mends_it() {
     primary.ok("PUT", "/v1/graphs/g?labelings=distance", SMALL);
     publish(&primary, &[], &["g", "--to", "out"]).ok();
     let folder = primary.folder.path().join("out");
-    let (path, mut bytes) = files_in(&folder.join("labelings")).pop_first().unwrap();
-    bytes[40] ^= 1;
-    std::fs::write(path, bytes).unwrap();
+    for (path, mut bytes) in files_in(&folder.join("labelings")) {
+        bytes[20] ^= 1;
+        std::fs::write(path, bytes).unwrap();
+    }
 
     let (replica, question) = (replica(&[], folder.to_str().unwrap(), &[]), "/v1/graphs/g/distance?from=a&to=d");
     replica.send("GET", question, "").assert_refused(503, "unavailable", "log");

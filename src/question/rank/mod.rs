@@ -119,7 +119,7 @@ pub enum Doubles {
 #[non_exhaustive]
 #[schema(examples(json!({"tried": 50, "harmful": 10, "worst": [
     {"failed_nodes": ["London"], "failed_links": [], "link_ids": [], "cut_off": 2},
-    {"failed_nodes": [], "failed_links": [["London", "Dublin"]], "link_ids": ["3"], "cut_off": 2}
+    {"failed_nodes": [], "failed_links": [["London", "Dublin"]], "link_ids": ["10"], "cut_off": 2}
 ]})))]
 pub struct RankReply {
     /// How many outages were covered, whether or not each had to be evaluated.

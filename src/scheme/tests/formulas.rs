@@ -96,8 +96,8 @@ fn arguments_are_checked() {
     let label = |node| labeling.label_of(node);
     let whole = || Arguments::new().node("x", label(0)).set("S", [label(1)]);
     for (arguments, failures, wanted) in [
-        (Arguments::new().set("S", []), Failures::new(), "`args` lacks `x`; the formula takes `x` there"),
-        (Arguments::new().node("x", label(0)), Failures::new(), "`sets` lacks `S`; the formula takes `S` there"),
+        (Arguments::new().set("S", []), Failures::new(), "args: `x` is missing; the formula takes `x` here"),
+        (Arguments::new().node("x", label(0)), Failures::new(), "sets: `S` is missing; the formula takes `S` here"),
         (whole().node("y", label(2)), Failures::new(), "`args` has `y`; the formula takes `x` there"),
         (whole(), Failures::new().node(label(0)), "the argument `x` is among the failed nodes"),
     ] {

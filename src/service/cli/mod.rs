@@ -119,7 +119,7 @@ pub fn run() -> ExitCode {
     )]
     let _ = rustls::crypto::ring::default_provider().install_default();
     let result = match Command::parse() {
-        Command::Serve(serve) => serve.run(),
+        Command::Serve(serve) => serve.run().map_err(output::as_failure),
         Command::Distance(distance) => distance.run(),
         Command::Adjacency(adjacency) => adjacency.run(),
         Command::Connectivity(connectivity) => connectivity.run(),
@@ -138,9 +138,9 @@ pub fn run() -> ExitCode {
         Command::Inspect(inspect) => inspect.run(),
         Command::Export(export) => export.run(),
         Command::Decode(decode) => decode.run(),
-        Command::Backup(backup) => backup.run(),
-        Command::Restore(restore) => restore.run(),
-        Command::Verify(verify) => verify.run(),
+        Command::Backup(backup) => backup.run().map_err(output::as_failure),
+        Command::Restore(restore) => restore.run().map_err(output::as_failure),
+        Command::Verify(verify) => verify.run().map_err(output::as_failure),
         Command::Publish(publish) => publish.run(),
         Command::Health(health) => health.run(),
         Command::Completions { shell } => completions(shell),

@@ -51,6 +51,16 @@ fn describe(error: &Error) -> String {
     error.describe(NAMES) + &error.0.excerpt.as_ref().map(mark).unwrap_or_default()
 }
 
+fn with_causes(error: &anyhow::Error) -> String {
+    let causes = error.chain().map(|cause| cause.downcast_ref().map_or_else(|| cause.to_string(), describe));
+    Vec::from_iter(causes).join(": ")
+}
+
+/// `error` with the exit status of a failure, whatever its code. A command that works on a store asks no question that could be wrong.
+pub(super) fn as_failure(error: anyhow::Error) -> anyhow::Error {
+    if error.is::<Error>() { anyhow::Error::msg(with_causes(&error)) } else { error }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Status {
     Done = 0,
@@ -74,8 +84,7 @@ impl Status {
         if error.is::<No>() {
             return Self::No;
         }
-        let causes = error.chain().map(|cause| cause.downcast_ref().map_or_else(|| cause.to_string(), describe));
-        tell(Vec::from_iter(causes).join(": "));
+        tell(with_causes(&error));
         match error.downcast_ref().map(Error::code) {
             None | Some(Code::BadGraph | Code::Internal | Code::Unavailable | Code::DiskFull) => Self::Failed,
             Some(Code::OverBudget | Code::TooLarge) => Self::TooMuch,

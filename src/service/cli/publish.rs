@@ -11,7 +11,7 @@ use reqwest::Method;
 use tokio::runtime::Runtime;
 
 use super::location::{Credentials, Location, call_backup, open_folder};
-use super::output::say;
+use super::output::{as_failure, say};
 use crate::service::catalog::{Snapshot, check_name};
 use crate::service::limits::seconds;
 use crate::service::store::Bucket;
@@ -41,8 +41,12 @@ pub(super) struct Publish {
 
 impl Publish {
     pub fn run(self) -> anyhow::Result<()> {
+        check_name(&self.graph)?;
+        self.publish().map_err(as_failure)
+    }
+
+    fn publish(self) -> anyhow::Result<()> {
         let (runtime, Self { graph, to, .. }) = (Runtime::new()?, &self);
-        check_name(graph)?;
         if self.withdraw {
             ensure!(self.credentials.bucket(to, &runtime)?.withdraw(graph)?, "`{graph}` is not published in {to}");
             return say(format_args!("withdrew `{graph}` from {to}"));

@@ -61,8 +61,8 @@ fn a_changed_block_is_not_read() {
 fn a_new_store_is_migrated_and_a_newer_one_is_refused() {
     let database = database();
     open(&database).unwrap();
-    assert_eq!(database.insert(migrate::FORMAT_KEY, &3_u32.to_be_bytes()).unwrap().unwrap(), 2_u32.to_be_bytes());
-    assert!(matches!(open(&database), Err(StoreError::Newer { found: 3, known: 2 })));
+    assert_eq!(database.insert(migrate::FORMAT_KEY, &4_u32.to_be_bytes()).unwrap().unwrap(), 3_u32.to_be_bytes());
+    assert!(matches!(open(&database), Err(StoreError::Newer { found: 4, known: 3 })));
 }
 
 #[test]
