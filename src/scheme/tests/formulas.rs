@@ -98,7 +98,7 @@ fn arguments_are_checked() {
     for (arguments, failures, wanted) in [
         (Arguments::new().set("S", []), Failures::new(), "args: `x` is missing; the formula takes `x` here"),
         (Arguments::new().node("x", label(0)), Failures::new(), "sets: `S` is missing; the formula takes `S` here"),
-        (whole().node("y", label(2)), Failures::new(), "`args` has `y`; the formula takes `x` there"),
+        (whole().node("y", label(2)), Failures::new(), "args: `y` does not belong here; the formula takes `x` here"),
         (whole(), Failures::new().node(label(0)), "the argument `x` is among the failed nodes"),
     ] {
         assert_eq!(evaluate(&header, &arguments, &failures), Err(DecodeError::BadArgument(wanted.into())));
