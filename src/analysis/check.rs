@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use crate::budget::Budget;
-use crate::compiler::{Local, Query};
+use crate::compiler::{LocalForm, Query};
 use crate::error::{Code, Error};
 use crate::graph::{Graph, Value};
 use crate::label::DecodeError;
@@ -82,9 +82,9 @@ impl Check {
         // The normal form then treats the free variable as one that a quantifier has bound.
         let open =
             Program { arguments: program.arguments[..free.unwrap_or(self.nodes.len())].to_vec(), ..program.clone() };
-        let program = match Local::new(&open, count as usize, &self.graph.ball_bound()) {
+        let program = match LocalForm::new(&open, count as usize, &self.graph.ball_bound()) {
             _ if count == 0 => open,
-            Ok(Local(program)) => program,
+            Ok(LocalForm(program)) => program,
             Err(_) => return Ok(None),
         };
         let facts = Facts::new(&self.graph, &self.query);

@@ -7,15 +7,15 @@ use std::ops::Add;
 use parking_lot::Mutex;
 use rayon::prelude::*;
 
-use super::harm::{Element, Grid, Harms};
+use super::harm::{Element, Harms, Topology};
 use crate::budget::{Phase, Progress};
 use crate::error::Error;
 use crate::nodes::Node;
 
-/// The steps for each node and circuit of a pass over the whole grid, as measured.
+/// The steps for each node and circuit of a pass over the whole topology, as measured.
 const PASS_STEPS: u64 = 8;
 
-/// What an outage adds to the harm of the question's own failures. The first field weighs more than the second.
+/// What an outage adds to the harm of the question's own failures. Harms compare by `amount`, and then by `added`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub(crate) struct Harm {
     /// Nodes, units of load, or pairs that lose their last path.
@@ -34,12 +34,12 @@ impl Add for Harm {
 
 /// Nodes that fail together, and circuits, each with those of its two ways that fail.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Group {
+pub(crate) struct FailureSet {
     pub nodes: Vec<Node>,
     pub ways: Vec<(u32, [bool; 2])>,
 }
 
-impl FromIterator<Element> for Group {
+impl FromIterator<Element> for FailureSet {
     fn from_iter<I: IntoIterator<Item = Element>>(elements: I) -> Self {
         let mut group = Self::default();
         for element in elements {
@@ -54,12 +54,12 @@ impl FromIterator<Element> for Group {
 
 /// Nodes, circuits, both or neither.
 #[derive(Clone, Copy)]
-pub(crate) struct Kinds {
+pub(crate) struct ElementKinds {
     pub nodes: bool,
     pub circuits: bool,
 }
 
-impl Kinds {
+impl ElementKinds {
     pub fn has(self, element: Element) -> bool {
         if let Element::Node(_) = element { self.nodes } else { self.circuits }
     }
@@ -68,22 +68,22 @@ impl Kinds {
 /// The elements of which every two fail together.
 #[derive(Clone, Copy)]
 pub(crate) enum Members<'a> {
-    All(Kinds),
+    All(ElementKinds),
     /// Sorted, and each once.
     These(&'a [Element]),
 }
 
 /// Takes a sorted pair with its harm.
-pub(crate) type Visit<'a> = &'a (dyn Fn([Element; 2], Harm) + Sync);
+pub(crate) type PairVisitor<'a> = &'a (dyn Fn([Element; 2], Harm) + Sync);
 
 /// One way to measure harm.
-pub(crate) trait Measured: Sync {
+pub(crate) trait HarmEvaluator: Sync {
     fn single(&self, element: Element) -> Result<Harm, Error>;
 
-    fn group(&self, group: &Group) -> Result<Harm, Error>;
+    fn group(&self, group: &FailureSet) -> Result<Harm, Error>;
 
     /// Visits each pair of `members` that does harm, and more than its two members' harms together.
-    fn doubles(&self, members: Members<'_>, visit: Visit<'_>) -> Result<(), Error>;
+    fn doubles(&self, members: Members<'_>, visit: PairVisitor<'_>) -> Result<(), Error>;
 
     /// An estimate of the steps that one [`Self::group`] takes.
     fn group_steps(&self) -> u64;
@@ -92,22 +92,22 @@ pub(crate) trait Measured: Sync {
     fn doubles_steps(&self, members: Members<'_>) -> u64;
 }
 
-/// The harms that are found in the grid alone.
-pub(crate) struct InGrid<'a>(pub Harms<'a>, pub &'a Grid);
+/// The harms that are found in the topology alone.
+pub(crate) struct TopologyHarms<'a>(pub Harms<'a>, pub &'a Topology);
 
-impl Measured for InGrid<'_> {
+impl HarmEvaluator for TopologyHarms<'_> {
     fn single(&self, element: Element) -> Result<Harm, Error> {
         Ok(Harm { amount: self.0.single(element), added: 0.0 })
     }
 
-    fn group(&self, group: &Group) -> Result<Harm, Error> {
+    fn group(&self, group: &FailureSet) -> Result<Harm, Error> {
         Ok(Harm { amount: self.0.of(&group.nodes, &group.ways), added: 0.0 })
     }
 
-    fn doubles(&self, members: Members<'_>, visit: Visit<'_>) -> Result<(), Error> {
+    fn doubles(&self, members: Members<'_>, visit: PairVisitor<'_>) -> Result<(), Error> {
         let visit = |pair, amount| visit(pair, Harm { amount, added: 0.0 });
         Ok(match members {
-            Members::All(Kinds { nodes, circuits }) => self.0.doubles(nodes, circuits, &visit),
+            Members::All(ElementKinds { nodes, circuits }) => self.0.doubles(nodes, circuits, &visit),
             Members::These(members) => self.0.doubles_among(members, &visit),
         }?)
     }
@@ -118,7 +118,7 @@ impl Measured for InGrid<'_> {
 
     fn doubles_steps(&self, members: Members<'_>) -> u64 {
         match members {
-            Members::All(Kinds { nodes, circuits }) => self.0.doubles_steps(nodes, circuits),
+            Members::All(ElementKinds { nodes, circuits }) => self.0.doubles_steps(nodes, circuits),
             Members::These(members) => (members.len() as u64).saturating_mul(self.0.pass_steps()),
         }
     }
@@ -126,7 +126,7 @@ impl Measured for InGrid<'_> {
 
 /// One outage of a ranking. Of two that do equal harm, the lesser comes first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Outage {
+pub(crate) enum OutageKey {
     Single(Element),
     /// Its position among the groups.
     Group(usize),
@@ -137,23 +137,24 @@ pub(crate) enum Outage {
 pub(crate) struct Outages<'a> {
     /// All that have not failed already, sorted.
     pub elements: Vec<Element>,
-    pub singles: Kinds,
-    pub groups: &'a [Group],
-    pub doubles: Kinds,
+    pub singles: ElementKinds,
+    pub groups: &'a [FailureSet],
+    pub doubles: ElementKinds,
     /// Sorted, and each once.
     pub candidates: Vec<Element>,
 }
 
 /// The worst outages, from the worst down, and how many did any harm.
 pub(crate) struct Ranking {
-    pub worst: Vec<(Outage, Harm)>,
+    pub worst: Vec<(OutageKey, Harm)>,
     pub harmful: usize,
 }
 
 impl Outages<'_> {
     /// How many there are, whether or not each has to be evaluated.
     pub fn count(&self) -> usize {
-        let among = |elements: &[Element], kinds: Kinds| elements.iter().filter(|&&element| kinds.has(element)).count();
+        let among =
+            |elements: &[Element], kinds: ElementKinds| elements.iter().filter(|&&element| kinds.has(element)).count();
         let pairs = |count: usize| count * count.saturating_sub(1) / 2;
         let doubles = pairs(among(&self.elements, self.doubles)) + pairs(self.candidates.len());
         among(&self.elements, self.singles) + self.groups.len() + doubles - pairs(among(&self.candidates, self.doubles))
@@ -165,13 +166,13 @@ impl Outages<'_> {
     }
 
     /// An estimate of the steps that the groups and the pairs take.
-    pub fn steps(&self, measured: &dyn Measured) -> u64 {
-        let groups = measured.group_steps().saturating_mul(self.groups.len() as u64);
-        self.members().map(|members| measured.doubles_steps(members)).fold(groups, u64::saturating_add)
+    pub fn steps(&self, evaluator: &dyn HarmEvaluator) -> u64 {
+        let groups = evaluator.group_steps().saturating_mul(self.groups.len() as u64);
+        self.members().map(|members| evaluator.doubles_steps(members)).fold(groups, u64::saturating_add)
     }
 
     /// The `top` worst. It runs on rayon's current pool, and keeps no more than those in memory.
-    pub fn rank(&self, measured: &dyn Measured, top: usize, progress: &Progress) -> Result<Ranking, Error> {
+    pub fn rank(&self, evaluator: &dyn HarmEvaluator, top: usize, progress: &Progress) -> Result<Ranking, Error> {
         let found = Mutex::new((BinaryHeap::new(), 0));
         let offer = |outage, harm| {
             if harm > Harm::default() {
@@ -183,18 +184,21 @@ impl Outages<'_> {
         };
         progress.begin(Phase::Ranking, self.groups.len() + 1);
         let singles = self.elements.par_iter().filter(|&&element| self.singles.has(element));
-        singles.try_for_each(|&element| measured.single(element).map(|harm| offer(Outage::Single(element), harm)))?;
+        singles
+            .try_for_each(|&element| evaluator.single(element).map(|harm| offer(OutageKey::Single(element), harm)))?;
         progress.advance(1)?;
         self.groups.par_iter().enumerate().try_for_each(|(position, group)| {
-            offer(Outage::Group(position), measured.group(group)?);
+            offer(OutageKey::Group(position), evaluator.group(group)?);
             Ok::<_, Error>(progress.advance(1)?)
         })?;
         for members in self.members() {
             let is_new = |pair: [Element; 2]| {
                 matches!(members, Members::All(_)) || !pair.into_iter().all(|member| self.doubles.has(member))
             };
-            measured.doubles(members, &|pair, harm| {
-                is_new(pair).then(|| offer(Outage::Double(pair), harm)).unwrap_or(())
+            evaluator.doubles(members, &|pair, harm| {
+                if is_new(pair) {
+                    offer(OutageKey::Double(pair), harm);
+                }
             })?;
         }
         let (worst, harmful) = found.into_inner();
@@ -205,8 +209,8 @@ impl Outages<'_> {
     }
 }
 
-/// An outage that is the greater the later it ranks.
-struct Ranked(Outage, Harm);
+/// Orders outages from the worst down, so that a heap pops the least harmful.
+struct Ranked(OutageKey, Harm);
 
 impl Ord for Ranked {
     fn cmp(&self, other: &Self) -> Ordering {

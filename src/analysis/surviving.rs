@@ -3,7 +3,7 @@
 use bumpalo::Bump;
 use rustc_hash::FxHashMap;
 
-use super::harm::{Adjacency, Circuit, Grid};
+use super::harm::{Adjacency, Circuit, Topology};
 use crate::graph::Graph;
 use crate::label::{DecodeError, LinkIndex};
 use crate::nodes::{Bfs, Node};
@@ -36,8 +36,8 @@ impl<'g> Surviving<'g> {
         differences.nodes.iter().for_each(|&node| is_live[node as usize] = false);
         differences.links.iter().for_each(|&link| ways[link as usize] = [false; 2]);
 
-        let (room, changes) = (Bump::new(), &differences.changes);
-        let overrides = overrides(&room, changes, &differences.pairs, |one, other| graph.are_linked(one, other))?;
+        let (arena, changes) = (Bump::new(), &differences.changes);
+        let overrides = overrides(&arena, changes, &differences.pairs, |one, other| graph.are_linked(one, other))?;
         let mut new_ways = FxHashMap::default();
         for (&(from, to), weight) in &overrides {
             let is_back = !graph.directed && to < from;
@@ -84,7 +84,7 @@ impl<'g> Surviving<'g> {
 
     /// What can fail, with `sources` and the graph's loads; and what each circuit stands for. In a directed graph a
     /// circuit is a link together with one opposite link, matched in the order of the file. Its lower end comes first.
-    pub fn grid(&self, sources: impl Iterator<Item = Node>) -> (Grid, Vec<Origin>) {
+    pub fn topology(&self, sources: impl Iterator<Item = Node>) -> (Topology, Vec<Origin>) {
         let (graph, table) = (self.graph, &self.graph.table);
         let (mut circuits, mut origins) = (Vec::with_capacity(table.len()), Vec::with_capacity(table.len()));
         for run in table.runs() {
@@ -109,6 +109,6 @@ impl<'g> Surviving<'g> {
         let mut is_source = vec![false; graph.node_count()];
         sources.for_each(|source| is_source[source as usize] = true);
         let loads = (0..graph.node_count() as Node).map(|node| graph.supply.units(node)).collect();
-        (Grid { is_live: self.is_live.clone(), circuits, is_source, loads }, origins)
+        (Topology { is_live: self.is_live.clone(), circuits, is_source, loads }, origins)
     }
 }

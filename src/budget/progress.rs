@@ -33,7 +33,7 @@ impl Phase {
     }
 }
 
-/// Shared by a build's threads and by those who watch it. Each phase counts nodes.
+/// Shared by the threads that do the work and those that report on it. A build counts nodes, and a ranking outages.
 #[derive(Debug, Default)]
 pub(crate) struct Progress {
     phase: Mutex<(Phase, usize)>,
@@ -53,9 +53,9 @@ impl Progress {
         self.done.store(0, Relaxed);
     }
 
-    /// Counts `nodes` more as done.
-    pub fn advance(&self, nodes: usize) -> Result<(), Cancelled> {
-        self.done.fetch_add(nodes, Relaxed);
+    /// Counts `count` more as done.
+    pub fn advance(&self, count: usize) -> Result<(), Cancelled> {
+        self.done.fetch_add(count, Relaxed);
         self.check()
     }
 

@@ -6,8 +6,8 @@ use super::syntax::{Constant, Expression, Form, FormulaError, Position, Test};
 use crate::error::Error;
 use crate::graph::{Attributes, Graph};
 use crate::logic::{
-    Atom, Clause, ClauseId, Connective, Kinds, MAX_DEPTH, MAX_LINK_TESTS, MAX_VARIABLES, Operator, Precision, Program,
-    is_set,
+    Atom, Clause, ClauseId, Connective, LinkKinds, MAX_DEPTH, MAX_LINK_TESTS, MAX_VARIABLES, Operator, Precision,
+    Program, is_set,
 };
 
 type Compiled<T> = Result<T, FormulaError>;
@@ -112,7 +112,7 @@ impl Compiler<'_> {
                 Atom::Passes { node: self.variable(node), test }
             }
             Form::Link { from, to, either_way, test } => {
-                let out = Kinds::out(self.link_kind(test.as_ref(), position)?);
+                let out = LinkKinds::out(self.link_kind(test.as_ref(), position)?);
                 let kinds = if *either_way || !self.graph.directed { out.with(out.reversed()) } else { out };
                 link(self.variable(from), self.variable(to), kinds)
             }
@@ -178,7 +178,8 @@ impl Compiler<'_> {
             None => self.clauses.truth(!holds),
             Some(0) => self.literal(Atom::Same(from, to), holds),
             Some(1) => {
-                let parts = [Atom::Same(from, to), link(from, to, Kinds::out(0))].map(|atom| self.literal(atom, holds));
+                let parts =
+                    [Atom::Same(from, to), link(from, to, LinkKinds::out(0))].map(|atom| self.literal(atom, holds));
                 self.clauses.junction(if holds { Connective::Any } else { Connective::All }, parts.into())
             }
             Some(hops) => self.literal(Atom::Within { from, to, hops }, holds),
@@ -225,7 +226,7 @@ impl Compiler<'_> {
 }
 
 /// One atom for `edge(x, y)` and for the same link seen from `y`.
-fn link(from: usize, to: usize, kinds: Kinds) -> Atom {
+fn link(from: usize, to: usize, kinds: LinkKinds) -> Atom {
     if from <= to { Atom::Link { from, to, kinds } } else { Atom::Link { from: to, to: from, kinds: kinds.reversed() } }
 }
 

@@ -4,7 +4,7 @@ use super::Query;
 use super::syntax::Test;
 use crate::graph::{Attributes, Graph, Neighbours};
 use crate::label::LinkIndex;
-use crate::logic::{Facts, KindedLinks, Kinds};
+use crate::logic::{Facts, LinkKinds, LinksWithKinds};
 use crate::nodes::Node;
 
 impl Facts {
@@ -19,14 +19,14 @@ impl Facts {
         let mut outward = query.link_kinds(graph);
         for run in graph.table.runs().filter(|run| run.len() > 1) {
             let run = &mut outward[run.start as usize..run.end as usize];
-            run.fill(run.iter().copied().fold(Kinds::default(), Kinds::with));
+            run.fill(run.iter().copied().fold(LinkKinds::default(), LinkKinds::with));
         }
-        let kinds = |link: Option<LinkIndex>| link.map_or(Kinds::default(), |link| outward[link as usize]);
+        let kinds = |link: Option<LinkIndex>| link.map_or(LinkKinds::default(), |link| outward[link as usize]);
         let neighbours = Neighbours::new(graph);
         let rows = (0..graph.node_count() as Node).map(|node| {
             neighbours.of(node).iter().map(|other| (other.node, kinds(other.out).with(kinds(other.back).reversed())))
         });
-        Self { links: KindedLinks::from_rows(rows), node_tests, passed }
+        Self { links: LinksWithKinds::from_rows(rows), node_tests, passed }
     }
 
     /// The facts of the sorted `nodes` alone, each of which then goes by its position there.
@@ -48,10 +48,10 @@ impl Facts {
 
 impl Query {
     /// For each link of `graph`, the kinds that lead out along it.
-    pub fn link_kinds(&self, graph: &Graph) -> Vec<Kinds> {
-        let mut kinds = vec![Kinds::out(0); graph.table.len()];
+    pub fn link_kinds(&self, graph: &Graph) -> Vec<LinkKinds> {
+        let mut kinds = vec![LinkKinds::out(0); graph.table.len()];
         for (test, link) in passers(&self.link_tests, &graph.link_attributes) {
-            kinds[link] = kinds[link].with(Kinds::out(1 + test));
+            kinds[link] = kinds[link].with(LinkKinds::out(1 + test));
         }
         kinds
     }

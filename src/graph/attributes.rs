@@ -75,7 +75,7 @@ impl Value {
     }
 }
 
-/// The node attributes that hold what people call a node, in any case and from the best.
+/// The node attributes that hold what people call a node, in upper or lower case, in order of preference.
 pub(crate) const NAME_ATTRIBUTES: [&str; 3] = ["name", "label", "title"];
 
 /// The nodes or links that have one attribute, with their values. Only in a graph that was stored with its parallel

@@ -1,4 +1,4 @@
-//! What turns ids and tests into nodes and links. It is a look-up before a decode, or a listing after one.
+//! Finds nodes and links by id or by test, before a decode; and gives their ids and attributes for a reply.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -59,8 +59,8 @@ pub(crate) trait Directory: Send + Sync {
     /// The links that have just these `ends`, in this order.
     fn with_ends(&self, ends: [Node; 2]) -> Result<Range<LinkIndex>, Error> {
         let count = self.count(Kind::Link) as LinkIndex;
-        let start = first_not(0..count, |link| Ok(self.link(link)?.0 < ends))?;
-        Ok(start..first_not(start..count, |link| Ok(self.link(link)?.0 == ends))?)
+        let start = partition_point(0..count, |link| Ok(self.link(link)?.0 < ends))?;
+        Ok(start..partition_point(start..count, |link| Ok(self.link(link)?.0 == ends))?)
     }
 
     /// The ends of `link`, in the order of its row in the file.
@@ -100,8 +100,8 @@ pub(crate) trait Directory: Send + Sync {
     }
 }
 
-/// The first of `range` for which `holds` is false, where it is true of just those before.
-pub(crate) fn first_not(mut range: Range<u32>, holds: impl Fn(u32) -> Result<bool, Error>) -> Result<u32, Error> {
+/// Binary search: the first of `range` for which `holds` is false. It must be false for all later ones too.
+pub(crate) fn partition_point(mut range: Range<u32>, holds: impl Fn(u32) -> Result<bool, Error>) -> Result<u32, Error> {
     while !range.is_empty() {
         let middle = range.start.midpoint(range.end);
         range = if holds(middle)? { middle + 1..range.end } else { range.start..middle };

@@ -9,7 +9,7 @@ mod surviving;
 use std::sync::Arc;
 
 pub(crate) use attributes::{Attributes, Column, NAME_ATTRIBUTES, Value, parse_number};
-pub(crate) use directory::{BundleDirectory, Directory, Kind, first_not};
+pub(crate) use directory::{BundleDirectory, Directory, Kind, partition_point};
 pub(crate) use neighbours::{Neighbour, Neighbours};
 pub(crate) use supply::{Loads, Supply};
 
@@ -58,7 +58,7 @@ impl Graph {
         links.min_by(|&one, &other| self.weights[one as usize].total_cmp(&self.weights[other as usize]))
     }
 
-    /// The links without those that run beside a lighter one.
+    /// The lightest link of each set of parallel links.
     pub fn lightest_links(&self) -> impl Iterator<Item = (LinkIndex, [Node; 2])> {
         self.table.runs().filter_map(|run| self.lightest(run)).map(|link| (link, self.table.ends[link as usize]))
     }

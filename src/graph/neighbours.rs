@@ -25,7 +25,7 @@ impl Neighbours {
         Self::renumbered(graph, |node| node)
     }
 
-    /// The neighbours in `graph` when each node goes by its `number`, which is a permutation.
+    /// The neighbours in `graph` when each node is renamed by `number`, which is a permutation.
     pub fn renumbered(graph: &Graph, number: impl Fn(Node) -> Node) -> Self {
         let mut ends = Vec::with_capacity(2 * graph.table.len());
         for (id, [from, to]) in graph.lightest_links() {

@@ -30,10 +30,10 @@ impl Graph {
     }
 }
 
-/// The `attributes` of the owners that have new `places`. One that no owner has any more keeps its name.
-fn moved(attributes: &Attributes, places: &[Option<u32>]) -> Attributes {
+/// The `attributes` of the owners that have `new_numbers`. One that no owner has any more keeps its name.
+fn moved(attributes: &Attributes, new_numbers: &[Option<u32>]) -> Attributes {
     let columns = attributes.0.iter().map(|(name, values)| {
-        let values = values.iter().filter_map(|(owner, value)| Some((places[*owner as usize]?, value.clone())));
+        let values = values.iter().filter_map(|(owner, value)| Some((new_numbers[*owner as usize]?, value.clone())));
         (name.clone(), values.collect())
     });
     Attributes(columns.collect())

@@ -74,7 +74,7 @@ impl<'a> CacheEntry<'a> {
     }
 }
 
-/// What is cached makes no difference to a labeling.
+/// Labelings compare equal whatever they have cached.
 impl PartialEq for Cache {
     fn eq(&self, _: &Self) -> bool {
         true

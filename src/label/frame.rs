@@ -19,7 +19,7 @@ pub(crate) type Fingerprint = [u8; 5];
 
 /// What a frame holds.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Kind {
+pub(crate) enum FrameKind {
     /// A node's label. Its four bits are its scheme's number.
     Node,
     /// A link's label. Its four bits are 8 more than its scheme's number.
@@ -30,7 +30,7 @@ pub(crate) enum Kind {
 
 /// A checked frame.
 pub(crate) struct Frame<'a> {
-    pub kind: Kind,
+    pub kind: FrameKind,
     pub format: Format,
     pub fingerprint: Fingerprint,
     pub body: &'a [u8],
@@ -41,9 +41,9 @@ impl<'a> Frame<'a> {
         let short = DecodeError::Damaged("it is shorter than a frame");
         let ([first, fingerprint @ ..], body) = checked(bytes)?.split_first_chunk::<6>().ok_or(short)?;
         let (kind, code) = match first & 0xf {
-            0 => (Kind::Header, Scheme::Formula as u8),
-            code @ 8.. => (Kind::Link, code - 8),
-            code => (Kind::Node, code),
+            0 => (FrameKind::Header, Scheme::Formula as u8),
+            code @ 8.. => (FrameKind::Link, code - 8),
+            code => (FrameKind::Node, code),
         };
         Ok(Self { kind, format: Format::new(code, first >> 4)?, fingerprint: *fingerprint, body })
     }
@@ -51,9 +51,9 @@ impl<'a> Frame<'a> {
     pub fn to_bytes(&self) -> Vec<u8> {
         let mut bytes = Vec::with_capacity(FRAME_BYTES + self.body.len());
         let kind = match self.kind {
-            Kind::Node => self.format.scheme as u8,
-            Kind::Link => self.format.scheme as u8 + 8,
-            Kind::Header => 0,
+            FrameKind::Node => self.format.scheme as u8,
+            FrameKind::Link => self.format.scheme as u8 + 8,
+            FrameKind::Header => 0,
         };
         bytes.push(self.format.version << 4 | kind);
         bytes.extend(self.fingerprint);

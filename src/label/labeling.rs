@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::bytes::ByteReader;
 use super::error::{DecodeError, require};
 use super::format::{Format, Scheme};
-use super::frame::{Fingerprint, Frame, Kind};
+use super::frame::{Fingerprint, Frame, FrameKind};
 use super::link_label::{LinkLabel, LinkValues};
 use super::link_table::{LinkIndex, LinkTable};
 use super::pieces::{Path, PieceTree, Slices, Step};
@@ -72,7 +72,7 @@ impl Labeling {
     /// The bytes of a formula labeling's [`Header`](crate::Header).
     pub fn header(&self) -> Option<Vec<u8>> {
         let frame =
-            Frame { kind: Kind::Header, format: self.format, fingerprint: self.fingerprint, body: &self.header };
+            Frame { kind: FrameKind::Header, format: self.format, fingerprint: self.fingerprint, body: &self.header };
         (!self.header.is_empty()).then(|| frame.to_bytes())
     }
 

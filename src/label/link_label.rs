@@ -1,14 +1,14 @@
-//! A link's label: the labels of its two ends, and the *bunch* of all links between them.
+//! A link's label: the labels of its two ends, and a list of all links between them.
 //!
 //! ```text
 //! first end:   its count of pieces, each piece, its own bytes
 //! second end:  the same; but each piece follows a 0, or is a count of the first end's pieces to move on by
-//! bunch:       this link's position, the count of links, and for each its two ways and its value
+//! links:       this link's position, the count of links, and for each its two ways and its value
 //! ```
 
 use super::bytes::{ByteReader, put_number, put_slice};
 use super::error::{DecodeError, require};
-use super::frame::{Frame, Kind};
+use super::frame::{Frame, FrameKind};
 use super::link_table::LinkIndex;
 use super::view::{Label, Storage};
 use crate::nodes::Node;
@@ -16,17 +16,17 @@ use crate::nodes::Node;
 /// How far ahead among the first end's pieces a piece of the second is looked for.
 const LOOK_AHEAD: usize = 256;
 
-/// One link of a bunch.
+/// One of the links between two nodes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct BunchLink {
+pub(crate) struct ParallelLink {
     /// Whether it leads from the first end to the second, and back.
     pub ways: [bool; 2],
     /// See [`LinkValues`].
     pub value: u64,
 }
 
-/// What a scheme must know of the links that run beside another in the same direction, sorted by link: for distance the
-/// bits of the weight, and for a formula the [kinds](crate::logic::Kinds) that lead out. Any other link has the value 0.
+/// What a scheme must know of the links that are parallel to another in the same direction, sorted by link: for distance the
+/// bits of the weight, and for a formula the [kinds](crate::logic::LinkKinds) that lead out. Any other link has the value 0.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct LinkValues(pub Vec<(LinkIndex, u64)>);
 
@@ -42,8 +42,9 @@ impl LinkValues {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct LinkLabel<'a> {
     pub(crate) ends: [Label<'a>; 2],
-    pub(crate) bunch: Vec<BunchLink>,
-    /// This link's, in the bunch.
+    /// All links between the ends, in either direction, this one included.
+    pub(crate) parallel: Vec<ParallelLink>,
+    /// This link's position in `parallel`.
     pub(crate) position: usize,
 }
 
@@ -60,8 +61,8 @@ impl<'a> LinkLabel<'a> {
         let forward = with_ends([low, high])?.map(|link| (link, [true, !directed]));
         let links = Vec::from_iter(forward.chain(with_ends([high, low])?.map(|link| (link, [false, true]))));
         let position = links.iter().take_while(|(other, _)| *other != link).count();
-        let bunch = links.into_iter().map(|(link, ways)| BunchLink { ways, value: values.of(link) }).collect();
-        Ok(Self { ends: [label(low)?, label(high)?], bunch, position })
+        let parallel = links.into_iter().map(|(link, ways)| ParallelLink { ways, value: values.of(link) }).collect();
+        Ok(Self { ends: [label(low)?, label(high)?], parallel, position })
     }
 
     /// Checks the frame of `bytes` and finds the pieces in them, without copying any.
@@ -77,7 +78,7 @@ impl<'a> LinkLabel<'a> {
     pub fn parse(bytes: &'a [u8]) -> Result<Self, DecodeError> {
         const MALFORMED: &str = "its link is malformed";
         let Frame { kind, format, fingerprint, body } = Frame::open(bytes)?;
-        require(kind == Kind::Link, "it is a node's label or a header, where a link's label is needed")?;
+        require(kind == FrameKind::Link, "it is a node's label or a header, where a link's label is needed")?;
         let mut body = ByteReader(body);
         let (first_count, first) = (body.count()?, body.0);
         (0..first_count).try_for_each(|_| body.slice().map(drop))?;
@@ -94,14 +95,14 @@ impl<'a> LinkLabel<'a> {
             end(Storage::Sharing { count, second, first }, body.slice()?),
         ];
 
-        let (position, mut bunch) = (body.number()?, Vec::new());
+        let (position, mut parallel) = (body.number()?, Vec::new());
         for _ in 0..body.count()? {
             let [flags] = body.array()?;
             let value = if flags & 4 == 0 { 0 } else { u64::from_le_bytes(body.array()?) };
-            bunch.push(BunchLink { ways: [flags & 1 != 0, flags & 2 != 0], value });
+            parallel.push(ParallelLink { ways: [flags & 1 != 0, flags & 2 != 0], value });
         }
-        require(passed <= first_count && position < bunch.len() && body.0.is_empty(), MALFORMED)?;
-        Ok(Self { ends, bunch, position })
+        require(passed <= first_count && position < parallel.len() && body.0.is_empty(), MALFORMED)?;
+        Ok(Self { ends, parallel, position })
     }
 
     /// The bytes that [`LinkLabel::parse`] reads.
@@ -135,12 +136,12 @@ impl<'a> LinkLabel<'a> {
         put_slice(&mut body, self.ends[1].own);
 
         put_number(&mut body, self.position);
-        put_number(&mut body, self.bunch.len());
-        for &BunchLink { ways, value } in &self.bunch {
+        put_number(&mut body, self.parallel.len());
+        for &ParallelLink { ways, value } in &self.parallel {
             body.push(u8::from(ways[0]) | u8::from(ways[1]) << 1 | u8::from(value != 0) << 2);
             body.extend(value.to_le_bytes().into_iter().filter(|_| value != 0));
         }
-        Frame { kind: Kind::Link, format: self.ends[0].format, fingerprint: self.ends[0].fingerprint, body: &body }
+        Frame { kind: FrameKind::Link, format: self.ends[0].format, fingerprint: self.ends[0].fingerprint, body: &body }
             .to_bytes()
     }
 }

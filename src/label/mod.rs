@@ -24,7 +24,7 @@ pub use error::DecodeError;
 pub(crate) use error::require;
 pub(crate) use format::Format;
 pub use format::Scheme;
-pub(crate) use frame::{FRAME_BYTES, Fingerprint, Frame, Kind};
+pub(crate) use frame::{FRAME_BYTES, Fingerprint, Frame, FrameKind};
 pub use frame::{from_text, to_text};
 pub use labeling::Labeling;
 pub use link_label::LinkLabel;

@@ -1,11 +1,11 @@
-//! One node's label, as a view of bytes that live elsewhere.
+//! One node's label, as a view of borrowed bytes.
 
 use std::fmt;
 
 use super::bytes::{ByteReader, put_number, put_slice};
 use super::error::{DecodeError, require};
 use super::format::{Format, Scheme};
-use super::frame::{Fingerprint, Frame, Kind};
+use super::frame::{Fingerprint, Frame, FrameKind};
 use super::pieces::{Path, Piece, PieceTree, Pieces};
 
 /// One node's label: the pieces on its path from the root, then the few bits that are its own.
@@ -41,8 +41,8 @@ impl<'a> Label<'a> {
     /// [`DecodeError::Damaged`] or [`DecodeError::UnknownVersion`].
     pub fn parse(bytes: &'a [u8]) -> Result<Self, DecodeError> {
         let frame = Frame::open(bytes)?;
-        require(frame.kind != Kind::Header, "it is a header, where a label is needed")?;
-        require(frame.kind != Kind::Link, "it is a link's label, where a node's is needed")?;
+        require(frame.kind != FrameKind::Header, "it is a header, where a label is needed")?;
+        require(frame.kind != FrameKind::Link, "it is a link's label, where a node's is needed")?;
         let mut body = ByteReader(frame.body);
         let (count, pieces) = (body.count()?, body.0);
         (0..count).try_for_each(|_| body.slice().map(drop))?;
@@ -62,7 +62,7 @@ impl<'a> Label<'a> {
         put_number(&mut body, pieces.len());
         pieces.iter().for_each(|piece| put_slice(&mut body, piece.bytes));
         body.extend(self.own);
-        Frame { kind: Kind::Node, format: self.format, fingerprint: self.fingerprint, body: &body }.to_bytes()
+        Frame { kind: FrameKind::Node, format: self.format, fingerprint: self.fingerprint, body: &body }.to_bytes()
     }
 
     pub(crate) fn pieces(&self) -> Pieces<'a> {
@@ -99,20 +99,20 @@ impl<'a> Label<'a> {
 
 /// A label that is in memory, or whose bytes were fetched.
 pub(crate) enum Loaded<'a> {
-    Held(Label<'a>),
+    InMemory(Label<'a>),
     Fetched(Vec<u8>),
 }
 impl Loaded<'_> {
     pub fn label(&self) -> Result<Label<'_>, DecodeError> {
         match self {
-            Self::Held(label) => Ok(label.clone()),
+            Self::InMemory(label) => Ok(label.clone()),
             Self::Fetched(bytes) => Label::parse(bytes),
         }
     }
 
     pub fn into_bytes(self) -> Vec<u8> {
         match self {
-            Self::Held(label) => label.to_bytes(),
+            Self::InMemory(label) => label.to_bytes(),
             Self::Fetched(bytes) => bytes,
         }
     }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::facts::Facts;
-use super::program::{Atom, Clause, ClauseId, Guard, Kinds, MAX_VARIABLES, Operator, Program, variables};
+use super::program::{Atom, Clause, ClauseId, Guard, LinkKinds, MAX_VARIABLES, Operator, Program, variables};
 use super::residual::Residual;
 use crate::budget::Budget;
 use crate::nodes::{Bfs, Node};
@@ -123,14 +123,14 @@ impl<'a> DirectEvaluator<'a> {
             Atom::Within { from, to, hops } => {
                 let (from, to, mut scanned) = (self.nodes[from]?, self.nodes[to]?, 0);
                 if self.searched.replace((from, hops)) == Some((from, hops)) {
-                    return Some(self.search.place(to).is_some());
+                    return Some(self.search.position(to).is_some());
                 }
                 self.search.run([from], hops, |node| {
                     scanned += links.of(node).len();
-                    links.of(node).iter().filter(|(_, kinds)| kinds.meets(Kinds::out(0))).map(|&(other, _)| other)
+                    links.of(node).iter().filter(|(_, kinds)| kinds.meets(LinkKinds::out(0))).map(|&(other, _)| other)
                 });
                 _ = self.budget.spend(scanned);
-                self.search.place(to).is_some()
+                self.search.position(to).is_some()
             }
         })
     }

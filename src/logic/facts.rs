@@ -1,17 +1,17 @@
 //! The data that a formula depends on, for a graph or for the subgraph that some labels hold.
 
-use super::program::Kinds;
+use super::program::LinkKinds;
 use crate::nodes::Node;
 
 /// Each node's neighbours in rising order, with the kinds of link to them.
-pub(crate) struct KindedLinks {
+pub(crate) struct LinksWithKinds {
     starts: Vec<usize>,
-    all: Vec<(Node, Kinds)>,
+    all: Vec<(Node, LinkKinds)>,
 }
 
-impl KindedLinks {
+impl LinksWithKinds {
     /// Takes a row for each node, in any order within the row.
-    pub fn from_rows(rows: impl Iterator<Item = impl Iterator<Item = (Node, Kinds)>>) -> Self {
+    pub fn from_rows(rows: impl Iterator<Item = impl Iterator<Item = (Node, LinkKinds)>>) -> Self {
         let (mut starts, mut all) = (Vec::with_capacity(rows.size_hint().0 + 1), Vec::new());
         starts.push(0);
         for row in rows {
@@ -23,7 +23,7 @@ impl KindedLinks {
         Self { starts, all }
     }
 
-    pub fn of(&self, node: Node) -> &[(Node, Kinds)] {
+    pub fn of(&self, node: Node) -> &[(Node, LinkKinds)] {
         &self.all[self.starts[node as usize]..self.starts[node as usize + 1]]
     }
 
@@ -32,9 +32,9 @@ impl KindedLinks {
     }
 
     /// The kinds of link from the side of `from`; none if there is no link.
-    pub fn between(&self, from: Node, to: Node) -> Kinds {
+    pub fn between(&self, from: Node, to: Node) -> LinkKinds {
         let row = self.of(from);
-        row.binary_search_by_key(&to, |link| link.0).map_or(Kinds::default(), |index| row[index].1)
+        row.binary_search_by_key(&to, |link| link.0).map_or(LinkKinds::default(), |index| row[index].1)
     }
 
     pub fn node_count(&self) -> usize {
@@ -43,7 +43,7 @@ impl KindedLinks {
 
     /// The links among `nodes`, which are renumbered by their positions in that list.
     pub fn among(&self, nodes: &[Node], position: impl Fn(Node) -> Option<usize> + Copy) -> Self {
-        let renumbered = move |&(other, kinds): &(Node, Kinds)| Some((position(other)? as Node, kinds));
+        let renumbered = move |&(other, kinds): &(Node, LinkKinds)| Some((position(other)? as Node, kinds));
         Self::from_rows(nodes.iter().map(|&node| self.of(node).iter().filter_map(renumbered)))
     }
 
@@ -60,7 +60,7 @@ impl KindedLinks {
 
 /// The links, and the attribute tests that each node passes.
 pub(crate) struct Facts {
-    pub links: KindedLinks,
+    pub links: LinksWithKinds,
     pub node_tests: usize,
     /// For each node, whether it passes each test.
     pub passed: Vec<bool>,

@@ -6,9 +6,9 @@ mod program;
 mod residual;
 
 pub(crate) use direct::DirectEvaluator;
-pub(crate) use facts::{Facts, KindedLinks};
+pub(crate) use facts::{Facts, LinksWithKinds};
 pub(crate) use program::{
-    Atom, Clause, ClauseId, Connective, Guard, Kinds, MAX_ARITY, MAX_DEPTH, MAX_LINK_TESTS, MAX_VARIABLES, Operator,
-    Precision, Program, is_set, variables,
+    Atom, Clause, ClauseId, Connective, Guard, LinkKinds, MAX_ARITY, MAX_DEPTH, MAX_LINK_TESTS, MAX_VARIABLES,
+    Operator, Precision, Program, is_set, variables,
 };
-pub(crate) use residual::{Residual, Total};
+pub(crate) use residual::{Residual, ResidualSum};

@@ -17,7 +17,7 @@ pub(crate) const MAX_DEPTH: usize = 400;
 /// The most variables of one count.
 pub(crate) const MAX_ARITY: usize = 8;
 
-/// The most distinct link tests, so that [`Kinds`] is one `u64`.
+/// The most distinct link tests, so that [`LinkKinds`] is one `u64`.
 pub(crate) const MAX_LINK_TESTS: usize = 31;
 
 /// Whether the variable `name` stands for a set of nodes.
@@ -28,9 +28,9 @@ pub(crate) fn is_set(name: &str) -> bool {
 /// The kinds of link between two nodes, from the side of one of them. Kind 0 is any link, and kind `1 + t` a link that
 /// passes test `t`. Each kind has a bit for leading out, then one for back.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct Kinds(pub u64);
+pub(crate) struct LinkKinds(pub u64);
 
-impl Kinds {
+impl LinkKinds {
     pub const OUT_BITS: u64 = 0x5555_5555_5555_5555;
 
     pub fn out(kind: usize) -> Self {
@@ -67,7 +67,7 @@ pub(crate) enum Atom {
     Link {
         from: usize,
         to: usize,
-        kinds: Kinds,
+        kinds: LinkKinds,
     },
     /// A path of at most the given number of links leads from the first to the second.
     Within {

@@ -82,7 +82,7 @@ impl Residual {
             }
             Self::Binary(operator, parts) => Self::binary(*operator, parts.each_ref().map(|part| part.given(known))),
             Self::Sum(terms) => {
-                let mut total = Total::default();
+                let mut total = ResidualSum::default();
                 terms.iter().for_each(|(term, times)| total.add(term.given(known), *times));
                 total.finish()
             }
@@ -92,14 +92,14 @@ impl Residual {
 
 /// An accumulator for a sum of residuals.
 #[derive(Default)]
-pub(crate) struct Total {
+pub(crate) struct ResidualSum {
     known: i128,
     open: BTreeMap<Residual, i128>,
     /// The size of the open terms together.
     pub size: usize,
 }
 
-impl Total {
+impl ResidualSum {
     pub fn add(&mut self, term: Residual, times: i64) {
         match term {
             Residual::Known(value) => match value.checked_mul(times) {
@@ -130,7 +130,7 @@ impl Total {
 
 impl std::iter::Sum for Residual {
     fn sum<I: Iterator<Item = Self>>(terms: I) -> Self {
-        let mut total = Total::default();
+        let mut total = ResidualSum::default();
         terms.for_each(|term| total.add(term, 1));
         total.finish()
     }

@@ -128,7 +128,7 @@ impl Labels {
 
     pub fn label(&self, node: Node) -> Result<Loaded<'_>, Error> {
         match &self.storage {
-            Storage::Memory(labeling, _) => Ok(Loaded::Held(labeling.label_of(node))),
+            Storage::Memory(labeling, _) => Ok(Loaded::InMemory(labeling.label_of(node))),
             Storage::Paged(index, _) => index.label(node).map(Loaded::Fetched),
         }
     }

@@ -29,9 +29,9 @@ use crate::question::{Context, Limits, Question};
 ///
 /// Asking changes nothing, so any number of threads may share one.
 pub struct Network {
-    /// Or why there is none.
+    /// The graph, or the error for a question that needs it.
     graph: Result<Arc<Graph>, Error>,
-    /// Or why there is none.
+    /// The ids of links and the attributes, or the error for a question that needs them.
     directory: Result<Arc<dyn Directory>, Error>,
     pub(crate) ids: Arc<Ids>,
     /// By name, in the order in which they were added.

@@ -7,13 +7,13 @@ pub(crate) struct Bfs {
     found: Vec<Node>,
     distances: Vec<u32>,
     /// Each node's position in `found`. An entry counts only if `found` agrees, so none is cleared.
-    places: Vec<u32>,
+    positions: Vec<u32>,
 }
 
 impl Bfs {
     /// Allocates for searches in a graph with this number of `nodes`.
     pub fn new(nodes: usize) -> Self {
-        Self { found: Vec::new(), distances: Vec::new(), places: vec![0; nodes] }
+        Self { found: Vec::new(), distances: Vec::new(), positions: vec![0; nodes] }
     }
 
     /// Finds the nodes within `radius` of `starts`, where `around` gives a node's neighbours.
@@ -51,8 +51,8 @@ impl Bfs {
     }
 
     fn visit(&mut self, node: Node, distance: u32) {
-        if self.place(node).is_none() {
-            self.places[node as usize] = self.found.len() as u32;
+        if self.position(node).is_none() {
+            self.positions[node as usize] = self.found.len() as u32;
             self.found.push(node);
             self.distances.push(distance);
         }
@@ -62,10 +62,10 @@ impl Bfs {
     }
 
     /// The position of `node` among those found.
-    pub fn place(&self, node: Node) -> Option<usize> {
-        Some(self.places[node as usize] as usize).filter(|&place| self.found.get(place) == Some(&node))
+    pub fn position(&self, node: Node) -> Option<usize> {
+        Some(self.positions[node as usize] as usize).filter(|&position| self.found.get(position) == Some(&node))
     }
     pub fn distance(&self, node: Node) -> Option<u32> {
-        self.place(node).map(|place| self.distances[place])
+        self.position(node).map(|position| self.distances[position])
     }
 }

@@ -47,7 +47,7 @@ impl CheckReply {
         Self { value: Some(if is_term { Value::Number(value) } else { Value::Truth(value != 0) }), nodes: None }
     }
 
-    /// From each node's truth.
+    /// The reply that lists the nodes whose entry in `truths` is not 0.
     pub(crate) fn listing(graph: &Graph, truths: Vec<i64>) -> Self {
         Self { value: None, nodes: Some(graph.ids_where(truths.into_iter().map(|truth| truth != 0))) }
     }

@@ -9,7 +9,7 @@ use super::{Context, Lookup, Question, WhatIf, json};
 use crate::error::Error;
 use crate::graph::{Kind, NAME_ATTRIBUTES, Value};
 
-const USUAL_LIMIT: usize = 100;
+const DEFAULT_LIMIT: usize = 100;
 
 /// An attribute in a reply takes the memory of about so many distances in a matrix.
 const ATTRIBUTE_CELLS: usize = 4;
@@ -149,8 +149,8 @@ type Page = BTreeMap<u32, BTreeMap<String, Attribute>>;
 fn page(context: &Context<'_>, kind: Kind, all: &[u32], offset: usize, limit: Option<usize>) -> Result<Page, Error> {
     let directory = context.numbers()?.directory;
     let (names, owners) =
-        (directory.attribute_names(kind)?, all.iter().skip(offset).take(limit.unwrap_or(USUAL_LIMIT)));
-    let most = (context.limits.max_cells / ATTRIBUTE_CELLS / (names.len() + 3)).max(USUAL_LIMIT);
+        (directory.attribute_names(kind)?, all.iter().skip(offset).take(limit.unwrap_or(DEFAULT_LIMIT)));
+    let most = (context.limits.max_cells / ATTRIBUTE_CELLS / (names.len() + 3)).max(DEFAULT_LIMIT);
     if owners.len() > most {
         return Err(Error::too_large(format_args!("it may be {most}"), "max_cells").in_field("limit"));
     }

@@ -91,7 +91,7 @@ impl Lookup for NumberLookup<'_> {
 pub(crate) struct LabelLookup<'a> {
     /// `None` if the question holds the labels.
     pub stored: Option<&'a Labels>,
-    /// Or why tests and the ids of links cannot be looked up.
+    /// Looks up tests and the ids of links. It is an error where there is no directory.
     numbers: Result<NumberLookup<'a>, Error>,
     budget: &'a Budget<'a>,
     /// The most bytes of labels that may be copied.
@@ -124,7 +124,7 @@ impl<'a> LabelLookup<'a> {
     /// The label of `node` in the `stored` labeling.
     pub fn node_label<'s>(&'s self, stored: &'s Labels, node: Node) -> Result<Label<'s>, Error> {
         match stored.label(node)? {
-            Loaded::Held(label) => Ok(label),
+            Loaded::InMemory(label) => Ok(label),
             Loaded::Fetched(bytes) => {
                 self.count_copied(bytes.len())?;
                 Ok(Label::parse(self.bytes.alloc_slice_copy(&bytes))?)
@@ -137,7 +137,7 @@ impl<'a> LabelLookup<'a> {
         let directory = self.numbers.clone()?.directory;
         let (ends, label) = ((directory.link(link)?.0, directory.is_directed()), |node| self.node_label(stored, node));
         let label = LinkLabel::new(link, ends, stored.link_values(), label, |ends| directory.with_ends(ends))?;
-        Ok(self.budget.spend(2 * label.bunch.len()).map(|()| label)?)
+        Ok(self.budget.spend(2 * label.parallel.len()).map(|()| label)?)
     }
 
     fn read(&self, text: &str) -> Result<&[u8], Error> {

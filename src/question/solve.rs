@@ -27,7 +27,7 @@ pub enum Goal {
 }
 
 impl Goal {
-    /// A colouring has none of its own, but some for each number of colours.
+    /// The rules of the dynamic program. `None` for a colouring, whose rules depend on the number of colours.
     pub(crate) fn rules(self) -> Option<Rules> {
         match self {
             Self::IndependentSet => Some(INDEPENDENT_SET),
@@ -63,7 +63,7 @@ pub struct SolveReply {
 }
 
 impl SolveReply {
-    /// From each node's choice.
+    /// `choices` has each node's colour, or whether it is in the set.
     pub(crate) fn new(graph: &Graph, goal: Goal, choices: Vec<u32>) -> Self {
         if goal == Goal::Coloring {
             let value = choices.iter().max().map_or(0, |&last| last as usize + 1);

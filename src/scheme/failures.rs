@@ -31,7 +31,7 @@ pub(crate) struct Change<N> {
 
 /// What is left of the links that lead one way between two nodes.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Left {
+pub(crate) enum Remaining {
     /// Some have failed, and the others have this value together.
     Some(u64),
     AllFailed,
@@ -109,32 +109,32 @@ impl<'a> Failures<'a> {
 
     /// What is left in each direction `(from, to)` between two nodes of which a single link has failed. `mark` numbers
     /// a node, and `combine` gives the value of two parallel links together.
-    pub(super) fn left_of_bunches(
+    pub(super) fn remaining_links(
         &self,
         mut mark: impl FnMut(&Label<'a>) -> Result<u32, DecodeError>,
         combine: fn(u64, u64) -> u64,
-    ) -> Result<BTreeMap<(u32, u32), Left>, DecodeError> {
-        let mut bunches = BTreeMap::new();
-        for LinkLabel { ends: [one, other], bunch, position } in &self.0.links {
+    ) -> Result<BTreeMap<(u32, u32), Remaining>, DecodeError> {
+        let mut by_ends = BTreeMap::new();
+        for LinkLabel { ends: [one, other], parallel, position } in &self.0.links {
             let (known, failed) =
-                bunches.entry((mark(one)?, mark(other)?)).or_insert_with(|| (bunch, vec![false; bunch.len()]));
-            require(*known == bunch, "it disagrees with another label of its labeling")?;
+                by_ends.entry((mark(one)?, mark(other)?)).or_insert_with(|| (parallel, vec![false; parallel.len()]));
+            require(*known == parallel, "it disagrees with another label of its labeling")?;
             failed[*position] = true;
         }
-        let mut left = BTreeMap::new();
-        for ((one, other), (bunch, failed)) in bunches {
+        let mut remaining = BTreeMap::new();
+        for ((one, other), (parallel, failed)) in by_ends {
             for (way, ends) in [(one, other), (other, one)].into_iter().enumerate() {
-                let links = || bunch.iter().zip(&failed).filter(|(link, _)| link.ways[way]);
+                let links = || parallel.iter().zip(&failed).filter(|(link, _)| link.ways[way]);
                 let surviving = links().filter(|(_, failed)| !**failed).map(|(link, _)| link.value).reduce(combine);
                 match (links().any(|(_, failed)| *failed), surviving) {
-                    (true, Some(value)) => left.insert(ends, Left::Some(value)),
-                    (true, None) => left.insert(ends, Left::AllFailed),
-                    (false, None) => left.insert(ends, Left::NeverLinked),
+                    (true, Some(value)) => remaining.insert(ends, Remaining::Some(value)),
+                    (true, None) => remaining.insert(ends, Remaining::AllFailed),
+                    (false, None) => remaining.insert(ends, Remaining::NeverLinked),
                     (false, Some(_)) => None,
                 };
             }
         }
-        Ok(left)
+        Ok(remaining)
     }
 
     /// Its changes, and then `more`.

@@ -5,7 +5,7 @@
 
 use bumpalo::Bump;
 
-use super::failures::{Change, Failures, Left, LinkChange, unordered};
+use super::failures::{Change, Failures, LinkChange, Remaining, unordered};
 use super::scratch::{List, Map, try_list};
 use crate::MAX_WEIGHT;
 use crate::label::{DecodeError, Label};
@@ -15,12 +15,12 @@ pub(crate) type Overrides<'s> = Map<'s, (u32, u32), Option<f64>>;
 
 /// The overrides of `changes`, and of the failure of all links within `pairs`. `is_linked` tells of the stored graph.
 pub(crate) fn overrides<'s>(
-    room: &'s Bump,
+    arena: &'s Bump,
     changes: &[Change<u32>],
     pairs: &[[u32; 2]],
     is_linked: impl Fn(u32, u32) -> bool,
 ) -> Result<Overrides<'s>, DecodeError> {
-    let mut overrides = Overrides::with_hasher_in(Default::default(), room);
+    let mut overrides = Overrides::with_hasher_in(Default::default(), arena);
     let is_known = |overrides: &Overrides<'_>, one, other| {
         is_linked(one, other) || overrides.contains_key(&(one, other)) || overrides.contains_key(&(other, one))
     };
@@ -47,30 +47,30 @@ pub(crate) fn overrides<'s>(
 
 /// A question's failures and changes, by the marks of their nodes.
 pub(super) struct Marked<'s> {
-    room: &'s Bump,
+    arena: &'s Bump,
     pub nodes: List<'s, u32>,
     pairs: List<'s, [u32; 2]>,
     changes: List<'s, Change<u32>>,
-    left: std::collections::BTreeMap<(u32, u32), Left>,
+    remaining: std::collections::BTreeMap<(u32, u32), Remaining>,
 }
 
 impl<'s> Marked<'s> {
     /// Calls `mark` with every label of `failures` and of `more` changes.
     pub fn new<'a>(
-        room: &'s Bump,
+        arena: &'s Bump,
         failures: &Failures<'a>,
         more: &[LinkChange<'a>],
         mut mark: impl FnMut(&Label<'a>) -> Result<u32, DecodeError>,
     ) -> Result<Self, DecodeError> {
         // The bits of weights, which are never negative, are in the same order as the weights.
-        let left = failures.left_of_bunches(&mut mark, u64::min)?;
+        let remaining = failures.remaining_links(&mut mark, u64::min)?;
         let mut both = |[one, other]: &[Label<'a>; 2]| Ok::<_, DecodeError>([mark(one)?, mark(other)?]);
-        let pairs = try_list(room, failures.0.pairs.iter().map(&mut both))?;
+        let pairs = try_list(arena, failures.0.pairs.iter().map(&mut both))?;
         let change = |Change { ends, weight, one_way }: &_| {
             both(ends).map(|ends| Change { ends, weight: *weight, one_way: *one_way })
         };
-        let changes = try_list(room, failures.changes(more).map(change))?;
-        Ok(Self { room, nodes: try_list(room, failures.0.nodes.iter().map(mark))?, pairs, changes, left })
+        let changes = try_list(arena, failures.changes(more).map(change))?;
+        Ok(Self { arena, nodes: try_list(arena, failures.0.nodes.iter().map(mark))?, pairs, changes, remaining })
     }
 
     /// The [`unordered`] pairs that [`Self::overrides`] asks about.
@@ -81,15 +81,15 @@ impl<'s> Marked<'s> {
 
     /// Where a scheme knows no weights, a direction that still has a link gets the weight 0.
     pub fn overrides(&self, is_linked: impl Fn(u32, u32) -> bool) -> Result<Overrides<'s>, DecodeError> {
-        let mut overrides = overrides(self.room, &self.changes, &self.pairs, is_linked)?;
-        for (&way, left) in &self.left {
+        let mut overrides = overrides(self.arena, &self.changes, &self.pairs, is_linked)?;
+        for (&way, remaining) in &self.remaining {
             // A change holds for the links that survive, and a failure wins over it.
-            match *left {
-                Left::Some(bits) => {
+            match *remaining {
+                Remaining::Some(bits) => {
                     _ = overrides.entry(way).or_insert(Some(f64::from_bits(bits).abs().min(MAX_WEIGHT)))
                 }
-                Left::NeverLinked => _ = overrides.entry(way).or_insert(None),
-                Left::AllFailed => _ = overrides.insert(way, None),
+                Remaining::NeverLinked => _ = overrides.entry(way).or_insert(None),
+                Remaining::AllFailed => _ = overrides.insert(way, None),
             }
         }
         Ok(overrides)

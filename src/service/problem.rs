@@ -1,4 +1,4 @@
-//! Errors as problem documents (RFC 9457). Only this file knows status codes.
+//! Errors as problem documents (RFC 9457). The status of each error code is chosen here.
 
 use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};

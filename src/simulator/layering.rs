@@ -47,7 +47,7 @@ impl Layering {
                 size = Some(size.max(cluster.len())).filter(|&size| size <= most)?;
                 let spans = |&radius: &u32| {
                     search.run([cluster[0].1], radius, below);
-                    cluster.iter().all(|&(_, node)| search.place(node).is_some())
+                    cluster.iter().all(|&(_, node)| search.position(node).is_some())
                 };
                 length = length.max((0..=most as u32).find(spans)?);
             }

@@ -20,14 +20,14 @@ use layering::Layering;
 pub(crate) use runtime::Costs;
 use runtime::{Grant, Simulator};
 use tree::Tree;
-pub(crate) use width::{Bag, Bound};
+pub(crate) use width::{NodeBag, WidthBound};
 
 use crate::analysis::solve::table::Rules;
 use crate::budget::{Budget, Progress};
-use crate::compiler::{Local, Obstacle, Query};
+use crate::compiler::{LocalForm, NoLocalForm, Query};
 use crate::error::Error;
 use crate::graph::Graph;
-use crate::logic::{Facts, Kinds, Program, is_set};
+use crate::logic::{Facts, LinkKinds, Program, is_set};
 use crate::nodes::Node;
 use crate::scheme::formula::build::JOIN_SHARE;
 use crate::structure::DisjointPaths;
@@ -41,9 +41,9 @@ impl Grant for (&Counters, &Budget<'_>) {}
 impl Grant for (&Counters, TypeContext<'_>) {}
 impl Grant for (TypeContext<'_>, bool) {}
 impl Grant for (TypeContext<'_>, u32) {}
-impl Grant for Bound {}
-impl Grant for ([Node; 2], Bound) {}
-impl Grant for (Option<Rules>, Bound, usize) {}
+impl Grant for WidthBound {}
+impl Grant for ([Node; 2], WidthBound) {}
+impl Grant for (Option<Rules>, WidthBound, usize) {}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Settings {
@@ -56,7 +56,7 @@ pub(crate) struct Settings {
 }
 
 /// An answer, and what it took.
-pub(crate) type Run<T> = Result<(T, Costs), Error>;
+pub(crate) type RunResult<T> = Result<(T, Costs), Error>;
 
 /// A connected network, with a formula that all its nodes know.
 pub(crate) struct Simulation<'a> {
@@ -91,7 +91,7 @@ impl<'a> Simulation<'a> {
     }
 
     /// Each node's answer to a first-order formula, where none has more than `max_degree` neighbours.
-    pub fn on_bounded_degree(&self, max_degree: usize) -> Run<Vec<i64>> {
+    pub fn on_bounded_degree(&self, max_degree: usize) -> RunResult<Vec<i64>> {
         let degree = |node| self.facts.links.of(node).len();
         if let Some(hub) = (0..self.graph.node_count() as Node).find(|&node| degree(node) > max_degree) {
             return Err(outside(format!(
@@ -113,7 +113,7 @@ impl<'a> Simulation<'a> {
     ///
     /// The normal form of some formulas has a case for each size of a ball. Those take one band of all layers if the
     /// network is shallow, and else are granted the degree.
-    pub fn on_planar(&self, max_width: usize) -> Run<Vec<i64>> {
+    pub fn on_planar(&self, max_width: usize) -> RunResult<Vec<i64>> {
         let embedding = embedding::embed(&self.facts.links).ok_or_else(|| outside("the network is not planar"))?;
         let (simulator, mut local) = (self.simulator(Some(embedding)), self.local_form(&|_| u32::MAX.into())?);
         if local.is_err() && self.layering.height() > MAX_SINGLE_BAND_DEPTH {
@@ -128,7 +128,7 @@ impl<'a> Simulation<'a> {
     }
 
     /// The value of any sentence, from the decomposition with the smaller estimated width.
-    pub fn second_order(&self, max_width: usize) -> Run<i64> {
+    pub fn second_order(&self, max_width: usize) -> RunResult<i64> {
         if let Some(name) = self.program.arguments.first() {
             return Err(outside(format!("`mso` takes a sentence, but `{name}` is free")));
         }
@@ -149,8 +149,8 @@ impl<'a> Simulation<'a> {
     }
 
     /// The paths come with their ends, and shortest first.
-    pub fn paths(&self, [from, to]: [Node; 2], bound: Bound) -> Run<DisjointPaths> {
-        if from == to || self.facts.links.between(from, to).meets(Kinds::out(0)) {
+    pub fn paths(&self, [from, to]: [Node; 2], bound: WidthBound) -> RunResult<DisjointPaths> {
+        if from == to || self.facts.links.between(from, to).meets(LinkKinds::out(0)) {
             let (cause, [from, to]) =
                 (if from == to { "one node" } else { "adjacent" }, [from, to].map(|end| self.graph.ids.id(end)));
             return Err(outside(format!("no nodes can separate `{from}` and `{to}`, as they are {cause}")));
@@ -166,12 +166,12 @@ impl<'a> Simulation<'a> {
     }
 
     /// Each node's bag, unless the network is wider than the `bound`.
-    pub fn decomposition(&self, bound: Bound) -> Run<Option<Vec<Bag>>> {
+    pub fn decomposition(&self, bound: WidthBound) -> RunResult<Option<Vec<NodeBag>>> {
         self.simulator(None).run(bound, width::bag).map(|(bags, costs)| (bags.into_iter().collect(), costs))
     }
 
     /// The optimum, and each node's choice in it. Without `rules` it is a colouring.
-    pub fn solve(&self, rules: Option<Rules>, bound: Bound) -> Run<(usize, Vec<u32>)> {
+    pub fn solve(&self, rules: Option<Rules>, bound: WidthBound) -> RunResult<(usize, Vec<u32>)> {
         let grant = (rules, bound, self.node_budget.steps);
         let (outputs, costs) = self.simulator(None).run(grant, width::solve::solve)?;
         let (values, choices) = outputs.into_iter().unzip();
@@ -179,7 +179,7 @@ impl<'a> Simulation<'a> {
     }
 
     /// Each node's neighbours, as node 0 has learnt them.
-    pub fn gather(&self) -> Run<Vec<Vec<Node>>> {
+    pub fn gather(&self) -> RunResult<Vec<Vec<Node>>> {
         let program = async |site: &_, ()| Ok(gather::topology(&Tree::breadth_first(site).await).await);
         self.simulator(None)
             .run((), program)
@@ -222,14 +222,16 @@ impl<'a> Simulation<'a> {
     }
 
     /// The local normal form where `ball` bounds the nodes within a given radius, or why there is none.
-    fn local_form(&self, ball: &dyn Fn(u32) -> u64) -> Result<Result<Local, Obstacle>, Error> {
-        match Local::new(&self.sentence()?, self.graph.node_count(), ball) {
-            Err(Obstacle::SetQuantifier) => Err(outside("this formula is for `mso`, because it quantifies over sets")),
+    fn local_form(&self, ball: &dyn Fn(u32) -> u64) -> Result<Result<LocalForm, NoLocalForm>, Error> {
+        match LocalForm::new(&self.sentence()?, self.graph.node_count(), ball) {
+            Err(NoLocalForm::SetQuantifier) => {
+                Err(outside("this formula is for `mso`, because it quantifies over sets"))
+            }
             other => Ok(other),
         }
     }
 
-    fn counters(&self, local: Local, shape: impl FnOnce(Local) -> Program) -> Counters {
+    fn counters(&self, local: LocalForm, shape: impl FnOnce(LocalForm) -> Program) -> Counters {
         let radius = local.radii(false).counted;
         Counters::new(shape(local), radius, self.is_query())
     }

@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use indexmap::IndexMap;
 
-use crate::logic::{KindedLinks, Kinds};
+use crate::logic::{LinkKinds, LinksWithKinds};
 use crate::nodes::Node;
 
-impl KindedLinks {
+impl LinksWithKinds {
     /// The links of `node` to the nodes before, in and after `range`.
-    fn split(&self, node: Node, range: &Range<Node>) -> [&[(Node, Kinds)]; 3] {
+    fn split(&self, node: Node, range: &Range<Node>) -> [&[(Node, LinkKinds)]; 3] {
         let links = self.of(node);
         let [start, end] = [range.start, range.end].map(|edge| links.partition_point(|&(other, _)| other < edge));
         [&links[..start], &links[start..end], &links[end..]]
@@ -30,7 +30,7 @@ impl Classes {
 
     /// The classes of this run and the one that follows it together, and for each class of the
     /// two, the one that it becomes. Takes time linear in the examples' links.
-    pub fn unite(&self, next: &Self, links: &KindedLinks) -> (Self, Vec<Option<u32>>) {
+    pub fn unite(&self, next: &Self, links: &LinksWithKinds) -> (Self, Vec<Option<u32>>) {
         let range = self.range.start..next.range.end;
         let mut examples = IndexMap::<_, _, rustc_hash::FxBuildHasher>::default();
         let targets = self.examples.iter().chain(&next.examples).map(|&node| {
@@ -47,7 +47,7 @@ impl Classes {
     }
 
     /// Each class of this run and class of `next` that are linked, in rising order.
-    pub fn links_to(&self, next: &Self, links: &KindedLinks) -> Vec<(u32, u32, Kinds)> {
+    pub fn links_to(&self, next: &Self, links: &LinksWithKinds) -> Vec<(u32, u32, LinkKinds)> {
         let from_class = |(class, &node): (u32, &Node)| {
             let [_, across, _] = links.split(node, &next.range);
             across.iter().filter_map(move |(other, kinds)| {

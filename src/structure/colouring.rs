@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 use super::cover::{Cluster, components};
 use super::degeneracy_ranks;
 use crate::budget::Progress;
-use crate::logic::KindedLinks;
+use crate::logic::LinksWithKinds;
 use crate::nodes::{Bfs, Node};
 
 type Colour = u32;
@@ -34,7 +34,7 @@ pub(crate) struct CoverTooLarge {
 /// at most `most` nodes in all, with no more colours than that makes for each node of the graph. No node has a home in
 /// them.
 pub(crate) fn parts(
-    links: &KindedLinks,
+    links: &LinksWithKinds,
     few: usize,
     connected: bool,
     most: usize,
@@ -48,7 +48,7 @@ pub(crate) fn parts(
 }
 
 struct Colourer<'a> {
-    links: &'a KindedLinks,
+    links: &'a LinksWithKinds,
     progress: &'a Progress,
     search: Bfs,
     steps: usize,
@@ -151,7 +151,7 @@ mod tests {
     use crate::testing::{self, cases};
 
     /// Whether each component of `nodes` has a treedepth of at most `times`.
-    fn is_shallow(links: &KindedLinks, nodes: &[Node], times: usize) -> bool {
+    fn is_shallow(links: &LinksWithKinds, nodes: &[Node], times: usize) -> bool {
         let pieces = components(links, &mut Bfs::new(links.node_count()), nodes, |node| nodes.contains(&node));
         pieces.iter().all(|piece| {
             let without = |gone: &Node| Vec::from_iter(piece.iter().copied().filter(|node| node != gone));

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashSet;
 
 use super::layering::from_far_ends;
-use crate::logic::KindedLinks;
+use crate::logic::LinksWithKinds;
 use crate::nodes::{Bfs, Node};
 
 /// Some nodes, and those of them that have their home here. Both are sorted.
@@ -27,7 +27,7 @@ impl Cluster {
 ///
 /// The sets that the last steps start from are disjoint, so the clusters have at most 2n nodes in
 /// all, and each lies within 2 · `radius` · (log₂ n + 1) of its first node.
-pub(crate) fn neighborhoods(links: &KindedLinks, radius: u32) -> Vec<Cluster> {
+pub(crate) fn neighborhoods(links: &LinksWithKinds, radius: u32) -> Vec<Cluster> {
     let count = links.node_count();
     // A node of high degree goes first, and gives its neighbours one home. Otherwise it would be in each of their
     // homes.
@@ -56,14 +56,14 @@ pub(crate) fn neighborhoods(links: &KindedLinks, radius: u32) -> Vec<Cluster> {
 /// `radius` further both ways, and a band's components are the clusters.
 ///
 /// No node is in more than two. In a planar graph, a band's width is linear in its layers.
-pub(crate) fn layers(links: &KindedLinks, radius: u32) -> Vec<Cluster> {
+pub(crate) fn layers(links: &LinksWithKinds, radius: u32) -> Vec<Cluster> {
     let (mut band, mut search) = (Bfs::new(links.node_count()), Bfs::new(links.node_count()));
     let mut clusters = Vec::new();
     from_far_ends(links, |layers| {
         let storey = |node: Node| layers.distance(node).map(|layer| layer / radius.saturating_mul(2).max(1));
         for homes in layers.found().chunk_by(|&one, &other| storey(one) == storey(other)) {
             band.run(homes.iter().copied(), radius, |node| links.around(node));
-            for nodes in components(links, &mut search, homes, |node| band.place(node).is_some()) {
+            for nodes in components(links, &mut search, homes, |node| band.position(node).is_some()) {
                 let homes = nodes.iter().copied().filter(|&node| band.distance(node) == Some(0)).collect();
                 clusters.push(Cluster::new(nodes, homes));
             }
@@ -74,7 +74,7 @@ pub(crate) fn layers(links: &KindedLinks, radius: u32) -> Vec<Cluster> {
 
 /// The components that hold `seeds`, in the graph on the nodes `inside`.
 pub(super) fn components(
-    links: &KindedLinks,
+    links: &LinksWithKinds,
     search: &mut Bfs,
     seeds: &[Node],
     inside: impl Fn(Node) -> bool,
@@ -105,7 +105,7 @@ mod tests {
     use crate::testing::{self, cases};
 
     /// All distances, by Floyd and Warshall.
-    fn distances(links: &KindedLinks) -> Vec<Vec<u32>> {
+    fn distances(links: &LinksWithKinds) -> Vec<Vec<u32>> {
         let count = links.node_count();
         let mut table = vec![vec![1 << 20; count]; count];
         for (node, row) in table.iter_mut().enumerate() {

@@ -1,11 +1,11 @@
 //! Layers of a breadth-first search from one end of a graph.
 
-use crate::logic::KindedLinks;
+use crate::logic::LinksWithKinds;
 use crate::nodes::{Bfs, Node};
 
 /// Calls `visit` for each component with a search of it, from a node at one of its ends: one of
 /// least degree among the farthest from any.
-pub(super) fn from_far_ends(links: &KindedLinks, mut visit: impl FnMut(&Bfs)) {
+pub(super) fn from_far_ends(links: &LinksWithKinds, mut visit: impl FnMut(&Bfs)) {
     let (mut search, mut seen) = (Bfs::new(links.node_count()), vec![false; links.node_count()]);
     for seed in 0..links.node_count() as Node {
         if seen[seed as usize] {
@@ -23,7 +23,7 @@ pub(super) fn from_far_ends(links: &KindedLinks, mut visit: impl FnMut(&Bfs)) {
 ///
 /// In a unit-interval graph each layer is a clique, and a node is linked with just those of the
 /// layer before that follow it in this order. So any run of the order has one class a layer.
-pub(super) fn interleaved(links: &KindedLinks) -> Vec<Node> {
+pub(super) fn interleaved(links: &LinksWithKinds) -> Vec<Node> {
     let (mut children, mut order) = (vec![Vec::new(); links.node_count()], Vec::with_capacity(links.node_count()));
     let mut is_placed = vec![false; links.node_count()];
     from_far_ends(links, |search| {

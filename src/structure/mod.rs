@@ -26,7 +26,7 @@ pub(crate) use partition_tree::{PartitionTree, TreeStats};
 pub(crate) use separator_tree::Region;
 
 use crate::graph::Neighbours;
-use crate::logic::KindedLinks;
+use crate::logic::LinksWithKinds;
 use crate::nodes::Node;
 
 /// Which nodes are neighbours, whichever way the links lead.
@@ -53,7 +53,7 @@ impl Topology for Neighbours {
     }
 }
 
-impl Topology for KindedLinks {
+impl Topology for LinksWithKinds {
     fn node_count(&self) -> usize {
         self.node_count()
     }

@@ -7,7 +7,7 @@ use super::part::Part;
 use super::pruning::prune;
 use super::separator_tree::Region;
 use crate::budget::{Cancelled, Progress};
-use crate::logic::KindedLinks;
+use crate::logic::LinksWithKinds;
 use crate::nodes::Node;
 
 /// A graph with this many links per node is dense.
@@ -43,7 +43,7 @@ impl Part {
         leaves
     }
 
-    fn measure(&self, first: Node, links: &KindedLinks) -> (Classes, TreeStats) {
+    fn measure(&self, first: Node, links: &LinksWithKinds) -> (Classes, TreeStats) {
         let Self::Pair { halves, .. } = self else {
             return (Classes::of_node(first), TreeStats { cost: 0, width: 1, depth: 0 });
         };
@@ -75,7 +75,7 @@ pub(crate) struct TreeStats {
 pub(crate) struct PartitionTree {
     pub root: Part,
     /// The links, with nodes numbered by their position among the leaves. Each part is then a run.
-    pub links: KindedLinks,
+    pub links: LinksWithKinds,
     pub tree_stats: TreeStats,
 }
 
@@ -83,8 +83,8 @@ impl PartitionTree {
     /// The best of up to three trees for a graph with at least one node: one that prunes twins and
     /// pendant nodes and separates only what is left, one of separators alone, and in a dense graph
     /// one that interleaves its layers.
-    pub fn new(links: &KindedLinks, progress: &Progress) -> Result<Self, Cancelled> {
-        let separated = |among: &KindedLinks, leaf: &mut dyn FnMut(Node) -> Option<Part>| {
+    pub fn new(links: &LinksWithKinds, progress: &Progress) -> Result<Self, Cancelled> {
+        let separated = |among: &LinksWithKinds, leaf: &mut dyn FnMut(Node) -> Option<Part>| {
             let root = Part::of_region(&Region::dissect(among, 1, progress)?, &mut |node| leaf(node));
             Ok(Self::measured(root.expect("a graph has a node"), links))
         };
@@ -105,7 +105,7 @@ impl PartitionTree {
         if other.tree_stats.cost < self.tree_stats.cost { other } else { self }
     }
 
-    fn measured(root: Part, links: &KindedLinks) -> Self {
+    fn measured(root: Part, links: &LinksWithKinds) -> Self {
         let leaves = root.leaves();
         let positions = super::positions(&leaves);
         let links = links.among(&leaves, |node| Some(positions[node as usize] as usize));

@@ -10,14 +10,14 @@ use rustc_hash::FxHashMap;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::part::Part;
-use crate::logic::{KindedLinks, Kinds};
+use crate::logic::{LinkKinds, LinksWithKinds};
 use crate::nodes::Node;
 
 /// Twins are sought across this many kinds of link, besides twins with no link between them.
 const TWIN_KINDS: usize = 8;
 
 /// For each node that pruning leaves, a balanced tree of all that was merged into it. Takes O(n + m) time.
-pub(super) fn prune(links: &KindedLinks) -> Vec<Option<Part>> {
+pub(super) fn prune(links: &LinksWithKinds) -> Vec<Option<Part>> {
     let count = links.node_count();
     let mut merges = MergeTrees { nodes: count, pairs: Vec::new() };
     let mut trees: Vec<Option<usize>> = (0..count).map(Some).collect();
@@ -26,13 +26,15 @@ pub(super) fn prune(links: &KindedLinks) -> Vec<Option<Part>> {
         .map(|node| links.of(node).iter().fold(0, |sum: u64, &(other, kinds)| sum.wrapping_add(hash(other, kinds))))
         .collect();
     let mut degrees: Vec<usize> = (0..count as Node).map(|node| links.of(node).len()).collect();
-    let all_kinds: BTreeSet<Kinds> = (0..count as Node).flat_map(|node| links.of(node)).map(|link| link.1).collect();
-    let twin_kinds: Vec<Kinds> = [Kinds::default()].into_iter().chain(all_kinds.into_iter().take(TWIN_KINDS)).collect();
+    let all_kinds: BTreeSet<LinkKinds> =
+        (0..count as Node).flat_map(|node| links.of(node)).map(|link| link.1).collect();
+    let twin_kinds: Vec<LinkKinds> =
+        [LinkKinds::default()].into_iter().chain(all_kinds.into_iter().take(TWIN_KINDS)).collect();
 
     // Twins `u` and `v`, where the links from `u` to `v` have the kinds `k`, have the same sum once each is counted as
     // its own neighbour with the kinds that its twin has to it.
-    let key = |sums: &[u64], node: Node, seen_by: Kinds| sums[node as usize].wrapping_add(hash(node, seen_by));
-    let mut by_key: FxHashMap<(Kinds, u64), Node> = FxHashMap::default();
+    let key = |sums: &[u64], node: Node, seen_by: LinkKinds| sums[node as usize].wrapping_add(hash(node, seen_by));
+    let mut by_key: FxHashMap<(LinkKinds, u64), Node> = FxHashMap::default();
     let (mut queue, mut queued) = (VecDeque::from_iter(0..count as Node), vec![true; count]);
     while let Some(node) = queue.pop_front() {
         queued[node as usize] = false;
@@ -59,8 +61,8 @@ pub(super) fn prune(links: &KindedLinks) -> Vec<Option<Part>> {
     trees.into_iter().map(|tree| tree.map(|tree| merges.balanced(tree))).collect()
 }
 
-fn hash(node: Node, kinds: Kinds) -> u64 {
-    if kinds == Kinds::default() { 0 } else { xxh3_64_with_seed(&kinds.0.to_le_bytes(), node.into()) }
+fn hash(node: Node, kinds: LinkKinds) -> u64 {
+    if kinds == LinkKinds::default() { 0 } else { xxh3_64_with_seed(&kinds.0.to_le_bytes(), node.into()) }
 }
 
 /// Binary trees of any depth. A tree below `nodes` is that node; the others are `pairs`.

@@ -16,7 +16,7 @@ use crate::error::Error;
 use crate::graph::Graph;
 use crate::import::{ImportOptions, Parallel};
 use crate::label::LinkIndex;
-use crate::logic::{Facts, KindedLinks};
+use crate::logic::{Facts, LinksWithKinds};
 use crate::nodes::Node;
 use crate::scheme::build::Job;
 use crate::{Failures, Labeling};
@@ -78,7 +78,7 @@ pub fn grid(side: usize) -> Pairs {
     across.chain((side..side * side).map(|node| (node - side, node))).collect()
 }
 
-pub fn links(graph: &Graph) -> KindedLinks {
+pub fn links(graph: &Graph) -> LinksWithKinds {
     Facts::new(graph, &Query::compile("true", graph).unwrap()).links
 }
 

@@ -1,7 +1,7 @@
 //! Single outages where every circuit is two-way, from bridges and cut nodes (Hopcroft and Tarjan), in O(n + m) time.
 
-use super::state::GridState;
-use super::{Measure, Singles};
+use super::state::OutageState;
+use super::{Measure, SingleHarms};
 
 /// What is known of a node once its children have been seen.
 #[derive(Clone, Copy)]
@@ -14,7 +14,7 @@ struct Below {
     largest: i64,
 }
 
-pub(super) fn find_harms(state: &GridState<'_>, singles: &mut Singles) {
+pub(super) fn find_harms(state: &OutageState<'_>, singles: &mut SingleHarms) {
     let forest = &state.forest;
     let weights = state.subtree_weights(|place| forest.parent(place));
     let mut below = vec![Below { low: usize::MAX, hanging: 0, largest: 0 }; forest.len()];

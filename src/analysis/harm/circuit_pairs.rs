@@ -12,7 +12,7 @@ use std::iter::successors;
 use fastrand::Rng;
 use rayon::prelude::*;
 
-use super::state::GridState;
+use super::state::OutageState;
 use super::{Element, Measure};
 use crate::budget::{Cancelled, Progress};
 
@@ -40,14 +40,14 @@ struct Bridge {
 }
 
 pub(super) struct CircuitPairs<'a> {
-    state: &'a GridState<'a>,
+    state: &'a OutageState<'a>,
     /// Sorted by word and place. Those with one word lie on one path down the forest, but for one outside it.
     members: Vec<Member>,
     bridges: Vec<Bridge>,
 }
 
 impl<'a> CircuitPairs<'a> {
-    pub fn new(state: &'a GridState<'a>) -> Self {
+    pub fn new(state: &'a OutageState<'a>) -> Self {
         let forest = &state.forest;
         let weights = state.subtree_weights(|place| forest.parent(place));
         let (mut rng, mut words, mut members) = (Rng::with_seed(SEED), vec![0; forest.len()], Vec::new());

@@ -5,8 +5,8 @@
 use std::ops::Range;
 
 use super::forest::{Forest, NONE};
-use super::state::GridState;
-use super::{Adjacency, Singles};
+use super::state::OutageState;
+use super::{Adjacency, SingleHarms};
 
 /// A dominator tree for each tree of a forest, indexed by the forest's places.
 pub(super) struct Dominators<'a> {
@@ -59,8 +59,8 @@ impl<'a> Dominators<'a> {
         (own != NONE && is_only).then_some(own)
     }
 
-    /// The lost load of each single outage, where the forest is that of `network`.
-    pub fn find_harms(&self, state: &GridState<'_>, singles: &mut Singles) {
+    /// The lost load of each single outage, where the forest is that of `state`.
+    pub fn find_harms(&self, state: &OutageState<'_>, singles: &mut SingleHarms) {
         for (place, load) in state.subtree_weights(|place| self.parent(place)).into_iter().enumerate() {
             let bridge = self.bridge(place).and_then(|circuit| state.circuit(circuit));
             state.node(self.forest[place].node).into_iter().chain(bridge).for_each(|cause| singles[cause] = load);

@@ -5,7 +5,7 @@
 use rayon::prelude::*;
 
 use super::circuit_pairs::CircuitPairs;
-use super::state::GridState;
+use super::state::OutageState;
 use super::{Element, Harms, Measure};
 use crate::budget::{Cancelled, Phase};
 
@@ -80,7 +80,7 @@ impl Harms<'_> {
             (false, Measure::Supply) => 12,
             (false, _) => 52,
         };
-        each * (self.state.grid.is_live.len() + self.state.grid.circuits.len()) as u64
+        each * (self.state.topology.is_live.len() + self.state.topology.circuits.len()) as u64
     }
 
     /// The elements that get a pass, sorted.
@@ -110,7 +110,7 @@ impl Harms<'_> {
 struct Pass<'a> {
     before: &'a Harms<'a>,
     first: Element,
-    /// The single outages of the grid without `first`.
+    /// The single outages of the topology without `first`.
     after: Harms<'a>,
     /// The component of `before` that holds `first`.
     component: usize,
@@ -120,10 +120,10 @@ struct Pass<'a> {
 
 impl<'a> Pass<'a> {
     fn new(before: &'a Harms<'a>, first: Element) -> Result<Self, Cancelled> {
-        let GridState { grid, measure, ref forest, .. } = before.state;
+        let OutageState { topology, measure, ref forest, .. } = before.state;
         let state = match first {
-            Element::Node(node) => GridState::new(grid, measure, &[node], &[]),
-            Element::Circuit(circuit) => GridState::new(grid, measure, &[], &[(circuit, [true; 2])]),
+            Element::Node(node) => OutageState::new(topology, measure, &[node], &[]),
+            Element::Circuit(circuit) => OutageState::new(topology, measure, &[], &[(circuit, [true; 2])]),
         };
         let component = before.state.component(first).expect("a first member is in a tree");
         let mut largest = [0; 2];

@@ -13,7 +13,7 @@ const END: usize = usize::MAX;
 
 /// A link between two places, in one linked list at a time.
 #[derive(Clone, Copy)]
-struct Listed {
+struct LinkEntry {
     from: Node,
     to: Node,
     next: usize,
@@ -31,7 +31,7 @@ pub(super) fn loop_sizes(forest: &Forest, entering: &Adjacency) -> Vec<u32> {
         for (from, _) in forest.links(entering, to) {
             let common = ancestors[ancestors.partition_point(|&above| forest.subtree(above).contains(&from)) - 1];
             let next = replace(&mut waiting[common], links.len());
-            links.push(Listed { from: from as Node, to: to as Node, next });
+            links.push(LinkEntry { from: from as Node, to: to as Node, next });
         }
     }
 

@@ -1,6 +1,6 @@
 //! The harm of outages: of any one in linear time, of all single ones in O(m log n), and of pairs.
 //!
-//! Harm is always counted beyond the grid's present state.
+//! Harm is always counted beyond the topology's present state.
 
 mod adjacency;
 mod bridges;
@@ -18,7 +18,7 @@ use std::ops::{Index, IndexMut};
 
 pub(super) use adjacency::{Adjacency, Exit};
 use dominators::Dominators;
-use state::GridState;
+use state::OutageState;
 
 use crate::budget::{Cancelled, Progress};
 use crate::nodes::Node;
@@ -33,7 +33,7 @@ pub(crate) struct Circuit {
 
 /// A network after a question's own failures. A circuit at a node that is not live counts as absent.
 #[derive(Clone, Debug)]
-pub(crate) struct Grid {
+pub(crate) struct Topology {
     pub is_live: Vec<bool>,
     pub circuits: Vec<Circuit>,
     /// Only [`Measure::Supply`] reads this and `loads`.
@@ -53,7 +53,7 @@ pub(crate) enum Measure {
     Supply,
 }
 
-/// What can fail: a node, or a circuit by its position in the grid.
+/// What can fail: a node, or a circuit by its position in the topology.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Element {
     Node(Node),
@@ -67,23 +67,24 @@ impl Element {
     }
 }
 
-/// The harm of each outage of one grid, by one measure.
+/// The harm of each outage of one topology, by one measure.
 pub(crate) struct Harms<'a> {
-    state: GridState<'a>,
-    singles: Singles,
+    state: OutageState<'a>,
+    singles: SingleHarms,
     progress: &'a Progress,
 }
 
 impl<'a> Harms<'a> {
     /// Works out every single outage, in O(m log n) time.
-    pub fn new(grid: &'a Grid, measure: Measure, progress: &'a Progress) -> Result<Self, Cancelled> {
-        Self::from_state(GridState::new(grid, measure, &[], &[]), progress)
+    pub fn new(topology: &'a Topology, measure: Measure, progress: &'a Progress) -> Result<Self, Cancelled> {
+        Self::from_state(OutageState::new(topology, measure, &[], &[]), progress)
     }
 
-    fn from_state(state: GridState<'a>, progress: &'a Progress) -> Result<Self, Cancelled> {
+    fn from_state(state: OutageState<'a>, progress: &'a Progress) -> Result<Self, Cancelled> {
         progress.check()?;
-        let GridState { grid, measure, .. } = state;
-        let mut singles = Singles { nodes: vec![0; grid.is_live.len()], circuits: vec![0; grid.circuits.len()] };
+        let OutageState { topology, measure, .. } = state;
+        let mut singles =
+            SingleHarms { nodes: vec![0; topology.is_live.len()], circuits: vec![0; topology.circuits.len()] };
         match (state.is_two_way(), measure) {
             (true, _) => bridges::find_harms(&state, &mut singles),
             (false, Measure::Supply) => {
@@ -102,7 +103,7 @@ impl<'a> Harms<'a> {
     /// The harm of any outage, in O(n + m) time. Each of `ways` is a circuit and which of its two ways fail.
     pub fn of(&self, nodes: &[Node], ways: &[(u32, [bool; 2])]) -> i64 {
         let before = &self.state;
-        let after = GridState::new(before.grid, before.measure, nodes, ways);
+        let after = OutageState::new(before.topology, before.measure, nodes, ways);
         if before.measure == Measure::Supply {
             return before.supplied_load() - after.supplied_load();
         }
@@ -116,12 +117,12 @@ impl<'a> Harms<'a> {
 }
 
 /// The harm of each single outage.
-struct Singles {
+struct SingleHarms {
     nodes: Vec<i64>,
     circuits: Vec<i64>,
 }
 
-impl Index<Element> for Singles {
+impl Index<Element> for SingleHarms {
     type Output = i64;
 
     fn index(&self, element: Element) -> &i64 {
@@ -132,7 +133,7 @@ impl Index<Element> for Singles {
     }
 }
 
-impl IndexMut<Element> for Singles {
+impl IndexMut<Element> for SingleHarms {
     fn index_mut(&mut self, element: Element) -> &mut i64 {
         match element {
             Element::Node(node) => &mut self.nodes[node as usize],

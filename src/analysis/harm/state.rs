@@ -1,14 +1,14 @@
-//! A grid after an outage, as one measure sees it, with its components. Built in O(n + m) time.
+//! A topology after an outage, as one measure sees it, with its components. Built in O(n + m) time.
 //!
-//! For supply, one extra node after the grid's own is joined to each live source, by extra circuits after the grid's
+//! For supply, one extra node after the topology's own is joined to each live source, by extra circuits after the topology's
 //! own. None of these can fail. A node is supplied just when the extra node reaches it.
 
 use super::forest::Forest;
-use super::{Adjacency, Circuit, Element, Grid, Measure};
+use super::{Adjacency, Circuit, Element, Measure, Topology};
 use crate::nodes::Node;
 
-pub(super) struct GridState<'a> {
-    pub grid: &'a Grid,
+pub(super) struct OutageState<'a> {
+    pub topology: &'a Topology,
     pub measure: Measure,
     pub leaving: Adjacency,
     /// `None` where it would equal `leaving`.
@@ -17,9 +17,14 @@ pub(super) struct GridState<'a> {
     pub forest: Forest,
 }
 
-impl<'a> GridState<'a> {
-    pub fn new(grid: &'a Grid, measure: Measure, failed_nodes: &[Node], failed_ways: &[(u32, [bool; 2])]) -> Self {
-        let (mut is_live, mut circuits) = (grid.is_live.clone(), grid.circuits.clone());
+impl<'a> OutageState<'a> {
+    pub fn new(
+        topology: &'a Topology,
+        measure: Measure,
+        failed_nodes: &[Node],
+        failed_ways: &[(u32, [bool; 2])],
+    ) -> Self {
+        let (mut is_live, mut circuits) = (topology.is_live.clone(), topology.circuits.clone());
         failed_nodes.iter().for_each(|&node| is_live[node as usize] = false);
         for &(circuit, fails) in failed_ways {
             let ways = &mut circuits[circuit as usize].ways;
@@ -35,7 +40,7 @@ impl<'a> GridState<'a> {
         let extra = is_live.len() as Node;
         let live = (0..extra).filter(|&node| is_live[node as usize]);
         if measure == Measure::Supply {
-            let sources = live.clone().filter(|&node| grid.is_source[node as usize]);
+            let sources = live.clone().filter(|&node| topology.is_source[node as usize]);
             circuits.extend(sources.map(|source| Circuit { ends: [extra, source], ways: [true; 2] }));
         }
 
@@ -48,7 +53,7 @@ impl<'a> GridState<'a> {
             // Kosaraju's order: a link out of a strongly connected component leads to one that was searched earlier.
             (_, Some(entering)) => Forest::new(&leaving, Forest::new(entering, live).postorder().into_iter().rev()),
         };
-        Self { grid, measure, leaving, entering, forest }
+        Self { topology, measure, leaving, entering, forest }
     }
 
     pub fn is_two_way(&self) -> bool {
@@ -64,21 +69,21 @@ impl<'a> GridState<'a> {
         Forest::new(self.entering(), self.forest.roots().rev().map(|root| self.forest[root].node))
     }
 
-    /// The grid's nodes if `nodes`, and then its circuits if `circuits`, failed ones too.
+    /// The topology's nodes if `nodes`, and then its circuits if `circuits`, failed ones too.
     pub fn elements(&self, nodes: bool, circuits: bool) -> impl Iterator<Item = Element> {
-        let node_count = if nodes { self.grid.is_live.len() as Node } else { 0 };
-        let circuit_count = if circuits { self.grid.circuits.len() as u32 } else { 0 };
+        let node_count = if nodes { self.topology.is_live.len() as Node } else { 0 };
+        let circuit_count = if circuits { self.topology.circuits.len() as u32 } else { 0 };
         (0..node_count).map(Element::Node).chain((0..circuit_count).map(Element::Circuit))
     }
 
     /// `None` for the extra node.
     pub fn node(&self, node: Node) -> Option<Element> {
-        ((node as usize) < self.grid.is_live.len()).then_some(Element::Node(node))
+        ((node as usize) < self.topology.is_live.len()).then_some(Element::Node(node))
     }
 
     /// `None` for an extra circuit, and for the missing circuit above a root.
     pub fn circuit(&self, circuit: u32) -> Option<Element> {
-        ((circuit as usize) < self.grid.circuits.len()).then_some(Element::Circuit(circuit))
+        ((circuit as usize) < self.topology.circuits.len()).then_some(Element::Circuit(circuit))
     }
 
     /// The root of the tree that holds the node, or both ends of the circuit.
@@ -86,7 +91,7 @@ impl<'a> GridState<'a> {
         match element {
             Element::Node(node) => self.forest.root_of(node),
             Element::Circuit(circuit) => {
-                let [one, other] = self.grid.circuits[circuit as usize].ends.map(|end| self.forest.root_of(end));
+                let [one, other] = self.topology.circuits[circuit as usize].ends.map(|end| self.forest.root_of(end));
                 one.filter(|_| one == other)
             }
         }
@@ -95,7 +100,7 @@ impl<'a> GridState<'a> {
     /// What the node at `place` counts for: its load for supply, and otherwise 1.
     pub fn weight(&self, place: usize) -> i64 {
         match self.measure {
-            Measure::Supply => self.grid.loads.get(self.forest[place].node as usize).copied().unwrap_or(0),
+            Measure::Supply => self.topology.loads.get(self.forest[place].node as usize).copied().unwrap_or(0),
             Measure::CutOff | Measure::Stranded => 1,
         }
     }

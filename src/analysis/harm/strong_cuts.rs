@@ -9,8 +9,8 @@ use std::ops::Range;
 use super::dominators::Dominators;
 use super::forest::Forest;
 use super::loops::loop_sizes;
-use super::state::GridState;
-use super::{Adjacency, Element, Singles};
+use super::state::OutageState;
+use super::{Adjacency, Element, SingleHarms};
 use crate::budget::{Cancelled, Progress};
 
 /// The nodes that an outage parts from the root in one direction, with the failed node if there is one.
@@ -44,12 +44,12 @@ impl<'a> Direction<'a> {
         Ok(Self { forest, dominators, loop_sizes, largest_below })
     }
 
-    fn lost(&self, state: &GridState<'_>, element: Element) -> Option<Lost> {
+    fn lost(&self, state: &OutageState<'_>, element: Element) -> Option<Lost> {
         let (top, largest_piece) = match element {
             Element::Node(node) => self.forest.place(node).map(|top| (top, self.largest_below[top]))?,
             Element::Circuit(circuit) => {
                 let mut ends =
-                    state.grid.circuits[circuit as usize].ends.into_iter().flat_map(|end| self.forest.place(end));
+                    state.topology.circuits[circuit as usize].ends.into_iter().flat_map(|end| self.forest.place(end));
                 // The first test keeps the work linear: only one circuit for each node gets to the second.
                 let top =
                     ends.find(|&end| self.forest[end].circuit == circuit && self.dominators.bridge(end).is_some())?;
@@ -60,7 +60,11 @@ impl<'a> Direction<'a> {
     }
 }
 
-pub(super) fn find_harms(state: &GridState<'_>, singles: &mut Singles, progress: &Progress) -> Result<(), Cancelled> {
+pub(super) fn find_harms(
+    state: &OutageState<'_>,
+    singles: &mut SingleHarms,
+    progress: &Progress,
+) -> Result<(), Cancelled> {
     let (forest, backward_forest) = (&state.forest, state.backward_forest());
     let forward = Direction::new(forest, state.entering(), progress)?;
     let backward = Direction::new(&backward_forest, &state.leaving, progress)?;

@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use fastrand::Rng;
 use proptest::prelude::*;
 
-use super::{Circuit, Element, Grid, Harms, Measure};
+use super::{Circuit, Element, Harms, Measure, Topology};
 use crate::budget::Progress;
 use crate::nodes::Node;
 use crate::testing::cases;
@@ -31,11 +31,11 @@ pub fn random_circuits(rng: &mut Rng, size: Node) -> Vec<Circuit> {
     ends.into_iter().map(|ends| Circuit { ends, ways: ways() }).collect()
 }
 
-fn random_grid(rng: &mut Rng, most_nodes: Node) -> Grid {
+fn random_grid(rng: &mut Rng, most_nodes: Node) -> Topology {
     let size = rng.u32(1..=most_nodes);
     let (source_count, least_load) = (rng.u32(..4), [0, -3, -9][rng.usize(..3)]);
     let sources = Vec::from_iter((0..source_count).map(|_| rng.u32(..size)));
-    Grid {
+    Topology {
         is_live: (0..size).map(|_| rng.u32(..12) > 0).collect(),
         circuits: random_circuits(rng, size),
         is_source: (0..size).map(|node| sources.contains(&node)).collect(),
@@ -44,7 +44,7 @@ fn random_grid(rng: &mut Rng, most_nodes: Node) -> Grid {
 }
 
 /// For each node, the set of those that it reaches. It is empty for a failed node.
-fn closure(grid: &Grid, measure: Measure) -> Vec<u64> {
+fn closure(grid: &Topology, measure: Measure) -> Vec<u64> {
     let mut reach = Vec::from_iter(grid.is_live.iter().enumerate().map(|(node, &is_live)| u64::from(is_live) << node));
     for &Circuit { ends, ways } in &grid.circuits {
         for side in 0..2 {
@@ -61,7 +61,7 @@ fn closure(grid: &Grid, measure: Measure) -> Vec<u64> {
     reach
 }
 
-fn brute_force(grid: &Grid, measure: Measure, nodes: &[Node], ways: &[(u32, [bool; 2])]) -> i64 {
+fn brute_force(grid: &Topology, measure: Measure, nodes: &[Node], ways: &[(u32, [bool; 2])]) -> i64 {
     let mut damaged = grid.clone();
     nodes.iter().for_each(|&node| damaged.is_live[node as usize] = false);
     for &(circuit, fails) in ways {
@@ -82,7 +82,7 @@ fn brute_force(grid: &Grid, measure: Measure, nodes: &[Node], ways: &[(u32, [boo
     (after.iter().filter(|&&set| set != 0).count() - largest.sum::<usize>()) as i64
 }
 
-fn harm_of(grid: &Grid, measure: Measure, outage: &[Element]) -> i64 {
+fn harm_of(grid: &Topology, measure: Measure, outage: &[Element]) -> i64 {
     let (mut nodes, mut ways) = (Vec::new(), Vec::new());
     for &element in outage {
         match element {
@@ -93,7 +93,7 @@ fn harm_of(grid: &Grid, measure: Measure, outage: &[Element]) -> i64 {
     brute_force(grid, measure, &nodes, &ways)
 }
 
-fn elements(grid: &Grid) -> Vec<Element> {
+fn elements(grid: &Topology) -> Vec<Element> {
     let nodes = (0..grid.is_live.len() as Node).map(Element::Node);
     nodes.chain((0..grid.circuits.len() as u32).map(Element::Circuit)).collect()
 }
@@ -163,8 +163,8 @@ proptest! {
 }
 
 /// A ring of nodes with a load of 1 each, supplied from node 0.
-fn ring(size: Node, ways: [bool; 2]) -> Grid {
-    Grid {
+fn ring(size: Node, ways: [bool; 2]) -> Topology {
+    Topology {
         is_live: vec![true; size as usize],
         circuits: (0..size).map(|node| Circuit { ends: [node, (node + 1) % size], ways }).collect(),
         is_source: (0..size).map(|node| node == 0).collect(),

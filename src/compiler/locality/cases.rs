@@ -9,7 +9,7 @@ use std::ops::RangeInclusive;
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Aggregate, Binder, Obstacle, Rewriter, Rewritten};
+use super::{Aggregate, Binder, NoLocalForm, Rewriter, Rewritten};
 use crate::logic::{Clause, ClauseId, Connective, Operator};
 
 /// A condition, and what is left of a body where it holds.
@@ -58,16 +58,17 @@ impl Rewriter<'_> {
     }
 
     /// Of the case terms on any of the `sides`, with or without `large`, those that make the fewest cases.
-    fn fewest_cases(&mut self, body: ClauseId, sides: &[u64]) -> Result<CaseTerms, Obstacle> {
+    fn fewest_cases(&mut self, body: ClauseId, sides: &[u64]) -> Result<CaseTerms, NoLocalForm> {
         let choices = sides.iter().flat_map(|&side| [(side, true), (side, false)]);
         let choices = choices.map(|(side, large)| self.case_terms(vec![body], side, large));
-        let cost = |choice: &Result<CaseTerms, Obstacle>| choice.as_ref().map_or(f64::INFINITY, CaseTerms::case_count);
-        choices.min_by(|one, other| cost(one).total_cmp(&cost(other))).unwrap_or(Err(Obstacle::TooLarge))
+        let cost =
+            |choice: &Result<CaseTerms, NoLocalForm>| choice.as_ref().map_or(f64::INFINITY, CaseTerms::case_count);
+        choices.min_by(|one, other| cost(one).total_cmp(&cost(other))).unwrap_or(Err(NoLocalForm::TooLarge))
     }
 
     /// The case terms in `clauses`, each before those that it contains. With `large`, any formula can be one; otherwise
     /// only an atom or a quantifier.
-    fn case_terms(&mut self, mut clauses: Vec<ClauseId>, side: u64, large: bool) -> Result<CaseTerms, Obstacle> {
+    fn case_terms(&mut self, mut clauses: Vec<ClauseId>, side: u64, large: bool) -> Result<CaseTerms, NoLocalForm> {
         let (mut found, mut seen) = (BTreeSet::new(), FxHashSet::default());
         while let Some(id) = clauses.pop() {
             let (bound, clause) = (self.bound(id), &self.clauses[id]);
@@ -83,7 +84,7 @@ impl Rewriter<'_> {
     }
 
     /// Conditions on the `case_terms` of which exactly one holds, each with what is then left of `body`.
-    fn cases(&mut self, body: ClauseId, case_terms: CaseTerms) -> Result<Vec<Case>, Obstacle> {
+    fn cases(&mut self, body: ClauseId, case_terms: CaseTerms) -> Result<Vec<Case>, NoLocalForm> {
         let (side, always) = (case_terms.side, self.clauses.truth(true));
         let cases = self.refine(vec![(always, body)], case_terms)?;
         // A junction that was a case term may have been merged into a larger one before it was replaced.
@@ -91,7 +92,7 @@ impl Rewriter<'_> {
         self.refine(cases, remaining)
     }
 
-    fn refine(&mut self, mut cases: Vec<Case>, CaseTerms { side, all }: CaseTerms) -> Result<Vec<Case>, Obstacle> {
+    fn refine(&mut self, mut cases: Vec<Case>, CaseTerms { side, all }: CaseTerms) -> Result<Vec<Case>, NoLocalForm> {
         for (case_term, values) in all {
             let mut by_rest: IndexMap<ClauseId, Vec<ClauseId>> = IndexMap::new();
             for (so_far, body) in cases {
@@ -142,7 +143,7 @@ impl Rewriter<'_> {
     }
 
     /// Bounds on the value of `clause`.
-    fn values(&mut self, clause: ClauseId) -> Result<RangeInclusive<i64>, Obstacle> {
+    fn values(&mut self, clause: ClauseId) -> Result<RangeInclusive<i64>, NoLocalForm> {
         self.step()?;
         match self.clauses[clause] {
             Clause::Constant(value) => Ok(value..=value),
@@ -155,10 +156,10 @@ impl Rewriter<'_> {
             Clause::Binary { operator, parts } if operator.is_arithmetic() => {
                 let ((a, b), (c, d)) = (self.values(parts[0])?.into_inner(), self.values(parts[1])?.into_inner());
                 let corners = [(a, c), (a, d), (b, c), (b, d)].map(|(left, right)| operator.apply(left, right));
-                let corners: Vec<i64> = corners.into_iter().collect::<Option<_>>().ok_or(Obstacle::TooLarge)?;
+                let corners: Vec<i64> = corners.into_iter().collect::<Option<_>>().ok_or(NoLocalForm::TooLarge)?;
                 Ok(corners.iter().copied().fold(i64::MAX, i64::min)..=corners.into_iter().fold(i64::MIN, i64::max))
             }
-            ref other if other.is_number() => Err(Obstacle::UnboundedCount),
+            ref other if other.is_number() => Err(NoLocalForm::UnboundedCount),
             _ => Ok(0..=1),
         }
     }

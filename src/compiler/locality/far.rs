@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Binder, Obstacle, Rewriter, Rewritten};
+use super::{Binder, NoLocalForm, Rewriter, Rewritten};
 use crate::compiler::simplify::Clauses;
 use crate::logic::{Clause, ClauseId, Connective, Guard, MAX_VARIABLES, Operator, variables};
 
@@ -126,7 +126,7 @@ impl Rewriter<'_> {
         body: ClauseId,
         variable: usize,
         outer: u64,
-    ) -> Result<(ClauseId, Option<u32>), Obstacle> {
+    ) -> Result<(ClauseId, Option<u32>), NoLocalForm> {
         let mut state = FarFormState::default();
         Ok((self.part(body, &Sides::new(variable, outer), &mut state)?, state.hops))
     }

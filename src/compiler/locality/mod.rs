@@ -31,7 +31,7 @@ const MAX_CLAUSES: usize = 1 << 13;
 
 /// Why a formula has no local normal form.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
-pub(crate) enum Obstacle {
+pub(crate) enum NoLocalForm {
     #[error("it quantifies over sets")]
     SetQuantifier,
     /// Counts at two unrelated nodes are combined, and one has no bound.
@@ -47,14 +47,14 @@ pub(crate) enum Obstacle {
 /// A program in local normal form. Each counter is a [`Clause::Count`] of one variable, with a
 /// guard if only nodes near an argument add to it.
 #[derive(Debug)]
-pub(crate) struct Local(pub Program);
+pub(crate) struct LocalForm(pub Program);
 
-impl Local {
+impl LocalForm {
     /// The form for a graph with this number of `nodes`, where `ball` bounds the number within a given radius of one.
-    pub fn new(program: &Program, nodes: usize, ball: &dyn Fn(u32) -> u64) -> Result<Self, Obstacle> {
+    pub fn new(program: &Program, nodes: usize, ball: &dyn Fn(u32) -> u64) -> Result<Self, NoLocalForm> {
         let overflows = |arity: usize| (2 * nodes as i64).checked_pow(arity as u32).is_none();
         if program.clauses.iter().any(|clause| matches!(*clause, Clause::Count { arity, .. } if overflows(arity))) {
-            return Err(Obstacle::TooManyTuples);
+            return Err(NoLocalForm::TooManyTuples);
         }
         let mut rewriter =
             Rewriter { program, ball, clauses: Clauses::default(), budget: Budget::default().with_steps(MAX_STEPS) };
@@ -64,7 +64,7 @@ impl Local {
             rewritten.push(rewriter.rewrite(clause, parts).and_then(|clause| rewriter.check_depth(clause))?);
         }
         let local = rewriter.clauses.into_program(rewritten[program.root()], program);
-        if local.clauses.len() <= MAX_CLAUSES { Ok(Self(local)) } else { Err(Obstacle::TooLarge) }
+        if local.clauses.len() <= MAX_CLAUSES { Ok(Self(local)) } else { Err(NoLocalForm::TooLarge) }
     }
 
     /// The program for a cluster: a counter takes only the nodes that pass one more test, which is
@@ -164,7 +164,7 @@ impl Clauses {
     }
 }
 
-type Rewritten = Result<ClauseId, Obstacle>;
+type Rewritten = Result<ClauseId, NoLocalForm>;
 
 struct Rewriter<'a> {
     program: &'a Program,
@@ -174,13 +174,13 @@ struct Rewriter<'a> {
 }
 
 impl Rewriter<'_> {
-    fn step(&mut self) -> Result<(), Obstacle> {
-        self.budget.spend(1).map_err(|_| Obstacle::TooLarge)
+    fn step(&mut self) -> Result<(), NoLocalForm> {
+        self.budget.spend(1).map_err(|_| NoLocalForm::TooLarge)
     }
 
     /// Marking the homes will make each counter one level deeper.
     fn check_depth(&self, clause: ClauseId) -> Rewritten {
-        if 2 * self.clauses.depth(clause) <= MAX_DEPTH { Ok(clause) } else { Err(Obstacle::TooLarge) }
+        if 2 * self.clauses.depth(clause) <= MAX_DEPTH { Ok(clause) } else { Err(NoLocalForm::TooLarge) }
     }
 
     /// The free variables of `clause` that are not arguments.
@@ -191,7 +191,7 @@ impl Rewriter<'_> {
     /// `clause`, whose `parts` are already local.
     fn rewrite(&mut self, clause: &Clause, parts: Vec<ClauseId>) -> Rewritten {
         match (clause, Binder::of(clause)) {
-            (Clause::OverSets { .. }, _) => Err(Obstacle::SetQuantifier),
+            (Clause::OverSets { .. }, _) => Err(NoLocalForm::SetQuantifier),
             (&Clause::Count { first, arity: arity @ 2.., .. }, _) => {
                 (first..first + arity).rev().try_fold(parts[0], |body, variable| self.bind(Binder::sum(variable), body))
             }
@@ -207,7 +207,7 @@ impl Rewriter<'_> {
     /// An atom without bound variables, as a counter of the one node that its first argument marks.
     fn about_arguments(&mut self, mut atom: Atom, holds: bool) -> Rewritten {
         let variable =
-            Some(self.program.arguments.len()).filter(|&next| next < MAX_VARIABLES).ok_or(Obstacle::TooLarge)?;
+            Some(self.program.arguments.len()).filter(|&next| next < MAX_VARIABLES).ok_or(NoLocalForm::TooLarge)?;
         let (Atom::Same(first, _)
         | Atom::Member { node: first, .. }
         | Atom::Passes { node: first, .. }

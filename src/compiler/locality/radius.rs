@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Binder, Local, far};
+use super::{Binder, LocalForm, far};
 use crate::compiler::simplify::Clauses;
 use crate::logic::{Atom, Clause, ClauseId, MAX_VARIABLES, variables};
 
@@ -17,7 +17,7 @@ pub(crate) struct Radii {
     pub named: u32,
 }
 
-impl Local {
+impl LocalForm {
     /// The radii for questions with `failures`, or without.
     pub fn radii(&self, failures: bool) -> Radii {
         let (Self(program), clauses) = (self, Clauses::of(&self.0));

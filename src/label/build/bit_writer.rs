@@ -4,7 +4,7 @@ use bitvec::prelude::*;
 
 use crate::label::index_width;
 
-/// A piece in the making.
+/// The bits of a piece that is being written.
 #[derive(Default)]
 pub(crate) struct BitWriter(BitVec<u8, Lsb0>);
 

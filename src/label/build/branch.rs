@@ -34,7 +34,7 @@ impl Branch {
         Self { pieces: Vec::new(), below: Below::Nodes(nodes), longest }
     }
 
-    /// Where the paths to `branches` part.
+    /// The common parent of `branches`.
     pub fn fork(branches: Vec<Self>) -> Self {
         let longest = branches.iter().map(|branch| branch.longest).max().unwrap_or(0);
         Self { pieces: Vec::new(), below: Below::Branches(branches), longest }

@@ -5,7 +5,7 @@
 //! steps     each: the path before it, the span of its piece
 //! nodes     each: the span of its id, the span of its record
 //! numbers   the node that has each number, where the scheme needs that
-//! buckets     a hash table of ids with linear probing: one more than a node, or 0
+//! buckets   a hash table of ids with linear probing: one more than a node, or 0
 //! ```
 //!
 //! A span is an offset of 8 bytes and a length of 4. Other fields have 4, and all are little-endian.
@@ -15,7 +15,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::bundle::{BundleWriter, Field};
 use crate::error::Error;
 use crate::label::bytes::{ByteReader, put_number};
-use crate::label::{Fingerprint, Format, Frame, Kind, Labeling, require};
+use crate::label::{Fingerprint, Format, Frame, FrameKind, Labeling, require};
 use crate::nodes::Node;
 
 const STEP_BYTES: u64 = 16;
@@ -145,8 +145,13 @@ impl Indexed {
         put_number(&mut body, spans.len());
         spans.into_iter().try_for_each(|span| self.follow(span, &mut body))?;
         body.extend(record.slice()?);
-        Ok(Frame { kind: Kind::Node, format: self.layout.format, fingerprint: self.layout.fingerprint, body: &body }
-            .to_bytes())
+        Ok(Frame {
+            kind: FrameKind::Node,
+            format: self.layout.format,
+            fingerprint: self.layout.fingerprint,
+            body: &body,
+        }
+        .to_bytes())
     }
 
     /// What the span at `offset` in the entry of `node` covers.

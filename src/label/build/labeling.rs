@@ -72,7 +72,7 @@ impl Labeling {
         }
     }
 
-    /// Lets this labeling give the labels of `links`, with the `value` of each that runs beside another.
+    /// Lets this labeling give the labels of `links`, with the `value` of each that is parallel to another.
     ///
     /// Parallel links change no node's label, so they must change the fingerprint here.
     pub(crate) fn add_links(&mut self, links: Arc<LinkTable>, value: impl Fn(LinkIndex) -> u64) {

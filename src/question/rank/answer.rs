@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{By, Doubles, Outage, RankQuestion, RankReply, Singles};
-use crate::analysis::detours::{Detours, Setting};
-use crate::analysis::harm::{Element, Grid, Harms, Measure};
-use crate::analysis::ranking::{self, Group, Harm, InGrid, Kinds, Measured, Outages};
+use crate::analysis::detours::{DetourInputs, Detours};
+use crate::analysis::harm::{Element, Harms, Measure, Topology};
+use crate::analysis::ranking::{self, ElementKinds, FailureSet, Harm, HarmEvaluator, Outages, TopologyHarms};
 use crate::analysis::surviving::Origin;
 use crate::error::Error;
 use crate::graph::{Attributes, Graph, Kind};
@@ -32,8 +32,8 @@ impl Question for RankQuestion {
         context.on_own_threads(|| {
             let (by, surviving) = (self.measure()?, context.surviving()?);
             let sources = if by == By::Supply { all_sources(context, &self.sources)? } else { Vec::new() };
-            let (grid, origins) = surviving.grid(sources.into_iter());
-            Ranker { question: self, context, by, graph: surviving.graph, grid, origins }.answer()
+            let (topology, origins) = surviving.topology(sources.into_iter());
+            Ranker { question: self, context, by, graph: surviving.graph, topology, origins }.answer()
         })
     }
 }
@@ -63,20 +63,20 @@ struct Ranker<'a> {
     context: &'a Context<'a>,
     by: By,
     graph: &'a Graph,
-    grid: Grid,
+    topology: Topology,
     origins: Vec<Origin>,
 }
 
 impl Ranker<'_> {
     fn answer(&self) -> Result<RankReply, Error> {
-        let (names, groups): (Vec<String>, Vec<Group>) = self.groups()?.into_iter().unzip();
+        let (names, groups): (Vec<String>, Vec<FailureSet>) = self.groups()?.into_iter().unzip();
         let (outages, limits) = (self.outages(&groups)?, self.context.limits);
         let (tried, most) = (outages.count(), limits.max_cells.div_ceil(OUTAGE_CELLS));
         if self.question.top.min(tried) > most {
             return Err(Error::too_large(format_args!("it may be {most}"), "max_cells").in_field("top"));
         }
-        let ranking = self.with_measure(|measured| {
-            let (steps, most) = (outages.steps(measured), STEPS_FACTOR.saturating_mul(limits.max_steps as u64));
+        let ranking = self.with_evaluator(|evaluator| {
+            let (steps, most) = (outages.steps(evaluator), STEPS_FACTOR.saturating_mul(limits.max_steps as u64));
             if steps > most {
                 let cause = format_args!(
                     "these {tried} outages would take about {} times the work that a ranking may",
@@ -86,20 +86,20 @@ impl Ranker<'_> {
                     .with_limit("max_steps")
                     .with_hint("name fewer groups, or candidates in place of {doubles}"));
             }
-            outages.rank(measured, self.question.top, self.context.budget.progress)
+            outages.rank(evaluator, self.question.top, self.context.budget.progress)
         })?;
         let outage = |(outage, harm)| match outage {
-            ranking::Outage::Single(element) => self.outage(&Group::from_iter([element]), harm),
-            ranking::Outage::Double(pair) => self.outage(&Group::from_iter(pair), harm),
-            ranking::Outage::Group(group) => {
+            ranking::OutageKey::Single(element) => self.outage(&FailureSet::from_iter([element]), harm),
+            ranking::OutageKey::Double(pair) => self.outage(&FailureSet::from_iter(pair), harm),
+            ranking::OutageKey::Group(group) => {
                 Outage { group: Some(names[group].clone()), ..self.outage(&groups[group], harm) }
             }
         };
         Ok(RankReply { tried, harmful: ranking.harmful, worst: ranking.worst.into_iter().map(outage).collect() })
     }
 
-    fn with_measure<T>(&self, work: impl FnOnce(&dyn Measured) -> Result<T, Error>) -> Result<T, Error> {
-        let Self { context, grid, origins, .. } = self;
+    fn with_evaluator<T>(&self, work: impl FnOnce(&dyn HarmEvaluator) -> Result<T, Error>) -> Result<T, Error> {
+        let Self { context, topology, origins, .. } = self;
         let measure = match self.by {
             By::CutOff => Measure::CutOff,
             By::Stranded => Measure::Stranded,
@@ -122,22 +122,22 @@ impl Ranker<'_> {
                 // A decode takes about as long as two steps for each byte of a label.
                 let question_steps = 2 * stored.largest_label_bytes as u64;
                 return work(&Detours::new(
-                    Setting { grid, origins, labeling, failures, find_path, budget, question_steps },
+                    DetourInputs { topology, origins, labeling, failures, find_path, budget, question_steps },
                     &pairs,
                 )?);
             }
         };
-        work(&InGrid(Harms::new(grid, measure, context.budget.progress)?, grid))
+        work(&TopologyHarms(Harms::new(topology, measure, context.budget.progress)?, topology))
     }
 
     fn has_survived(&self, element: Element) -> bool {
         match element {
-            Element::Node(node) => self.grid.is_live[node as usize],
-            Element::Circuit(circuit) => self.grid.circuits[circuit as usize].ways.contains(&true),
+            Element::Node(node) => self.topology.is_live[node as usize],
+            Element::Circuit(circuit) => self.topology.circuits[circuit as usize].ways.contains(&true),
         }
     }
 
-    fn outages<'g>(&self, groups: &'g [Group]) -> Result<Outages<'g>, Error> {
+    fn outages<'g>(&self, groups: &'g [FailureSet]) -> Result<Outages<'g>, Error> {
         let RankQuestion { singles, doubles, .. } = *self.question;
         let mut candidates = self.candidates()?;
         if candidates.len() == 1 {
@@ -152,16 +152,16 @@ impl Ranker<'_> {
             return Err(Error::too_large(format_args!("the candidates may make {most} pairs"), "max_cells"));
         }
         candidates.retain(|&element| self.has_survived(element));
-        let nodes = (0..self.grid.is_live.len() as u32).map(Element::Node);
+        let nodes = (0..self.topology.is_live.len() as u32).map(Element::Node);
         let elements = nodes.chain((0..self.origins.len() as u32).map(Element::Circuit));
         Ok(Outages {
             elements: elements.filter(|&element| self.has_survived(element)).collect(),
-            singles: Kinds {
+            singles: ElementKinds {
                 nodes: matches!(singles, Singles::All | Singles::Nodes),
                 circuits: matches!(singles, Singles::All | Singles::Links),
             },
             groups,
-            doubles: Kinds {
+            doubles: ElementKinds {
                 nodes: matches!(doubles, Some(Doubles::All | Doubles::Nodes)),
                 circuits: matches!(doubles, Some(Doubles::All | Doubles::Links)),
             },
@@ -191,7 +191,7 @@ impl Ranker<'_> {
         Ok(nodes.chain(links.into_iter().map(|link| Element::Circuit(circuits[link as usize].0))).collect())
     }
 
-    /// For each link, its circuit and the ways of that which it is.
+    /// For each link, its circuit and which of the circuit's two ways it provides.
     fn circuits_of_links(&self) -> Vec<(u32, [bool; 2])> {
         let mut circuits = vec![(0, [false; 2]); self.graph.table.len()];
         for (circuit, origin) in (0..).zip(&self.origins) {
@@ -205,12 +205,12 @@ impl Ranker<'_> {
     }
 
     /// Each group with its name.
-    fn groups(&self) -> Result<Vec<(String, Group)>, Error> {
+    fn groups(&self) -> Result<Vec<(String, FailureSet)>, Error> {
         let mut groups = Vec::new();
         if let Some(attribute) = &self.question.node_groups {
             let owners = by_value(&self.graph.node_attributes, Kind::Node, attribute)?;
             groups.extend(
-                owners.map(|(name, nodes)| (name, Group { nodes: nodes.into_iter().collect(), ways: Vec::new() })),
+                owners.map(|(name, nodes)| (name, FailureSet { nodes: nodes.into_iter().collect(), ways: Vec::new() })),
             );
         }
         if let Some(attribute) = &self.question.link_groups {
@@ -222,13 +222,13 @@ impl Ranker<'_> {
                         .and_modify(|known| *known = [known[0] | own[0], known[1] | own[1]])
                         .or_insert(own);
                 }
-                groups.push((name, Group { nodes: Vec::new(), ways: ways.into_iter().collect() }));
+                groups.push((name, FailureSet { nodes: Vec::new(), ways: ways.into_iter().collect() }));
             }
         }
         Ok(groups)
     }
 
-    fn outage(&self, group: &Group, Harm { amount, added }: Harm) -> Outage {
+    fn outage(&self, group: &FailureSet, Harm { amount, added }: Harm) -> Outage {
         let (count, id) = (Some(amount as u64), |node| self.graph.ids.id(node).to_owned());
         let mut outage = match self.by {
             By::CutOff => Outage { cut_off: count, ..Outage::default() },
@@ -245,7 +245,7 @@ impl Ranker<'_> {
             Origin::Change(_) => (true, None),
         });
         for (circuit, ways) in circuits {
-            outage.failed_links.push(self.grid.circuits[circuit as usize].ends.map(id));
+            outage.failed_links.push(self.topology.circuits[circuit as usize].ends.map(id));
             match self.origins[circuit as usize] {
                 Origin::Change(position) => outage.link_ids.push(added_link(position)),
                 Origin::Links(links) => {

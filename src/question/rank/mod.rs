@@ -42,12 +42,12 @@ pub struct RankQuestion {
     #[serde(default)]
     pub sources: Vec<Nodes>,
     /// How many of the worst to give.
-    #[serde(default = "usual_top")]
+    #[serde(default = "default_top")]
     #[schema(default = 10)]
     pub top: usize,
 }
 
-fn usual_top() -> usize {
+fn default_top() -> usize {
     10
 }
 
@@ -65,7 +65,7 @@ impl Default for RankQuestion {
             node_groups,
             pairs,
             sources,
-            top: usual_top(),
+            top: default_top(),
         }
     }
 }

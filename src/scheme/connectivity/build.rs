@@ -22,7 +22,7 @@ pub(crate) fn build(job: Job<'_>, hierarchy: &Hierarchy) -> Result<Labeling, Err
     job.finish(labels, Scheme::Connectivity, Vec::new(), || hierarchy.cause())
 }
 
-/// It knows a node by its number.
+/// Writes the pieces. Its lists are indexed by a node's number in the hierarchy.
 struct Writer {
     contents: Contents,
     is_source: Vec<bool>,

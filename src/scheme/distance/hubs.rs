@@ -101,12 +101,12 @@ impl<'s> HubDistances<'s> {
             ([up], [down]) => {
                 up.offsets[0] + least_sum(up.lengths.way(0).take(shared), down.lengths.way(1)) + down.offsets[1]
             }
-            _ => Self::meet(self.lengths(scratch, 0, shared)?, other.lengths(scratch, 1, shared)?),
+            _ => Self::min_sum(self.lengths(scratch, 0, shared)?, other.lengths(scratch, 1, shared)?),
         }))
     }
 
     /// The least sum of a length to a hub and one from it.
-    pub fn meet(up: &[f64], down: &[f64]) -> f64 {
+    pub fn min_sum(up: &[f64], down: &[f64]) -> f64 {
         least_sum(up.iter().copied(), down.iter().copied())
     }
 }

@@ -109,7 +109,7 @@ impl<'s> End<'s> {
 fn between(scratch: &Scratch<'_>, starts: &[End<'_>], ends: &[End<'_>]) -> Result<Cells, DecodeError> {
     let cell = |start: &End<'_>, end: &End<'_>| {
         scratch.budget.check()?;
-        Ok(start.hubs.shared(&end.hubs)?.map(|shared| HubDistances::meet(&start.lengths[..shared], end.lengths)))
+        Ok(start.hubs.shared(&end.hubs)?.map(|shared| HubDistances::min_sum(&start.lengths[..shared], end.lengths)))
     };
     starts.iter().map(|start| ends.iter().map(|end| cell(start, end)).collect()).collect()
 }

@@ -14,10 +14,10 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use super::header::Header;
-use super::question::{Arguments, Question};
+use super::question::{Arguments, MarkedQuestion};
 use crate::budget::Budget;
 use crate::label::{BitReader, DecodeError, Label, require};
-use crate::logic::{DirectEvaluator, Facts, KindedLinks, Kinds, Residual, Total};
+use crate::logic::{DirectEvaluator, Facts, LinkKinds, LinksWithKinds, Residual, ResidualSum};
 use crate::nodes::{Bfs, Node};
 use crate::scheme::Failures;
 
@@ -31,7 +31,7 @@ pub(super) fn evaluate<'a>(
     failures: &Failures<'a>,
 ) -> Result<Residual, DecodeError> {
     let mut patch = Patch::default();
-    let question = Question::new(header, arguments, failures, |label| patch.add(budget, header, label))?;
+    let question = MarkedQuestion::new(header, arguments, failures, |label| patch.add(budget, header, label))?;
     let before = patch.into_facts(header);
     let count = before.links.node_count();
     let is_link = |&&(one, other): &&(usize, usize)| before.links.between(one as Node, other as Node).0 != 0;
@@ -53,7 +53,7 @@ pub(super) fn evaluate<'a>(
             .map(move |&(other, kinds)| (other, question.surviving(node as usize, other as usize, kinds)))
             .filter(|(_, kinds)| kinds.0 != 0)
     };
-    let links = KindedLinks::from_rows((0..count as Node).map(surviving));
+    let links = LinksWithKinds::from_rows((0..count as Node).map(surviving));
     let after = Facts { links, node_tests: before.node_tests, passed: before.passed.clone() };
 
     let named = question.roles.keys().copied().chain(failed_links.iter().map(|&(end, _)| end));
@@ -67,7 +67,7 @@ pub(super) fn evaluate<'a>(
         let value = if program.clauses[count].guard().is_some() {
             new.value(count)
         } else {
-            let mut total = Total::default();
+            let mut total = ResidualSum::default();
             total.add(baseline.given(&new.counters), 1);
             total.add(old.share(count, changed.iter().copied()), -1);
             total.add(new.share(count, changed.iter().copied().filter(|&node| !has_failed[node as usize])), 1);
@@ -89,7 +89,7 @@ struct Patch {
     nodes: FxHashMap<u32, Node>,
     passed: Vec<bool>,
     /// Each link from both ends, as often as balls hold it.
-    arcs: Vec<(Node, Node, Kinds)>,
+    arcs: Vec<(Node, Node, LinkKinds)>,
     /// The nodes of the latest ball.
     ball: Vec<Node>,
 }
@@ -127,6 +127,6 @@ impl Patch {
             let row = rest.split_off(..rest.iter().take_while(|arc| arc.0 == node).count()).unwrap_or_default();
             row.iter().map(|&(_, to, kinds)| (to, kinds))
         });
-        Facts { links: KindedLinks::from_rows(rows), node_tests: header.program.node_tests, passed: self.passed }
+        Facts { links: LinksWithKinds::from_rows(rows), node_tests: header.program.node_tests, passed: self.passed }
     }
 }

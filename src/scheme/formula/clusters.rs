@@ -15,11 +15,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::engine::Types;
 use super::header::Header;
-use super::question::{Arguments, Question};
+use super::question::{Arguments, MarkedQuestion};
 use super::tree::Paths;
 use crate::budget::Budget;
 use crate::label::{BitReader, DecodeError, Label, require};
-use crate::logic::{Residual, Total};
+use crate::logic::{Residual, ResidualSum};
 use crate::scheme::Failures;
 
 /// The value of `header`'s program. Takes two joins for each part that holds a named node.
@@ -30,18 +30,18 @@ pub(super) fn evaluate<'a>(
     failures: &Failures<'a>,
 ) -> Result<Residual, DecodeError> {
     let mut touched = Touched::default();
-    let question = Question::new(header, arguments, failures, |label| touched.add(budget, header, label))?;
+    let question = MarkedQuestion::new(header, arguments, failures, |label| touched.add(budget, header, label))?;
     let (mut types, mut found) = (Types::new(&header.program, budget), BTreeSet::new());
     let mut summaries = Vec::new();
     for paths in touched.clusters.values() {
-        summaries.push((paths.summary(&mut types, header, &Question::default(), &mut found)?, -1));
+        summaries.push((paths.summary(&mut types, header, &MarkedQuestion::default(), &mut found)?, -1));
         summaries.push((paths.summary(&mut types, header, &question, &mut found)?, 1));
     }
     question.check_links(&found)?;
 
     let mut counters = Vec::new();
     for (position, baseline) in header.baselines.iter().enumerate().take(header.program.counters.len()) {
-        let mut total = Total::default();
+        let mut total = ResidualSum::default();
         total.add(baseline.given(&counters), 1);
         for (summary, sign) in &summaries {
             total.add(summary.value(&mut types, position, &counters)?, *sign);

@@ -1,10 +1,10 @@
 //! A formula labeling's header: the method and the compiled formula. Of the graph it knows only
 //! whether it is directed, and its counters for a question that names no node.
 
-use crate::label::{BitReader, DecodeError, Fingerprint, Format, Frame, Kind, require};
+use crate::label::{BitReader, DecodeError, Fingerprint, Format, Frame, FrameKind, require};
 use crate::logic::{
-    Atom, Clause, Connective, Guard, Kinds, MAX_ARITY, MAX_DEPTH, MAX_LINK_TESTS, MAX_VARIABLES, Operator, Precision,
-    Program, Residual, is_set,
+    Atom, Clause, Connective, Guard, LinkKinds, MAX_ARITY, MAX_DEPTH, MAX_LINK_TESTS, MAX_VARIABLES, Operator,
+    Precision, Program, Residual, is_set,
 };
 
 /// A header's histograms are short, unless nearly every node has a residual of its own.
@@ -45,7 +45,7 @@ impl Header {
     /// [`DecodeError::Damaged`] or [`DecodeError::UnknownVersion`].
     pub fn parse(bytes: &[u8]) -> Result<Self, DecodeError> {
         let frame = Frame::open(bytes)?;
-        require(frame.kind == Kind::Header, "it is a label, where a header is needed")?;
+        require(frame.kind == FrameKind::Header, "it is a label, where a header is needed")?;
         require(frame.body.len() <= MAX_BYTES, "it is longer than any header")?;
         let mut reader = BitReader::new(frame.body);
         let method = match reader.number_below(4)? {
@@ -92,10 +92,10 @@ impl Header {
     }
 
     /// The kinds of a link: two bits a kind if directed, else one bit a test.
-    pub(super) fn read_kinds(&self, reader: &mut BitReader<'_>) -> Result<Kinds, DecodeError> {
-        (0..=self.program.link_tests).try_fold(Kinds::default(), |kinds, kind| {
+    pub(super) fn read_kinds(&self, reader: &mut BitReader<'_>) -> Result<LinkKinds, DecodeError> {
+        (0..=self.program.link_tests).try_fold(LinkKinds::default(), |kinds, kind| {
             let ways = if self.directed { reader.field(2)? } else { 0b11 * u64::from(kind == 0 || reader.bit()?) };
-            Ok(kinds.with(Kinds(ways << (2 * kind))))
+            Ok(kinds.with(LinkKinds(ways << (2 * kind))))
         })
     }
 }
@@ -191,7 +191,7 @@ fn read_clause(reader: &mut BitReader<'_>, earlier: usize, node_tests: usize) ->
 fn read_atom(reader: &mut BitReader<'_>, node_tests: usize) -> Result<Atom, DecodeError> {
     let (tag, first) = (reader.number_below(5)?, read_variable(reader)?);
     Ok(match tag {
-        0 => Atom::Link { from: first, to: read_variable(reader)?, kinds: Kinds(reader.wide()?) },
+        0 => Atom::Link { from: first, to: read_variable(reader)?, kinds: LinkKinds(reader.wide()?) },
         1 => Atom::Member { node: first, set: read_variable(reader)? },
         2 => Atom::Same(first, read_variable(reader)?),
         3 => Atom::Passes { node: first, test: reader.number_below(node_tests)? },

@@ -9,10 +9,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::header::Header;
-use super::question::{Arguments, Question};
+use super::question::{Arguments, MarkedQuestion};
 use crate::budget::Budget;
 use crate::label::{BitReader, DecodeError, Label};
-use crate::logic::{Atom, Clause, Kinds};
+use crate::logic::{Atom, Clause, LinkKinds};
 use crate::scheme::failures::{Failures, unordered};
 
 const MALFORMED: DecodeError = DecodeError::Damaged("its formula is malformed");
@@ -25,7 +25,7 @@ pub(super) fn evaluate<'a>(
     failures: &Failures<'a>,
 ) -> Result<i64, DecodeError> {
     let mut named = Named::default();
-    let question = Question::new(header, arguments, failures, |label| named.read(budget, header, label))?;
+    let question = MarkedQuestion::new(header, arguments, failures, |label| named.read(budget, header, label))?;
     question.check_links(&BTreeSet::from_iter(
         question.failed_links.keys().copied().filter(|pair| named.links.contains_key(pair)),
     ))?;
@@ -67,7 +67,7 @@ pub(super) fn evaluate<'a>(
 struct Named {
     tests: BTreeMap<usize, Vec<bool>>,
     /// The kinds of link within each [`unordered`] pair, as its first node sees them.
-    links: BTreeMap<(usize, usize), Kinds>,
+    links: BTreeMap<(usize, usize), LinkKinds>,
 }
 
 impl Named {
@@ -86,7 +86,7 @@ impl Named {
         Ok(number)
     }
 
-    fn between(&self, from: usize, to: usize) -> Kinds {
+    fn between(&self, from: usize, to: usize) -> LinkKinds {
         let kinds = self.links.get(&unordered(from, to)).copied().unwrap_or_default();
         if from < to { kinds } else { kinds.reversed() }
     }

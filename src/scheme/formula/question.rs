@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::header::Header;
 use crate::label::{DecodeError, Label};
-use crate::logic::{Kinds, is_set};
-use crate::scheme::failures::{Failures, Left, unordered};
+use crate::logic::{LinkKinds, is_set};
+use crate::scheme::failures::{Failures, Remaining, unordered};
 
 /// The values of a formula's free variables.
 #[derive(Clone, Debug, Default)]
@@ -67,15 +67,15 @@ pub(super) struct Role {
 
 /// A checked question. A method knows each node by a number of its own choice, its *mark*.
 #[derive(Default)]
-pub(super) struct Question {
+pub(super) struct MarkedQuestion {
     pub roles: BTreeMap<usize, Role>,
     /// The [`unordered`] pairs of marks that fail whole, in the order of the question.
     failed_pairs: Vec<(usize, usize)>,
     /// For each such pair that loses any link, the kinds that may be left, as its first node sees them.
-    pub failed_links: BTreeMap<(usize, usize), Kinds>,
+    pub failed_links: BTreeMap<(usize, usize), LinkKinds>,
 }
 
-impl Question {
+impl MarkedQuestion {
     pub fn new<'a>(
         header: &Header,
         arguments: &Arguments<'a>,
@@ -94,11 +94,12 @@ impl Question {
         }
         let mut question = Self::default();
         for ((from, to), left) in
-            failures.left_of_bunches(|label| mark(label).map(|mark| mark as u32), |one, other| one | other)?
+            failures.remaining_links(|label| mark(label).map(|mark| mark as u32), |one, other| one | other)?
         {
-            let out = if let Left::Some(kinds) = left { kinds } else { 0 };
-            let kept = Kinds(out & Kinds::OUT_BITS | !Kinds::OUT_BITS);
-            let pair = question.failed_links.entry(unordered(from as usize, to as usize)).or_insert(Kinds(u64::MAX));
+            let out = if let Remaining::Some(kinds) = left { kinds } else { 0 };
+            let kept = LinkKinds(out & LinkKinds::OUT_BITS | !LinkKinds::OUT_BITS);
+            let pair =
+                question.failed_links.entry(unordered(from as usize, to as usize)).or_insert(LinkKinds(u64::MAX));
             pair.0 &= if from < to { kept } else { kept.reversed() }.0;
         }
         for node in &failures.0.nodes {
@@ -107,7 +108,7 @@ impl Question {
         for [one, other] in &failures.0.pairs {
             let pair = unordered(mark(one)?, mark(other)?);
             question.failed_pairs.push(pair);
-            question.failed_links.insert(pair, Kinds::default());
+            question.failed_links.insert(pair, LinkKinds::default());
         }
         for (variable, name) in header.program.arguments.iter().enumerate() {
             for label in arguments.nodes.get(name).into_iter().chain(arguments.sets.get(name).into_iter().flatten()) {
@@ -122,10 +123,10 @@ impl Question {
     }
 
     /// What is left of the `kinds` of link that `from` sees toward `to`.
-    pub fn surviving(&self, from: usize, to: usize, kinds: Kinds) -> Kinds {
+    pub fn surviving(&self, from: usize, to: usize, kinds: LinkKinds) -> LinkKinds {
         let kept =
             self.failed_links.get(&unordered(from, to)).map(|&kept| if from < to { kept } else { kept.reversed() });
-        Kinds(kinds.0 & kept.map_or(u64::MAX, |kept| kept.0))
+        LinkKinds(kinds.0 & kept.map_or(u64::MAX, |kept| kept.0))
     }
 
     /// Refuses a failed link that is not among those `found` in the labels.

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 
 use super::engine::Types;
 use super::header::Header;
-use super::question::{Arguments, Question};
+use super::question::{Arguments, MarkedQuestion};
 use super::tree::Paths;
 use crate::budget::Budget;
 use crate::label::{BitReader, DecodeError};
@@ -21,7 +21,7 @@ pub(super) fn evaluate<'a>(
     failures: &Failures<'a>,
 ) -> Result<Residual, DecodeError> {
     let (mut paths, mut marks) = (Paths::default(), 0..);
-    let question = Question::new(header, arguments, failures, |label| {
+    let question = MarkedQuestion::new(header, arguments, failures, |label| {
         paths.add(
             budget,
             &label.pieces(),

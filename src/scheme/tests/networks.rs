@@ -84,7 +84,7 @@ proptest! {
             }
 
             let numbered = BTreeMap::from_iter((0..size as Node).map(|node| (node_number(&labeling.label_of(node)).unwrap(), node)));
-            let load = |number| Ok::<_, DecodeError>(Loaded::Held(labeling.label_of(numbered[&number])));
+            let load = |number| Ok::<_, DecodeError>(Loaded::InMemory(labeling.label_of(numbered[&number])));
             let [(count, all), (same_count, few)] = [size, 2].map(|most| list(&Budget::default(), &load, Listed::CutOff, &outage.labelled(&labeling), most).unwrap());
             let mut rest = BTreeSet::from_iter(components.iter().flatten().copied());
             prop_assert!(all.iter().all(|number| rest.remove(&numbered[number])));
@@ -100,7 +100,7 @@ proptest! {
         let [.., labeling] = labelings(&graph);
         let label = |node: Node| labeling.label_of(node);
         let numbered = std::collections::BTreeMap::from_iter((0..size as Node).map(|node| (node_number(&label(node)).unwrap(), node)));
-        let load = |number| Ok::<_, DecodeError>(Loaded::Held(label(numbered[&number])));
+        let load = |number| Ok::<_, DecodeError>(Loaded::InMemory(label(numbered[&number])));
         for _ in 0..6 {
             let outage = Outage::random(&mut rng, &graph);
             let (before, surviving) = (arcs(&graph), outage.arcs(&graph));

@@ -30,7 +30,7 @@ pub(crate) struct GraphEntry {
 
 /// What there is of the graph itself.
 pub(crate) enum Content {
-    Held(Arc<Graph>),
+    InMemory(Arc<Graph>),
     /// It could not be read, for this reason.
     Damaged(String),
     /// A replica has the labels of one release, and its directory unless an earlier Lacuna published it.
@@ -44,7 +44,7 @@ pub(crate) enum Content {
 impl GraphEntry {
     pub fn graph(&self) -> Result<&Arc<Graph>, Error> {
         match &self.content {
-            Content::Held(graph) => Ok(graph),
+            Content::InMemory(graph) => Ok(graph),
             Content::Damaged(_) => Err(Error::new(
                 Code::NotReady,
                 format!("the graph `{}` is damaged; upload, restore or delete it", self.name),
@@ -74,7 +74,7 @@ impl GraphEntry {
     /// Whether an earlier release stored the graph, and so merged its parallel links.
     pub fn is_merged(&self) -> bool {
         match &self.content {
-            Content::Held(graph) => graph.table.ids == LinkIds::Merged,
+            Content::InMemory(graph) => graph.table.ids == LinkIds::Merged,
             Content::Damaged(_) => false,
             Content::Published { is_merged, .. } => *is_merged,
         }

@@ -31,10 +31,10 @@ impl GraphEntry {
         read: impl Fn(Blob) -> Result<Vec<u8>, StoreError>,
     ) -> Result<Self, Error> {
         let graph = unless_damaged(read(manifest.graph).and_then(|bytes| decode_graph(&bytes)))?;
-        let content = graph.map_or_else(Content::Damaged, |graph| Content::Held(graph.into()));
-        let summary = if let Content::Held(graph) = &content { Summary::of(graph) } else { Summary::default() };
+        let content = graph.map_or_else(Content::Damaged, |graph| Content::InMemory(graph.into()));
+        let summary = if let Content::InMemory(graph) = &content { Summary::of(graph) } else { Summary::default() };
         Self::assemble(name, manifest, summary, content, |content, _, built| {
-            let Content::Held(graph) = content else {
+            let Content::InMemory(graph) = content else {
                 return Ok(Err(Missing::Refused("its graph is damaged".to_owned())));
             };
             let labeling = read(built.labels)

@@ -119,7 +119,7 @@ impl Catalog {
         let graph = Arc::new(GraphEntry {
             name: name.to_owned(),
             summary: Summary::of(&graph),
-            content: Content::Held(graph.into()),
+            content: Content::InMemory(graph.into()),
             failure: OnceLock::new(),
             reading,
             warnings,

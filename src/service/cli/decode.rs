@@ -25,11 +25,11 @@ Examples:
 )]
 pub(super) struct Decode {
     /// The kind of every question. Without it, each line has its question under the name of its kind
-    kind: Option<Kind>,
+    kind: Option<QuestionKind>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum Kind {
+enum QuestionKind {
     Adjacency,
     Distance,
     DistanceMatrix,
@@ -80,12 +80,12 @@ impl Decode {
     fn answer(&self, json: &[u8]) -> anyhow::Result<()> {
         let line = match self.kind {
             None => parse_json(json)?,
-            Some(Kind::Adjacency) => Line::Adjacency(parse_json(json)?),
-            Some(Kind::Distance) => Line::Distance(parse_json(json)?),
-            Some(Kind::DistanceMatrix) => Line::DistanceMatrix(parse_json(json)?),
-            Some(Kind::Connectivity) => Line::Connectivity(parse_json(json)?),
-            Some(Kind::Supply) => Line::Supply(parse_json(json)?),
-            Some(Kind::Formula) => Line::Formula(parse_json(json)?),
+            Some(QuestionKind::Adjacency) => Line::Adjacency(parse_json(json)?),
+            Some(QuestionKind::Distance) => Line::Distance(parse_json(json)?),
+            Some(QuestionKind::DistanceMatrix) => Line::DistanceMatrix(parse_json(json)?),
+            Some(QuestionKind::Connectivity) => Line::Connectivity(parse_json(json)?),
+            Some(QuestionKind::Supply) => Line::Supply(parse_json(json)?),
+            Some(QuestionKind::Formula) => Line::Formula(parse_json(json)?),
         };
         match line {
             Line::Adjacency(asked) => decode(asked),

@@ -10,7 +10,7 @@ use crate::budget::Progress;
 use crate::error::Error;
 use crate::graph::Neighbours;
 use crate::service::limits::seconds;
-use crate::structure::decomposition::{Decomposition, Effort};
+use crate::structure::decomposition::{Decomposition, RefineLimits};
 
 const USUAL_TIME: Duration = Duration::from_secs(3);
 
@@ -51,7 +51,7 @@ impl Decompose {
             return Ok((None, bound));
         }
         let enough = if self.width.is_some() && self.seconds.is_none() { promised } else { bound };
-        let effort = Effort { patches: usize::MAX, deadline: Some(started + time), enough };
+        let effort = RefineLimits { patches: usize::MAX, deadline: Some(started + time), enough };
         let found = first.refined(graph, rayon::current_num_threads() as u64, effort, progress)?;
         if found.width() <= promised {
             return Ok((Some(found), bound));

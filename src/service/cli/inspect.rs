@@ -10,7 +10,7 @@ use serde::Serialize;
 
 use super::input::read;
 use super::output::{Output, counted, table};
-use crate::label::{Bundle, DecodeError, Fingerprint, Frame, Kind, Label, from_text};
+use crate::label::{Bundle, DecodeError, Fingerprint, Frame, FrameKind, Label, from_text};
 use crate::network::Labels;
 use crate::scheme::formula::Header;
 use crate::{Error, LinkLabel, Network};
@@ -131,12 +131,12 @@ impl Framed {
     fn read(bytes: &[u8]) -> Result<Self, DecodeError> {
         let frame = Frame::open(bytes)?;
         let body = match frame.kind {
-            Kind::Header => Body::Header { arguments: Header::parse(bytes)?.arguments() },
-            Kind::Link => {
-                let LinkLabel { ends, bunch, .. } = LinkLabel::parse(bytes)?;
-                Body::Link { scheme: ends[0].scheme().to_string(), links_between_its_ends: bunch.len() }
+            FrameKind::Header => Body::Header { arguments: Header::parse(bytes)?.arguments() },
+            FrameKind::Link => {
+                let LinkLabel { ends, parallel, .. } = LinkLabel::parse(bytes)?;
+                Body::Link { scheme: ends[0].scheme().to_string(), links_between_its_ends: parallel.len() }
             }
-            Kind::Node => Label::parse(bytes)
+            FrameKind::Node => Label::parse(bytes)
                 .map(|label| Body::Label { scheme: label.scheme().to_string(), pieces: label.pieces().len() })?,
         };
         Ok(Self {

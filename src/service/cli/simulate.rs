@@ -18,7 +18,7 @@ use crate::compiler::Query;
 use crate::error::Error;
 use crate::graph::Graph;
 use crate::question::{CheckReply, CutReply, Goal, Of, SolveReply};
-use crate::simulator::{Bag, Bound, Costs, Run, Settings, Simulation};
+use crate::simulator::{Costs, NodeBag, RunResult, Settings, Simulation, WidthBound};
 
 const USUAL_WIDTH: u32 = 64;
 
@@ -110,8 +110,10 @@ pub(super) struct Narrow {
 }
 
 impl Narrow {
-    fn bound(&self) -> Bound {
-        self.width.map_or(Bound { max_width: self.max_width as usize, to_refute: None }, |k| Bound::promise(k as usize))
+    fn bound(&self) -> WidthBound {
+        self.width.map_or(WidthBound { max_width: self.max_width as usize, to_refute: None }, |k| {
+            WidthBound::promise(k as usize)
+        })
     }
 }
 
@@ -171,7 +173,7 @@ impl Simulate {
             }),
             Self::Treewidth { width, trial } => trial.run(None, |network, _, simulation| {
                 let graph = network.graph()?;
-                let (bags, costs) = simulation.decomposition(Bound::promise(width as usize))?;
+                let (bags, costs) = simulation.decomposition(WidthBound::promise(width as usize))?;
                 let above = || (json!({"value": false}), format!("the treewidth is above {width}"));
                 Ok((bags.map_or_else(above, |bags| decomposition(graph, &bags)), costs))
             }),
@@ -194,9 +196,9 @@ impl Simulate {
     }
 }
 
-fn decomposition(graph: &Graph, bags: &[Bag]) -> Told {
+fn decomposition(graph: &Graph, bags: &[NodeBag]) -> Told {
     let (id, width) = (|node| graph.ids.id(node), bags.iter().map(|bag| bag.nodes.len() - 1).max().unwrap_or(0));
-    let bag = |Bag { nodes, parent }: &Bag| json!({"nodes": Vec::from_iter(nodes.iter().copied().map(id)), "parent": parent.map(id)});
+    let bag = |NodeBag { nodes, parent }: &NodeBag| json!({"nodes": Vec::from_iter(nodes.iter().copied().map(id)), "parent": parent.map(id)});
     let bags = BTreeMap::from_iter(graph.ids().zip(bags.iter().map(bag)));
     (json!({"value": true, "width": width, "bags": bags}), format!("a tree decomposition of width {width}"))
 }
@@ -206,7 +208,7 @@ impl Trial {
     fn ask(
         &self,
         formula: &Formula,
-        protocol: impl FnOnce(&Simulation<'_>) -> Run<Vec<i64>> + Send,
+        protocol: impl FnOnce(&Simulation<'_>) -> RunResult<Vec<i64>> + Send,
     ) -> anyhow::Result<()> {
         self.run(Some(formula), |network, Query { program, .. }, simulation| {
             let graph = network.graph()?;

@@ -7,10 +7,10 @@ use crate::graph::Graph;
 use crate::nodes::{Bfs, Node};
 
 /// The coordinates of `nodes`, if most of them have any. Each other node is put near one of its `neighbours`.
-pub(super) fn places(graph: &Graph, nodes: &[Node], neighbours: &[Vec<Node>]) -> Option<Vec<Point>> {
+pub(super) fn points(graph: &Graph, nodes: &[Node], neighbours: &[Vec<Node>]) -> Option<Vec<Point>> {
     let given = given(graph)?;
-    let mut places = Vec::from_iter(nodes.iter().map(|&node| given[node as usize]));
-    let known = Vec::from_iter(places.iter().flatten().copied());
+    let mut points = Vec::from_iter(nodes.iter().map(|&node| given[node as usize]));
+    let known = Vec::from_iter(points.iter().flatten().copied());
     let bounds = |axis: usize| {
         known.iter().fold([f64::MAX, f64::MIN], |[low, high], at| [low.min(at[axis]), high.max(at[axis])])
     };
@@ -21,15 +21,15 @@ pub(super) fn places(graph: &Graph, nodes: &[Node], neighbours: &[Vec<Node>]) ->
     }
 
     let (mut search, mut rng) = (Bfs::new(nodes.len()), fastrand::Rng::with_seed(0));
-    let placed = (0..nodes.len() as Node).filter(|&node| places[node as usize].is_some());
+    let placed = (0..nodes.len() as Node).filter(|&node| points[node as usize].is_some());
     for &node in search.run(placed, u32::MAX, |node| neighbours[node as usize].iter().copied()) {
-        let near = Vec::from_iter(neighbours[node as usize].iter().filter_map(|&next| places[next as usize]));
+        let near = Vec::from_iter(neighbours[node as usize].iter().filter_map(|&next| points[next as usize]));
         let mean = |axis: usize| near.iter().map(|at| at[axis]).sum::<f64>() / near.len() as f64;
         let (sine, cosine) = (rng.f64() * TAU).sin_cos();
-        places[node as usize].get_or_insert_with(|| [mean(0) + step * cosine, mean(1) + step * sine]);
+        points[node as usize].get_or_insert_with(|| [mean(0) + step * cosine, mean(1) + step * sine]);
     }
     let mut below = || [left + rng.f64() * (right - left), bottom - step * (2.0 + rng.f64())];
-    Some(places.into_iter().map(|place| place.unwrap_or_else(&mut below)).collect())
+    Some(points.into_iter().map(|point| point.unwrap_or_else(&mut below)).collect())
 }
 
 fn given(graph: &Graph) -> Option<Vec<Option<Point>>> {
@@ -47,20 +47,20 @@ fn given(graph: &Graph) -> Option<Vec<Option<Point>>> {
 }
 
 /// Degrees as a flat map that is true to scale at their mean latitude.
-fn projected(mut places: Vec<Option<Point>>) -> Vec<Option<Point>> {
-    let (sum, count) = places.iter().flatten().fold((0.0, 0.0), |(sum, count), at| (sum + at[1], count + 1.0));
+fn projected(mut points: Vec<Option<Point>>) -> Vec<Option<Point>> {
+    let (sum, count) = points.iter().flatten().fold((0.0, 0.0), |(sum, count), at| (sum + at[1], count + 1.0));
     let shrink = f64::to_radians(sum / count).cos().max(0.1);
-    places.iter_mut().flatten().for_each(|at| at[0] *= shrink);
-    places
+    points.iter_mut().flatten().for_each(|at| at[0] *= shrink);
+    points
 }
 
 /// From `pos`, which Graphviz and NetworkX write as two numbers in one text.
 fn positions(graph: &Graph) -> Option<Vec<Option<Point>>> {
-    let mut places = vec![None; graph.node_count()];
+    let mut points = vec![None; graph.node_count()];
     for (node, value) in graph.node_attributes.any_of(&["pos"])? {
         let text = value.text();
         let mut numbers = text.split([',', ' ', '[', ']', '(', ')', '!']).filter_map(crate::graph::parse_number);
-        places[*node as usize] = numbers.next().zip(numbers.next()).map(Point::from);
+        points[*node as usize] = numbers.next().zip(numbers.next()).map(Point::from);
     }
-    Some(places)
+    Some(points)
 }

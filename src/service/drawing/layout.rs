@@ -23,7 +23,7 @@ struct Spring {
 }
 
 /// A point for each node, given its `neighbours`. Takes about linear time.
-pub(super) fn places(neighbours: &[Vec<Node>], progress: &Progress) -> Result<Vec<Point>, Cancelled> {
+pub(super) fn points(neighbours: &[Vec<Node>], progress: &Progress) -> Result<Vec<Point>, Cancelled> {
     let (mut springs, mut rng) = (to_pivots(neighbours, progress)?, Rng::with_seed(0));
     for (middle, around) in (0..).zip(neighbours) {
         for (place, &node) in around.iter().enumerate() {
@@ -36,19 +36,19 @@ pub(super) fn places(neighbours: &[Vec<Node>], progress: &Progress) -> Result<Ve
     rng.shuffle(&mut springs);
 
     let longest = springs.iter().map(|spring| f64::from(spring.length)).fold(1.0, f64::max);
-    let mut places = Vec::from_iter(neighbours.iter().map(|_| [rng.f64(), rng.f64()]));
+    let mut points = Vec::from_iter(neighbours.iter().map(|_| [rng.f64(), rng.f64()]));
     let (first_pace, last_pace) = (longest * longest, 0.02);
     for round in 0..ROUNDS {
         progress.check()?;
         let pace = first_pace * (last_pace / first_pace).powf(f64::from(round) / f64::from(ROUNDS - 1));
         for Spring { node, anchor, length, strength } in &springs {
-            let ([x, y], [to_x, to_y]) = (places[*node as usize], places[*anchor as usize]);
+            let ([x, y], [to_x, to_y]) = (points[*node as usize], points[*anchor as usize]);
             let apart = ((to_x - x).powi(2) + (to_y - y).powi(2)).sqrt().max(1e-9);
             let share = (pace * f64::from(*strength)).min(1.0) * (apart - f64::from(*length)) / apart / 2.0;
-            places[*node as usize] = [x + share * (to_x - x), y + share * (to_y - y)];
+            points[*node as usize] = [x + share * (to_x - x), y + share * (to_y - y)];
         }
     }
-    Ok(places)
+    Ok(points)
 }
 
 fn to_pivots(neighbours: &[Vec<Node>], progress: &Progress) -> Result<Vec<Spring>, Cancelled> {

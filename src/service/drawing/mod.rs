@@ -15,10 +15,10 @@ pub(crate) type Point = [f64; 2];
 /// Some nodes of a graph, each with a place, and the links among them.
 pub(crate) struct Drawing {
     pub nodes: Vec<Node>,
-    pub places: Vec<Point>,
+    pub points: Vec<Point>,
     /// By the positions of their ends in `nodes`, and whether they lead both ways.
     pub links: Vec<([Node; 2], bool)>,
-    /// Whether the places come from the graph's own coordinates.
+    /// Whether the points come from the graph's own coordinates.
     pub is_map: bool,
 }
 
@@ -38,17 +38,17 @@ impl Drawing {
         let (mut beside, mut links) = (vec![Vec::new(); nodes.len()], Vec::new());
         for (place, &node) in (0..).zip(&nodes) {
             for next in neighbours.of(node) {
-                let Some(other) = search.place(next.node).map(|other| other as Node) else { continue };
+                let Some(other) = search.position(next.node).map(|other| other as Node) else { continue };
                 beside[place as usize].push(other);
                 if next.out.is_some() && (next.back.is_none() || place < other) {
                     links.push(([place, other], next.back.is_some()));
                 }
             }
         }
-        let (is_map, places) = match coordinates::places(graph, &nodes, &beside) {
-            Some(places) => (true, places),
-            None => (false, layout::places(&beside, progress)?),
+        let (is_map, points) = match coordinates::points(graph, &nodes, &beside) {
+            Some(points) => (true, points),
+            None => (false, layout::points(&beside, progress)?),
         };
-        Ok(Self { nodes, places, links, is_map })
+        Ok(Self { nodes, points, links, is_map })
     }
 }

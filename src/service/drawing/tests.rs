@@ -12,7 +12,7 @@ fn apart([x, y]: Point, [other_x, other_y]: Point) -> f64 {
 #[test]
 fn a_grid_is_laid_out_flat() {
     let drawing = drawn(&testing::plain(1600, testing::grid(40)), &[], 1600);
-    let between = |one: Node, other: Node| apart(drawing.places[one as usize], drawing.places[other as usize]);
+    let between = |one: Node, other: Node| apart(drawing.points[one as usize], drawing.points[other as usize]);
     assert!(
         !drawing.is_map && drawing.links.iter().all(|&([one, other], _)| (0.5..2.0).contains(&between(one, other)))
     );
@@ -20,11 +20,11 @@ fn a_grid_is_laid_out_flat() {
 }
 
 #[test]
-fn any_graph_gets_distinct_places() {
+fn any_graph_gets_distinct_points() {
     for seed in 0..60 {
         let graph = testing::graph(&mut fastrand::Rng::with_seed(seed), 1 + seed as usize);
-        let places = drawn(&graph, &[], 100).places;
-        assert!((0..places.len()).all(|one| (0..one).all(|other| apart(places[one], places[other]) > 1e-3)), "{seed}");
+        let points = drawn(&graph, &[], 100).points;
+        assert!((0..points.len()).all(|one| (0..one).all(|other| apart(points[one], points[other]) > 1e-3)), "{seed}");
     }
 }
 
@@ -34,8 +34,8 @@ fn coordinates_are_kept_under_their_usual_names() {
         [("x=0 y=0", "x=3 y=4"), ("pos=\"0,0\"", "pos=\"3,4!\""), ("Longitude=0 Latitude=-2", "Longitude=3 Latitude=2")]
     {
         let graph = Graph::read(format!("graph {{ a [{first}]; b [{second}]; a -- b -- c }}").as_bytes()).unwrap();
-        let Drawing { is_map, places, .. } = drawn(&graph, &[], 3);
-        assert!(is_map && apart(places[0], places[1]) == 5.0 && apart(places[1], places[2]) < 0.1, "{first}");
+        let Drawing { is_map, points, .. } = drawn(&graph, &[], 3);
+        assert!(is_map && apart(points[0], points[1]) == 5.0 && apart(points[1], points[2]) < 0.1, "{first}");
     }
 }
 

@@ -79,7 +79,7 @@ async fn restore(
     let building = limiter.build()?;
     let start = (Incoming::new(request.into_body(), &limiter.limits), Instant::now());
     let chunks = futures_util::stream::try_unfold(start, async |(mut body, last_read)| {
-        body.excuse(last_read.elapsed());
+        body.extend_deadline(last_read.elapsed());
         let chunk = body.chunk().await.map_err(io::Error::other)?;
         io::Result::Ok(chunk.map(|chunk| (chunk, (body, Instant::now()))))
     });

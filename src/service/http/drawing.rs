@@ -1,4 +1,4 @@
-//! What a picture of a graph needs: nodes with their places.
+//! What a picture of a graph needs: nodes with their coordinates.
 
 use axum::extract::State;
 use axum::response::Response;
@@ -100,7 +100,7 @@ async fn drawing(
             Ok(DrawingReply {
                 whole,
                 map: drawing.is_map,
-                nodes: drawing.nodes.iter().zip(drawing.places).map(placed).collect(),
+                nodes: drawing.nodes.iter().zip(drawing.points).map(placed).collect(),
                 links: drawing.links.iter().take(MOST_LINKS).map(link).collect(),
                 more_links: drawing.links.len().saturating_sub(MOST_LINKS),
             })

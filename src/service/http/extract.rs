@@ -11,7 +11,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use utoipa::IntoParams;
 
-use super::guard::{Held, Incoming, Limiter};
+use super::guard::{BodyMemory, Incoming, Limiter};
 use crate::error::Error;
 use crate::service::json::parse_json;
 
@@ -82,9 +82,9 @@ impl<S: Sync> FromRequestParts<S> for NoParams {
 }
 
 /// The body of `request`, and the request's hold on the server's memory.
-pub(super) fn incoming(request: Request, limiter: &Limiter) -> (Incoming, Held) {
-    let held = request.extensions().get().cloned().unwrap_or_else(|| Held::new(&limiter.buffered));
-    (Incoming::new(request.into_body(), &limiter.limits), held)
+pub(super) fn incoming(request: Request, limiter: &Limiter) -> (Incoming, BodyMemory) {
+    let memory = request.extensions().get().cloned().unwrap_or_else(|| BodyMemory::new(&limiter.buffered));
+    (Incoming::new(request.into_body(), &limiter.limits), memory)
 }
 
 /// A JSON body, whatever its `Content-Type` says, so that `curl -d` is enough.
@@ -98,11 +98,11 @@ where
 
     async fn from_request(request: Request, state: &S) -> Result<Self, Error> {
         let limiter = Arc::<Limiter>::from_ref(state);
-        let ((body, held), most) = (incoming(request, &limiter), limiter.limits.max_items);
-        let json = body.whole(limiter.limits.max_body, "max_body", &held).await?;
+        let ((body, memory), most) = (incoming(request, &limiter), limiter.limits.max_items);
+        let json = body.whole(limiter.limits.max_body, "max_body", &memory).await?;
         let is_short = json.len() <= SHORT_BODY_BYTES;
         let parse = move || match values_in(&json) {
-            values if values <= most => held.add(VALUE_BYTES * values).and_then(|()| parse_json(&json)).map(Self),
+            values if values <= most => memory.add(VALUE_BYTES * values).and_then(|()| parse_json(&json)).map(Self),
             _ => Err(Error::too_large(format_args!("the body may have {most} values"), "max_items")),
         };
         if is_short { parse() } else { limiter.run(move |_, _| parse()).await }

@@ -11,7 +11,7 @@ use axum::http::{HeaderName, HeaderValue, Method, header};
 use axum::middleware::Next;
 use axum::response::Response;
 
-use super::guard::{Held, Limiter};
+use super::guard::{BodyMemory, Limiter};
 use super::metrics::Metrics;
 use crate::error::Code;
 use crate::service::problem::Problem;
@@ -43,9 +43,9 @@ pub(super) async fn watch(
 ) -> Response {
     let (started, id, method, uri) =
         (Instant::now(), request_id(&request), request.method().clone(), request.uri().clone());
-    let (route, held) = (request.extensions().get::<MatchedPath>().cloned(), Held::new(&limiter.buffered));
+    let (route, memory) = (request.extensions().get::<MatchedPath>().cloned(), BodyMemory::new(&limiter.buffered));
     let has_body = !request.body().is_end_stream();
-    request.extensions_mut().insert(held.clone());
+    request.extensions_mut().insert(memory.clone());
     let mut response = next.run(request).await;
     let (took, status) = (started.elapsed(), response.status());
     metrics.observe(&method, route, status, took);
@@ -73,7 +73,7 @@ pub(super) async fn watch(
         None => log!(debug),
     }
     // hyper ends a connection on which a body is left unread, and the client must know not to use it again.
-    if problem.is_some() && has_body && !held.is_whole() {
+    if problem.is_some() && has_body && !memory.is_whole() {
         response.headers_mut().insert(header::CONNECTION, HeaderValue::from_static("close"));
     }
     response.headers_mut().insert(REQUEST_ID, id);

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::counters::Counters;
 use crate::budget::Budget;
 use crate::error::Error;
-use crate::logic::{DirectEvaluator, Facts, KindedLinks, Kinds};
+use crate::logic::{DirectEvaluator, Facts, LinkKinds, LinksWithKinds};
 use crate::nodes::Node;
 use crate::simulator::runtime::{Site, fieldwise};
 use crate::simulator::tree::Tree;
@@ -18,7 +18,7 @@ const RECORD_STEPS: usize = 16;
 struct Record {
     tests: Vec<bool>,
     /// Its links to nodes with higher ids.
-    links: Vec<(Node, Kinds)>,
+    links: Vec<(Node, LinkKinds)>,
 }
 fieldwise!(Record { tests, links });
 
@@ -79,6 +79,6 @@ fn facts(ball: &BTreeMap<Node, Record>, counters: &Counters) -> Facts {
         }
     }
     let passed = ball.values().flat_map(|record| record.tests.iter().copied().chain(counters.is_query.then_some(true)));
-    let links = KindedLinks::from_rows(rows.into_iter().map(Vec::into_iter));
+    let links = LinksWithKinds::from_rows(rows.into_iter().map(Vec::into_iter));
     Facts { links, node_tests: counters.program.node_tests, passed: passed.collect() }
 }

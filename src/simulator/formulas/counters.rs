@@ -3,7 +3,7 @@
 use crate::budget::Budget;
 use crate::error::Error;
 use crate::label::DecodeError;
-use crate::logic::{Clause, DirectEvaluator, Facts, KindedLinks, Program, Residual};
+use crate::logic::{Clause, DirectEvaluator, Facts, LinksWithKinds, Program, Residual};
 use crate::simulator::tree::Tree;
 
 /// A formula in local normal form, which every node knows as part of its program.
@@ -53,7 +53,7 @@ impl Counters {
         if let Some(last) = self.unsummed() {
             return Ok(share(last, &totals)?.known().ok_or(DecodeError::Overflow)?);
         }
-        let links = KindedLinks::from_rows(std::iter::empty::<std::iter::Empty<_>>());
+        let links = LinksWithKinds::from_rows(std::iter::empty::<std::iter::Empty<_>>());
         let nothing = Facts { links, node_tests: 0, passed: Vec::new() };
         let unlimited = Budget::default().with_steps(usize::MAX);
         let mut evaluator = DirectEvaluator::new(&self.program, &nothing, &unlimited);

@@ -11,7 +11,7 @@ use indexmap::IndexSet;
 use super::type_builder::TypeBuilder;
 use crate::error::Error;
 use crate::label::DecodeError;
-use crate::logic::{Kinds, Residual};
+use crate::logic::{LinkKinds, Residual};
 use crate::nodes::Node;
 use crate::simulator::runtime::fieldwise;
 use crate::simulator::wider_than;
@@ -24,13 +24,13 @@ pub(crate) struct TypeContext<'a> {
 }
 
 /// The links from a class of closed nodes to the open ones, in rising order.
-type ClassLinks = Vec<(Node, Kinds)>;
+type ClassLinks = Vec<(Node, LinkKinds)>;
 
 #[derive(Clone, Default)]
 pub(super) struct Fragment {
     open: BTreeMap<Node, OpenNode>,
     /// The links between open nodes.
-    links: Vec<(Node, Node, Kinds)>,
+    links: Vec<(Node, Node, LinkKinds)>,
     classes: Vec<ClassLinks>,
     /// The summary of the closed nodes, if there are any.
     summary: Option<Vec<u8>>,
@@ -52,7 +52,7 @@ impl Fragment {
         Self { open: [(id, OpenNode { tests: Some(tests), missing: degree as i64 })].into(), ..Self::default() }
     }
 
-    pub fn link(from: Node, to: Node, kinds: Kinds) -> Self {
+    pub fn link(from: Node, to: Node, kinds: LinkKinds) -> Self {
         let open = [from, to].map(|end| (end, OpenNode { tests: None, missing: -1 })).into();
         Self { open, links: vec![(from, to, kinds)], ..Self::default() }
     }
@@ -106,7 +106,7 @@ impl Fragment {
         &mut self,
         classes: Vec<ClassLinks>,
         summary: &[u8],
-        spec: Vec<(u32, u32, Kinds)>,
+        spec: Vec<(u32, u32, LinkKinds)>,
         type_builder: TypeBuilder<'_>,
     ) -> Result<(), DecodeError> {
         let (left, mut joined) = (self.classes.len(), IndexSet::new());

@@ -2,7 +2,7 @@
 
 use crate::budget::Budget;
 use crate::label::{BitReader, DecodeError};
-use crate::logic::{Kinds, Program, Residual};
+use crate::logic::{LinkKinds, Program, Residual};
 use crate::scheme::formula::{Class, JoinSpec, Summary, Types};
 
 /// Each call gets a fresh `budget`. A summary that is `None` is that of no nodes.
@@ -33,7 +33,7 @@ impl TypeBuilder<'_> {
         sides: [Option<&[u8]>; 2],
         left: usize,
         targets: Vec<Option<Class>>,
-        links: Vec<(Class, Class, Kinds)>,
+        links: Vec<(Class, Class, LinkKinds)>,
     ) -> Result<Vec<u8>, DecodeError> {
         let budget = self.budget.fresh();
         let (mut types, spec) = (Types::new(self.program, &budget), JoinSpec::new(left, targets, links));

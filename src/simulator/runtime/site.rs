@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::Wire;
 use crate::label::BitReader;
 use crate::label::build::BitWriter;
-use crate::logic::Kinds;
+use crate::logic::LinkKinds;
 use crate::nodes::Node;
 
 /// One of a node's links, by its position in [`Site::links`].
@@ -32,7 +32,7 @@ pub(crate) struct Site {
     /// Whether its attributes pass each of the formula's tests.
     pub tests: Vec<bool>,
     /// What it sees of each link. Where an embedding is granted, they come in their order round the node.
-    pub links: Vec<Kinds>,
+    pub links: Vec<LinkKinds>,
     /// The port to its parent in a breadth-first tree, which is granted only to an asynchronous network.
     pub parent: Option<Port>,
     /// For its own random choices.

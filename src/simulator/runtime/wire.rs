@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::label::build::BitWriter;
 use crate::label::{BitReader, DecodeError};
-use crate::logic::Kinds;
+use crate::logic::LinkKinds;
 
 pub(crate) trait Wire: Sized {
     fn write(&self, out: &mut BitWriter);
@@ -61,7 +61,7 @@ plain!(u32, |out, value| out.wide(value.into()), |bits| bits.wide()? as u32);
 plain!(u64, |out, value| out.wide(value), |bits| bits.wide()?);
 plain!(usize, |out, value| out.wide(value as u64), |bits| bits.wide()? as usize);
 plain!(i64, |out, value| out.signed(value), |bits| bits.signed()?);
-fieldwise!(Kinds { 0 });
+fieldwise!(LinkKinds { 0 });
 fieldwise!((A 0, B 1));
 fieldwise!((A 0, B 1, C 2));
 

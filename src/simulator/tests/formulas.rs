@@ -94,7 +94,7 @@ fn a_lone_node_needs_no_message() {
 
 #[test]
 fn the_busiest_link_is_no_busier_in_a_larger_network() {
-    type Protocol = fn(&Simulation<'_>) -> Run<()>;
+    type Protocol = fn(&Simulation<'_>) -> RunResult<()>;
     let balls: Protocol = |network| network.on_bounded_degree(4).map(|(_, costs)| ((), costs));
     let bands: Protocol = |network| network.on_planar(16).map(|(_, costs)| ((), costs));
     let types: Protocol = |network| network.second_order(16).map(|(_, costs)| ((), costs));

@@ -20,7 +20,12 @@ fn any_settings(rng: &mut Rng) -> Settings {
 }
 
 /// What a `protocol` gives, which must keep to the size of a message.
-fn run<T>(graph: &Graph, text: &str, settings: Settings, protocol: impl FnOnce(&Simulation<'_>) -> Run<T>) -> Run<T> {
+fn run<T>(
+    graph: &Graph,
+    text: &str,
+    settings: Settings,
+    protocol: impl FnOnce(&Simulation<'_>) -> RunResult<T>,
+) -> RunResult<T> {
     let (query, progress) = (Query::compile(text, graph).unwrap(), Progress::default());
     let (answer, costs) = protocol(&Simulation::new(graph, &query, settings, &progress)?)?;
     assert!(costs.max_message_bits <= 16 * u64::from(graph.node_count().next_power_of_two().ilog2()));

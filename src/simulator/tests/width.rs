@@ -5,9 +5,9 @@ use crate::analysis::cut::cut;
 use crate::analysis::solve::{DOMINATING_SET, INDEPENDENT_SET, Solver, VERTEX_COVER};
 use crate::structure::decomposition::Decomposition;
 
-const ANY: Bound = Bound { max_width: 64, to_refute: None };
+const ANY: WidthBound = WidthBound { max_width: 64, to_refute: None };
 
-fn assert_decomposes(graph: &Graph, bags: Vec<Bag>, max_width: usize) {
+fn assert_decomposes(graph: &Graph, bags: Vec<NodeBag>, max_width: usize) {
     let links = bags.iter().enumerate().filter_map(|(node, bag)| Some([node, bag.parent? as usize])).collect();
     let found = Decomposition { links, bags: bags.into_iter().map(|bag| bag.nodes).collect() };
     found.assert_valid(&testing::links(graph));
@@ -45,7 +45,7 @@ proptest! {
     #[test]
     fn a_decomposition_is_narrow_or_the_network_is_wide(seed: u64, size in 1..70_usize, k in 0..4_usize) {
         let graph = shapes::connected(&mut Rng::with_seed(seed), size);
-        let bound = Bound { max_width: 4 * k + 4, to_refute: Some(k) };
+        let bound = WidthBound { max_width: 4 * k + 4, to_refute: Some(k) };
         match run(&graph, "true", seeded(seed), |network| network.decomposition(bound)).unwrap().0 {
             Some(bags) => assert_decomposes(&graph, bags, bound.max_width),
             None => prop_assert!(Decomposition::quick(&testing::links(&graph), &Progress::default()).unwrap().width() > k),
@@ -55,7 +55,7 @@ proptest! {
     #[test]
     fn a_true_width_is_never_refuted(seed: u64, size in 6..90_usize, k in 1..5_usize) {
         let graph = testing::plain(size, testing::k_tree(&mut Rng::with_seed(seed), size, k));
-        let (bags, _) = run(&graph, "true", seeded(seed), |network| network.decomposition(Bound::promise(k))).unwrap();
+        let (bags, _) = run(&graph, "true", seeded(seed), |network| network.decomposition(WidthBound::promise(k))).unwrap();
         assert_decomposes(&graph, bags.unwrap(), 7 * k + 4);
     }
 
@@ -81,7 +81,8 @@ proptest! {
 #[test]
 fn where_the_nodes_are_stuck_the_root_finds_an_order_or_a_proof() {
     let grid = testing::plain(400, testing::grid(20));
-    let (broadcast_value, _) = run(&grid, "true", USUAL, |network| network.decomposition(Bound::promise(2))).unwrap();
+    let (broadcast_value, _) =
+        run(&grid, "true", USUAL, |network| network.decomposition(WidthBound::promise(2))).unwrap();
     assert!(broadcast_value.is_none());
 
     let strip = testing::plain(
@@ -89,7 +90,7 @@ fn where_the_nodes_are_stuck_the_root_finds_an_order_or_a_proof() {
         (1..200).filter(|node| node % 4 > 0).map(|node| (node - 1, node)).chain((4..200).map(|node| (node - 4, node))),
     );
     let within = |to_refute| {
-        run(&strip, "true", USUAL, |network| network.decomposition(Bound { max_width: 5, to_refute })).unwrap().0
+        run(&strip, "true", USUAL, |network| network.decomposition(WidthBound { max_width: 5, to_refute })).unwrap().0
     };
     assert!(within(None).is_none());
     assert_decomposes(&strip, within(Some(4)).unwrap(), 5);
@@ -103,7 +104,7 @@ fn rounds_grow_slowly_on_a_shallow_network() {
         let (found, costs) = run(&wheel, "true", USUAL, |network| network.paths([0, size as Node / 2], ANY)).unwrap();
         assert_eq!(found.paths.len(), 3);
         let ((value, _), solving) =
-            run(&wheel, "true", USUAL, |network| network.solve(Some(INDEPENDENT_SET), Bound::promise(3))).unwrap();
+            run(&wheel, "true", USUAL, |network| network.solve(Some(INDEPENDENT_SET), WidthBound::promise(3))).unwrap();
         assert_eq!(value, (size - 1) / 2);
         [costs.rounds, solving.rounds]
     };

@@ -2,7 +2,7 @@
 
 use futures_util::future::{join_all, try_join};
 
-use super::Bag;
+use super::NodeBag;
 use super::parts::channel_of;
 use crate::error::Error;
 use crate::nodes::Node;
@@ -35,10 +35,10 @@ impl<'s> EliminationTree<'s> {
         }
     }
 
-    pub fn bag(&self) -> Bag {
+    pub fn bag(&self) -> NodeBag {
         let mut nodes = self.later.clone();
         nodes.insert(nodes.partition_point(|&other| other < self.site.id), self.site.id);
-        Bag { nodes, parent: self.parent.map(|(parent, _)| parent) }
+        NodeBag { nodes, parent: self.parent.map(|(parent, _)| parent) }
     }
 
     /// The links that this node is responsible for, which are those to later nodes.

@@ -22,14 +22,14 @@ use crate::structure::decomposition::Decomposition;
 
 /// How wide a decomposition may be.
 #[derive(Clone, Copy)]
-pub(crate) struct Bound {
+pub(crate) struct WidthBound {
     pub max_width: usize,
     /// If the nodes find none that narrow, they are to prove that the treewidth is above this. `max_width` must then be
     /// at least 4 times as much, and 4 more.
     pub to_refute: Option<usize>,
 }
 
-impl Bound {
+impl WidthBound {
     /// A width of 7 `k` + 4, or the proof that the treewidth is above `k`.
     pub fn promise(k: usize) -> Self {
         Self { max_width: 7 * k + 4, to_refute: Some(k) }
@@ -47,21 +47,21 @@ impl Bound {
 
 /// A node's own bag in a tree decomposition.
 #[derive(Debug)]
-pub(crate) struct Bag {
+pub(crate) struct NodeBag {
     /// With the node itself.
     pub nodes: Vec<Node>,
     pub parent: Option<Node>,
 }
 
 /// This node's bag; or at every node none, if the network is wider than the `bound`.
-pub(super) async fn bag(site: &Site, bound: Bound) -> Result<Option<Bag>, Error> {
+pub(super) async fn bag(site: &Site, bound: WidthBound) -> Result<Option<NodeBag>, Error> {
     let tree = Tree::breadth_first(site).await;
     Ok(decompose(&tree, bound).await?.map(|hierarchy| hierarchy.bag()))
 }
 
 async fn decompose<'t>(
     tree: &Tree<'t>,
-    Bound { max_width, to_refute }: Bound,
+    WidthBound { max_width, to_refute }: WidthBound,
 ) -> Result<Option<EliminationTree<'t>>, Error> {
     let Some(k) = to_refute else {
         return Ok(elimination::eliminate(tree, EliminationRule::FewestUpTo(max_width)).await);

@@ -8,11 +8,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::hierarchy::EliminationTree;
-use super::{Bound, decompose};
+use super::{WidthBound, decompose};
 use crate::error::Error;
 use crate::label::build::BitWriter;
 use crate::label::{BitReader, DecodeError};
-use crate::logic::Kinds;
+use crate::logic::LinkKinds;
 use crate::nodes::Node;
 use crate::simulator::runtime::{Site, Wire};
 use crate::simulator::tree::Tree;
@@ -61,7 +61,7 @@ pub(crate) struct PathsAtNode {
 }
 
 /// No link may lead from the one end to the other.
-pub(crate) async fn find(site: &Site, ([from, to], bound): ([Node; 2], Bound)) -> Result<PathsAtNode, Error> {
+pub(crate) async fn find(site: &Site, ([from, to], bound): ([Node; 2], WidthBound)) -> Result<PathsAtNode, Error> {
     let tree = Tree::breadth_first(site).await;
     let hierarchy = decompose(&tree, bound).await?.ok_or_else(|| bound.refusal())?;
     let (ends, mut flow, mut paths) = ((out_half(from), in_half(to)), BTreeSet::new(), 0);
@@ -118,7 +118,7 @@ impl Segments {
         let (link, inner) = (4 * site.nodes as i64, (in_half(site.id), out_half(site.id)));
         let mut steps = Vec::from_iter(is_passable.then_some((inner, 0)));
         for (port, other) in hierarchy.own_links() {
-            let leads = |kinds: Kinds| kinds.meets(Kinds::out(0));
+            let leads = |kinds: LinkKinds| kinds.meets(LinkKinds::out(0));
             steps.extend(leads(site.links[port]).then_some(((out_half(site.id), in_half(other)), link)));
             steps.extend(leads(site.links[port].reversed()).then_some(((out_half(other), in_half(site.id)), link)));
         }

@@ -1,7 +1,7 @@
 //! Exact optima: the central solver's tables go up the hierarchy, and the row to take comes down.
 
 use super::hierarchy::EliminationTree;
-use super::{Bound, decompose};
+use super::{WidthBound, decompose};
 use crate::analysis::solve::colouring;
 use crate::analysis::solve::table::{PartialSolution, Rules, Table, TableBuilder, TooWide};
 use crate::error::Error;
@@ -26,7 +26,7 @@ impl Wire for PartialSolution {
 /// The optimum, and this node's choice in it. Without `rules` it is a colouring. `steps` is the budget of one table.
 pub(crate) async fn solve(
     site: &Site,
-    (rules, bound, steps): (Option<Rules>, Bound, usize),
+    (rules, bound, steps): (Option<Rules>, WidthBound, usize),
 ) -> Result<(usize, u32), Error> {
     let tree = Tree::breadth_first(site).await;
     let hierarchy = decompose(&tree, bound).await?.ok_or_else(|| bound.refusal())?;

@@ -42,7 +42,7 @@ type Elimination = (Node, Vec<Node>);
 
 /// How long to look for a narrower decomposition.
 #[derive(Clone, Copy)]
-pub(crate) struct Effort {
+pub(crate) struct RefineLimits {
     /// The patches that each thread tries.
     pub patches: usize,
     pub deadline: Option<Instant>,
@@ -67,7 +67,7 @@ impl Decomposition {
         &self,
         graph: &impl Topology,
         searches: u64,
-        effort: Effort,
+        effort: RefineLimits,
         progress: &Progress,
     ) -> Result<Self, Cancelled> {
         let found = (0..searches).into_par_iter().map(|seed| refine::refine(graph, self, seed, effort, progress));
@@ -106,7 +106,8 @@ impl Decomposition {
         if first.lower_bound(graph, None, progress)? > width {
             return Ok(None);
         }
-        let found = first.refined(graph, 1, Effort { patches: 2000, deadline: None, enough: promised }, progress)?;
+        let found =
+            first.refined(graph, 1, RefineLimits { patches: 2000, deadline: None, enough: promised }, progress)?;
         if found.width() <= promised { Ok(Some(found)) } else { Self::bounded(graph, width, progress) }
     }
 

@@ -10,7 +10,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::fill::{BitMatrix, MAX_NODES};
-use super::{Decomposition, Effort};
+use super::{Decomposition, RefineLimits};
 use crate::budget::{Cancelled, Progress};
 use crate::nodes::Node;
 use crate::structure::Topology;
@@ -25,7 +25,7 @@ pub(super) fn refine(
     graph: &impl Topology,
     start: &Decomposition,
     seed: u64,
-    effort: Effort,
+    effort: RefineLimits,
     progress: &Progress,
 ) -> Result<Decomposition, Cancelled> {
     let (mut tree, mut rng) = (EditableTree::new(start), Rng::with_seed(seed));

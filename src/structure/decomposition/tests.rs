@@ -5,7 +5,7 @@ use super::*;
 use crate::graph::Neighbours;
 use crate::testing::{self, cases};
 
-const SOME: Effort = Effort { patches: 200, deadline: None, enough: 0 };
+const SOME: RefineLimits = RefineLimits { patches: 200, deadline: None, enough: 0 };
 
 /// By the best last node of each set of nodes that is eliminated first.
 fn treewidth(graph: &Neighbours) -> usize {
@@ -65,7 +65,7 @@ proptest! {
         let mut dissected = Decomposition::default();
         dissected.add_region(&Region::dissect(&graph, 4, progress).unwrap(), None);
         for start in [dissected, greedy::by_least_degree(&graph, 3, progress).unwrap()] {
-            let refined = start.refined(&graph, 1, Effort { patches: 30, ..SOME }, progress).unwrap();
+            let refined = start.refined(&graph, 1, RefineLimits { patches: 30, ..SOME }, progress).unwrap();
             start.assert_valid(&graph);
             refined.assert_valid(&graph);
             prop_assert!(refined.lower_bound(&graph, None, progress).unwrap() <= refined.width() && refined.width() <= start.width());

@@ -11,7 +11,7 @@ use crate::budget::Phase;
 use crate::error::Error;
 use crate::label::build::{BitWriter, Branch, EMPTY_LABEL_BYTES, LabelingBuilder};
 use crate::label::{Labeling, index_width};
-use crate::logic::{DirectEvaluator, Facts, Residual, Total};
+use crate::logic::{DirectEvaluator, Facts, Residual, ResidualSum};
 use crate::nodes::{Bfs, Node};
 use crate::scheme::build::Job;
 use crate::scheme::formula::header::Header;
@@ -66,7 +66,8 @@ fn batches(nodes: usize) -> Vec<Range<Node>> {
 
 /// Each counter with no node named.
 fn baselines(job: Job<'_>, header: &Header, facts: &Facts) -> Result<Vec<Residual>, Error> {
-    let (program, zeros) = (&header.program, || Vec::from_iter(header.baselines.iter().map(|_| Total::default())));
+    let (program, zeros) =
+        (&header.program, || Vec::from_iter(header.baselines.iter().map(|_| ResidualSum::default())));
     let all = Mutex::new(zeros());
     batches(facts.links.node_count()).into_par_iter().try_for_each(|batch| {
         let budget = job.budget(NODE_STEPS);
@@ -84,9 +85,9 @@ fn baselines(job: Job<'_>, header: &Header, facts: &Facts) -> Result<Vec<Residua
             }
         }
         job.progress.advance(batch.len())?;
-        Header::count(&mut all.lock(), totals.into_iter().map(Total::finish))
+        Header::count(&mut all.lock(), totals.into_iter().map(ResidualSum::finish))
     })?;
-    Ok(all.into_inner().into_iter().map(Total::finish).collect())
+    Ok(all.into_inner().into_iter().map(ResidualSum::finish).collect())
 }
 
 struct BallWriter<'a> {
@@ -152,7 +153,7 @@ impl BallWriter<'_> {
                 let kinds = search.found()[..place].iter().map(|&other| links.between(node, other));
                 earlier.extend(kinds.enumerate().filter(|(_, kinds)| kinds.0 != 0));
             } else {
-                let placed = links.of(node).iter().filter_map(|&(other, kinds)| Some((search.place(other)?, kinds)));
+                let placed = links.of(node).iter().filter_map(|&(other, kinds)| Some((search.position(other)?, kinds)));
                 earlier.extend(placed.filter(|&(other, _)| other < place));
             }
             own.list(&earlier, |own, &(other, kinds)| {

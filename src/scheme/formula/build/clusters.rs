@@ -9,7 +9,7 @@ use crate::budget::Phase;
 use crate::error::Error;
 use crate::label::build::{BitWriter, EMPTY_LABEL_BYTES, LabelingBuilder};
 use crate::label::{Labeling, index_width};
-use crate::logic::{Facts, Total};
+use crate::logic::{Facts, ResidualSum};
 use crate::nodes::{Bfs, Node};
 use crate::scheme::build::Job;
 use crate::scheme::formula::header::Header;
@@ -94,7 +94,7 @@ impl Clustering {
         let overlap = cover::overlaps(&clusters, nodes).into_iter().max().unwrap_or(0);
         let (mut labels, mut width, mut depth) = (LabelingBuilder::new(nodes), 0, 0);
         let cause = |width| format!("a node is in up to {overlap} clusters, and their width is {width} or more");
-        let mut totals = Vec::from_iter(header.baselines.iter().map(|_| Total::default()));
+        let mut totals = Vec::from_iter(header.baselines.iter().map(|_| ResidualSum::default()));
 
         job.progress.begin(Phase::Labeling, clusters.iter().map(|cluster| cluster.nodes.len()).sum());
         let (mut numbered, unwatched) = (clusters.iter().enumerate().peekable(), job.progress.unwatched());
@@ -116,7 +116,7 @@ impl Clustering {
             }
             job.check_length(labels.longest_label(), || cause(width))?;
         }
-        let header = Header { baselines: totals.into_iter().map(Total::finish).collect(), ..header.clone() };
+        let header = Header { baselines: totals.into_iter().map(ResidualSum::finish).collect(), ..header.clone() };
         let cover_stats =
             CoverStats { width: Some(width), depth: Some(depth), ..self.cover_stats(clusters.len(), overlap) };
         Ok((header.finish(job, labels, || cause(width))?, cover_stats))

@@ -3,7 +3,7 @@
 use crate::error::Error;
 use crate::label::build::{BitWriter, LabelingBuilder};
 use crate::label::{FRAME_BYTES, Labeling, Scheme};
-use crate::logic::{Atom, Clause, Connective, Kinds, Precision, Residual, Total};
+use crate::logic::{Atom, Clause, Connective, LinkKinds, Precision, Residual, ResidualSum};
 use crate::scheme::build::Job;
 use crate::scheme::formula::header::{Header, MAX_BYTES, Method};
 
@@ -28,7 +28,7 @@ impl Header {
     }
 
     /// Adds `shares` to the counters' `totals`, unless they outgrow a header.
-    pub(super) fn count(totals: &mut [Total], shares: impl IntoIterator<Item = Residual>) -> Result<(), Error> {
+    pub(super) fn count(totals: &mut [ResidualSum], shares: impl IntoIterator<Item = Residual>) -> Result<(), Error> {
         totals.iter_mut().zip(shares).for_each(|(total, share)| total.add(share, 1));
         if totals.iter().map(|total| total.size).sum::<usize>() <= MAX_BYTES {
             Ok(())
@@ -65,7 +65,7 @@ impl Header {
         out.finish()
     }
 
-    pub(in crate::scheme::formula) fn write_kinds(&self, kinds: Kinds, out: &mut BitWriter) {
+    pub(in crate::scheme::formula) fn write_kinds(&self, kinds: LinkKinds, out: &mut BitWriter) {
         for kind in 0..=self.program.link_tests {
             let ways = kinds.0 >> (2 * kind) & 0b11;
             if self.directed {

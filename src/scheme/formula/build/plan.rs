@@ -3,7 +3,7 @@
 use super::clusters::{ClusterKind, Clustering, HomeRule};
 use super::cover::{Cover, CoverStats};
 use super::{balls, whole};
-use crate::compiler::{Existential, Local, Obstacle};
+use crate::compiler::{Existential, LocalForm, NoLocalForm};
 use crate::error::Error;
 use crate::graph::Graph;
 use crate::label::{Labeling, Scheme};
@@ -26,7 +26,7 @@ enum Strategy {
 impl Plan {
     /// Fails if `cover` cannot serve `program`. `auto` gives the plan of `whole`, which serves every formula.
     pub fn new(cover: Cover, program: &Program, graph: &Graph, failures: bool) -> Result<Self, Error> {
-        let local = || Local::new(program, graph.node_count(), &graph.ball_bound());
+        let local = || LocalForm::new(program, graph.node_count(), &graph.ball_bound());
         let refusal = |obstacle| refusal(cover, obstacle);
         let (method, program, strategy) = match cover {
             Cover::Auto | Cover::Whole => (Method::Whole, program.clone(), Strategy::Whole),
@@ -100,6 +100,6 @@ impl Plan {
     }
 }
 
-fn refusal(cover: Cover, obstacle: Obstacle) -> Error {
+fn refusal(cover: Cover, obstacle: NoLocalForm) -> Error {
     Error::bad_argument(format!("the cover `{cover}` cannot serve this formula, because {obstacle}; `whole` can"))
 }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::join::Summary;
 use super::types::{Type, TypeShape, Types};
 use crate::label::DecodeError;
-use crate::logic::{Clause, ClauseId, Residual, Total};
+use crate::logic::{Clause, ClauseId, Residual, ResidualSum};
 
 impl Summary {
     /// The value of the program's subject at `position`, where the first `counters` are known.
@@ -68,7 +68,7 @@ impl Evaluator<'_, '_> {
                 Residual::binary(*operator, [0, 1].map(|side| self.close(parts[side], types[side])))
             }
             (&Clause::Count { arity, precision, body, .. }, TypeShape::Tuples(tallies)) => {
-                let mut total = Total::default();
+                let mut total = ResidualSum::default();
                 for tally in tallies.iter().filter(|tally| tally.placed.count_ones() as usize == arity) {
                     match (self.close(body, tally.body), tally.count.try_into()) {
                         (Residual::Known(0), _) => {}

@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::join_spec::{Class, JoinSpec};
 use super::types::{ClassHops, Types};
 use crate::label::DecodeError;
-use crate::logic::Kinds;
+use crate::logic::LinkKinds;
 
 /// For each class of a part, the classes that it reaches inside the part. A class with a live node
 /// reaches itself. Rows may be missing at the end.
@@ -91,7 +91,7 @@ impl<'s> HopSearch<'s> {
             return Ok(known.clone());
         }
         let limit = u64::from(types.program.reach);
-        let followed = if direction == Direction::Forward { Kinds::out(0) } else { Kinds::out(0).reversed() };
+        let followed = if direction == Direction::Forward { LinkKinds::out(0) } else { LinkKinds::out(0).reversed() };
         let mut queue: BinaryHeap<_> = key.1.iter().map(|&(class, hops)| Reverse((u64::from(hops), class))).collect();
         let (mut entered, mut left, mut reached) = (FxHashMap::default(), FxHashSet::default(), ClassHops::new());
         while let Some(Reverse((hops, class))) = queue.pop().filter(|next| next.0.0 < limit) {

@@ -2,7 +2,7 @@
 
 use super::super::header::Header;
 use crate::label::{BitReader, DecodeError};
-use crate::logic::Kinds;
+use crate::logic::LinkKinds;
 
 /// A class of one part. Within a join, the right part's classes are numbered after the left's.
 pub(crate) type Class = u32;
@@ -14,7 +14,7 @@ pub(crate) struct JoinSpec {
     /// For each class, the class of the joined part that it becomes; `None` if it has no more links.
     pub targets: Vec<Option<Class>>,
     /// For each class, the classes on the other side that it is linked with, in rising order.
-    links: Vec<Vec<(Class, Kinds)>>,
+    links: Vec<Vec<(Class, LinkKinds)>>,
 }
 
 impl JoinSpec {
@@ -22,7 +22,7 @@ impl JoinSpec {
     pub fn new(
         left: usize,
         targets: Vec<Option<Class>>,
-        links: impl IntoIterator<Item = (Class, Class, Kinds)>,
+        links: impl IntoIterator<Item = (Class, Class, LinkKinds)>,
     ) -> Self {
         let mut rows = vec![Vec::new(); targets.len()];
         for (from, to, kinds) in links {
@@ -38,19 +38,19 @@ impl JoinSpec {
         self.targets.iter().flatten().max().map_or(0, |&last| last as usize + 1)
     }
 
-    pub fn links_of(&self, class: Class) -> &[(Class, Kinds)] {
+    pub fn links_of(&self, class: Class) -> &[(Class, LinkKinds)] {
         &self.links[class as usize]
     }
 
     /// The links as [`JoinSpec::new`] takes them.
-    pub fn links(&self) -> impl Iterator<Item = (Class, Class, Kinds)> {
+    pub fn links(&self) -> impl Iterator<Item = (Class, Class, LinkKinds)> {
         let left = self.sides[0] as Class;
         (0..left).flat_map(move |from| self.links_of(from).iter().map(move |&(to, kinds)| (from, to - left, kinds)))
     }
 
-    pub fn between(&self, from: Class, to: Class) -> Kinds {
+    pub fn between(&self, from: Class, to: Class) -> LinkKinds {
         let row = self.links_of(from);
-        row.binary_search_by_key(&to, |link| link.0).map_or(Kinds::default(), |index| row[index].1)
+        row.binary_search_by_key(&to, |link| link.0).map_or(LinkKinds::default(), |index| row[index].1)
     }
 
     /// Classes of the joined part are numbered as they first appear, so each target is one of:

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::super::engine::{JoinSpec, Summary, Types};
 use super::super::header::Header;
-use super::super::question::Question;
+use super::super::question::MarkedQuestion;
 use super::ends::{End, FailedLinks};
 use crate::budget::Budget;
 use crate::label::{BitReader, DecodeError, Piece, require};
@@ -57,7 +57,7 @@ impl<'a> Paths<'a> {
         &self,
         types: &mut Types<'_>,
         header: &Header,
-        question: &Question,
+        question: &MarkedQuestion,
         found: &mut BTreeSet<(usize, usize)>,
     ) -> Result<Summary, DecodeError> {
         let marks = BTreeSet::from_iter(self.0.iter().filter_map(|part| Some(part.node.as_ref()?.0)));

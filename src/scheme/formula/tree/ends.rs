@@ -4,7 +4,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::super::engine::{Class, JoinSpec, Types};
-use super::super::question::Question;
+use super::super::question::MarkedQuestion;
 use crate::label::DecodeError;
 use crate::scheme::failures::unordered;
 
@@ -20,14 +20,14 @@ pub(super) struct End {
 
 /// The failed links of a question, and those of them that joins have shown to exist.
 pub(super) struct FailedLinks<'q> {
-    question: &'q Question,
+    question: &'q MarkedQuestion,
     pairs: BTreeSet<(usize, usize)>,
     degrees: BTreeMap<usize, usize>,
     pub found: BTreeSet<(usize, usize)>,
 }
 
 impl<'q> FailedLinks<'q> {
-    pub fn new(pairs: BTreeSet<(usize, usize)>, question: &'q Question) -> Self {
+    pub fn new(pairs: BTreeSet<(usize, usize)>, question: &'q MarkedQuestion) -> Self {
         let mut degrees = BTreeMap::new();
         pairs.iter().flat_map(|&(one, other)| [one, other]).for_each(|mark| *degrees.entry(mark).or_default() += 1);
         Self { question, pairs, degrees, found: BTreeSet::new() }

@@ -20,9 +20,9 @@ const MIN_BYTES_PER_SECOND: f64 = 16_384.0;
 /// A request's share of the memory for bodies. It is held until the request is answered, because the parsed body lives
 /// that long.
 #[derive(Clone)]
-pub(in crate::service::http) struct Held(Arc<(Lease, AtomicBool)>);
+pub(in crate::service::http) struct BodyMemory(Arc<(Lease, AtomicBool)>);
 
-impl Held {
+impl BodyMemory {
     pub fn new(buffered: &Arc<Pool>) -> Self {
         Self(Arc::new((buffered.lease(), false.into())))
     }
@@ -61,12 +61,12 @@ impl Incoming {
     }
 
     /// Extends the deadline by the time for which the server has `kept` the client waiting.
-    pub fn excuse(&mut self, kept: Duration) {
+    pub fn extend_deadline(&mut self, kept: Duration) {
         self.deadline += kept;
     }
 
     /// The whole body, if it is within the `limit` of this `name`. A longer one is refused unread where its length is stated.
-    pub async fn whole(mut self, limit: ByteSize, name: &'static str, held: &Held) -> Result<Vec<u8>, Error> {
+    pub async fn whole(mut self, limit: ByteSize, name: &'static str, memory: &BodyMemory) -> Result<Vec<u8>, Error> {
         let check = |bytes: u64| match bytes <= limit.0 {
             true => Ok(()),
             false => Err(Error::too_large(format_args!("the body may have {limit}"), name)),
@@ -75,10 +75,10 @@ impl Incoming {
         let mut body = Vec::new();
         while let Some(chunk) = self.chunk().await? {
             check((body.len() + chunk.len()) as u64)?;
-            held.add(chunk.len())?;
+            memory.add(chunk.len())?;
             body.extend_from_slice(&chunk);
         }
-        held.0.1.store(true, Relaxed);
+        memory.0.1.store(true, Relaxed);
         Ok(body)
     }
 }

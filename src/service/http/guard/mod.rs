@@ -9,7 +9,7 @@ mod pool;
 
 pub(crate) use access::Access;
 pub(super) use access::admit;
-pub(super) use body::{Held, Incoming};
+pub(super) use body::{BodyMemory, Incoming};
 pub(crate) use connections::serve;
 pub(crate) use keys::{Keys, Scope};
 pub(crate) use limiter::Limiter;

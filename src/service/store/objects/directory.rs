@@ -15,7 +15,7 @@ use bincode::{Decode, Encode};
 
 use super::PagedObject;
 use crate::error::Error;
-use crate::graph::{Attributes, Column, Directory, Graph, Kind, first_not};
+use crate::graph::{Attributes, Column, Directory, Graph, Kind, partition_point};
 use crate::label::build::Pages;
 use crate::label::{LinkIndex, Row};
 use crate::nodes::Node;
@@ -111,7 +111,7 @@ impl Directory for PagedDirectory {
         let &Part { count, ids, .. } = self.part(kind);
         let ranked =
             |rank: u32| self.field(ids + 8 * u64::from(count) + 4 * u64::from(rank), 4).map(|index| index as u32);
-        let rank = first_not(0..count, |rank| Ok(*self.id(kind, ranked(rank)?)? < *id))?;
+        let rank = partition_point(0..count, |rank| Ok(*self.id(kind, ranked(rank)?)? < *id))?;
         if rank < count && self.id(kind, ranked(rank)?)? == id { ranked(rank).map(Some) } else { Ok(None) }
     }
 
