@@ -26,6 +26,20 @@ pub struct Bundle {
 impl Bundle {
     /// Reads a bundle's file. Takes time and memory linear in its size.
     ///
+    /// ```
+    /// use lacuna::{Bundle, Network, Scheme};
+    ///
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let path = folder.path().join("pair.lacuna");
+    /// let mut network = Network::from_links([("a", "b", 2.0)], false)?;
+    /// network.build([Scheme::Distance])?;
+    /// network.save(&path)?;
+    /// let bytes = std::fs::read(&path).unwrap();
+    /// assert_eq!(Bundle::parse(&bytes)?.labelings().count(), 1);
+    /// assert!(Bundle::parse(&bytes[..bytes.len() - 1]).is_err());
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// [`DecodeError::Damaged`] or [`DecodeError::UnknownVersion`].
     pub fn parse(bytes: &[u8]) -> Result<Self, DecodeError> {
@@ -47,6 +61,20 @@ impl Bundle {
     }
 
     /// Each labeling with its name. The service exports one to a bundle, and `lacuna label` writes several.
+    ///
+    /// ```
+    /// use lacuna::{Bundle, Network, Scheme};
+    ///
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let path = folder.path().join("pair.lacuna");
+    /// let mut network = Network::from_links([("a", "b", 2.0)], false)?;
+    /// network.build([Scheme::Distance])?;
+    /// network.save(&path)?;
+    /// let bundle = Bundle::parse(&std::fs::read(&path).unwrap())?;
+    /// let (name, labeling) = bundle.labelings().next().unwrap();
+    /// assert_eq!((name, labeling.scheme()), ("distance", Scheme::Distance));
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
     pub fn labelings(&self) -> impl Iterator<Item = (&str, &Labeling)> {
         self.labelings.iter().map(|(name, labeling)| (name.as_str(), labeling))
     }

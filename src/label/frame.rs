@@ -74,11 +74,20 @@ pub(super) fn checked(bytes: &[u8]) -> Result<&[u8], DecodeError> {
 }
 
 /// The text form of a label or header: base64url without padding.
+///
+/// ```
+/// assert_eq!(lacuna::to_text(&[0xfb, 0xff]), "-_8");
+/// ```
 pub fn to_text(bytes: &[u8]) -> String {
     URL_SAFE_NO_PAD.encode(bytes)
 }
 
 /// The bytes of a label or header that the service gave as text.
+///
+/// ```
+/// assert_eq!(lacuna::from_text("-_8"), Ok(vec![0xfb, 0xff]));
+/// assert!(lacuna::from_text("+/8=").is_err());
+/// ```
 ///
 /// # Errors
 /// [`DecodeError::Damaged`] if `text` is not base64url without padding.

@@ -32,16 +32,46 @@ pub struct Labeling {
 
 impl Labeling {
     /// The kind of question that these labels answer.
+    ///
+    /// ```
+    /// use lacuna::{Network, Scheme};
+    ///
+    /// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0)], false)?;
+    /// network.build([Scheme::Distance])?;
+    /// let labeling = network.labeling("distance")?;
+    /// assert_eq!(labeling.scheme(), Scheme::Distance);
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
     pub fn scheme(&self) -> Scheme {
         self.format.scheme
     }
 
     /// The ids of all nodes, in the order of the graph's file.
+    ///
+    /// ```
+    /// use lacuna::{Network, Scheme};
+    ///
+    /// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0)], false)?;
+    /// network.build([Scheme::Distance])?;
+    /// let labeling = network.labeling("distance")?;
+    /// assert!(labeling.ids().eq(["a", "b", "c"]));
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
     pub fn ids(&self) -> impl ExactSizeIterator<Item = &str> {
         self.ids.iter()
     }
 
     /// The label of the node `id`, if there is such a node.
+    ///
+    /// ```
+    /// use lacuna::{Network, Scheme};
+    ///
+    /// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0)], false)?;
+    /// network.build([Scheme::Distance])?;
+    /// let labeling = network.labeling("distance")?;
+    /// assert!(labeling.label("a").is_some() && labeling.label("z").is_none());
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
     pub fn label(&self, id: &str) -> Option<Label<'_>> {
         self.ids.node(id).map(|node| self.label_of(node))
     }
@@ -70,6 +100,17 @@ impl Labeling {
     }
 
     /// The bytes of a formula labeling's [`Header`](crate::Header).
+    ///
+    /// ```
+    /// use lacuna::{Header, LabelingOptions, Network};
+    ///
+    /// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0)], false)?;
+    /// network.build([LabelingOptions::formula("f", "adj(x, y)")])?;
+    /// let labeling = network.labeling("f")?;
+    /// let header = Header::parse(&labeling.header().unwrap())?;
+    /// assert_eq!(header.node_arguments().count(), 2);
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
     pub fn header(&self) -> Option<Vec<u8>> {
         let frame =
             Frame { kind: FrameKind::Header, format: self.format, fingerprint: self.fingerprint, body: &self.header };

@@ -37,6 +37,18 @@ pub(super) enum Storage<'a> {
 impl<'a> Label<'a> {
     /// Checks the frame of `bytes` and finds the pieces in them, without copying any.
     ///
+    /// ```
+    /// use lacuna::{Label, Network, Scheme};
+    ///
+    /// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0)], false)?;
+    /// network.build([Scheme::Distance])?;
+    /// let labeling = network.labeling("distance")?;
+    /// let bytes = labeling.label("a").unwrap().to_bytes();
+    /// assert_eq!(Some(Label::parse(&bytes)?), labeling.label("a"));
+    /// assert!(Label::parse(&bytes[1..]).is_err());
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// [`DecodeError::Damaged`] or [`DecodeError::UnknownVersion`].
     pub fn parse(bytes: &'a [u8]) -> Result<Self, DecodeError> {
@@ -51,11 +63,32 @@ impl<'a> Label<'a> {
     }
 
     /// The kind of question that this label answers.
+    ///
+    /// ```
+    /// use lacuna::{Network, Scheme};
+    ///
+    /// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0)], false)?;
+    /// network.build([Scheme::Distance])?;
+    /// let labeling = network.labeling("distance")?;
+    /// assert_eq!(labeling.label("a").unwrap().scheme(), Scheme::Distance);
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
     pub fn scheme(&self) -> Scheme {
         self.format.scheme
     }
 
     /// The bytes that [`Label::parse`] reads.
+    ///
+    /// ```
+    /// use lacuna::{Label, Network, Scheme};
+    ///
+    /// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0)], false)?;
+    /// network.build([Scheme::Distance])?;
+    /// let labeling = network.labeling("distance")?;
+    /// let label = labeling.label("a").unwrap();
+    /// assert_eq!(Label::parse(&label.to_bytes())?, label);
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
     pub fn to_bytes(&self) -> Vec<u8> {
         let pieces = self.pieces();
         let mut body = Vec::with_capacity(pieces.iter().map(|piece| piece.bytes.len() + 3).sum::<usize>() + 32);

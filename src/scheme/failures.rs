@@ -46,11 +46,36 @@ pub struct LinkChange<'a>(pub(super) Change<Label<'a>>);
 impl<'a> LinkChange<'a> {
     /// Gives the link between `from` and `to` this `weight` in both directions, adding it if it is
     /// new. `None` removes it.
+    ///
+    /// ```
+    /// use lacuna::{Failures, LinkChange, Network, Scheme};
+    ///
+    /// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0)], false)?;
+    /// network.build([Scheme::Distance])?;
+    /// let labeling = network.labeling("distance")?;
+    /// let [a, b, c] = ["a", "b", "c"].map(|id| labeling.label(id).unwrap());
+    /// let slower = Failures::new().change(LinkChange::new(a.clone(), b, Some(10.0)));
+    /// assert_eq!(lacuna::distance(&a, &c, &slower, &[]), Ok(Some(13.0)));
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
     pub fn new(from: Label<'a>, to: Label<'a>, weight: Option<f64>) -> Self {
         Self(Change { ends: [from, to], weight, one_way: false })
     }
 
     /// This change, from `from` to `to` only.
+    ///
+    /// ```
+    /// use lacuna::{Failures, LinkChange, Network, Scheme};
+    ///
+    /// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0)], false)?;
+    /// network.build([Scheme::Distance])?;
+    /// let labeling = network.labeling("distance")?;
+    /// let [a, b] = ["a", "b"].map(|id| labeling.label(id).unwrap());
+    /// let closed = Failures::new().change(LinkChange::new(a.clone(), b.clone(), None).one_way());
+    /// assert_eq!(lacuna::distance(&a, &b, &closed, &[]), Ok(None));
+    /// assert_eq!(lacuna::distance(&b, &a, &closed, &[]), Ok(Some(2.0)));
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
     #[must_use]
     pub fn one_way(self) -> Self {
         Self(Change { one_way: true, ..self.0 })
@@ -63,11 +88,33 @@ pub struct Failures<'a>(pub(crate) Differences<Label<'a>, LinkLabel<'a>>);
 
 impl<'a> Failures<'a> {
     /// No failures yet.
+    ///
+    /// ```
+    /// use lacuna::{Failures, Network, Scheme};
+    ///
+    /// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0)], false)?;
+    /// network.build([Scheme::Distance])?;
+    /// let labeling = network.labeling("distance")?;
+    /// let [a, c] = ["a", "c"].map(|id| labeling.label(id).unwrap());
+    /// assert_eq!(lacuna::distance(&a, &c, &Failures::new(), &[]), Ok(Some(5.0)));
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
     pub fn new() -> Self {
         Self::default()
     }
 
     /// These failures and that of `node`.
+    ///
+    /// ```
+    /// use lacuna::{Failures, Network, Scheme};
+    ///
+    /// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0)], false)?;
+    /// network.build([Scheme::Distance])?;
+    /// let labeling = network.labeling("distance")?;
+    /// let [a, b, c] = ["a", "b", "c"].map(|id| labeling.label(id).unwrap());
+    /// assert_eq!(lacuna::distance(&a, &c, &Failures::new().node(b), &[]), Ok(None));
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
     #[must_use]
     pub fn node(mut self, node: Label<'a>) -> Self {
         self.0.nodes.push(node);
@@ -75,6 +122,17 @@ impl<'a> Failures<'a> {
     }
 
     /// These failures and that of all links between `one` and `other`, in both directions.
+    ///
+    /// ```
+    /// use lacuna::{Failures, Network, Scheme};
+    ///
+    /// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0)], false)?;
+    /// network.build([Scheme::Distance])?;
+    /// let labeling = network.labeling("distance")?;
+    /// let [a, b, c] = ["a", "b", "c"].map(|id| labeling.label(id).unwrap());
+    /// assert_eq!(lacuna::distance(&a, &c, &Failures::new().link(b, c.clone()), &[]), Ok(None));
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
     #[must_use]
     pub fn link(mut self, one: Label<'a>, other: Label<'a>) -> Self {
         self.0.pairs.push([one, other]);
@@ -82,7 +140,20 @@ impl<'a> Failures<'a> {
     }
 
     /// These failures and that of one `link`. Any parallel links stay, and in a directed graph so does the way back.
-    /// [`Labeling::link_label`](crate::Labeling::link_label) has an example.
+    ///
+    /// ```
+    /// use lacuna::{Failures, Network, Scheme};
+    ///
+    /// let mut network = Network::from_links([("a", "b", 1.0), ("a", "b", 1.0)], false)?;
+    /// network.build([Scheme::Adjacency])?;
+    /// let labeling = network.labeling("adjacency")?;
+    /// let [a, b] = ["a", "b"].map(|id| labeling.label(id).unwrap());
+    /// let one = Failures::new().single_link(labeling.link_label("1").unwrap());
+    /// assert_eq!(lacuna::adjacent(&a, &b, &one), Ok(true));
+    /// let both = one.single_link(labeling.link_label("2").unwrap());
+    /// assert_eq!(lacuna::adjacent(&a, &b, &both), Ok(false));
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
     #[must_use]
     pub fn single_link(mut self, link: LinkLabel<'a>) -> Self {
         self.0.links.push(link);

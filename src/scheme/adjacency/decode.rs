@@ -11,6 +11,18 @@ use crate::scheme::scratch::{Map, with_scratch};
 
 /// Whether a link leads from `from` to `to` after `failures`. Takes O(d) time for each label.
 ///
+/// ```
+/// use lacuna::{Failures, Network, Scheme};
+///
+/// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0)], false)?;
+/// network.build([Scheme::Adjacency])?;
+/// let labeling = network.labeling("adjacency")?;
+/// let [a, b, c] = ["a", "b", "c"].map(|id| labeling.label(id).unwrap());
+/// assert_eq!(lacuna::adjacent(&a, &b, &Failures::new()), Ok(true));
+/// assert_eq!(lacuna::adjacent(&a, &c, &Failures::new()), Ok(false));
+/// # Ok::<(), lacuna::Error>(())
+/// ```
+///
 /// # Errors
 /// [`DecodeError::UnknownLink`] if a failed link is not in the graph, and the errors of labels
 /// that are damaged or were not built together.

@@ -34,6 +34,19 @@ pub struct Membership {
 /// The components of the whole graph after `failures`, and those of `nodes`.
 /// Takes time about linear in the labels' length.
 ///
+/// ```
+/// use lacuna::{Failures, Network, Scheme};
+///
+/// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0)], false)?;
+/// network.build([Scheme::Connectivity])?;
+/// let labeling = network.labeling("connectivity")?;
+/// let [a, b, c] = ["a", "b", "c"].map(|id| labeling.label(id).unwrap());
+/// let found = lacuna::connectivity(&[a, c], &Failures::new().node(b))?;
+/// assert_eq!((found.components, found.largest), (2, 1));
+/// assert_ne!(found.nodes[0], found.nodes[1]);
+/// # Ok::<(), lacuna::Error>(())
+/// ```
+///
 /// # Errors
 /// [`DecodeError::BadArgument`] if no label at all is given, [`DecodeError::UnknownLink`] if a
 /// failed link is not in the graph, [`DecodeError::OverBudget`], and the errors of labels that are

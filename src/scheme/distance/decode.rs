@@ -20,6 +20,18 @@ const MANY_FAILURES: usize = 4096;
 /// a route. Takes time about linear in the labels' length, and once a thread is warm, no memory
 /// from the heap.
 ///
+/// ```
+/// use lacuna::{Failures, Network, Scheme};
+///
+/// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0), ("a", "c", 9.0)], false)?;
+/// network.build([Scheme::Distance])?;
+/// let labeling = network.labeling("distance")?;
+/// let [a, b, c] = ["a", "b", "c"].map(|id| labeling.label(id).unwrap());
+/// assert_eq!(lacuna::distance(&a, &c, &Failures::new(), &[]), Ok(Some(5.0)));
+/// assert_eq!(lacuna::distance(&a, &c, &Failures::new().node(b), &[]), Ok(Some(9.0)));
+/// # Ok::<(), lacuna::Error>(())
+/// ```
+///
 /// # Errors
 /// [`DecodeError::UnknownLink`] or [`DecodeError::UnknownChangedLink`] if a failed or removed link
 /// is not in the graph, [`DecodeError::BadArgument`] if a change is a loop or has a negative

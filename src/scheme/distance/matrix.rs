@@ -19,6 +19,18 @@ type Cells = Vec<Vec<Option<f64>>>;
 /// The [`distance`](super::distance) from each of `from`, a row each, to each of `to`. Takes one
 /// search for each row that a failure or a change may touch.
 ///
+/// ```
+/// use lacuna::{Failures, Network, Scheme};
+///
+/// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0)], false)?;
+/// network.build([Scheme::Distance])?;
+/// let labeling = network.labeling("distance")?;
+/// let [a, b, c] = ["a", "b", "c"].map(|id| labeling.label(id).unwrap());
+/// let rows = lacuna::distance_matrix(&[a], &[b, c], &Failures::new(), &[])?;
+/// assert_eq!(rows, [[Some(2.0), Some(5.0)]]);
+/// # Ok::<(), lacuna::Error>(())
+/// ```
+///
 /// # Errors
 /// Those of [`distance`](super::distance).
 pub fn distance_matrix(

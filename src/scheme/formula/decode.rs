@@ -19,6 +19,19 @@ pub enum Answer {
 
 /// The value of the formula in `header`, for `arguments`, in what survives `failures`.
 ///
+/// ```
+/// use lacuna::{Answer, Arguments, Failures, Header, LabelingOptions, Network};
+///
+/// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0)], false)?;
+/// network.build([LabelingOptions::formula("f", "count(z: adj(x, z))")])?;
+/// let labeling = network.labeling("f")?;
+/// let header = Header::parse(&labeling.header().unwrap())?;
+/// let [a, b] = ["a", "b"].map(|id| labeling.label(id).unwrap());
+/// let degree = lacuna::evaluate(&header, &Arguments::new().node("x", b), &Failures::new().node(a));
+/// assert_eq!(degree, Ok(Answer::Number(1)));
+/// # Ok::<(), lacuna::Error>(())
+/// ```
+///
 /// # Errors
 /// [`DecodeError::BadArgument`] if an argument is missing, surplus or failed, or the labeling was
 /// built to take no failures; [`DecodeError::UnknownLink`] if a failed link is not in the graph;

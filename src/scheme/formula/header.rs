@@ -41,6 +41,18 @@ pub struct Header {
 impl Header {
     /// Checks and reads a header's bytes.
     ///
+    /// ```
+    /// use lacuna::{Header, LabelingOptions, Network};
+    ///
+    /// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0)], false)?;
+    /// network.build([LabelingOptions::formula("f", "adj(x, y)")])?;
+    /// let labeling = network.labeling("f")?;
+    /// let header = Header::parse(&labeling.header().unwrap())?;
+    /// assert_eq!(header.node_arguments().count(), 2);
+    /// assert!(Header::parse(&labeling.label("a").unwrap().to_bytes()).is_err());
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// [`DecodeError::Damaged`] or [`DecodeError::UnknownVersion`].
     pub fn parse(bytes: &[u8]) -> Result<Self, DecodeError> {
@@ -72,11 +84,33 @@ impl Header {
     }
 
     /// The names of the formula's free node variables.
+    ///
+    /// ```
+    /// use lacuna::{Header, LabelingOptions, Network};
+    ///
+    /// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0)], false)?;
+    /// network.build([LabelingOptions::formula("f", "count(z: adj(x, z) and z in X)")])?;
+    /// let labeling = network.labeling("f")?;
+    /// let header = Header::parse(&labeling.header().unwrap())?;
+    /// assert!(header.node_arguments().eq(["x"]));
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
     pub fn node_arguments(&self) -> impl Iterator<Item = &str> {
         self.program.arguments.iter().map(String::as_str).filter(|name| !is_set(name))
     }
 
     /// The names of the formula's free set variables.
+    ///
+    /// ```
+    /// use lacuna::{Header, LabelingOptions, Network};
+    ///
+    /// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0)], false)?;
+    /// network.build([LabelingOptions::formula("f", "count(z: adj(x, z) and z in X)")])?;
+    /// let labeling = network.labeling("f")?;
+    /// let header = Header::parse(&labeling.header().unwrap())?;
+    /// assert!(header.set_arguments().eq(["X"]));
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
     pub fn set_arguments(&self) -> impl Iterator<Item = &str> {
         self.program.arguments.iter().map(String::as_str).filter(|name| is_set(name))
     }

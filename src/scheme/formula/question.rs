@@ -16,11 +16,35 @@ pub struct Arguments<'a> {
 
 impl<'a> Arguments<'a> {
     /// No arguments yet.
+    ///
+    /// ```
+    /// use lacuna::{Answer, Arguments, Failures, Header, LabelingOptions, Network};
+    ///
+    /// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0)], false)?;
+    /// network.build([LabelingOptions::formula("f", "exists x: exists y: adj(x, y)")])?;
+    /// let labeling = network.labeling("f")?;
+    /// let header = Header::parse(&labeling.header().unwrap())?;
+    /// let failures = Failures::new().node(labeling.label("b").unwrap());
+    /// assert_eq!(lacuna::evaluate(&header, &Arguments::new(), &failures), Ok(Answer::Truth(false)));
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
     pub fn new() -> Self {
         Self::default()
     }
 
     /// These arguments, with the node variable `name` standing for `node`.
+    ///
+    /// ```
+    /// use lacuna::{Answer, Arguments, Failures, Header, LabelingOptions, Network};
+    ///
+    /// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0)], false)?;
+    /// network.build([LabelingOptions::formula("f", "count(z: adj(x, z))")])?;
+    /// let labeling = network.labeling("f")?;
+    /// let header = Header::parse(&labeling.header().unwrap())?;
+    /// let arguments = Arguments::new().node("x", labeling.label("b").unwrap());
+    /// assert_eq!(lacuna::evaluate(&header, &arguments, &Failures::new()), Ok(Answer::Number(2)));
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
     #[must_use]
     pub fn node(mut self, name: &str, node: Label<'a>) -> Self {
         self.nodes.insert(name.to_owned(), node);
@@ -28,6 +52,18 @@ impl<'a> Arguments<'a> {
     }
 
     /// These arguments, with the set variable `name` standing for `members`.
+    ///
+    /// ```
+    /// use lacuna::{Answer, Arguments, Failures, Header, LabelingOptions, Network};
+    ///
+    /// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0)], false)?;
+    /// network.build([LabelingOptions::formula("f", "count(z: z in X)")])?;
+    /// let labeling = network.labeling("f")?;
+    /// let header = Header::parse(&labeling.header().unwrap())?;
+    /// let arguments = Arguments::new().set("X", ["a", "c"].map(|id| labeling.label(id).unwrap()));
+    /// assert_eq!(lacuna::evaluate(&header, &arguments, &Failures::new()), Ok(Answer::Number(2)));
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
     #[must_use]
     pub fn set(mut self, name: &str, members: impl IntoIterator<Item = Label<'a>>) -> Self {
         self.sets.insert(name.to_owned(), members.into_iter().collect());
