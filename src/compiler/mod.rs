@@ -16,4 +16,4 @@ pub(crate) use locality::{LocalForm, NoLocalForm};
 pub(crate) use parser::Bounds;
 #[cfg(test)]
 pub(crate) use parser::parse;
-pub(crate) use selector::Selector;
+pub(crate) use selector::{Columns, Selector};

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::{Attributes, Column, Graph, Value};
 use crate::budget::Budget;
-use crate::compiler::{Bounds, Selector};
+use crate::compiler::{Bounds, Columns, Selector};
 use crate::error::Error;
 use crate::label::{LinkIndex, LinkTable, Row};
 use crate::nodes::{Ids, Node};
@@ -72,7 +72,8 @@ pub(crate) trait Directory: Send + Sync {
     /// The nodes or links that pass `test`, in rising order.
     fn select(&self, kind: Kind, test: &str, bounds: Bounds, budget: &Budget<'_>) -> Result<Vec<u32>, Error> {
         let count = self.count(kind);
-        let passed = Selector::parse(test, bounds)?.matches(count, &|name, position, visit| {
+        let selector = Selector::parse(test, bounds)?;
+        let columns: Columns<'_> = &|name, position, visit| {
             budget.spend(count / 8)?;
             match self.column(kind, name)? {
                 Some(column) => visit(&column),
@@ -89,7 +90,8 @@ pub(crate) trait Directory: Send + Sync {
                 }
             }
             Ok(())
-        })?;
+        };
+        let passed = selector.matches(count, columns, budget)?;
         Ok((0..).zip(passed).filter_map(|(index, passes)| passes.then_some(index)).collect())
     }
 
