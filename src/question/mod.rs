@@ -1,6 +1,6 @@
 //! The questions that a [`Network`](crate::Network) answers, and their replies.
 //!
-//! They are the bodies of the HTTP API, field for field. What has failed is kept apart, in a [`WhatIf`](crate::WhatIf).
+//! They are the bodies of the HTTP API, field for field. What has failed is kept apart, in a [`WhatIf`].
 //!
 //! | question | reads |
 //! |---|---|

@@ -21,7 +21,7 @@ impl<'a> Arguments<'a> {
     /// use lacuna::{Answer, Arguments, Failures, Header, LabelingOptions, Network};
     ///
     /// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0)], false)?;
-    /// network.build([LabelingOptions::formula("f", "exists x: exists y: adj(x, y)")])?;
+    /// network.build([LabelingOptions::formula("f", "exists x, y: adj(x, y)")])?;
     /// let labeling = network.labeling("f")?;
     /// let header = Header::parse(&labeling.header().unwrap())?;
     /// let failures = Failures::new().node(labeling.label("b").unwrap());

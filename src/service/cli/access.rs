@@ -23,6 +23,7 @@ pub(super) struct AccessFlags {
     #[arg(long, env = "LACUNA_ALLOW_HOST", value_name = "NAME", value_delimiter = ',')]
     allow_host: Vec<String>,
     /// A site whose pages may call the server, such as https://example.org, or *
+    #[allow(rustdoc::bare_urls, reason = "this is the text of --help")]
     #[arg(long, env = "LACUNA_CORS_ORIGIN", value_name = "ORIGIN", value_delimiter = ',', value_parser = origin)]
     cors_origin: Vec<HeaderValue>,
 }

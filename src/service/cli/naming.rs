@@ -65,7 +65,7 @@ impl<'a> Namer<'a> {
             .map_or_else(|| format!("link {id}"), |ends| format!("link {id}: {}", self.show_all(&ends, " – ")))
     }
 
-    /// Whether the link `id` runs beside another.
+    /// Whether the link `id` is parallel to another.
     pub fn is_parallel(&self, id: &str) -> bool {
         let Ok(Graph { table, .. }) = self.network.graph() else { return false };
         table.find(id).is_some_and(|link| table.with_ends(table.ends[link as usize]).len() > 1)

@@ -93,7 +93,7 @@ impl Status {
     }
 }
 
-/// `text` without the characters by which a node's id could steer a terminal.
+/// `text` without the characters that a terminal would take as commands, as a node's id may hold.
 fn printable(text: impl Display) -> String {
     text.to_string().replace(|letter: char| letter.is_control() && !"\n\t".contains(letter), "\u{fffd}")
 }
