@@ -1,11 +1,11 @@
-//! One node's label, as a view of bytes that live elsewhere.
+//! One node's label, as a view of borrowed bytes.
 
 use std::fmt;
 
 use super::bytes::{ByteReader, put_number, put_slice};
 use super::error::{DecodeError, require};
 use super::format::{Format, Scheme};
-use super::frame::{Fingerprint, Frame, Kind};
+use super::frame::{Fingerprint, Frame, FrameKind};
 use super::pieces::{Path, Piece, PieceTree, Pieces};
 
 /// One node's label: the pieces on its path from the root, then the few bits that are its own.
@@ -37,12 +37,24 @@ pub(super) enum Storage<'a> {
 impl<'a> Label<'a> {
     /// Checks the frame of `bytes` and finds the pieces in them, without copying any.
     ///
+    /// ```
+    /// use lacuna::{Label, Network, Scheme};
+    ///
+    /// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0)], false)?;
+    /// network.build([Scheme::Distance])?;
+    /// let labeling = network.labeling("distance")?;
+    /// let bytes = labeling.label("a").unwrap().to_bytes();
+    /// assert_eq!(Some(Label::parse(&bytes)?), labeling.label("a"));
+    /// assert!(Label::parse(&bytes[1..]).is_err());
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// [`DecodeError::Damaged`] or [`DecodeError::UnknownVersion`].
     pub fn parse(bytes: &'a [u8]) -> Result<Self, DecodeError> {
         let frame = Frame::open(bytes)?;
-        require(frame.kind != Kind::Header, "it is a header, where a label is needed")?;
-        require(frame.kind != Kind::Link, "it is a link's label, where a node's is needed")?;
+        require(frame.kind != FrameKind::Header, "it is a header, where a label is needed")?;
+        require(frame.kind != FrameKind::Link, "it is a link's label, where a node's is needed")?;
         let mut body = ByteReader(frame.body);
         let (count, pieces) = (body.count()?, body.0);
         (0..count).try_for_each(|_| body.slice().map(drop))?;
@@ -51,18 +63,39 @@ impl<'a> Label<'a> {
     }
 
     /// The kind of question that this label answers.
+    ///
+    /// ```
+    /// use lacuna::{Network, Scheme};
+    ///
+    /// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0)], false)?;
+    /// network.build([Scheme::Distance])?;
+    /// let labeling = network.labeling("distance")?;
+    /// assert_eq!(labeling.label("a").unwrap().scheme(), Scheme::Distance);
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
     pub fn scheme(&self) -> Scheme {
         self.format.scheme
     }
 
     /// The bytes that [`Label::parse`] reads.
+    ///
+    /// ```
+    /// use lacuna::{Label, Network, Scheme};
+    ///
+    /// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0)], false)?;
+    /// network.build([Scheme::Distance])?;
+    /// let labeling = network.labeling("distance")?;
+    /// let label = labeling.label("a").unwrap();
+    /// assert_eq!(Label::parse(&label.to_bytes())?, label);
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
     pub fn to_bytes(&self) -> Vec<u8> {
         let pieces = self.pieces();
         let mut body = Vec::with_capacity(pieces.iter().map(|piece| piece.bytes.len() + 3).sum::<usize>() + 32);
         put_number(&mut body, pieces.len());
         pieces.iter().for_each(|piece| put_slice(&mut body, piece.bytes));
         body.extend(self.own);
-        Frame { kind: Kind::Node, format: self.format, fingerprint: self.fingerprint, body: &body }.to_bytes()
+        Frame { kind: FrameKind::Node, format: self.format, fingerprint: self.fingerprint, body: &body }.to_bytes()
     }
 
     pub(crate) fn pieces(&self) -> Pieces<'a> {
@@ -99,20 +132,20 @@ impl<'a> Label<'a> {
 
 /// A label that is in memory, or whose bytes were fetched.
 pub(crate) enum Loaded<'a> {
-    Held(Label<'a>),
+    InMemory(Label<'a>),
     Fetched(Vec<u8>),
 }
 impl Loaded<'_> {
     pub fn label(&self) -> Result<Label<'_>, DecodeError> {
         match self {
-            Self::Held(label) => Ok(label.clone()),
+            Self::InMemory(label) => Ok(label.clone()),
             Self::Fetched(bytes) => Label::parse(bytes),
         }
     }
 
     pub fn into_bytes(self) -> Vec<u8> {
         match self {
-            Self::Held(label) => label.to_bytes(),
+            Self::InMemory(label) => label.to_bytes(),
             Self::Fetched(bytes) => bytes,
         }
     }

@@ -31,7 +31,7 @@ pub(crate) struct Change<N> {
 
 /// What is left of the links that lead one way between two nodes.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Left {
+pub(crate) enum Remaining {
     /// Some have failed, and the others have this value together.
     Some(u64),
     AllFailed,
@@ -46,11 +46,36 @@ pub struct LinkChange<'a>(pub(super) Change<Label<'a>>);
 impl<'a> LinkChange<'a> {
     /// Gives the link between `from` and `to` this `weight` in both directions, adding it if it is
     /// new. `None` removes it.
+    ///
+    /// ```
+    /// use lacuna::{Failures, LinkChange, Network, Scheme};
+    ///
+    /// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0)], false)?;
+    /// network.build([Scheme::Distance])?;
+    /// let labeling = network.labeling("distance")?;
+    /// let [a, b, c] = ["a", "b", "c"].map(|id| labeling.label(id).unwrap());
+    /// let slower = Failures::new().change(LinkChange::new(a.clone(), b, Some(10.0)));
+    /// assert_eq!(lacuna::distance(&a, &c, &slower, &[]), Ok(Some(13.0)));
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
     pub fn new(from: Label<'a>, to: Label<'a>, weight: Option<f64>) -> Self {
         Self(Change { ends: [from, to], weight, one_way: false })
     }
 
     /// This change, from `from` to `to` only.
+    ///
+    /// ```
+    /// use lacuna::{Failures, LinkChange, Network, Scheme};
+    ///
+    /// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0)], false)?;
+    /// network.build([Scheme::Distance])?;
+    /// let labeling = network.labeling("distance")?;
+    /// let [a, b] = ["a", "b"].map(|id| labeling.label(id).unwrap());
+    /// let closed = Failures::new().change(LinkChange::new(a.clone(), b.clone(), None).one_way());
+    /// assert_eq!(lacuna::distance(&a, &b, &closed, &[]), Ok(None));
+    /// assert_eq!(lacuna::distance(&b, &a, &closed, &[]), Ok(Some(2.0)));
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
     #[must_use]
     pub fn one_way(self) -> Self {
         Self(Change { one_way: true, ..self.0 })
@@ -63,11 +88,33 @@ pub struct Failures<'a>(pub(crate) Differences<Label<'a>, LinkLabel<'a>>);
 
 impl<'a> Failures<'a> {
     /// No failures yet.
+    ///
+    /// ```
+    /// use lacuna::{Failures, Network, Scheme};
+    ///
+    /// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0)], false)?;
+    /// network.build([Scheme::Distance])?;
+    /// let labeling = network.labeling("distance")?;
+    /// let [a, c] = ["a", "c"].map(|id| labeling.label(id).unwrap());
+    /// assert_eq!(lacuna::distance(&a, &c, &Failures::new(), &[]), Ok(Some(5.0)));
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
     pub fn new() -> Self {
         Self::default()
     }
 
     /// These failures and that of `node`.
+    ///
+    /// ```
+    /// use lacuna::{Failures, Network, Scheme};
+    ///
+    /// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0)], false)?;
+    /// network.build([Scheme::Distance])?;
+    /// let labeling = network.labeling("distance")?;
+    /// let [a, b, c] = ["a", "b", "c"].map(|id| labeling.label(id).unwrap());
+    /// assert_eq!(lacuna::distance(&a, &c, &Failures::new().node(b), &[]), Ok(None));
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
     #[must_use]
     pub fn node(mut self, node: Label<'a>) -> Self {
         self.0.nodes.push(node);
@@ -75,6 +122,17 @@ impl<'a> Failures<'a> {
     }
 
     /// These failures and that of all links between `one` and `other`, in both directions.
+    ///
+    /// ```
+    /// use lacuna::{Failures, Network, Scheme};
+    ///
+    /// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0)], false)?;
+    /// network.build([Scheme::Distance])?;
+    /// let labeling = network.labeling("distance")?;
+    /// let [a, b, c] = ["a", "b", "c"].map(|id| labeling.label(id).unwrap());
+    /// assert_eq!(lacuna::distance(&a, &c, &Failures::new().link(b, c.clone()), &[]), Ok(None));
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
     #[must_use]
     pub fn link(mut self, one: Label<'a>, other: Label<'a>) -> Self {
         self.0.pairs.push([one, other]);
@@ -82,7 +140,20 @@ impl<'a> Failures<'a> {
     }
 
     /// These failures and that of one `link`. Any parallel links stay, and in a directed graph so does the way back.
-    /// [`Labeling::link_label`](crate::Labeling::link_label) has an example.
+    ///
+    /// ```
+    /// use lacuna::{Failures, Network, Scheme};
+    ///
+    /// let mut network = Network::from_links([("a", "b", 1.0), ("a", "b", 1.0)], false)?;
+    /// network.build([Scheme::Adjacency])?;
+    /// let labeling = network.labeling("adjacency")?;
+    /// let [a, b] = ["a", "b"].map(|id| labeling.label(id).unwrap());
+    /// let one = Failures::new().single_link(labeling.link_label("1").unwrap());
+    /// assert_eq!(lacuna::adjacent(&a, &b, &one), Ok(true));
+    /// let both = one.single_link(labeling.link_label("2").unwrap());
+    /// assert_eq!(lacuna::adjacent(&a, &b, &both), Ok(false));
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
     #[must_use]
     pub fn single_link(mut self, link: LinkLabel<'a>) -> Self {
         self.0.links.push(link);
@@ -109,32 +180,32 @@ impl<'a> Failures<'a> {
 
     /// What is left in each direction `(from, to)` between two nodes of which a single link has failed. `mark` numbers
     /// a node, and `combine` gives the value of two parallel links together.
-    pub(super) fn left_of_bunches(
+    pub(super) fn remaining_links(
         &self,
         mut mark: impl FnMut(&Label<'a>) -> Result<u32, DecodeError>,
         combine: fn(u64, u64) -> u64,
-    ) -> Result<BTreeMap<(u32, u32), Left>, DecodeError> {
-        let mut bunches = BTreeMap::new();
-        for LinkLabel { ends: [one, other], bunch, position } in &self.0.links {
+    ) -> Result<BTreeMap<(u32, u32), Remaining>, DecodeError> {
+        let mut by_ends = BTreeMap::new();
+        for LinkLabel { ends: [one, other], parallel, position } in &self.0.links {
             let (known, failed) =
-                bunches.entry((mark(one)?, mark(other)?)).or_insert_with(|| (bunch, vec![false; bunch.len()]));
-            require(*known == bunch, "it disagrees with another label of its labeling")?;
+                by_ends.entry((mark(one)?, mark(other)?)).or_insert_with(|| (parallel, vec![false; parallel.len()]));
+            require(*known == parallel, "it disagrees with another label of its labeling")?;
             failed[*position] = true;
         }
-        let mut left = BTreeMap::new();
-        for ((one, other), (bunch, failed)) in bunches {
+        let mut remaining = BTreeMap::new();
+        for ((one, other), (parallel, failed)) in by_ends {
             for (way, ends) in [(one, other), (other, one)].into_iter().enumerate() {
-                let links = || bunch.iter().zip(&failed).filter(|(link, _)| link.ways[way]);
+                let links = || parallel.iter().zip(&failed).filter(|(link, _)| link.ways[way]);
                 let surviving = links().filter(|(_, failed)| !**failed).map(|(link, _)| link.value).reduce(combine);
                 match (links().any(|(_, failed)| *failed), surviving) {
-                    (true, Some(value)) => left.insert(ends, Left::Some(value)),
-                    (true, None) => left.insert(ends, Left::AllFailed),
-                    (false, None) => left.insert(ends, Left::NeverLinked),
+                    (true, Some(value)) => remaining.insert(ends, Remaining::Some(value)),
+                    (true, None) => remaining.insert(ends, Remaining::AllFailed),
+                    (false, None) => remaining.insert(ends, Remaining::NeverLinked),
                     (false, Some(_)) => None,
                 };
             }
         }
-        Ok(left)
+        Ok(remaining)
     }
 
     /// Its changes, and then `more`.

@@ -19,6 +19,18 @@ type Cells = Vec<Vec<Option<f64>>>;
 /// The [`distance`](super::distance) from each of `from`, a row each, to each of `to`. Takes one
 /// search for each row that a failure or a change may touch.
 ///
+/// ```
+/// use lacuna::{Failures, Network, Scheme};
+///
+/// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0)], false)?;
+/// network.build([Scheme::Distance])?;
+/// let labeling = network.labeling("distance")?;
+/// let [a, b, c] = ["a", "b", "c"].map(|id| labeling.label(id).unwrap());
+/// let rows = lacuna::distance_matrix(&[a], &[b, c], &Failures::new(), &[])?;
+/// assert_eq!(rows, [[Some(2.0), Some(5.0)]]);
+/// # Ok::<(), lacuna::Error>(())
+/// ```
+///
 /// # Errors
 /// Those of [`distance`](super::distance).
 pub fn distance_matrix(
@@ -109,7 +121,7 @@ impl<'s> End<'s> {
 fn between(scratch: &Scratch<'_>, starts: &[End<'_>], ends: &[End<'_>]) -> Result<Cells, DecodeError> {
     let cell = |start: &End<'_>, end: &End<'_>| {
         scratch.budget.check()?;
-        Ok(start.hubs.shared(&end.hubs)?.map(|shared| HubDistances::meet(&start.lengths[..shared], end.lengths)))
+        Ok(start.hubs.shared(&end.hubs)?.map(|shared| HubDistances::min_sum(&start.lengths[..shared], end.lengths)))
     };
     starts.iter().map(|start| ends.iter().map(|end| cell(start, end)).collect()).collect()
 }
