@@ -227,7 +227,7 @@ impl From<Cancelled> for Error {
     fn from(_: Cancelled) -> Self {
         Self::new(
             Code::NotReady,
-            "the build was cancelled, because a later request replaced or deleted what it was for",
+            "the work was cancelled: its client left, or a later request replaced or deleted what it was for",
         )
     }
 }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::harm::{Element, Topology};
-use super::ranking::{FailureSet, Harm, HarmEvaluator, Members, PairVisitor};
+use super::ranking::{ElementKinds, FailureSet, Harm, HarmEvaluator, Members, PairVisitor};
 use super::surviving::Origin;
 use crate::budget::{Budget, Phase};
 use crate::error::Error;
@@ -116,6 +116,11 @@ impl<'a> Detours<'a> {
             .filter(|(ends, _)| !ends.iter().any(|end| group.nodes.contains(end)))
     }
 
+    /// How many times a member is on a path.
+    fn uses(&self, members: Members<'_>) -> u64 {
+        self.firsts(members).iter().map(|first| self.users[first].len() as u64).sum()
+    }
+
     /// The members that are on some path, sorted.
     fn firsts(&self, members: Members<'_>) -> Vec<Element> {
         let mut firsts = Vec::from_iter(self.users.keys().copied().filter(|&element| is_among(element, members)));
@@ -189,6 +194,10 @@ impl HarmEvaluator for Detours<'_> {
         })
     }
 
+    fn singles_steps(&self, kinds: ElementKinds) -> u64 {
+        self.uses(Members::All(kinds)).saturating_mul(self.inputs.question_steps)
+    }
+
     /// Most groups are on no path, so this is an estimate for the mean one.
     fn group_steps(&self) -> u64 {
         let (used, all) = (self.users.values().map(Vec::len).sum::<usize>(), self.inputs.topology.circuits.len());
@@ -197,7 +206,7 @@ impl HarmEvaluator for Detours<'_> {
 
     /// A way round is taken to be as long as the mean path.
     fn doubles_steps(&self, members: Members<'_>) -> u64 {
-        let uses = self.firsts(members).iter().map(|first| self.users[first].len() as u64).sum::<u64>();
+        let uses = self.uses(members);
         uses.saturating_mul(1 + uses / self.pairs.len().max(1) as u64).saturating_mul(self.inputs.question_steps)
     }
 }

@@ -85,6 +85,11 @@ pub(crate) trait HarmEvaluator: Sync {
     /// Visits each pair of `members` that does harm, and more than its two members' harms together.
     fn doubles(&self, members: Members<'_>, visit: PairVisitor<'_>) -> Result<(), Error>;
 
+    /// An estimate of the steps that [`Self::single`] takes for all elements of these `kinds`.
+    fn singles_steps(&self, _kinds: ElementKinds) -> u64 {
+        0
+    }
+
     /// An estimate of the steps that one [`Self::group`] takes.
     fn group_steps(&self) -> u64;
 
@@ -165,10 +170,13 @@ impl Outages<'_> {
         all.into_iter().chain((self.candidates.len() > 1).then_some(Members::These(&self.candidates)))
     }
 
-    /// An estimate of the steps that the groups and the pairs take.
+    /// An estimate of the steps that they all take.
     pub fn steps(&self, evaluator: &dyn HarmEvaluator) -> u64 {
         let groups = evaluator.group_steps().saturating_mul(self.groups.len() as u64);
-        self.members().map(|members| evaluator.doubles_steps(members)).fold(groups, u64::saturating_add)
+        self.members()
+            .map(|members| evaluator.doubles_steps(members))
+            .chain([evaluator.singles_steps(self.singles)])
+            .fold(groups, u64::saturating_add)
     }
 
     /// The `top` worst. It runs on rayon's current pool, and keeps no more than those in memory.

@@ -29,8 +29,9 @@ impl Selector {
         match self {
             Self::Attribute { position, tests, has } => {
                 let passes = |value: &Value| tests.iter().any(|test| test.passes(value));
+                // An `in` may have thousands of constants, so one column can take long.
+                budget.spend(count / 8 * tests.len())?;
                 columns(&tests[0].attribute, *position, &mut |column| {
-                    // An `in` may have thousands of constants, so one column can take long.
                     for (owner, value) in column.iter().take_while(|_| budget.check().is_ok()) {
                         passed[*owner as usize] |=
                             if *has { value.members().iter().any(passes) } else { passes(value) };

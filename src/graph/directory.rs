@@ -74,7 +74,6 @@ pub(crate) trait Directory: Send + Sync {
         let count = self.count(kind);
         let selector = Selector::parse(test, bounds)?;
         let columns: Columns<'_> = &|name, position, visit| {
-            budget.spend(count / 8)?;
             match self.column(kind, name)? {
                 Some(column) => visit(&column),
                 None if name == "id" => {

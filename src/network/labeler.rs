@@ -93,7 +93,7 @@ impl LabelingOptions {
             }
             (_, None) if self.cover == Cover::Auto && self.failures => Ok(None),
             _ => Err(Error::bad_argument(
-                "only the scheme `formula` takes a `formula`, a `cover` or `\"failures\": false`",
+                "only the scheme `formula` takes a formula or a cover, or is built without failures",
             )),
         }
     }

@@ -25,7 +25,9 @@ pub(crate) fn overrides<'s>(
         is_linked(one, other) || overrides.contains_key(&(one, other)) || overrides.contains_key(&(other, one))
     };
     for (position, &Change { ends: [from, to], weight, one_way }) in changes.iter().enumerate() {
-        let bad = |fault: &str| Err(DecodeError::BadArgument(format!("changed_links[{position}] {fault}")));
+        let bad = |fault: &str| {
+            Err(DecodeError::BadArgument(format!("change {} of the changed links {fault}", position + 1)))
+        };
         match weight {
             _ if from == to => return bad("leads from a node to itself"),
             Some(weight) if !(0.0..=MAX_WEIGHT).contains(&weight) => {

@@ -163,6 +163,7 @@ fn a_ranking_keeps_to_the_memory_of_a_question() {
     let ranking = |question: Value| server.send("POST", "/v1/graphs/g/rank", question.to_string());
     ranking(json!({"top": 11})).assert_refused(413, "too_large", "top: it may be 10");
     assert_eq!(ranking(json!({"pairs": [[0, 399]]})).status, 200);
+    ranking(json!({"pairs": vec![[0, 399]; 400]})).assert_refused(422, "over_budget", "the work that a ranking may");
     ranking(json!({"pairs": vec![[0, 399]; 1000]})).assert_refused(422, "over_budget", "name fewer nodes");
 }
 

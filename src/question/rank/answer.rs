@@ -84,7 +84,7 @@ impl Ranker<'_> {
                 );
                 return Err(Error::over_budget(cause)
                     .with_limit("max_steps")
-                    .with_hint("name fewer groups, or candidates in place of {doubles}"));
+                    .with_hint("name fewer groups or pairs, or candidates in place of {doubles}"));
             }
             outages.rank(evaluator, self.question.top, self.context.budget.progress)
         })?;
@@ -119,8 +119,8 @@ impl Ranker<'_> {
                         stored.route(&budget.fresh(), ends.map(|end| labeling.label_of(end)).each_ref(), failures);
                     found.map_err(|error| error.or_explained(Error::from))
                 };
-                // A decode takes about as long as two steps for each byte of a label.
-                let question_steps = 2 * stored.largest_label_bytes as u64;
+                // Fitted to the times of a decode with one failure on Kdl and on New York.
+                let question_steps = 1000 + stored.largest_label_bytes as u64 / 4;
                 return work(&Detours::new(
                     DetourInputs { topology, origins, labeling, failures, find_path, budget, question_steps },
                     &pairs,

@@ -21,7 +21,7 @@ const COVERED: &str = "forall z: z in S or exists w: w in S and adj(z, w)";
 
 fn compare(rng: &mut Rng, graph: &Graph, text: &str, covers: &[Cover]) {
     let failures = rng.u8(..4) > 0;
-    let build = |&cover| build_formula(graph, text, FormulaOptions { cover: cover, failures });
+    let build = |&cover| build_formula(graph, text, FormulaOptions { cover, failures });
     let built =
         covers.iter().map(|cover| build(cover).unwrap_or_else(|error| panic!("{text} on {cover}: {error:?}")).0);
     compare_labelings(rng, graph, text, &Vec::from_iter(built), failures);
@@ -157,7 +157,7 @@ fn the_planner_takes_its_smallest_estimate_and_is_near_the_truth() {
 fn without_failures_labels_are_shorter_and_refuse_them() {
     let (graph, text) = (grid(40), "count(z: not adj(x, z) and z != x)");
     for cover in LOCAL {
-        let options = FormulaOptions { cover: cover, failures: false };
+        let options = FormulaOptions { cover, failures: false };
         let text = if cover == Cover::Balls { "count(z: not z in S and count(w: adj(z, w)) < 4)" } else { text };
         let sizes = (bytes(&graph, text, options), bytes(&graph, text, on(cover)));
         assert!(sizes.0 < sizes.1, "{cover}: {sizes:?}");
