@@ -1,4 +1,4 @@
-"""Fills corpus/ with first inputs for each target, from the tests' fixtures and the cookbook."""
+"""Fills corpus/ with first inputs for each target, from the tests' fixtures, the cookbook and seeds/."""
 
 import base64
 import json
@@ -34,3 +34,4 @@ def write(target: str, inputs: Iterable[bytes]) -> None:
 write("labels", questions())
 write("bundle", (path.read_bytes()[:-4] for path in FIXTURES.glob("*/*.lacuna")))
 write("formula", re.findall(rb"```text\n(.*?)```", (FUZZ.parent / "docs/cookbook.md").read_bytes(), re.DOTALL))
+write("import", (bytes([choice]) + path.read_bytes() for path in (FUZZ / "seeds").iterdir() for choice in range(16)))

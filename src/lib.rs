@@ -85,7 +85,7 @@ pub use scheme::{Failures, LinkChange};
 #[cfg(feature = "build")]
 pub use {
     error::{Code, Error},
-    import::{FileFormat, ImportOptions, Parallel},
+    import::{DecimalMark, FileFormat, ImportOptions, Parallel},
     network::{LabelingOptions, Link, Network},
     question::what_if::WhatIf,
     scheme::formula::build::Cover,

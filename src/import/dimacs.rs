@@ -44,7 +44,7 @@ pub(super) fn read(builder: &mut GraphBuilder<'_>, format: FileFormat) -> Read {
     let (nodes, links) =
         counts.ok_or_else(|| builder.error(problem_at, format!("expected `{problem_form} NODES LINKS`")))?;
     let counts = Counts::new(builder, problem_at, nodes, links)?;
-    builder.directed = is_dimacs;
+    (builder.directed, builder.states_each_way) = (is_dimacs, is_dimacs);
 
     let (mut found, mut words) = (0, Vec::new());
     for line in lines {

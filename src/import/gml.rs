@@ -7,7 +7,8 @@
 use quick_xml::escape::unescape;
 
 use super::MAX_NESTING;
-use super::builder::{GraphBuilder, Offset, Read};
+use super::arrows::Arrows;
+use super::builder::{GraphBuilder, Group, Offset, Read};
 use crate::error::Error;
 use crate::graph::Value;
 
@@ -36,7 +37,7 @@ pub(super) fn recognise(text: &str) -> bool {
 }
 
 pub(super) fn read(builder: &mut GraphBuilder<'_>) -> Read {
-    let mut reader = Reader { tokens: tokens(builder.text), builder };
+    let mut reader = Reader { tokens: tokens(builder.text), builder, is_yed: false };
     let mut graphs = 0;
     while let Some((at, key, value)) = reader.entry(None)? {
         match value {
@@ -45,7 +46,7 @@ pub(super) fn read(builder: &mut GraphBuilder<'_>) -> Read {
             }
             "[" if key.eq_ignore_ascii_case("graph") => (graphs, ()) = (1, reader.graph(at)?),
             "[" => reader.fields(at, "", 1, &mut Vec::new())?,
-            _ => {}
+            _ => reader.is_yed |= key.eq_ignore_ascii_case("creator") && value.starts_with("\"yFiles"),
         }
     }
     if graphs == 0 { Err(Error::bad_graph("the file has no `graph [ … ]`")) } else { Ok(()) }
@@ -56,6 +57,8 @@ type Fields = Vec<(String, Value)>;
 struct Reader<'d, 'a, T> {
     builder: &'d mut GraphBuilder<'a>,
     tokens: T,
+    /// Whether yEd wrote the file. It calls every graph directed, and draws arrows on the links that are.
+    is_yed: bool,
 }
 
 impl<'a, T: Iterator<Item = &'a str>> Reader<'_, 'a, T> {
@@ -79,6 +82,7 @@ impl<'a, T: Iterator<Item = &'a str>> Reader<'_, 'a, T> {
     }
 
     fn graph(&mut self, opened: Offset) -> Read {
+        let (mut groups, mut arrows) = (Vec::<Group>::new(), Arrows::default());
         while let Some((at, key, value)) = self.entry(Some(opened))? {
             let mut fields = Fields::new();
             if value == "[" {
@@ -89,6 +93,9 @@ impl<'a, T: Iterator<Item = &'a str>> Reader<'_, 'a, T> {
                     let said = scalar(value).truth();
                     self.builder.directed = said.ok_or_else(|| self.builder.error(at, "`directed` must be 0 or 1"))?;
                 }
+                "node" if fields.iter().any(|(name, value)| name == "isGroup" && value.truth() == Some(true)) => {
+                    groups.push((at, self.take(at, &mut fields, "id")?.text().into_owned(), fields));
+                }
                 "node" => {
                     let node = self.builder.declare(at, &self.take(at, &mut fields, "id")?.text())?;
                     fields.into_iter().try_for_each(|(name, value)| self.builder.node_attribute(node, &name, value))?;
@@ -96,13 +103,18 @@ impl<'a, T: Iterator<Item = &'a str>> Reader<'_, 'a, T> {
                 "edge" => {
                     let (from, to) = (self.take(at, &mut fields, "source")?, self.take(at, &mut fields, "target")?);
                     let ends = [self.builder.node(at, &from.text())?, self.builder.node(at, &to.text())?];
-                    self.builder.link(at, ends, None)?;
+                    if self.is_yed && self.builder.directed {
+                        arrows.link(self.builder, at, ends, arrow_heads(&fields))?;
+                    } else {
+                        self.builder.link(at, ends, None)?;
+                    }
                     fields.into_iter().try_for_each(|(name, value)| self.builder.link_attribute(&name, value))?;
                 }
                 _ => {}
             }
         }
-        Ok(())
+        arrows.warn(self.builder);
+        self.builder.declare_linked(groups)
     }
 
     /// Reads the rest of a list. A value in an inner list gets a name like `graphics.x`.
@@ -123,6 +135,15 @@ impl<'a, T: Iterator<Item = &'a str>> Reader<'_, 'a, T> {
         let position = fields.iter().position(|(key, _)| key == name);
         Ok(fields.remove(position.ok_or_else(|| self.builder.error(at, format!("this has no `{name}`")))?).1)
     }
+}
+
+/// Whether a link is drawn with an arrow at its source, and at its target.
+fn arrow_heads(fields: &Fields) -> [bool; 2] {
+    let said = |name: &str| fields.iter().find(|(key, _)| key == name).map(|(_, value)| value.text());
+    [("graphics.sourceArrow", "first"), ("graphics.targetArrow", "last")].map(|(name, end)| {
+        said(name).is_some_and(|shape| shape != "none")
+            || said("graphics.arrow").is_some_and(|ends| ends == end || ends == "both")
+    })
 }
 
 /// GML escapes as HTML does, but many files leave a plain `&` as it is.

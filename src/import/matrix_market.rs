@@ -26,14 +26,24 @@ pub(super) fn read(builder: &mut GraphBuilder<'_>) -> Read {
     let [
         "matrix",
         "coordinate",
-        field @ ("pattern" | "integer" | "unsigned-integer" | "real" | "double"),
-        symmetry @ ("general" | "symmetric"),
+        field @ ("pattern" | "integer" | "unsigned-integer" | "real" | "double" | "complex"),
+        symmetry @ ("general" | "symmetric" | "skew-symmetric" | "hermitian"),
     ] = Vec::from_iter(banner.iter().map(String::as_str))[..]
     else {
-        let cause = "expected `%%MatrixMarket matrix coordinate`, then `pattern`, `integer` or `real`, then `general` or `symmetric`";
+        let cause = "expected `%%MatrixMarket matrix coordinate`, then a field such as `real`, then a symmetry such as `general`";
         return Err(builder.error(0, cause));
     };
-    builder.directed = symmetry == "general";
+    (builder.directed, builder.states_each_way) = (symmetry == "general", true);
+    let (values, form): (&[&str], _) = match field {
+        "pattern" => (&[], "ROW COLUMN"),
+        "complex" => (&["real", "imaginary"], "ROW COLUMN REAL IMAGINARY"),
+        _ => (&["weight"], "ROW COLUMN VALUE"),
+    };
+    if builder.options.weight.is_none() && (field == "complex" || symmetry == "skew-symmetric") {
+        let kind = if field == "complex" { field } else { symmetry };
+        let error = builder.error(0, format!("the entries of a {kind} matrix are not weights"));
+        return Err(error.with_hint("{weight=none} reads only which entries there are"));
+    }
 
     let mut lines = builder.text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('%'));
     let sizes = lines.next().ok_or_else(|| builder.error(0, "the banner is not followed by the matrix's size"))?;
@@ -45,18 +55,19 @@ pub(super) fn read(builder: &mut GraphBuilder<'_>) -> Read {
         }
         _ => return Err(builder.error(at, "expected `ROWS COLUMNS ENTRIES`")),
     };
-    let (mut found, mut words, is_pattern) = (0, Vec::new(), field == "pattern");
+    let (mut found, mut words) = (0, Vec::new());
     for line in lines {
         let at = builder.offset_of(line);
         words.clear();
         words.extend(line.split_whitespace());
-        if words.len() != if is_pattern { 2 } else { 3 } {
-            return Err(
-                builder.error(at, if is_pattern { "expected `ROW COLUMN`" } else { "expected `ROW COLUMN VALUE`" })
-            );
+        if words.len() != 2 + values.len() {
+            return Err(builder.error(at, format!("expected `{form}`")));
         }
         builder.link(at, [counts.node(builder, words[0])?, counts.node(builder, words[1])?], None)?;
-        words[2..].iter().try_for_each(|value| builder.link_attribute("weight", Value::from_text(value)))?;
+        values
+            .iter()
+            .zip(&words[2..])
+            .try_for_each(|(name, value)| builder.link_attribute(name, Value::from_text(value)))?;
         found += 1;
     }
     counts.finish(builder, found)

@@ -50,6 +50,7 @@ pub(super) fn read(builder: &mut GraphBuilder<'_>) -> Read {
     let (nodes, links, own, has_weights) =
         head(first).ok_or_else(|| builder.error(at, "expected `NODES LINKS [FLAGS [WEIGHTS]]`"))?;
     let counts = Counts::new(builder, at, nodes, links)?;
+    builder.states_each_way = true;
 
     // Each link as its lower end gives it, and as its higher end does.
     let mut mentions: [Vec<Mention<'_>>; 2] = Default::default();

@@ -3,32 +3,40 @@
 //! [`text`] unpacks and decodes, one module reads each format into a [`GraphBuilder`], and the builder
 //! applies the rules that all formats share: weights, directions, loops and parallel links.
 
+mod arrows;
 mod builder;
 mod dimacs;
 mod dot;
+mod epanet;
 mod format;
 mod gml;
 mod graphml;
+mod json;
 mod matpower;
 mod matrix_market;
 mod metis;
+mod names;
 mod networkx;
-mod node_link;
 mod numbered;
 mod options;
 mod osm;
+mod pajek;
+mod row_rules;
 mod table;
 #[cfg(test)]
 mod tests;
 mod text;
+mod tntp;
+mod unread;
 mod workbook;
+mod xml;
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use builder::{GraphBuilder, Read};
 use options::Weight;
-pub use options::{FileFormat, ImportOptions, Parallel};
+pub use options::{DecimalMark, FileFormat, ImportOptions, Parallel};
 pub(crate) use text::MaxUnpacked;
 use workbook::Workbook;
 
@@ -63,7 +71,10 @@ pub(crate) fn import(links: &[u8], nodes: Option<&[u8]>, options: &ImportOptions
         None => source.nodes.as_deref().map(InputFile::of_sheet),
     };
     match &table {
-        Some(table) => builder.absorb(format::read_nodes(table, options).map_err(in_nodes)?)?,
+        Some(table) => {
+            let nodes = format::read_nodes(table, options, &|id| builder.find(id).is_some()).map_err(in_nodes)?;
+            builder.absorb(nodes)?;
+        }
         None if options.node_id.is_some() => {
             return Err(Error::bad_graph("there is no node table").in_field("node_id"));
         }
@@ -76,7 +87,7 @@ pub(crate) fn import(links: &[u8], nodes: Option<&[u8]>, options: &ImportOptions
 #[derive(Default)]
 struct InputFile<'a> {
     bytes: &'a [u8],
-    /// Empty for a map.
+    /// Empty for a PBF map.
     text: Cow<'a, str>,
     /// What the bytes alone say of the format.
     format: Option<FileFormat>,
@@ -89,16 +100,18 @@ struct InputFile<'a> {
 impl<'a> InputFile<'a> {
     fn open(bytes: &'a [u8], options: &ImportOptions, is_nodes: bool) -> Read<Self> {
         let noted = |key: &str, value: &str| Reading::from([(key.to_owned(), value.to_owned())]);
+        unread::refuse_binary(bytes)?;
+        let mut warnings = Vec::new();
         if workbook::recognise(bytes) {
             let mut workbook = Workbook::open(bytes, options.max_unpacked)?;
             let nodes = workbook.find(&["nodes"]);
             let sheet = match nodes.clone().filter(|_| is_nodes) {
                 Some(sheet) => sheet,
-                None => workbook.links(options.sheet.as_deref().filter(|_| !is_nodes))?,
+                None => workbook.links(options.sheet.as_deref().filter(|_| !is_nodes), &mut warnings)?,
             };
             let nodes = nodes.filter(|nodes| *nodes != sheet).map(|nodes| workbook.table(&nodes)).transpose()?;
             let stale = "every formula in the sheet has the result 0 or none; if they were never computed, open and save the workbook";
-            let warnings = Vec::from_iter(workbook.lacks_results(&sheet)?.then(|| stale.to_owned()));
+            warnings.extend(workbook.lacks_results(&sheet)?.then(|| stale.to_owned()));
             return Ok(Self {
                 bytes,
                 nodes,
@@ -110,11 +123,13 @@ impl<'a> InputFile<'a> {
         if options.sheet.is_some() && !is_nodes {
             return Err(Error::bad_graph("this file is not a workbook").in_field("sheet"));
         }
-        if osm::recognise(bytes) {
+        if osm::is_pbf(bytes) {
             return Ok(Self { bytes, format: Some(FileFormat::Osm), ..Self::default() });
         }
-        let mut warnings = Vec::new();
-        let (text, encoding) = text::decode(bytes, &mut warnings)?;
+        let (mut text, encoding) = text::decode(bytes, &mut warnings)?;
+        if let Some(standard) = json::without_python_numbers(&text) {
+            text = standard.into();
+        }
         Ok(Self { bytes, text, reading: noted("encoding", encoding), warnings, ..Self::default() })
     }
 

@@ -6,6 +6,7 @@
 use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 
+use super::names::plain;
 use super::text::MaxUnpacked;
 
 /// How to read a graph's file. Each `None` leaves the matter to the file.
@@ -19,9 +20,16 @@ pub struct ImportOptions {
     pub format: Option<FileFormat>,
     /// By default what the file says; an edge list is undirected.
     pub directed: Option<bool>,
-    /// The link attribute that holds weights, or `none`. By default the one named `weight`, or a
-    /// headerless list's third column.
+    /// The link attribute that holds weights, or `none`. By default the one named `weight`, pgRouting's `cost`
+    /// where `reverse_cost` stands beside it, or a headerless list's third column.
     pub weight: Option<String>,
+    /// Whether a table has a header, where that could be in doubt.
+    pub header: Option<bool>,
+    /// Columns or tags, parted by commas, that are kept as attributes but not obeyed, such as `in_service` or `barrier`.
+    pub ignore: Option<String>,
+    /// A table's decimal mark, where a number such as `1,250` could be read in two ways.
+    #[param(inline)]
+    pub decimal: Option<DecimalMark>,
     /// The node attribute to use as id, in place of the format's own.
     pub id: Option<String>,
     /// A table's column for the start of a link: a name, or without a header a number from 1.
@@ -59,6 +67,17 @@ pub enum Parallel {
     Merge,
 }
 
+/// What stands between a number's whole part and its fraction. The other mark may part thousands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum DecimalMark {
+    /// As in `1,250.5`.
+    Point,
+    /// As in `1.250,5`.
+    Comma,
+}
+
 /// Which link attribute holds the weights.
 #[derive(Clone, Copy)]
 pub(super) enum Weight<'a> {
@@ -69,6 +88,16 @@ pub(super) enum Weight<'a> {
 }
 
 impl ImportOptions {
+    /// The names in `ignore`.
+    pub(super) fn ignored(&self) -> impl Iterator<Item = &str> {
+        self.ignore.iter().flat_map(|names| names.split(',')).map(str::trim).filter(|name| !name.is_empty())
+    }
+
+    /// Whether the column or tag `name` has its usual effect.
+    pub(super) fn obeys(&self, name: &str) -> bool {
+        !self.ignored().any(|ignored| plain(ignored) == plain(name))
+    }
+
     #[inline]
     pub(super) fn weight(&self) -> Weight<'_> {
         match self.weight.as_deref() {
@@ -108,10 +137,21 @@ pub enum FileFormat {
     Dot,
     /// A MATPOWER case.
     Matpower,
-    /// An OpenStreetMap extract.
+    /// An OpenStreetMap extract, as PBF or XML.
     #[serde(alias = "pbf")]
     Osm,
-    /// Node-link JSON.
+    /// Node-link JSON, or a list of records.
     #[serde(alias = "node-link")]
     Json,
+    /// GeoJSON lines.
+    GeoJson,
+    /// A network of the Transportation Networks collection.
+    Tntp,
+    /// An EPANET input file.
+    #[serde(alias = "inp")]
+    Epanet,
+    /// A Pajek network.
+    Pajek,
+    /// An adjacency matrix, as a table or in a workbook.
+    Matrix,
 }

@@ -98,3 +98,16 @@ fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
     let (_, rest) = str::from_utf8(declaration).ok()?.split_once("encoding")?;
     Encoding::for_label(rest.split(['"', '\'']).nth(1)?.as_bytes()).map(Encoding::output_encoding)
 }
+
+/// The words of `line`. Double quotes make one word of several, and are not part of it.
+pub(super) fn words(mut line: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let rest = Some(line.trim_start()).filter(|rest| !rest.is_empty())?;
+        let (word, after) = match rest.strip_prefix('"') {
+            Some(quoted) => quoted.split_once('"').unwrap_or((quoted, "")),
+            None => rest.split_once(char::is_whitespace).unwrap_or((rest, "")),
+        };
+        line = after;
+        Some(word)
+    })
+}

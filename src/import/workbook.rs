@@ -8,6 +8,7 @@ use calamine::{DataRef, Reader, SheetVisible, Xlsx};
 
 use super::builder::Read;
 use super::text::MaxUnpacked;
+use super::{table, unread};
 use crate::error::Error;
 
 pub(super) fn recognise(bytes: &[u8]) -> bool {
@@ -25,6 +26,9 @@ impl<'a> Workbook<'a> {
         // An archive may lie about its sizes, so they are measured before anything is kept.
         let (mut archive, mut room) = (zip::ZipArchive::new(Cursor::new(bytes)).map_err(broken)?, most.0);
         for position in 0..archive.len() {
+            if archive.by_index(position).map_err(broken)?.name_raw().to_ascii_lowercase().ends_with(b".shp") {
+                return Err(unread::shapefile());
+            }
             let mut member = archive.by_index(position).map_err(broken)?.take(room.saturating_add(1));
             room = room
                 .checked_sub(std::io::copy(&mut member, &mut std::io::sink()).map_err(broken)?)
@@ -41,16 +45,29 @@ impl<'a> Workbook<'a> {
             .find(|sheet| names.iter().any(|name| name.to_lowercase() == sheet.trim().to_lowercase()))
     }
 
-    /// The sheet of links: the one `asked` for, or of a usual name, or the only one that has anything.
-    pub fn links(&mut self, asked: Option<&str>) -> Read<String> {
+    /// The sheet of links: the one `asked` for, or of a usual name, or the one that is most like a table of links.
+    pub fn links(&mut self, asked: Option<&str>, warnings: &mut Vec<String>) -> Read<String> {
         if let Some(sheet) = self.find(&asked.map_or(vec!["links", "edges"], |name| vec![name])) {
             return Ok(sheet);
         }
         let visible = self.0.sheets_metadata().iter().filter(|sheet| sheet.visible == SheetVisible::Visible);
         let mut sheets = Vec::from_iter(visible.map(|sheet| sheet.name.clone()));
+        let mut likenesses = Vec::new();
         sheets.retain(|sheet| {
-            Some(sheet) != self.find(&["nodes"]).as_ref() && self.table(sheet).is_ok_and(|text| !text.trim().is_empty())
+            let text = (Some(sheet) != self.find(&["nodes"]).as_ref()).then(|| self.table(sheet).ok()).flatten();
+            let text = text.filter(|text| !text.trim().is_empty());
+            likenesses.extend(text.as_deref().map(table::likeness));
+            text.is_some()
         });
+        let best = likenesses.iter().max();
+        let mut likeliest = sheets.iter().zip(&likenesses).filter(|&(_, likeness)| Some(likeness) == best);
+        if let (Some((sheet, _)), None, None, 2..) = (likeliest.next(), likeliest.next(), asked, sheets.len()) {
+            let others = Vec::from_iter(sheets.iter().filter(|other| *other != sheet).map(String::as_str)).join("`, `");
+            warnings.push(format!(
+                "the links were read from the sheet `{sheet}`, and not from `{others}`; `sheet` names another"
+            ));
+            return Ok(sheet.clone());
+        }
         match (&sheets[..], asked) {
             ([only], None) => Ok(only.clone()),
             ([], None) => Err(Error::bad_graph("the workbook has no sheet with links in it")),
@@ -109,13 +126,24 @@ fn write_cell(value: &DataRef<'_>, out: &mut String) -> std::fmt::Result {
         DataRef::Float(number) => return write!(out, "{number}"),
         DataRef::Bool(truth) => return write!(out, "{truth}"),
         DataRef::Error(error) => return write!(out, "\"{error}\""),
+        DataRef::DateTime(time) if time.as_f64() >= 0.0 && (time.is_duration() || time.as_f64() < 1.0) => {
+            let milliseconds = (time.as_f64() * 86_400_000.0).round() as u64;
+            let (minutes, seconds) = (milliseconds / 60_000, (milliseconds % 60_000) as f64 / 1000.0);
+            return write!(
+                out,
+                "{}:{:02}:{}{seconds}",
+                minutes / 60,
+                minutes % 60,
+                if seconds < 10.0 { "0" } else { "" }
+            );
+        }
         DataRef::DateTime(moment) => {
             let (year, month, day, hour, minute, second, _) = moment.to_ymd_hms_milli();
             return write!(out, "{year}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}");
         }
         DataRef::Empty => "",
     };
-    if text.contains([',', '"', '\n', '\r']) {
+    if text.contains([',', '"', '\'', '\n', '\r']) {
         write!(out, "\"{}\"", text.replace('"', "\"\""))
     } else {
         out.write_str(text)

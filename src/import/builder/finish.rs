@@ -1,10 +1,10 @@
 //! Checks a builder's nodes and weights, and makes the graph.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
-use unicode_normalization::UnicodeNormalization;
+use rustc_hash::FxHashSet;
 
+use super::super::names::{plain, truth};
 use super::super::{Imported, Weight};
 use super::{GraphBuilder, Offset, Read, supply};
 use crate::error::Error;
@@ -35,26 +35,22 @@ impl GraphBuilder<'_> {
             self.node_attributes.0.insert(name, column.collect());
         }
         self.warnings.extend(table.warnings.into_iter().map(|warning| format!("in the node table, {warning}")));
+        self.leave_out_idle_nodes();
         Ok(())
     }
 
-    /// Ids stay as typed, but two that look the same are most likely meant to be.
-    fn warn_of_lookalikes(&mut self) {
-        let (mut seen, mut pairs) = (HashMap::new(), Vec::new());
-        for id in self.ids.iter().filter(|id| id.bytes().any(|byte| !byte.is_ascii() || byte.is_ascii_uppercase())) {
-            let folded = id.nfkc().collect::<String>().to_lowercase();
-            if folded != id {
-                let twin = self.ids.node(&folded).map(|node| self.ids.id(node));
-                pairs.extend(twin.or_else(|| seen.insert(folded, id)).map(|twin| (twin, id)));
-            }
+    /// Leaves out the links of the nodes that a node table has out of service, as pandapower does.
+    fn leave_out_idle_nodes(&mut self) {
+        let columns = self.node_attributes.0.iter();
+        let mut columns = columns.filter(|(name, _)| plain(name) == "inservice" && self.options.obeys(name));
+        let Some((name, column)) = columns.next() else { return };
+        let idle = column.iter().filter(|(_, value)| truth(&value.text()) == Some(false));
+        let (idle, mut places) = (FxHashSet::from_iter(idle.map(|&(node, _)| node)), Vec::new());
+        for stated in &mut self.links {
+            stated.is_left_out = idle.contains(&stated.link.from) || idle.contains(&stated.link.to);
+            places.extend(stated.is_left_out.then_some(stated.at as Offset));
         }
-        // A data frame writes whole numbers so, in a column that once had a gap.
-        let floats = self.ids.iter().filter_map(|id| Some((self.ids.id(self.ids.node(id.strip_suffix(".0")?)?), id)));
-        pairs.extend(floats);
-        if let Some((one, other)) = pairs.first() {
-            let more = if pairs.len() > 1 { format!(", and so are {} more", pairs.len() - 1) } else { String::new() };
-            self.warnings.push(format!("`{one}` and `{other}` differ only in case or form, but are two nodes{more}"));
-        }
+        self.warn_of(&places, &format!("a link was left out, since `{name}` has one of its ends out of service"));
     }
 
     pub fn finish(mut self) -> Read<Imported> {
@@ -76,8 +72,11 @@ impl GraphBuilder<'_> {
         self.note("weight", weight.as_deref().unwrap_or("none"));
         let directed = self.options.directed.unwrap_or_else(|| match self.links.is_empty() {
             true => self.directed,
-            false => self.links.iter().any(|stated| stated.one_way.unwrap_or(self.directed)),
+            false => {
+                !self.back_weights.is_empty() || self.links.iter().any(|stated| stated.one_way.unwrap_or(self.directed))
+            }
         });
+        self.warn_of_attributes(directed);
         let (table, weights, link_attributes) = self.finish_links(directed)?;
         let (ids, table, node_attributes) = (Arc::new(self.ids), Arc::new(table), self.node_attributes);
         let mut graph =
@@ -152,8 +151,12 @@ impl GraphBuilder<'_> {
                     Error::bad_graph(format!("no link has the attribute `{name}`; {listing}")).in_field("weight")
                 );
             }
+            Weight::Usual if let Some(hint) = self.weight_hint => {
+                self.warnings
+                    .push(format!("no link has a weight, so each weighs 1; {}", hint.replace(['{', '}'], "`")));
+            }
             Weight::Usual => {
-                let columns = self.link_attributes.0.iter();
+                let columns = self.link_attributes.0.iter().filter(|(name, _)| !name.eq_ignore_ascii_case("id"));
                 let numeric = columns.filter(|(_, column)| column.iter().all(|(_, value)| value.number().is_some()));
                 let names: Vec<String> = numeric.map(|(name, _)| format!("`{name}`")).collect();
                 self.warnings.push(match names.is_empty() {

@@ -1,14 +1,12 @@
 //! From the links that a file states to those of a graph: without loops, sorted by their ends, and each with an id.
 
-use super::{GraphBuilder, Offset, Read, Stated};
-use crate::error::Error;
-use crate::graph::{Attributes, Link};
-use crate::import::Parallel;
-use crate::label::{BACK, LinkIds, LinkTable, Row};
-use crate::nodes::{Ids, Node};
+use rustc_hash::FxHashMap;
 
-/// The attributes that hold a file's own ids of links, in any case.
-const ID_ATTRIBUTES: [&str; 3] = ["id", "link_id", "line_id"];
+use super::{GraphBuilder, Offset, Read, Stated};
+use crate::graph::{Attributes, Link, Value};
+use crate::import::Parallel;
+use crate::label::{LinkTable, Row};
+use crate::nodes::Node;
 
 const NONE: u32 = u32::MAX;
 
@@ -50,8 +48,13 @@ impl GraphBuilder<'_> {
         for (from, run) in sorted.runs() {
             unmatched.iter_mut().for_each(|links| links.clear());
             for &(to, position) in run {
-                let Stated { link, number, .. } = all[position as usize];
+                let Stated { mut link, number, .. } = all[position as usize];
                 let is_reversed = link.from != from;
+                match self.back_weights.get(&position) {
+                    Some(&back) if !directed => link.weight = link.weight.min(back),
+                    Some(&back) if is_reversed => link.weight = back,
+                    _ => {}
+                }
                 if let Some(opposite) = unmatched[usize::from(!is_reversed)].pop_front() {
                     weights[opposite] = link.weight.min(weights[opposite]);
                     continue;
@@ -66,7 +69,7 @@ impl GraphBuilder<'_> {
         drop(sorted);
 
         let mut attributes = std::mem::take(&mut self.link_attributes);
-        for column in attributes.0.values_mut() {
+        for (name, column) in &mut attributes.0 {
             let mut second_ways = Vec::new();
             column.retain_mut(|(owner, value)| {
                 let [one, other] = became[*owner as usize];
@@ -75,6 +78,9 @@ impl GraphBuilder<'_> {
                 *owner != NONE
             });
             column.append(&mut second_ways);
+            if !self.back_weights.is_empty() && self.is_weight(name) {
+                column.iter_mut().for_each(|(link, value)| *value = Value::Number(weights[*link as usize]));
+            }
         }
         attributes.0.retain(|_, column| !column.is_empty());
         let place = |link: u32| {
@@ -85,12 +91,16 @@ impl GraphBuilder<'_> {
     }
 
     fn sorted(&self, all: &[Stated], directed: bool) -> Sorted {
-        let is_mixed = self.options.directed.is_none() && directed;
+        let is_mixed = directed && (self.options.directed.is_none() || self.states_each_way);
         let is_two_way = |stated: &Stated| is_mixed && !stated.one_way.unwrap_or(self.directed);
         let ways_of = |stated: &Stated| {
             let Link { from, to, .. } = stated.link;
             let first = if directed { (from, to) } else { (from.min(to), from.max(to)) };
-            [first, (to, from)].into_iter().take(if from == to { 0 } else { 1 + usize::from(is_two_way(stated)) })
+            [first, (to, from)].into_iter().take(if from == to || stated.is_left_out {
+                0
+            } else {
+                1 + usize::from(is_two_way(stated))
+            })
         };
 
         // A counting sort by the first end leaves only short runs to sort by the second.
@@ -113,6 +123,9 @@ impl GraphBuilder<'_> {
         if let Some(said) = self.options.parallel {
             return said == Parallel::Merge;
         }
+        if self.states_each_way {
+            return true;
+        }
         let forward = |from, run: &[Way]| run.iter().filter(|way| all[way.1 as usize].link.from == from).count();
         let is_doubled =
             !sorted.ways.is_empty() && sorted.runs().all(|(from, run)| 2 * forward(from, run) == run.len());
@@ -124,50 +137,22 @@ impl GraphBuilder<'_> {
         is_doubled
     }
 
-    /// The ids in the attribute that the user names, or else in a usual one if it will do. `place` finds a link in the file.
-    fn link_ids(
-        &mut self,
-        attributes: &Attributes,
-        rows: &[Row],
-        directed: bool,
-        place: impl Fn(u32) -> Offset,
-    ) -> Read<LinkIds> {
-        let own_ids = |name: &str| {
-            let mut values = vec![None; rows.len()];
-            attributes.0[name].iter().for_each(|(link, value)| values[*link as usize] = Some(value));
-            let mut ids = Ids::default();
-            for (link, (value, row)) in (0..).zip(values.into_iter().zip(rows)) {
-                let id = value.map(|value| value.text()).filter(|id| !id.is_empty());
-                let id = id.ok_or_else(|| (link, format!("this link has no `{name}` to use as its id")))?;
-                let id = if directed && row.is_reversed() { (id.into_owned() + BACK).into() } else { id };
-                if ids.intern(&id) != link {
-                    return Err((link, format!("two links have the {name} `{id}`, but ids must be unique")));
+    /// Makes two opposite two-way links one-way each, since they are the two directions of one street. With
+    /// `all_or_none`, only if every two-way link has such a twin. Says whether there were any.
+    pub fn split_opposite_rows(&mut self, all_or_none: bool) -> bool {
+        let (mut waiting, mut twins) = (FxHashMap::<[Node; 2], Vec<usize>>::default(), Vec::new());
+        for (position, Stated { link, one_way, .. }) in self.links.iter().enumerate() {
+            if *one_way != Some(true) && link.from != link.to {
+                match waiting.get_mut(&[link.to, link.from]).and_then(Vec::pop) {
+                    Some(twin) => twins.extend([twin, position]),
+                    None => waiting.entry([link.from, link.to]).or_default().push(position),
                 }
             }
-            Ok(LinkIds::Own(ids))
-        };
-        let (name, ids) = match self.options.link_id.as_deref() {
-            Some(name) if attributes.column(name).is_none() => {
-                let cause = format_args!("no link has the attribute `{name}`; {}", attributes.listing());
-                return Err(Error::bad_graph(cause).in_field("link_id"));
-            }
-            Some(name) => {
-                (name, own_ids(name).map_err(|(link, cause)| self.error(place(link), cause).in_field("link_id"))?)
-            }
-            None => {
-                let usual = ID_ATTRIBUTES
-                    .iter()
-                    .flat_map(|usual| attributes.0.keys().filter(|name| name.eq_ignore_ascii_case(usual)));
-                let Some(found) = usual.clone().find_map(|name| Some((name.as_str(), own_ids(name).ok()?))) else {
-                    let warning =
-                        |name| format!("not every link has its own `{name}`, so a link's id is its place in the file");
-                    self.warnings.extend(usual.take(1).map(warning));
-                    return Ok(LinkIds::Rows);
-                };
-                found
-            }
-        };
-        self.note("link_id", name);
-        Ok(ids)
+        }
+        if all_or_none && waiting.values().any(|alone| !alone.is_empty()) {
+            return false;
+        }
+        twins.iter().for_each(|&position| self.links[position].one_way = Some(true));
+        !twins.is_empty()
     }
 }

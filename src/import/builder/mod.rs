@@ -1,10 +1,14 @@
 //! A graph in the making, and the rules that hold for every format.
 
+mod doubts;
 mod finish;
+mod link_ids;
 mod links;
 mod supply;
 
 pub(super) use supply::UsualSupply;
+
+use rustc_hash::FxHashMap;
 
 use super::{ImportOptions, Reading, Weight};
 use crate::MAX_WEIGHT;
@@ -38,7 +42,12 @@ struct Stated {
     /// Whether it leads one way, if it says so itself.
     one_way: Option<bool>,
     has_weight: bool,
+    /// Whether something later in the upload took it out of service.
+    is_left_out: bool,
 }
+
+/// A box that a drawing has around some nodes: its place, its id and its attributes.
+pub(super) type Group = (Offset, String, Vec<(String, Value)>);
 
 /// What a format's reader fills in.
 pub(super) struct GraphBuilder<'a> {
@@ -46,6 +55,15 @@ pub(super) struct GraphBuilder<'a> {
     pub options: &'a ImportOptions,
     /// Whether a link leads one way unless it says otherwise.
     pub directed: bool,
+    /// Whether the format gives each direction of a link by itself. Then two opposite links are one in an undirected
+    /// graph, and a two-way link stays so in a directed one.
+    pub states_each_way: bool,
+    /// The attribute that holds weights unless the user names another, in any case.
+    pub usual_weight: &'static str,
+    /// A hint for a file whose weights are missing or wrong.
+    pub weight_hint: Option<&'static str>,
+    /// The link attributes whose word on direction or service the reader has followed.
+    pub obeyed: Vec<String>,
     /// What parts a table's cells, if that is known beforehand.
     pub delimiter: Option<u8>,
     pub supply: UsualSupply,
@@ -61,6 +79,10 @@ pub(super) struct GraphBuilder<'a> {
     links: Vec<Stated>,
     /// How many links of the file were left out so far.
     left_out: usize,
+    /// The weight of the way back where it differs, by position in `links`.
+    back_weights: FxHashMap<u32, f64>,
+    /// The number of each link that repeats its row, and which of the row's links it is, from 2.
+    repeats: Vec<(u32, u32)>,
     link_attributes: Attributes,
 }
 
@@ -84,6 +106,12 @@ impl<'a> GraphBuilder<'a> {
             links,
             link_attributes,
             left_out: 0,
+            states_each_way: false,
+            usual_weight: "weight",
+            weight_hint: None,
+            obeyed: Vec::new(),
+            back_weights: FxHashMap::default(),
+            repeats: Vec::new(),
             supply: UsualSupply::default(),
         }
     }
@@ -129,6 +157,11 @@ impl<'a> GraphBuilder<'a> {
         })
     }
 
+    /// The node `id`, if the file has named it so far.
+    pub fn find(&self, id: &str) -> Option<Node> {
+        self.ids.node(id)
+    }
+
     /// The node `id`, as an end of a link.
     #[inline]
     pub fn node(&mut self, at: Offset, id: &str) -> Read<Node> {
@@ -156,6 +189,26 @@ impl<'a> GraphBuilder<'a> {
         }
     }
 
+    /// Declares those of the `groups` that are ends of links. The others are not nodes.
+    pub fn declare_linked(&mut self, groups: Vec<Group>) -> Read {
+        let (mut linked, mut unlinked) = (Vec::new(), Vec::new());
+        for (at, id, attributes) in groups {
+            if self.find(&id).is_none() {
+                unlinked.push(at);
+                continue;
+            }
+            linked.push(at);
+            let node = self.declare(at, &id)?;
+            attributes.into_iter().try_for_each(|(name, value)| self.node_attribute(node, &name, value))?;
+        }
+        self.warn_of(&unlinked, "a group is not a node, so only its members were read");
+        self.warn_of(
+            &linked,
+            "a group that has links of its own was read as a node, which is not joined to its members",
+        );
+        Ok(())
+    }
+
     pub fn node_attribute(&mut self, node: Node, name: &str, value: Value) -> Read {
         self.spend(value.bytes())?;
         self.node_attributes.add(name, node, value);
@@ -174,6 +227,7 @@ impl<'a> GraphBuilder<'a> {
             number: number as u32,
             one_way,
             has_weight: false,
+            is_left_out: false,
         });
         self.spend(size_of::<Stated>())
     }
@@ -183,10 +237,34 @@ impl<'a> GraphBuilder<'a> {
         self.left_out += 1;
     }
 
+    /// Makes the latest link the `nth` of its row, which gives it the row's id with `:nth` after it.
+    pub fn mark_repeat(&mut self, nth: u32) {
+        self.repeats.extend(self.links.last().map(|latest| (latest.number, nth)));
+    }
+
+    /// Gives the latest link, which leads both ways and has its weight, another for the way back.
+    pub fn back_weight(&mut self, value: &Value) -> Read {
+        let (latest, weight) = (self.links.len() - 1, self.weight_of(value)?);
+        if weight != self.links[latest].link.weight {
+            self.back_weights.insert(latest as u32, weight);
+        }
+        Ok(())
+    }
+
+    /// `value` as a weight of the latest link.
+    #[inline(always)]
+    fn weight_of(&self, value: &Value) -> Read<f64> {
+        value.number().filter(|weight| (0.0..=MAX_WEIGHT).contains(weight)).map(f64::abs).ok_or_else(|| {
+            let cause = format!("the weight `{}` is not a number from 0 to {MAX_WEIGHT:e}", value.text());
+            self.error(self.links[self.links.len() - 1].at as Offset, cause)
+                .with_hint(self.weight_hint.unwrap_or("{weight=none} ignores weights"))
+        })
+    }
+
     #[inline]
     pub fn is_weight(&self, attribute: &str) -> bool {
         match self.options.weight() {
-            Weight::Usual => attribute.eq_ignore_ascii_case("weight"),
+            Weight::Usual => attribute.eq_ignore_ascii_case(self.usual_weight),
             Weight::Attribute(name) => attribute == name,
             Weight::Ignored => false,
         }
@@ -198,13 +276,7 @@ impl<'a> GraphBuilder<'a> {
         self.spend(value.bytes())?;
         let latest = self.links.len() - 1;
         if self.is_weight(name) {
-            let Some(weight) = value.number().filter(|weight| (0.0..=MAX_WEIGHT).contains(weight)) else {
-                let cause = format!("the weight `{}` is not a number from 0 to {MAX_WEIGHT:e}", value.text());
-                return Err(self
-                    .error(self.links[latest].at as Offset, cause)
-                    .with_hint("{weight=none} ignores weights"));
-            };
-            (self.links[latest].link.weight, self.links[latest].has_weight) = (weight.abs(), true);
+            (self.links[latest].link.weight, self.links[latest].has_weight) = (self.weight_of(&value)?, true);
         }
         self.link_attributes.add(name, latest as u32, value);
         Ok(())
@@ -213,7 +285,7 @@ impl<'a> GraphBuilder<'a> {
     pub fn warn_of(&mut self, places: &[Offset], what: &str) {
         let Some(&first) = places.iter().min() else { return };
         let more = if places.len() > 1 { format!(" and {} more", places.len() - 1) } else { String::new() };
-        // A map has no lines.
+        // A PBF map has no lines.
         let place = if self.text.is_empty() {
             format!("{} in all", places.len())
         } else {

@@ -4,11 +4,13 @@
 //! graph { edge [weight=2]; Oslo -- { Bergen "Le Havre" }; Bergen -- Bodø [weight=7] }
 //! ```
 
+mod links;
 mod tokens;
 
 use std::collections::{BTreeMap, HashMap};
 
 use indexmap::IndexSet;
+use links::Links;
 use tokens::Token;
 
 use super::MAX_NESTING;
@@ -37,10 +39,18 @@ pub(super) fn recognise(text: &str) -> bool {
 
 pub(super) fn read(builder: &mut GraphBuilder<'_>) -> Read {
     let (next, nodes, subgraphs) = ((0, Token::End), Vec::new(), HashMap::new());
-    let mut parser = Parser { builder, position: 0, next, nodes, subgraphs };
+    let mut parser = Parser { builder, position: 0, next, nodes, subgraphs, links: Links::default() };
     parser.advance();
     parser.graph()?;
-    for (node, fields) in (0..).zip(parser.nodes) {
+    let Parser { nodes, subgraphs, links, .. } = parser;
+    links.finish(builder)?;
+    let clusters = subgraphs.keys().filter(|name| name.starts_with("cluster") && builder.find(name).is_some());
+    if let Some(name) = clusters.min() {
+        builder
+            .warnings
+            .push(format!("`{name}` is a cluster and a node, which is not joined to the cluster's members"));
+    }
+    for (node, fields) in (0..).zip(nodes) {
         fields.iter().try_for_each(|(name, value)| builder.node_attribute(node, name, Value::from_text(value)))?;
     }
     Ok(())
@@ -54,6 +64,7 @@ struct Parser<'d, 'a> {
     nodes: Vec<Fields>,
     /// The nodes of each named subgraph so far.
     subgraphs: HashMap<String, IndexSet<Node>>,
+    links: Links,
 }
 
 impl Parser<'_, '_> {
@@ -100,7 +111,7 @@ impl Parser<'_, '_> {
     }
 
     fn graph(&mut self) -> Read {
-        self.skip("strict");
+        self.links = Links::new(self.skip("strict"), self.builder.text.contains("key"));
         self.builder.directed = self.skip("digraph");
         if !self.builder.directed {
             self.expect("graph")?;
@@ -162,25 +173,16 @@ impl Parser<'_, '_> {
         if self.is(wrong) {
             return self.expected(&format!("`{arrow}`, as in this kind of graph"));
         }
-        let mut fields = self.fields()?;
+        let fields = self.fields()?;
         if let [nodes] = &chain[..] {
             for &node in nodes.iter().filter(|_| !is_subgraph) {
                 self.nodes[node as usize].extend(copy(self.builder, &fields)?);
             }
-        } else {
-            fields = copy(self.builder, &defaults.link)?.into_iter().chain(fields).collect();
         }
-        // Graphviz draws the arrows that `dir` asks for, and a reader sees the drawing.
-        let (one_way, is_back) = match fields.get("dir").map(String::as_str).filter(|_| self.builder.directed) {
-            Some("both" | "none") => (Some(false), false),
-            direction => (None, direction == Some("back")),
-        };
         for (&from, &to) in
             chain.windows(2).flat_map(|pair| pair[0].iter().flat_map(|from| pair[1].iter().map(move |to| (from, to))))
         {
-            self.builder.link(at, if is_back { [to, from] } else { [from, to] }, one_way)?;
-            let mut given = fields.iter().filter(|(_, value)| !value.is_empty());
-            given.try_for_each(|(name, value)| self.builder.link_attribute(name, Value::from_text(value)))?;
+            self.links.add(self.builder, at, [from, to], &defaults.link, &fields)?;
         }
         Ok(chain.concat())
     }

@@ -20,10 +20,9 @@ const MARKS: [&str; 11] = ["--", "->", "{", "}", "[", "]", "=", ";", ",", ":", "
 /// The next token in `text` from `position` on, with its place. Moves `position` past it.
 pub(super) fn next<'a>(text: &'a str, position: &mut Offset) -> (Offset, Token<'a>) {
     let mut rest = text[*position..].trim_start();
-    while let Some(closing) =
-        [("//", "\n"), ("#", "\n"), ("/*", "*/")].iter().find_map(|(start, end)| rest.starts_with(start).then_some(end))
-    {
-        rest = match rest[1..].split_once(closing) {
+    let comments = [("//", "\n"), ("#", "\n"), ("/*", "*/")];
+    while let Some((opening, closing)) = comments.iter().find(|(opening, _)| rest.starts_with(opening)) {
+        rest = match rest[opening.len()..].split_once(closing) {
             None if *closing == "*/" => return (text.len() - rest.len(), Token::Fault("this comment is never closed")),
             found => found.map_or("", |(_, after)| after.trim_start()),
         };

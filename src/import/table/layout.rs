@@ -2,7 +2,8 @@
 
 use super::super::Weight;
 use super::super::builder::{GraphBuilder, Offset, Read};
-use super::decimal_comma;
+use super::super::names::{ends_among, plain};
+use super::numbers::is_number;
 use super::rows::{Delimiter, Row, Rows, after_mark};
 use crate::error::Error;
 use crate::graph::parse_number;
@@ -13,25 +14,7 @@ const DELIMITERS: [Delimiter; 5] = [b'\t', b';', b'|', b',', b' '];
 /// How many rows are looked at.
 const SAMPLE_ROWS: usize = 20;
 
-/// The usual names of the two ends' columns, in lower case and without spaces or punctuation.
-const END_NAMES: [[&str; 2]; 14] = [
-    ["source", "target"],
-    ["from", "to"],
-    ["src", "dst"],
-    ["u", "v"],
-    ["node1", "node2"],
-    ["source", "destination"],
-    ["origin", "destination"],
-    ["src", "dest"],
-    ["fromnode", "tonode"],
-    ["fromnodeid", "tonodeid"],
-    ["sourceid", "targetid"],
-    ["fromid", "toid"],
-    ["frombus", "tobus"],
-    ["nodea", "nodeb"],
-];
-
-/// Those of the usual names that nodes have too.
+/// Those of the usual names of ends that nodes have too.
 const NAMES_LIKE_IDS: [&str; 3] = ["u", "node1", "nodea"];
 
 pub(super) struct Layout {
@@ -50,7 +33,10 @@ impl Layout {
     /// The layout of the builder's text, or `None` if it has no rows.
     pub fn find(builder: &mut GraphBuilder<'_>) -> Read<Option<Self>> {
         let samples = Sample::all(builder);
-        if let Some(layout) = samples.iter().find_map(|sample| sample.with_header(builder)) {
+        let header = builder.options.header;
+        if let Some(layout) =
+            samples.iter().filter(|_| header != Some(false)).find_map(|sample| sample.with_header(builder))
+        {
             return layout.map(Some);
         }
         // The delimiter that parts the most rows; white space only if it parts more than any other.
@@ -67,11 +53,41 @@ impl Layout {
         let most = samples.iter().rev().max_by_key(parted).filter(|sample| !sample.rows.is_empty());
         let best =
             samples.iter().find(has_decimals).filter(|_| most.is_some_and(|most| most.delimiter == b',')).or(most);
+        // In `Reno,NV Elko,NV 2` the commas part as many rows, but only the spaces give a list of links.
+        let is_free = builder.options.source.is_none() && header != Some(true);
+        let spaced = samples.iter().find(|sample| {
+            let is_bare = |(row, _): &(Row, Offset)| row.cells().all(|cell| cell.trim_matches([',', ';', '|']) == cell);
+            sample.delimiter == b' '
+                && sample.is_list_of_links()
+                && sample.rows.iter().all(is_bare)
+                && (sample.rows[0].0.filled() == 3 || builder.options.weight.is_none())
+        });
+        let is_unsound = |best: &Sample| best.delimiter != b'\t' && !best.is_list_of_links();
+        let best = spaced.filter(|_| is_free && best.is_some_and(is_unsound)).or(best);
         match (best, samples.iter().find_map(|sample| sample.fault)) {
-            (Some(sample), _) => sample.without_header(builder).map(Some),
+            (Some(sample), _) => sample.without_usual_header(builder).map(Some),
             (None, Some((at, cause))) => Err(builder.error(at, cause)),
             (None, None) => Ok(None),
         }
+    }
+
+    /// The layout under a `header` that has the `ends` in those columns, and ends at `start`.
+    fn under(
+        builder: &GraphBuilder<'_>,
+        delimiter: Delimiter,
+        (header, start): &(Row, Offset),
+        ends: [usize; 2],
+    ) -> Read<Self> {
+        let names = header.cells().enumerate().filter(|(column, name)| !ends.contains(column) && !name.is_empty());
+        let attributes: Vec<(usize, String)> = names.map(|(column, name)| (column, name.to_owned())).collect();
+        let weights = attributes.iter().filter(|(_, name)| builder.is_weight(name)).count();
+        let end_names = ends.map(|end| plain(header.cell(end)));
+        if weights > 1 || header.cells().filter(|cell| end_names.contains(&plain(cell))).count() != 2 {
+            let cause = "the ends and the weight need one column each, but the header repeats a name";
+            return Err(builder.error(header.at, cause));
+        }
+        let (columns, header) = (header.filled(), Some(header.clone()));
+        Ok(Self { delimiter, start: *start, header, may_have_header: true, columns, ends, attributes })
     }
 
     /// The column of the first attribute that `is` so.
@@ -101,15 +117,20 @@ pub(super) struct Sample {
 impl Sample {
     /// One for each delimiter that the builder's text may have.
     pub fn all(builder: &GraphBuilder<'_>) -> Vec<Self> {
-        let first = builder.text.split_once('\n').map(|(first, _)| (first.len(), first.trim_matches('"').as_bytes()));
-        let (start, delimiters) = match (builder.delimiter, first) {
+        Self::of(builder.text, builder.delimiter)
+    }
+
+    /// One for each delimiter that `text` may have, unless that is `known`.
+    pub fn of(text: &str, known: Option<Delimiter>) -> Vec<Self> {
+        let first = text.split_once('\n').map(|(first, _)| (first.len(), first.trim_matches('"').as_bytes()));
+        let (start, delimiters) = match (known, first) {
             (Some(known), _) => (0, vec![known]),
             (_, Some((length, &[b's', b'e', b'p', b'=', delimiter, ..]))) if delimiter.is_ascii() => {
                 (length, vec![delimiter])
             }
             _ => (0, DELIMITERS.to_vec()),
         };
-        delimiters.into_iter().map(|delimiter| Self::new(builder.text, start, delimiter)).collect()
+        delimiters.into_iter().map(|delimiter| Self::new(text, start, delimiter)).collect()
     }
 
     fn new(text: &str, start: Offset, delimiter: Delimiter) -> Self {
@@ -123,10 +144,23 @@ impl Sample {
         sample
     }
 
+    /// Whether every row is two ends, or every row is two ends and a number.
+    pub fn is_list_of_links(&self) -> bool {
+        let rows = || self.rows.iter().map(|(row, _)| row);
+        !self.rows.is_empty()
+            && (rows().all(|row| row.filled() == 2) || rows().all(|row| row.filled() == 3 && is_number(row.cell(2))))
+    }
+
+    /// Whether some row has the usual names of the two ends.
+    pub fn names_ends(&self) -> bool {
+        self.rows.iter().any(|(row, _)| ends_among(&Vec::from_iter(row.cells()), [None; 2]).is_some())
+    }
+
     /// The layout under the first row that names the two ends. Rows above it are titles.
     fn with_header(&self, builder: &mut GraphBuilder<'_>) -> Option<Read<Layout>> {
         let given = [builder.options.source.as_deref(), builder.options.target.as_deref()];
-        if given.iter().flatten().any(|name| name.parse::<usize>().is_ok()) {
+        let is_sure = builder.options.header == Some(true);
+        if !is_sure && given.iter().flatten().any(|name| name.parse::<usize>().is_ok()) {
             return None;
         }
         let candidates = self
@@ -138,7 +172,7 @@ impl Sample {
         let width = |position: usize| self.rows.get(position).map(|(row, _)| row.filled());
         let (position, ends) =
             candidates.min_by_key(|&(position, _)| self.delimiter == b' ' && width(position) != width(position + 1))?;
-        let (header, start) = &self.rows[position];
+        let (header, _) = &self.rows[position];
         // Below rows of the same shape, `u v` is a link between two nodes of those names.
         let is_like_header =
             |(row, _): &(Row, Offset)| row.filled() == header.filled() && row.cells().all(|cell| !cell.is_empty());
@@ -148,13 +182,13 @@ impl Sample {
         if position > 0 && (is_like_id || recurs) && self.rows[..position].iter().all(is_like_header) {
             return None;
         }
-        if given == [None, None] && is_like_id {
+        if given == [None, None] && is_like_id && !is_sure {
             if header.cells().any(|cell| parse_number(cell).is_some()) {
                 return None;
             }
             if header.filled() == 2 && recurs {
                 let error = builder.error(header.at, "this may be a header or a link, since nodes have its names");
-                let hint = "give {source} and {target} as those names for a header, or as 1 and 2 for a link";
+                let hint = "say which with {header=true} or {header=false}";
                 return Some(Err(error.with_hint(hint)));
             }
         }
@@ -163,32 +197,60 @@ impl Sample {
                 .warnings
                 .push(format!("the text above the header in line {} was passed over", builder.line(header.at)));
         }
-        let names = header.cells().enumerate().filter(|(column, name)| !ends.contains(column) && !name.is_empty());
-        let attributes: Vec<(usize, String)> = names.map(|(column, name)| (column, name.to_owned())).collect();
-        let weights = attributes.iter().filter(|(_, name)| builder.is_weight(name)).count();
-        if weights > 1
-            || header.cells().filter(|&cell| ends.iter().any(|&end| plain(cell) == plain(header.cell(end)))).count()
-                != 2
-        {
-            return Some(Err(
-                builder.error(header.at, "the ends and the weight need one column each, but the header repeats a name")
-            ));
-        }
-        let (columns, header) = (header.filled(), Some(header.clone()));
-        Some(Ok(Layout {
-            delimiter: self.delimiter,
-            start: *start,
-            header,
-            may_have_header: true,
-            columns,
-            ends,
-            attributes,
-        }))
+        Some(Layout::under(builder, self.delimiter, &self.rows[position], ends))
     }
 
-    fn without_header(&self, builder: &GraphBuilder<'_>) -> Read<Layout> {
-        let first = &self.rows[0].0;
-        let (columns, options) = (first.filled().max(2), builder.options);
+    /// The layout where no row names the two ends.
+    fn without_usual_header(&self, builder: &mut GraphBuilder<'_>) -> Read<Layout> {
+        let ((first, end), options) = (&self.rows[0], builder.options);
+        // pandas numbers its columns from 0, after a column without a name for its index.
+        let index = usize::from(first.cell(0).is_empty());
+        let is_numbered = first.filled() >= index + 2
+            && first.cells().skip(index).enumerate().all(|(column, name)| name == column.to_string());
+        let is_header = match options.header {
+            Some(said) => said,
+            None if !is_numbered || options.source.is_some() || self.rows.len() < 2 => false,
+            None => index == 1 || self.is_pandas_header(builder),
+        };
+        if !is_header {
+            return self.without_header(builder, 0, 0);
+        }
+        if options.header.is_none() {
+            builder.warn_of(
+                &[first.at],
+                "a row of column numbers was read as pandas' header; `header=false` reads it as a link",
+            );
+        }
+        if is_numbered && self.rows.len() > 1 {
+            return self.without_header(builder, 1, index).map(|layout| Layout {
+                start: *end,
+                may_have_header: false,
+                ..layout
+            });
+        }
+        let ends = Self::numbered_ends(builder, first, first.filled(), index)?;
+        Layout::under(builder, self.delimiter, &self.rows[0], ends)
+    }
+
+    /// Whether a first row `0,1` or `0,1,2` is a header. It is a link if other links have one of its ends.
+    fn is_pandas_header(&self, builder: &mut GraphBuilder<'_>) -> bool {
+        let (first, end) = &self.rows[0];
+        if self.delimiter == b' ' || self.delimiter == b'\t' && first.filled() == 2 {
+            return false;
+        }
+        let mut rows = Rows::new(builder.text, *end, self.delimiter).rest();
+        let recurs = rows.any(|row| row.cells().take(2).any(|id| id == "0" || id == "1"));
+        if recurs {
+            let doubt =
+                "a row that may be pandas' header was read as a link; `header=true` or `header=false` settles it";
+            builder.warn_of(&[first.at], doubt);
+        }
+        !recurs
+    }
+
+    /// The columns of the ends as the user numbers them, or else the first two after the `index` columns.
+    fn numbered_ends(builder: &GraphBuilder<'_>, first: &Row, columns: usize, index: usize) -> Read<[usize; 2]> {
+        let options = builder.options;
         let column =
             |given: &Option<String>, usual: usize| match given.as_ref().map(|name| (name, name.parse::<usize>())) {
                 None => Ok(usual),
@@ -198,22 +260,30 @@ impl Sample {
                     first.cells().map(|cell| format!("`{cell}`")).collect::<Vec<_>>().join(", ")
                 ))),
             };
-        let ends = [column(&options.source, 0)?, column(&options.target, 1)?];
-        let is_told = options.source.is_some() && options.target.is_some();
-        let has_words_over_numbers = self.rows.len() > 1
-            && !first.cells().any(is_number)
-            && (0..columns).any(|column| self.rows[1..].iter().all(|(row, _)| is_number(row.cell(column))));
+        let ends = [column(&options.source, index)?, column(&options.target, index + 1)?];
         if ends[0] == ends[1] {
             return Err(
                 Error::bad_graph("both ends are in the same column").with_hint("{source} and {target} must differ")
             );
         }
-        if has_words_over_numbers {
+        Ok(ends)
+    }
+
+    /// The layout of the rows after the first `skipped`, whose first `index` columns are passed over.
+    fn without_header(&self, builder: &GraphBuilder<'_>, skipped: usize, index: usize) -> Read<Layout> {
+        let (rows, options) = (&self.rows[skipped..], builder.options);
+        let first = &rows[0].0;
+        let columns = self.rows[0].0.filled().max(2);
+        let ends = Self::numbered_ends(builder, first, columns, index)?;
+        let is_told = options.source.is_some() && options.target.is_some();
+        let may_be_header = options.header.is_none() && !first.cells().any(is_number);
+        if may_be_header
+            && rows.len() > 1
+            && (0..columns).any(|column| rows[1..].iter().all(|(row, _)| is_number(row.cell(column))))
+        {
             let error =
                 builder.error(first.at, "this looks like a header, but has no usual names for the ends of a link");
-            return Err(
-                error.with_hint("give theirs as {source} and {target}. If it is a link, a number in it is mistyped")
-            );
+            return Err(error.with_hint("give theirs as {source} and {target}. If it is a link, give {header=false}"));
         }
         let comment = builder.text[..first.at].lines().next_back().and_then(after_mark).unwrap_or_default();
         let named = Vec::from_iter(comment.split([' ', '\t', ',', ';', '|']).filter(|name| !name.is_empty()));
@@ -221,18 +291,18 @@ impl Sample {
             let error = builder.error(first.at - 1, "this comment names the columns in an unusual order");
             return Err(error.with_hint("give {source}, {target} and {weight} as numbers from 1"));
         }
-        if columns > 3 && !is_told {
+        if columns > index + 3 && !is_told {
             let error = builder.error(first.at, format!("the table has {columns} columns and no known header"));
             return Err(error.with_hint("give {source}, {target} and {weight} as names, or as numbers from 1"));
         }
         let name = |column: usize| match options.weight() {
-            Weight::Usual | Weight::Ignored if columns == 3 => "weight".to_owned(),
-            Weight::Attribute("weight") if columns == 3 => "weight".to_owned(),
+            Weight::Usual | Weight::Ignored if columns == index + 3 => "weight".to_owned(),
+            Weight::Attribute("weight") if columns == index + 3 => "weight".to_owned(),
             _ => (column + 1).to_string(),
         };
         let attributes =
-            (0..columns).filter(|column| !ends.contains(column)).map(|column| (column, name(column))).collect();
-        let may_have_header = self.rows.len() > 2 && !first.cells().any(is_number);
+            (index..columns).filter(|column| !ends.contains(column)).map(|column| (column, name(column))).collect();
+        let may_have_header = rows.len() > 2 && may_be_header;
         Ok(Layout {
             delimiter: self.delimiter,
             start: first.at,
@@ -243,19 +313,4 @@ impl Sample {
             attributes,
         })
     }
-}
-
-pub(super) fn is_number(cell: &str) -> bool {
-    parse_number(cell).or_else(|| decimal_comma(cell)).is_some()
-}
-
-/// The columns of the two ends among a header's `names`, under the names `given` or else the usual ones.
-fn ends_among(names: &[&str], given: [Option<&str>; 2]) -> Option<[usize; 2]> {
-    let column = |name: &str| names.iter().position(|cell| plain(cell) == plain(name));
-    let mut pairs = END_NAMES.iter().map(|usual| [0, 1].map(|end| given[end].unwrap_or(usual[end])));
-    pairs.find_map(|[from, to]| Some([column(from)?, column(to)?]))
-}
-
-pub(super) fn plain(name: &str) -> String {
-    name.chars().filter(|character| character.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }

@@ -1,27 +1,56 @@
 //! CSV and edge lists: one link to a row.
 
 mod layout;
+mod margins;
+mod matrix;
 mod nodes;
+mod numbers;
 mod rows;
 
-use layout::Layout;
+use layout::{Layout, Sample};
+pub(super) use matrix::{is_matrix, read_matrix};
 pub(super) use nodes::read_nodes;
+use numbers::Numbers;
 use rows::{Row, Rows, after_mark};
 
-use super::builder::{GraphBuilder, Read};
-use crate::graph::{Value, parse_number};
-use crate::nodes::plain_number;
+use super::builder::{GraphBuilder, Offset, Read};
+use super::names::is_error_cell;
+use super::row_rules::RowRules;
+use crate::error::Error;
+use crate::graph::Value;
+use crate::nodes::{Node, plain_number};
+
+/// Whether `text` is a table whose header has the usual names of the two ends.
+pub(super) fn names_ends(text: &str) -> bool {
+    Sample::of(text, None).iter().any(Sample::names_ends)
+}
+
+/// How surely a workbook's sheet holds links: 2 if it names their ends, 1 if it has the shape of links, else 0.
+pub(super) fn likeness(sheet: &str) -> usize {
+    let sample = &Sample::of(sheet, Some(b','))[0];
+    let wide = sample.rows.iter().filter(|(row, _)| row.cells().filter(|cell| !cell.is_empty()).count() > 1);
+    if sample.names_ends() { 2 } else { usize::from(2 * wide.count() > sample.rows.len()) }
+}
 
 pub(super) fn read(builder: &mut GraphBuilder<'_>) -> Read {
     let Some(layout) = Layout::find(builder)? else { return Ok(()) };
-    let (mut rows, mut row) = (Rows::new(builder.text, layout.start, layout.delimiter), Row::default());
-    let mut numbers = Numbers::default();
+    let all_rows = |text| Rows::new(text, layout.start, layout.delimiter);
+    let (mut rows, mut row, text) = (all_rows(builder.text), Row::default(), builder.text);
     layout.note_in(builder);
-    let weight_column = layout.column(|name| builder.is_weight(name));
-    // Gephi says there whether a link is directed.
-    let type_column = layout.column(|name| name.eq_ignore_ascii_case("type"));
+    let cells = |name: &str| {
+        let column = layout.column(|known| known == name);
+        all_rows(text).rest().map_while(move |row| Some(row.cell(column?).to_owned()))
+    };
+    let rules = RowRules::new(builder, &Vec::from_iter(layout.attributes.iter().map(|(_, name)| name.as_str())), cells);
+    let mut links = Links {
+        numbers: Numbers::new(builder, layout.start, layout.delimiter),
+        weight: layout.column(|name| builder.is_weight(name)),
+        back_weight: layout.column(|name| rules.is_back_weight(name)),
+        layout: &layout,
+        rules,
+    };
     let mut first_ends = None;
-    let (mut first_ends_recur, mut marked) = (false, Vec::new());
+    let (mut first_ends_recur, mut marked, mut passed_over) = (false, Vec::new(), Vec::new());
     while rows.next(&mut row).map_err(|(at, cause)| builder.error(at, cause))? {
         if layout.header.as_ref().is_some_and(|header| header.cell(0) == row.cell(0) && header.cells().eq(row.cells()))
         {
@@ -29,54 +58,98 @@ pub(super) fn read(builder: &mut GraphBuilder<'_>) -> Read {
         }
         check_cells(builder, &row, layout.columns)?;
         let [from, to] = layout.ends.map(|column| row.cell(column));
-        if from.is_empty() || to.is_empty() {
-            return Err(builder.error(row.at, "a link needs two ends, but this row lacks one"));
+        let is_usual = |id: &str| id.as_bytes().first().is_some_and(u8::is_ascii_alphanumeric);
+        if !is_usual(from) || !is_usual(to) || first_ends.is_none() || row.filled() < layout.columns || from == to {
+            if margins::is_margin(&row, &layout, first_ends.is_none(), &text[rows.position..]) {
+                passed_over.push(row.at);
+                continue;
+            }
+            if from.is_empty() || to.is_empty() {
+                return Err(builder.error(row.at, "a link needs two ends, but this row lacks one"));
+            }
+            if let Some(cell) = [from, to].into_iter().find(|cell| is_error_cell(cell)) {
+                return Err(error_cell(builder, &row, cell));
+            }
         }
         marked.extend(after_mark(row.cell(0)).map(|_| row.at));
         let ends = [builder.node(row.at, from)?, builder.node(row.at, to)?];
         first_ends_recur |= first_ends.is_some() && ends.iter().any(|&end| end < 2);
         first_ends.get_or_insert_with(|| (row.at, format!("`{from}` to `{to}`")));
-        builder.link(
-            row.at,
-            ends,
-            type_column.and_then(|column| row.cell(column).eq_ignore_ascii_case("directed").then_some(true)),
-        )?;
-        for (column, name) in &layout.attributes {
-            let cell = row.cell(*column);
-            if let Some(number) = plain_number(cell) {
-                builder.link_attribute(name, Value::Number(number.into()))?;
-            } else if Some(*column) == weight_column {
-                let weight = numbers.weight(cell, row.at).map_err(|cause| builder.error(row.at, cause))?;
-                builder.link_attribute(name, weight)?;
-            } else if !cell.is_empty() {
-                builder.link_attribute(name, value_of(cell))?;
-            }
-        }
+        links.add(builder, &row, ends)?;
     }
-    if let (b';', false, Some((at, cell))) = (layout.delimiter, numbers.has_decimal_point, &numbers.first_with_point) {
-        builder.warn_of(
-            &[*at],
-            &format!("the point in the weight `{cell}` was read as a decimal mark, and not as a thousands mark"),
-        );
-    }
-    if let Some((at, cause)) = numbers.doubt() {
-        return Err(builder.error(at, cause));
-    }
+    links.numbers.warn(builder);
+    links.rules.finish(builder);
+    builder.warn_of(&passed_over, margins::WARNING);
+    builder.warn_of_missing_ends();
     builder.warn_of(&marked, "a row that starts with a comment's mark, but with no space after it, was read as a link");
-    let shaped = rows.doubtful_comments.iter().filter(|&&(_, words)| words == layout.columns).map(|&(at, _)| at);
-    builder.warn_of(
-        &Vec::from_iter(shaped),
-        "a comment that looks like a link was passed over; quote an id that starts so",
-    );
+    warn_of_comments(builder, &rows.doubtful_comments, layout.columns);
     if let Some((at, link)) =
         first_ends.filter(|_| layout.header.is_none() && !first_ends_recur && layout.may_have_header)
     {
         let line = builder.line(at);
-        builder.warnings.push(format!(
-            "line {line} was read as a link from {link}; if it is a header, name its columns with `source` and `target`"
-        ));
+        builder
+            .warnings
+            .push(format!("line {line} was read as a link from {link}; if it is a header, give `header=true`"));
     }
     Ok(())
+}
+
+/// Makes links of a table's rows.
+struct Links<'l, 'a> {
+    layout: &'l Layout,
+    rules: RowRules,
+    numbers: Numbers<'a>,
+    /// The columns of the weight, and of that of the way back.
+    weight: Option<usize>,
+    back_weight: Option<usize>,
+}
+
+impl Links<'_, '_> {
+    #[inline]
+    fn add(&mut self, builder: &mut GraphBuilder<'_>, row: &Row, ends: [Node; 2]) -> Read {
+        if self.rules.apply() {
+            return self.add_by_rules(builder, row, ends);
+        }
+        builder.link(row.at, ends, None)?;
+        for (column, name) in &self.layout.attributes {
+            if let Some(number) = plain_number(row.cell(*column)) {
+                builder.link_attribute(name, Value::Number(number.into()))?;
+            } else if Some(*column) == self.weight {
+                let weight = self.numbers.weight(builder, row, *column)?;
+                builder.link_attribute(name, weight.ok_or_else(|| builder.error(row.at, "the weight is empty"))?)?;
+            } else if let Some(value) = self.numbers.attribute(row, *column) {
+                builder.link_attribute(name, value)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn add_by_rules(&mut self, builder: &mut GraphBuilder<'_>, row: &Row, ends: [Node; 2]) -> Read {
+        let mut fields = Vec::with_capacity(self.layout.attributes.len());
+        for (column, name) in &self.layout.attributes {
+            let value = match [self.weight, self.back_weight].contains(&Some(*column)) {
+                true => self.numbers.weight(builder, row, *column)?,
+                false => self.numbers.attribute(row, *column),
+            };
+            fields.extend(value.map(|value| (name.as_str(), value)));
+        }
+        let is_link = self.rules.add(builder, row.at, ends, fields)?;
+        if is_link && self.weight.is_some_and(|column| row.cell(column).is_empty()) {
+            return Err(builder.error(row.at, "the weight is empty"));
+        }
+        Ok(())
+    }
+}
+
+/// Warns of the `comments` that have as many cells as the table has `columns`.
+fn warn_of_comments(builder: &mut GraphBuilder<'_>, comments: &[(Offset, usize)], columns: usize) {
+    let shaped = Vec::from_iter(comments.iter().filter(|&&(_, words)| words == columns).map(|&(at, _)| at));
+    builder.warn_of(&shaped, "a comment that looks like a link was passed over; quote an id that starts so");
+}
+
+fn error_cell(builder: &GraphBuilder<'_>, row: &Row, cell: &str) -> Error {
+    builder
+        .error(row.at, format!("`{cell}` is a spreadsheet's error, and not a node; mend the formula or remove the row"))
 }
 
 fn check_cells(builder: &GraphBuilder<'_>, row: &Row, columns: usize) -> Read {
@@ -85,63 +158,5 @@ fn check_cells(builder: &GraphBuilder<'_>, row: &Row, columns: usize) -> Read {
             Err(builder.error(row.at, format!("this row has {cells} cells, but the table has {columns} columns")))
         }
         _ => Ok(()),
-    }
-}
-
-fn value_of(cell: &str) -> Value {
-    decimal_comma(cell).filter(|_| !is_grouped(cell)).map_or_else(|| Value::from_text(cell), Value::Number)
-}
-
-/// The number that `cell` spells with a comma for its point.
-fn decimal_comma(cell: &str) -> Option<f64> {
-    cell.contains(',').then(|| parse_number(&cell.replacen(',', ".", 1)))?
-}
-
-/// Whether the comma in a number may part its thousands, as in `1,250`.
-fn is_grouped(cell: &str) -> bool {
-    cell.split_once(',')
-        .is_some_and(|(whole, rest)| (1..=3).contains(&whole.len()) && !whole.starts_with('0') && rest.len() == 3)
-}
-
-/// What the weights so far say about their decimal mark.
-#[derive(Default)]
-struct Numbers {
-    /// The first weight that may have a decimal comma or a thousands comma.
-    doubtful: Option<(usize, String)>,
-    has_decimal_comma: bool,
-    /// Whether some weight has a point that cannot part thousands.
-    has_decimal_point: bool,
-    first_with_point: Option<(usize, String)>,
-}
-
-impl Numbers {
-    fn weight(&mut self, cell: &str, at: usize) -> Result<Value, &'static str> {
-        if cell.is_empty() {
-            return Err("the weight is empty");
-        }
-        let Some(number) = decimal_comma(cell) else {
-            if cell.contains('.') {
-                self.has_decimal_point = self.has_decimal_point || !is_grouped(&cell.replace('.', ","));
-                self.first_with_point.get_or_insert_with(|| (at, cell.to_owned()));
-            }
-            return Ok(Value::from_text(cell));
-        };
-        if is_grouped(cell) {
-            self.doubtful.get_or_insert_with(|| (at, cell.to_owned()));
-        } else {
-            self.has_decimal_comma = true;
-        }
-        Ok(Value::Number(number))
-    }
-
-    /// A weight that could be read in two ways, a thousand times apart.
-    fn doubt(self) -> Option<(usize, String)> {
-        let (at, cell) = if self.has_decimal_comma { self.first_with_point } else { self.doubtful }?;
-        Some((
-            at,
-            format!(
-                "the weight `{cell}` may have a decimal mark or a thousands mark; write all weights like 1250 or 1.25"
-            ),
-        ))
     }
 }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use csv_core::{ReadFieldResult, Reader, ReaderBuilder};
 
 use super::super::builder::Offset;
+use super::super::names::is_error_cell;
 
 /// What parts the cells of a row. A space stands for any run of white space.
 pub(super) type Delimiter = u8;
@@ -82,9 +83,14 @@ impl<'a> Rows<'a> {
         while self.position < self.text.len() {
             let rest = &self.text[self.position..];
             // One pass finds the line's end, or else a quote before it.
-            let stop = rest.bytes().position(|byte| byte == b'\n' || byte == b'"').unwrap_or(rest.len());
-            let has_quote = rest.as_bytes().get(stop) == Some(&b'"');
-            let line = if has_quote { rest.lines().next().unwrap_or(rest) } else { &rest[..stop] };
+            let stop = rest.bytes().position(|byte| matches!(byte, b'\n' | b'"' | b'\'')).unwrap_or(rest.len());
+            let (line, has_quote) = match rest.as_bytes().get(stop) {
+                None | Some(b'\n') => (&rest[..stop], false),
+                Some(&quote) => {
+                    let line = rest.lines().next().unwrap_or(rest);
+                    (line, quote == b'"' || line[stop + 1..].contains(['"', '\'']))
+                }
+            };
             let next_line = self.text.len().min(self.position + line.len() + 1);
             row.at = self.position;
             row.text.clear();
@@ -112,12 +118,41 @@ impl<'a> Rows<'a> {
         Ok(false)
     }
 
+    /// The remaining rows, up to the first that is broken.
+    pub fn rest(mut self) -> impl Iterator<Item = Row> {
+        let mut row = Row::default();
+        std::iter::from_fn(move || self.next(&mut row).ok()?.then(|| row.clone()))
+    }
+
     /// Where a comma or the like parts the cells, an id may start as a comment does: `#1,#2`.
     fn is_comment(&self, line: &str) -> bool {
         after_mark(line).is_some_and(|rest| {
-            self.delimiter == b' '
+            let is_marked = self.delimiter == b' '
                 || !rest.contains(char::from(self.delimiter))
-                || rest.starts_with([' ', '\t', '#', '%'])
+                || rest.starts_with([' ', '\t', '#', '%']);
+            is_marked && !line.split_whitespace().next().is_some_and(is_error_cell)
+        })
+    }
+
+    /// Takes the cell at the start of `rest` if single quotes enclose all of it, and says whether it ends the row. An
+    /// apostrophe, as in `'s-Hertogenbosch`, is no quote.
+    fn single_quoted(&mut self, rest: &str, row: &mut Row) -> Option<bool> {
+        let (inside, mut end) = (rest.strip_prefix('\'')?, 0);
+        loop {
+            end += inside[end..].find(['\'', '\n'])?;
+            match inside.as_bytes()[end..] {
+                [b'\'', b'\'', ..] => end += 2,
+                [b'\'', ..] => break,
+                _ => return None,
+            }
+        }
+        let after = if self.delimiter == b' ' { &inside[end + 1..] } else { inside[end + 1..].trim_start_matches(' ') };
+        let next = after.bytes().next();
+        let is_last = matches!(next, None | Some(b'\n'));
+        (is_last || next == Some(self.delimiter) || self.delimiter == b' ' && next == Some(b'\t')).then(|| {
+            row.push(&inside[..end].replace("''", "'"));
+            self.position += rest.len() - after.len() + usize::from(next.is_some());
+            is_last
         })
     }
 
@@ -131,6 +166,17 @@ impl<'a> Rows<'a> {
             if cell.is_empty() || cell.starts_with('\n') {
                 self.position += cell.len().min(1);
                 return Ok(());
+            }
+            match self.single_quoted(cell, row) {
+                Some(true) => return Ok(()),
+                Some(false) => continue,
+                None if self.delimiter == b' ' && !cell.starts_with('"') => {
+                    let word = cell.split([' ', '\t', '\n']).next().unwrap_or(cell);
+                    row.push(word);
+                    self.position += word.len();
+                    continue;
+                }
+                None => {}
             }
             let (start, mut written) = (self.position, 0);
             let is_last = loop {
