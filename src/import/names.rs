@@ -43,8 +43,9 @@ pub(super) fn plain(name: &str) -> String {
 /// The columns of the two ends among a header's `names`, under the names `given` or else the usual ones.
 pub(super) fn ends_among(names: &[&str], given: [Option<&str>; 2]) -> Option<[usize; 2]> {
     let names = Vec::from_iter(names.iter().map(|name| plain(name)));
-    let column = |wanted: String| names.iter().position(|name| *name == wanted);
-    let mut pairs = END_NAMES.iter().map(|usual| [0, 1].map(|end| plain(given[end].unwrap_or(usual[end]))));
+    let given = given.map(|name| name.map(plain));
+    let column = |wanted: &str| names.iter().position(|name| name == wanted);
+    let mut pairs = END_NAMES.iter().map(|usual| [0, 1].map(|end| given[end].as_deref().unwrap_or(usual[end])));
     pairs.find_map(|[from, to]| Some([column(from)?, column(to)?]))
 }
 

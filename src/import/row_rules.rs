@@ -11,6 +11,9 @@ use crate::nodes::Node;
 /// A row's attributes, without those that are empty.
 pub(super) type Fields<'f> = Vec<(&'f str, Value)>;
 
+/// What was assumed for the first cell of a column that says nothing known, and the places of all such.
+type Unclear = Option<(String, Vec<Offset>)>;
+
 /// Which way a row's link leads.
 #[derive(Clone, Copy, PartialEq)]
 enum Course {
@@ -61,8 +64,8 @@ pub(super) struct RowRules {
     idle: Vec<Offset>,
     closed: Vec<Offset>,
     repeated: Vec<Offset>,
-    /// The first column and cell that were not understood, and the places of all.
-    unclear: Option<(String, Vec<Offset>)>,
+    unclear_service: Unclear,
+    unclear_direction: Unclear,
 }
 
 fn field<'v>(fields: &'v Fields<'_>, name: &str) -> Option<&'v Value> {
@@ -170,13 +173,17 @@ impl RowRules {
         };
         truth(&cell).unwrap_or_else(|| {
             let what = || format!("`{cell:.40}` in `{name}` is neither true nor false, so the link was kept");
-            self.unclear.get_or_insert_with(|| (what(), Vec::new())).1.push(at);
+            self.unclear_service.get_or_insert_with(|| (what(), Vec::new())).1.push(at);
             true
         })
     }
 
     fn course(&mut self, builder: &GraphBuilder<'_>, at: Offset, fields: &Fields<'_>) -> Read<Course> {
         if let Some([cost, reverse]) = &self.costs {
+            if field(fields, reverse).is_none() {
+                let what = || format!("a link without a `{reverse}` has no way back");
+                self.unclear_direction.get_or_insert_with(|| (what(), Vec::new())).1.push(at);
+            }
             let exists = |name: &str| {
                 let Some(value) = field(fields, name) else { return Ok(name == cost) };
                 let cause = || format!("the {name} `{:.40}` is not a number", value.text());
@@ -193,7 +200,7 @@ impl RowRules {
         let Some(cell) = field(fields, name).map(Value::text) else { return Ok(Course::Both) };
         Ok(spelling.course(&cell).unwrap_or_else(|| {
             let what = || format!("`{cell:.40}` in `{name}` is no known direction, so the link leads both ways");
-            self.unclear.get_or_insert_with(|| (what(), Vec::new())).1.push(at);
+            self.unclear_direction.get_or_insert_with(|| (what(), Vec::new())).1.push(at);
             Course::Both
         }))
     }
@@ -217,6 +224,9 @@ impl RowRules {
             builder.warn_of(&self.repeated, &what);
         }
         builder.warn_of(&self.closed, "a link whose costs are both negative was left out");
-        self.unclear.iter().for_each(|(what, places)| builder.warn_of(places, what));
+        self.unclear_service
+            .iter()
+            .chain(&self.unclear_direction)
+            .for_each(|(what, places)| builder.warn_of(places, what));
     }
 }

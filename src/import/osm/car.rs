@@ -139,6 +139,11 @@ impl Car {
         }
     }
 
+    /// Whether an open way is a ferry whose tags do not say that it takes cars.
+    pub fn is_unsure_ferry(&self, tags: &Tags<'_>) -> bool {
+        tag(tags, "route") == Some("ferry") && tag(tags, "highway").is_none() && self.may_pass(tags, 0).is_none()
+    }
+
     /// Whether a node with these `tags` stops a car.
     pub fn is_stopped_by(&self, tags: &Tags<'_>) -> bool {
         let Some(barrier) = self.tag(tags, "barrier") else { return false };

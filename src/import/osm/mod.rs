@@ -46,6 +46,7 @@ struct Map {
     turn_restrictions: usize,
     conditional: usize,
     reversible: usize,
+    unsure_ferries: usize,
 }
 
 impl Map {
@@ -61,6 +62,7 @@ impl Map {
         }
         self.mentions += 1 + nodes.len();
         self.conditional += usize::from(self.car.has_conditions(tags));
+        self.unsure_ferries += usize::from(self.car.is_unsure_ferry(tags));
         let kept = KEPT.into_iter().filter_map(|key| Some((key, Value::from_text(car::tag(tags, key)?))));
         let attributes = kept.chain([("way", Value::Number(id as f64))]).collect();
         let ignored = tags.iter().filter(|(key, _)| self.car.ignores(key) && !KEPT.contains(key) && *key != "way");
@@ -116,6 +118,10 @@ impl Map {
             (clipped, "stretches of road were left out, because the map lacks one of their ends"),
             (barred, "stretches of road were left out at a barrier; `ignore=barrier` keeps them"),
             (self.reversible, "roads that change direction were left out; `ignore=oneway` keeps them"),
+            (
+                self.unsure_ferries,
+                "ferries do not say whether they take cars, and were kept; `ignore=route` leaves all out",
+            ),
             (self.conditional, "roads have `conditional` rules for access or direction, which are not applied"),
             (self.turn_restrictions, "turn restrictions are not applied, so a route may take a forbidden turn"),
         ];
@@ -140,9 +146,20 @@ fn history_error() -> Error {
 
 pub(super) fn read(builder: &mut GraphBuilder<'_>, bytes: &[u8]) -> Read {
     let (roads, places, barriers, blocked) = Default::default();
-    let (mentions, turn_restrictions, conditional, reversible) = Default::default();
+    let (mentions, turn_restrictions, conditional, reversible, unsure_ferries) = Default::default();
     let car = Car::new(builder.options);
-    let mut map = Map { car, roads, mentions, places, barriers, blocked, turn_restrictions, conditional, reversible };
+    let mut map = Map {
+        car,
+        roads,
+        mentions,
+        places,
+        barriers,
+        blocked,
+        turn_restrictions,
+        conditional,
+        reversible,
+        unsure_ferries,
+    };
     if is_pbf(bytes) { pbf::read(builder, bytes, &mut map) } else { xml::read(builder, &mut map) }?;
     if map.roads.is_empty() {
         return Err(Error::bad_graph("the map has no road that a car may drive on"));

@@ -283,6 +283,11 @@ impl Sample {
         {
             let error =
                 builder.error(first.at, "this looks like a header, but has no usual names for the ends of a link");
+            if first.cell(0).is_empty() {
+                return Err(error.with_hint(
+                    "give theirs as {source} and {target}. A matrix needs the same names for its rows and its columns, and only numbers",
+                ));
+            }
             return Err(error.with_hint("give theirs as {source} and {target}. If it is a link, give {header=false}"));
         }
         let comment = builder.text[..first.at].lines().next_back().and_then(after_mark).unwrap_or_default();

@@ -51,6 +51,10 @@ pub(super) fn is_margin(row: &Row, layout: &Layout, is_first: bool, after: &str)
     }
     let starts_total = |cell: &str| is_total(cell) || cell.split_whitespace().next().is_some_and(is_total);
     let is_last = || after.chars().all(|next| next.is_whitespace() || next == char::from(layout.delimiter));
+    // A sum under every numeric column fills the ends too.
+    if is_total(row.cell(0)) && row.cells().skip(1).all(|cell| cell.is_empty() || is_number(cell)) && is_last() {
+        return true;
+    }
     match (is_filler(from), is_filler(to)) {
         (true, true) => {
             row.cells().any(starts_total)

@@ -62,12 +62,14 @@ impl Shape {
             }
             false => names.len() > 2 || header.cell(margin).is_empty() || rows.len() == 2 && !has_loops(),
         };
-        (names.len() > 1 && rows.iter().all(fits) && (is_sure || is_clear())).then(|| Self {
-            delimiter: sample.delimiter,
-            start: *start,
-            size: names.len(),
-            names: Some(names.clone()),
-            first: margin + 1,
+        (names.len() > 1 && rows.iter().all(fits) && (is_sure && known.len() == names.len() || is_clear())).then(|| {
+            Self {
+                delimiter: sample.delimiter,
+                start: *start,
+                size: names.len(),
+                names: Some(names.clone()),
+                first: margin + 1,
+            }
         })
     }
 
@@ -129,11 +131,13 @@ pub(in super::super) fn is_matrix(builder: &GraphBuilder<'_>) -> Read<bool> {
 }
 
 pub(in super::super) fn read_matrix(builder: &mut GraphBuilder<'_>) -> Read {
-    let shape = Shape::find(builder, &Sample::all(builder), true).ok_or_else(|| {
-        Error::bad_graph(
-            "expected a square table of numbers, with the same names for its rows and its columns, or none",
-        )
-    })?;
+    let samples = Sample::all(builder);
+    let shape =
+        [false, true].into_iter().find_map(|is_sure| Shape::find(builder, &samples, is_sure)).ok_or_else(|| {
+            Error::bad_graph(
+                "expected a square table of numbers, with the same names for its rows and its columns, or none",
+            )
+        })?;
     for node in 0..shape.size {
         let id = shape.names.as_ref().map_or_else(|| (node + 1).to_string(), |names| names[node].clone());
         builder.declare(shape.start.saturating_sub(1), &id)?;

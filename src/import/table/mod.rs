@@ -20,6 +20,9 @@ use crate::error::Error;
 use crate::graph::Value;
 use crate::nodes::{Node, plain_number};
 
+/// How near the end of the text a row is checked for totals, whatever its ends are.
+const END_BYTES: usize = 256;
+
 /// Whether `text` is a table whose header has the usual names of the two ends.
 pub(super) fn names_ends(text: &str) -> bool {
     Sample::of(text, None).iter().any(Sample::names_ends)
@@ -59,7 +62,8 @@ pub(super) fn read(builder: &mut GraphBuilder<'_>) -> Read {
         check_cells(builder, &row, layout.columns)?;
         let [from, to] = layout.ends.map(|column| row.cell(column));
         let is_usual = |id: &str| id.as_bytes().first().is_some_and(u8::is_ascii_alphanumeric);
-        if !is_usual(from) || !is_usual(to) || first_ends.is_none() || row.filled() < layout.columns || from == to {
+        let is_outermost = first_ends.is_none() || text.len() - rows.position < END_BYTES;
+        if !is_usual(from) || !is_usual(to) || is_outermost || row.filled() < layout.columns || from == to {
             if margins::is_margin(&row, &layout, first_ends.is_none(), &text[rows.position..]) {
                 passed_over.push(row.at);
                 continue;
@@ -128,6 +132,7 @@ impl Links<'_, '_> {
         let mut fields = Vec::with_capacity(self.layout.attributes.len());
         for (column, name) in &self.layout.attributes {
             let value = match [self.weight, self.back_weight].contains(&Some(*column)) {
+                _ if let Some(number) = plain_number(row.cell(*column)) => Some(Value::Number(number.into())),
                 true => self.numbers.weight(builder, row, *column)?,
                 false => self.numbers.attribute(row, *column),
             };

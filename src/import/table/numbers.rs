@@ -139,18 +139,19 @@ impl<'a> Numbers<'a> {
 
     /// Whether `cell` needs no second look: it has no mark but a point, which cannot part thousands.
     #[inline]
-    fn is_plain(&self, cell: &str) -> bool {
+    fn is_plain(&self, cell: &str, column: usize) -> bool {
         let bytes = cell.as_bytes();
         bytes.iter().all(|byte| matches!(byte, b'0'..=b'9' | b'.' | b'-'))
             && (bytes.len() < 5
                 || bytes[bytes.len() - 4] != b'.'
-                || self.has_plain_points && !bytes[..bytes.len() - 4].contains(&b'.'))
+                || (self.has_plain_points || self.marks.get(column) == Some(&Some(Point)))
+                    && !bytes[..bytes.len() - 4].contains(&b'.'))
     }
 
     /// The value of a cell that is no weight. An empty one, or a spreadsheet's error, has none.
     pub fn attribute(&mut self, row: &Row, column: usize) -> Option<Value> {
         let cell = Some(row.cell(column)).filter(|cell| !cell.is_empty())?;
-        if self.is_plain(cell) {
+        if self.is_plain(cell, column) {
             return Some(Value::from_text(cell));
         }
         if is_error_cell(cell) {
@@ -181,7 +182,7 @@ impl<'a> Numbers<'a> {
     /// The value of a weight's cell, unless it is empty.
     pub fn weight(&mut self, builder: &GraphBuilder<'_>, row: &Row, column: usize) -> Read<Option<Value>> {
         let cell = row.cell(column);
-        let number = if self.is_plain(cell) {
+        let number = if self.is_plain(cell, column) {
             self.weight_marks[0] |= builder.delimiter.is_none() && cell.contains('.');
             None
         } else {

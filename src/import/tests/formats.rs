@@ -84,7 +84,7 @@ fn networkx_lists_have_dictionaries() {
 }
 
 /// A protocol buffer's field of bytes, and its packed signed numbers as differences.
-fn field(number: u8, bytes: &[u8]) -> Vec<u8> {
+pub fn field(number: u8, bytes: &[u8]) -> Vec<u8> {
     [&[number << 3 | 2][..], &varint(bytes.len() as u64), bytes].concat()
 }
 
@@ -113,12 +113,13 @@ pub fn map(ways: &[(&[i64], &[&str])]) -> Vec<u8> {
     let dense = field(2, &places.map(|(number, all)| field(number, &differences(&all))).concat());
     let table = Vec::from_iter(strings.iter().flat_map(|text| field(1, text.as_bytes())));
     let data = [field(1, &table), field(2, &dense), field(2, &group)].concat();
-    let blobs = [("OSMHeader", Vec::new()), ("OSMData", data)].map(|(kind, content)| {
-        let blob = field(1, &content);
-        let header = [field(1, kind.as_bytes()), vec![24], varint(blob.len() as u64)].concat();
-        [(header.len() as u32).to_be_bytes().into(), header, blob].concat()
-    });
-    blobs.concat()
+    [blob("OSMHeader", &[]), blob("OSMData", &data)].concat()
+}
+
+pub fn blob(kind: &str, content: &[u8]) -> Vec<u8> {
+    let blob = field(1, content);
+    let header = [field(1, kind.as_bytes()), vec![24], varint(blob.len() as u64)].concat();
+    [(header.len() as u32).to_be_bytes().into(), header, blob].concat()
 }
 
 #[test]
@@ -172,8 +173,11 @@ fn a_workbook_is_read_as_its_sheets_of_links_and_nodes() {
         (wanted, vec![(1, "core".into()), (3, "spare".into())])
     );
 
-    let two = workbook(&[("Old", "a|b"), ("New", &rows.replace("1250", "many"))]);
-    assert!(error(&two, None, &ImportOptions::default()).contains("as `sheet`: one of `Old`, `New`"));
+    let two = workbook(&[("Old", "from|to\na|b"), ("New", &rows.replace("1250", "many"))]);
+    assert!(
+        error(&two, None, &ImportOptions::default())
+            .contains("`Old`, `New`; give the one that holds the links as `sheet`")
+    );
     assert!(
         error(&two, None, &ImportOptions { sheet: Some("new".into()), ..ImportOptions::default() })
             .starts_with("line 5: the weight `many`")
@@ -248,7 +252,7 @@ fn a_reading_that_may_not_be_meant_gets_a_warning() {
     for (file, wanted) in [
         (workbook(&[("Links", "from|to|weight\na|b|=1+1")]), "every formula"),
         ("line,from,to,weight\n# 1,a,b,2\nL2,b,c,3\n".into(), "a comment that looks like a link"),
-        ("from;to;weight\na;b;1.250\nb;c;900\n".into(), "the point in the weight `1.250`"),
+        ("from;to;weight\na;b;1.250\nb;c;900\n".into(), "the point in `1.250`"),
         ("from,to,weight\n1,2.0,1\n2,3,1\n".into(), "`2` and `2.0`"),
         ("graph [ node [ id 0 label \"1\" ] node [ id 1 label \"0\" ] ]".into(), "the node `0` has the label `1`"),
     ] {
@@ -277,10 +281,10 @@ fn a_broken_file_of_any_format_is_refused_with_its_line() {
         (format!("{banner} real general\n2 2 2\n1 2 3\n"), "line 2: it promises 2 links, but the file has 1"),
         (format!("{banner} real general\n2 2 1\n1 2 -3\n"), "line 3: the weight `-3`"),
         (format!("{banner} real general\n2 3 0\n"), "line 2: a graph's matrix is square"),
-        (format!("{banner} complex general\n2 2 0\n"), "line 1: expected `%%MatrixMarket"),
+        (format!("{banner} quaternion general\n2 2 0\n"), "line 1: expected `%%MatrixMarket"),
         (
             "4 3\n2\n1 3 4\n2\n".into(),
-            "If the file is METIS: line 3: the link between 2 and 4 must stand alike at both ends",
+            "if the file is METIS, line 3: the link between 2 and 4 must stand alike at both ends",
         ),
         (MATPOWER[..MATPOWER.find("\n];").unwrap()].to_owned(), "line 12: `branch` is never closed"),
         (MATPOWER.replace("1 7 0.1", "1 6 0.1"), "line 15: a link names the node `6`"),

@@ -1,10 +1,13 @@
+mod dialects;
 mod formats;
+mod maps;
 mod properties;
+mod tables;
 
 use std::io::Write;
 
 use super::{FileFormat, ImportOptions, Imported, import};
-use crate::graph::{Attributes, Graph};
+use crate::graph::{Attributes, Directory, Graph, Kind};
 
 const CSV: &str = "source,target,weight\nMalmö,Århus,2.5\nÅrhus,Le Havre,4\n";
 const LINKS: &str = "Malmö-Århus 2.5, Århus-Le Havre 4";
@@ -45,6 +48,37 @@ fn listed(graph: &Graph) -> String {
 
 fn links(file: impl AsRef<[u8]>) -> String {
     listed(&read(file, &ImportOptions::default()).graph)
+}
+
+/// The options in a `query` such as `weight=km&directed=true`.
+fn options(query: &str) -> ImportOptions {
+    let pairs = query.split('&').filter_map(|pair| pair.split_once('='));
+    let typed = pairs.map(|(name, value)| (name, value.parse::<bool>().map_or(value.into(), serde_json::Value::from)));
+    serde_json::from_value(typed.collect()).unwrap()
+}
+
+fn with(file: impl AsRef<[u8]>, query: &str) -> Imported {
+    read(file, &options(query))
+}
+
+/// Asserts the links of `file`, and a part of each of its warnings.
+#[track_caller]
+fn check(file: impl AsRef<[u8]>, query: &str, wanted: &str, parts: &[&str]) {
+    let (Imported { graph, warnings, .. }, text) = (with(&file, query), String::from_utf8_lossy(file.as_ref()));
+    assert_eq!(listed(&graph), wanted, "{query} {text}");
+    let are_as_wanted =
+        warnings.len() == parts.len() && warnings.iter().zip(parts).all(|(whole, part)| whole.contains(part));
+    assert!(are_as_wanted, "{warnings:?} for {query} {text}");
+}
+
+#[track_caller]
+fn refusal(file: impl AsRef<[u8]>, query: &str) -> String {
+    import(file.as_ref(), None, &options(query)).unwrap_err().to_string()
+}
+
+fn link_ids(file: &str, query: &str) -> String {
+    let graph = with(file, query).graph;
+    Vec::from_iter((0..graph.count(Kind::Link) as u32).map(|link| graph.id(Kind::Link, link).unwrap())).join(" ")
 }
 
 fn values(attributes: &Attributes, name: &str) -> Vec<(u32, String)> {
@@ -101,7 +135,7 @@ fn tables_read_alike_however_they_are_laid_out() {
         "Weight,id,dst,src\n2.5,0,Århus,Malmö\n4,1,Le Havre,Århus".to_owned(),
         "\"u\", \"v\", \"weight\"\n\"Malmö\", \"Århus\", \"2,5\"\nÅrhus,\"Le Havre\",4".to_owned(),
         "% an edge list\nMalmö   Århus\t2.5\n  Århus  \"Le Havre\" 4\n".to_owned(),
-        format!("{CSV}{CSV}"),
+        CSV.replace("2.5\n", "2.5\nsource,target,weight\n"),
     ] {
         assert_eq!(links(&table), LINKS, "{table}");
     }
@@ -153,18 +187,12 @@ fn directions_come_from_the_file_unless_the_user_says() {
 }
 
 #[test]
-fn loops_and_parallel_links_get_warnings() {
+fn loops_are_dropped_and_parallel_links_kept() {
     let Imported { graph, warnings, .. } =
         read("u,v,weight,speed\na,b,5,10\nc,c,1,1\nb,a,3,1\nb,a,4,\n", &ImportOptions::default());
-    assert_eq!((listed(&graph).as_str(), graph.node_count()), ("a-b 3", 3));
-    assert_eq!(values(&graph.link_attributes, "speed"), [(0, "10".to_owned()), (0, "1".to_owned())]);
-    assert_eq!(
-        warnings,
-        [
-            "a loop was dropped, though its node stays: line 3",
-            "a parallel link was merged with its twin, at the least weight: line 4 and 1 more"
-        ]
-    );
+    assert_eq!((listed(&graph).as_str(), graph.node_count()), ("a-b 5, a-b 3, a-b 4", 3));
+    assert_eq!(values(&graph.link_attributes, "speed"), [(0, "10".to_owned()), (1, "1".to_owned())]);
+    assert_eq!(warnings, ["a loop was dropped, though its node stays: line 3"]);
 }
 
 #[test]
@@ -214,7 +242,7 @@ fn a_broken_file_is_refused_with_its_line() {
         (
             CSV,
             &ImportOptions { weight: Some("km".into()), ..ImportOptions::default() },
-            "no link has the attribute `km`",
+            "weight: no link has the attribute `km`",
         ),
         (
             CSV,
@@ -240,7 +268,7 @@ fn a_broken_file_is_refused_with_its_line() {
         ),
         (GML, &by_id("note"), "line 2: the node `8` has no `note`"),
         (&"graph [ ".repeat(10_000), &usual, "line 1: lists nest more than"),
-        (&JSON[..JSON.len() - 9], &usual, "not node-link JSON: EOF while parsing a string at line 3"),
+        (&JSON[..JSON.len() - 9], &usual, "the JSON is broken: EOF while parsing a string at line 3"),
         (&JSON.replace("\"source\": \"Le", "\"from\": \"Le"), &usual, "line 3: a link has no `source`"),
     ] {
         let error = import(file.as_bytes(), None, options).unwrap_err().to_string();

@@ -42,6 +42,13 @@ fn written(size: usize, links: &Links) -> Vec<(FileFormat, String)> {
         (FileFormat::Dot, format!("graph {{ {} }}", each(&|a, b, w| format!("{a}--\"{b}\" [weight={w}]\n")))),
         (FileFormat::Json, format!(r#"{{"links": [{}]}}"#, json.trim_end_matches(','))),
         (
+            FileFormat::Tntp,
+            format!(
+                "<NUMBER OF LINKS> {count}\n~ from to weight b ;\n{}",
+                each(&|a, b, w| format!("{a} {b} {w} 1 ;\n"))
+            ),
+        ),
+        (
             FileFormat::Matpower,
             format!("mpc.bus = [{}];\nmpc.branch = [\n{branches}];", nodes(&|node| format!("{node} 1;"))),
         ),
