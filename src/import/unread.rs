@@ -43,7 +43,7 @@ pub(super) fn refuse_text(text: &str) -> Read {
         Some("gexf") => refusal("GEXF", "export it as GraphML"),
         Some("kml") => refusal("KML", TO_GEOJSON),
         Some("network") if start.contains("sndlib") => refusal("SNDlib's XML", TO_TABLE),
-        _ if start.starts_with("?SNDlib") || opens_nodes => refusal("in SNDlib's text format", TO_TABLE),
+        _ if first.starts_with("?SNDlib") || opens_nodes => refusal("in SNDlib's text format", TO_TABLE),
         _ if !first.is_empty() && first_lines(text).all(has_colon) => refusal(ADJACENCY_LIST, ONE_TO_A_LINE),
         _ => return Ok(()),
     })

@@ -6,6 +6,7 @@ mod matrix;
 mod nodes;
 mod numbers;
 mod rows;
+mod unnamed_ends;
 
 use layout::{Layout, Sample};
 pub(super) use matrix::{is_matrix, read_matrix};
