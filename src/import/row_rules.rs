@@ -98,7 +98,7 @@ impl RowRules {
         let direction = direction.or_else(|| Some((obeyed(&["type"])?, Spelling::Gephi)));
         let service = obeyed(&["inservice", "active", "brstatus"]);
         builder.obeyed.extend(service.iter().chain(direction.iter().map(|(name, _)| name)).cloned());
-        builder.states_each_way |= costs.is_some() && options.directed != Some(false);
+        builder.states_each_way |= costs.is_some() && options.directed == Some(true);
         Self {
             is_osmnx: find("oneway").is_some() && find("key").or_else(|| find("osmid")).is_some() && costs.is_none(),
             costs_are_weights: costs.as_ref().is_some_and(|[cost, _]| builder.is_weight(cost)),

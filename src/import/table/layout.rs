@@ -1,5 +1,7 @@
 //! Works out a table's delimiter, its header and what its columns hold.
 
+use std::collections::BTreeSet;
+
 use super::super::builder::{GraphBuilder, Offset, Read};
 use super::super::names::{ends_among, plain};
 use super::numbers::is_number;
@@ -60,8 +62,10 @@ impl Layout {
                 && sample.rows.iter().all(is_bare)
                 && (sample.rows[0].0.filled() == 3 || builder.options.weight.is_none())
         });
-        let is_unsound = |best: &Sample| best.delimiter != b'\t' && !best.is_list_of_links();
-        let best = spaced.filter(|_| is_free && best.is_some_and(is_unsound)).or(best);
+        let best = match (best, spaced.filter(|_| is_free)) {
+            (Some(best), Some(spaced)) if !b"\t ".contains(&best.delimiter) => Some(best.or_spaced(spaced, builder)),
+            _ => best,
+        };
         match (best, samples.iter().find_map(|sample| sample.fault)) {
             (Some(sample), _) => sample.without_usual_header(builder).map(Some),
             (None, Some((at, cause))) => Err(builder.error(at, cause)),
@@ -147,6 +151,29 @@ impl Sample {
         let rows = || self.rows.iter().map(|(row, _)| row);
         !self.rows.is_empty()
             && (rows().all(|row| row.filled() == 2) || rows().all(|row| row.filled() == 3 && is_number(row.cell(2))))
+    }
+
+    /// This sample, or the `spaced` one if that is the likelier list of links.
+    fn or_spaced<'s>(&'s self, spaced: &'s Self, builder: &mut GraphBuilder<'_>) -> &'s Self {
+        if !self.is_list_of_links() {
+            return spaced;
+        }
+        if self.rows[0].0.filled() >= spaced.rows[0].0.filled() {
+            return self;
+        }
+        // `Route 66,Exit 5` has both shapes. In the right one, more links share their ends.
+        let ids =
+            |sample: &Self| BTreeSet::from_iter(sample.rows.iter().flat_map(|(row, _)| row.cells().take(2))).len();
+        let has_fractions = spaced.rows.iter().any(|(row, _)| row.cell(2).contains('.'));
+        let is_spaced = ids(spaced) < ids(self) || ids(spaced) == ids(self) && has_fractions;
+        let mark = char::from(self.delimiter);
+        builder.warnings.push(match is_spaced {
+            true => format!("the cells were parted at spaces; a first line `sep={mark}` parts them at `{mark}`"),
+            false => {
+                format!("the cells were parted at `{mark}`; a first line `sep= `, with a space, parts them at spaces")
+            }
+        });
+        if is_spaced { spaced } else { self }
     }
 
     /// Whether some row has the usual names of the two ends.

@@ -44,17 +44,18 @@ impl Sample {
     /// Whether a first row `0,1` or `0,1,2` is a header. It is a link if other links have one of its ends.
     fn is_pandas_header(&self, builder: &mut GraphBuilder<'_>) -> bool {
         let (first, end) = &self.rows[0];
-        if self.delimiter == b' ' || self.delimiter == b'\t' && first.filled() == 2 {
+        if b"\t ".contains(&self.delimiter) && first.filled() == 2 {
             return false;
         }
         let mut rows = Rows::new(builder.text, *end, self.delimiter).rest();
         let recurs = rows.any(|row| row.cells().take(2).any(|id| id == "0" || id == "1"));
-        if recurs {
+        // Lists that spaces part very often start so, and seldom come from pandas.
+        if recurs != (self.delimiter == b' ') {
             let doubt =
                 "a row that may be pandas' header was read as a link; `header=true` or `header=false` settles it";
             builder.warn_of(&[first.at], doubt);
         }
-        !recurs
+        !recurs && self.delimiter != b' '
     }
 
     /// The columns of the ends as the user numbers them, or else the first two after the `index` columns.

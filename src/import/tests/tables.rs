@@ -13,6 +13,7 @@ fn pgrouting_has_a_cost_for_each_way() {
     check(table, "directed=false", "a-b 1.5, a-c 2, b-c 4", &["negative"]);
     check(table, "weight=km", "a>b 9, a>c 7, b>c 8, c>b 8", &["negative"]);
     check("source,target,cost,reverse_cost\na,b,1,\n", "", "a>b 1", &["no way back"]);
+    check("source,target,cost,reverse_cost\na,b,1,1\nb,a,3,3\nb,c,2,2\n", "", "a-b 1, a-b 3, b-c 2", &[]);
     assert_eq!(link_ids(table, ""), "11 13 12 12:back");
     assert!(with(table, "").graph.ids.node("d").is_some());
     check(
@@ -85,7 +86,8 @@ fn the_header_of_pandas_is_told_from_a_link() {
     check("0,1,2\n1,3,5\n", "", "0-1 2, 1-3 5", &["was read as a link"]);
     check("0,1,2\n1,3,5\n", "header=true", "1-3 5", &[]);
     check("0,1,2\n7,8,5\n", "header=false", "0-1 2, 7-8 5", &[]);
-    check("0 1 2\n7 8 5\n", "", "0-1 2, 7-8 5", &[]);
+    check("0 1 2\n7 8 5\n", "", "0-1 2, 7-8 5", &["was read as a link"]);
+    check("0 1 2\n1 8 5\n", "", "0-1 2, 1-8 5", &[]);
     check("here,there,km\na,b,3\n", "header=true&weight=km", "a-b 3", &[]);
     check("from,to\nto,b\n", "header=false&weight=none", "from-to 1, to-b 1", &[]);
 }
@@ -126,7 +128,9 @@ fn a_node_table_has_numbers_like_weights() {
 #[test]
 fn spaces_may_part_names_that_hold_commas() {
     check("Bend,OR Burns,OR 2.5\nBurns,OR Vale,OR 2\n", "", "Bend,OR-Burns,OR 2.5, Burns,OR-Vale,OR 2", &[]);
-    check("Route 66,Exit 5\n", "weight=none", "Route 66-Exit 5 1", &[]);
+    check("Route 66,Exit 5\n", "weight=none", "Route 66-Exit 5 1", &["parted at `,`"]);
+    check("Bend,OR Burns 2\nBurns Vale,OR 3\n", "", "Bend,OR-Burns 2, Burns-Vale,OR 3", &["parted at spaces"]);
+    check("sep= \nRoute 66,Exit 5\n", "", "Route-66,Exit 5", &[]);
 }
 
 #[test]
