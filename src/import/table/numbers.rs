@@ -67,6 +67,8 @@ pub(super) struct Numbers<'a> {
     /// Reads ahead, only as far as is needed to find a column's mark.
     ahead: Rows<'a>,
     marks: Vec<Option<DecimalMark>>,
+    /// Whether some column has shown a decimal comma, and whether some has shown a decimal point.
+    shown: [bool; 2],
     /// Whether some weight can only have a decimal point, and whether some can only have a decimal comma.
     weight_marks: [bool; 2],
     /// The first cell whose reading was a guess, and what was guessed.
@@ -90,6 +92,7 @@ impl<'a> Numbers<'a> {
             has_plain_points: builder.delimiter.is_some() || !may_have_commas && said != Some(Comma),
             ahead: Rows::new(builder.text, start, delimiter),
             marks: Vec::new(),
+            shown: [false; 2],
             weight_marks: [false; 2],
             guess: None,
             times: Vec::new(),
@@ -109,6 +112,7 @@ impl<'a> Numbers<'a> {
                         [None, Some(_)] => Some(Comma),
                         _ => None,
                     };
+                    mark.iter().for_each(|&mark| self.shown[usize::from(mark == Point)] = true);
                 }
             }
         }
@@ -121,8 +125,7 @@ impl<'a> Numbers<'a> {
             return Some(mark);
         }
         let cell = row.cell(column);
-        let elsewhere = [Comma, Point].map(|mark| self.marks.contains(&Some(mark)));
-        let mark = match (cell.contains('.'), self.delimiter, elsewhere) {
+        let mark = match (cell.contains('.'), self.delimiter, self.shown) {
             (true, b';', [true, false]) | (false, _, [true, false]) => Comma,
             (true, b';', [_, false]) | (false, b',', _) | (false, _, [false, true]) => Point,
             (true, ..) => return Some(Point),

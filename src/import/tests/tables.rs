@@ -109,6 +109,7 @@ fn a_column_shows_its_decimal_mark() {
     }
     check("from;to;weight\na;b;1,250\nb;c;2,5\n", "", "a-b 1.25, b-c 2.5", &[]);
     check("from,to,weight\na,b,\"1,250\"\n", "", "a-b 1250", &["as a thousands mark"]);
+    check("from;to;weight;lat\na;b;1.250;55,6\n", "", "a-b 1250", &["as a thousands mark"]);
     check("a;b;1,250\n", "decimal=comma", "a-b 1.25", &[]);
     check("a;b;1.250\n", "decimal=comma", "a-b 1250", &[]);
     assert!(refusal("a;b;1,250\n", "").contains("`decimal=comma`"));
