@@ -26,6 +26,9 @@ const END_NAMES: [[&str; 2]; 22] = [
     ["fnode", "tnode"],
 ];
 
+/// The attribute for a first column without a name, which is how pandas writes its index.
+pub(super) const INDEX: &str = "index";
+
 /// As programs write them, and as spreadsheets do in several languages.
 const TRUE: [&str; 15] =
     ["true", "1", "t", "yes", "y", "1.0", "on", "wahr", "ja", "vrai", "oui", "verdadero", "verdadeiro", "vero", "waar"];

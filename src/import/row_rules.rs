@@ -56,7 +56,7 @@ pub(super) struct RowRules {
     /// pgRouting's two costs. A way whose cost is negative does not exist.
     costs: Option<[String; 2]>,
     costs_are_weights: bool,
-    /// pandapower's count of like lines.
+    /// pandapower's or PyPSA's count of like lines.
     parallel: Option<String>,
     /// OSMnx has a row for each direction of a two-way street.
     is_osmnx: bool,
@@ -91,8 +91,16 @@ impl RowRules {
             Weight::Usual | Weight::Ignored => with_reverse("cost"),
         };
         let spelled = |name: String| {
-            let has_b = cells(&name).take_while(|cell| cell.len() <= 1).any(|cell| is_any(&cell, &["b"]));
-            (name, if has_b { Spelling::Letters } else { Spelling::Truth })
+            let letters = || cells(&name).take_while(|cell| cell.len() <= 1);
+            let is_geofabrik =
+                letters().any(|cell| is_any(&cell, &["b"])) || name == "oneway" && find("fclass").is_some();
+            if !is_geofabrik && plain(&name) == "oneway" && letters().any(|cell| cell == "F") {
+                builder.warnings.push(format!(
+                    "`F` and `T` in `{name}` were read as false and true; if they are Geofabrik's, \
+                     write them as `forward` and `backward`"
+                ));
+            }
+            (name, if is_geofabrik { Spelling::Letters } else { Spelling::Truth })
         };
         let direction = obeyed(&["directed", "oneway", "isdirected", "isoneway", "dirflag"]).map(spelled);
         let direction = direction.or_else(|| Some((obeyed(&["type"])?, Spelling::Gephi)));
@@ -103,7 +111,7 @@ impl RowRules {
             is_osmnx: find("oneway").is_some() && find("key").or_else(|| find("osmid")).is_some() && costs.is_none(),
             costs_are_weights: costs.as_ref().is_some_and(|[cost, _]| builder.is_weight(cost)),
             direction: direction.filter(|_| costs.is_none() && options.directed != Some(false)),
-            parallel: obeyed(&["parallel"]),
+            parallel: obeyed(&["parallel", "numparallel"]),
             service,
             costs,
             ..Self::default()

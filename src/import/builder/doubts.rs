@@ -97,6 +97,14 @@ impl GraphBuilder<'_> {
         let mut found = Vec::new();
         for (name, column) in &self.link_attributes.0 {
             let key = plain(name);
+            if key == "cost" && self.options.obeys(name) {
+                let negative = column.iter().filter(|(_, cost)| cost.number().is_some_and(|cost| cost < 0.0));
+                let places = Vec::from_iter(negative.map(|(link, _)| self.links[*link as usize].at as Offset));
+                let what = format!(
+                    "a negative `{name}` means no link in pgRouting, but is obeyed only beside a `reverse_cost`"
+                );
+                found.push((places, what));
+            }
             let (sign, meaning) = match SERVICE.iter().find(|(usual, _)| *usual == key) {
                 Some(&(_, sign)) => (sign, "is out of service"),
                 None if !directed && self.options.directed.is_none() && ["oneway", "directed"].contains(&&*key) => {

@@ -12,6 +12,9 @@ use crate::graph::Graph;
 use crate::import::ImportOptions;
 use crate::nodes::{Ids, Node};
 
+/// Numeric attributes that name or count a link.
+const NOT_WEIGHTS: [&str; 7] = ["id", "linkid", "lineid", "osmid", "index", "key", "parallel"];
+
 impl GraphBuilder<'_> {
     /// Adds the nodes of a node `table`. Its attributes take the place of any with the same names.
     pub fn absorb(&mut self, table: GraphBuilder<'_>) -> Read {
@@ -156,7 +159,8 @@ impl GraphBuilder<'_> {
                     .push(format!("no link has a weight, so each weighs 1; {}", hint.replace(['{', '}'], "`")));
             }
             Weight::Usual => {
-                let columns = self.link_attributes.0.iter().filter(|(name, _)| !name.eq_ignore_ascii_case("id"));
+                let is_measure = |name: &String| !NOT_WEIGHTS.contains(&&*plain(name)) && !self.obeyed.contains(name);
+                let columns = self.link_attributes.0.iter().filter(|(name, _)| is_measure(name));
                 let numeric = columns.filter(|(_, column)| column.iter().all(|(_, value)| value.number().is_some()));
                 let names: Vec<String> = numeric.map(|(name, _)| format!("`{name}`")).collect();
                 self.warnings.push(match names.is_empty() {

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::super::names::INDEX;
 use super::{GraphBuilder, Offset, Read};
 use crate::error::Error;
 use crate::graph::{Attributes, Value};
@@ -82,6 +83,12 @@ impl GraphBuilder<'_> {
                     let warning =
                         |name| format!("not every link has its own `{name}`, so a link's id is its place in the file");
                     self.warnings.extend(usual.take(1).map(warning));
+                    // pandapower knows a line by its index, which counts from 0.
+                    if attributes.column(INDEX).is_some() && attributes.column("in_service").is_some() {
+                        let warning =
+                            "a link's id is its place in the file from 1; `link_id=index` takes the table's index";
+                        self.warnings.push(warning.to_owned());
+                    }
                     return Ok(self.places(rows, directed));
                 };
                 found

@@ -115,18 +115,19 @@ impl Map {
             return Err(Error::bad_graph("the map has roads but not their nodes; export the nodes too"));
         }
         let counts = [
-            (clipped, "stretches of road were left out, because the map lacks one of their ends"),
-            (barred, "stretches of road were left out at a barrier; `ignore=barrier` keeps them"),
-            (self.reversible, "roads that change direction were left out; `ignore=oneway` keeps them"),
+            (clipped, "stretches of road left out, because the map lacks one of their ends", ""),
+            (barred, "stretches of road left out at a barrier", "; `ignore=barrier` keeps them"),
+            (self.reversible, "roads left out, because they change direction", "; `ignore=oneway` keeps them"),
             (
                 self.unsure_ferries,
-                "ferries do not say whether they take cars, and were kept; `ignore=route` leaves all out",
+                "ferries kept that do not say whether they take cars",
+                "; `ignore=route` leaves all out",
             ),
-            (self.conditional, "roads have `conditional` rules for access or direction, which are not applied"),
-            (self.turn_restrictions, "turn restrictions are not applied, so a route may take a forbidden turn"),
+            (self.conditional, "roads whose `conditional` rules for access or direction are not applied", ""),
+            (self.turn_restrictions, "turn restrictions not applied", "; a route may take a forbidden turn"),
         ];
-        let found = counts.iter().filter(|(count, _)| *count > 0);
-        builder.warnings.extend(found.map(|(count, what)| format!("{count} {what}")));
+        let found = counts.iter().filter(|(count, ..)| *count > 0);
+        builder.warnings.extend(found.map(|(count, what, more)| format!("{what}: {count}{more}")));
         Ok(())
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::super::builder::{GraphBuilder, Offset, Read};
-use super::super::names::{ends_among, plain};
+use super::super::names::{INDEX, ends_among, plain};
 use super::numbers::is_number;
 use super::rows::{Delimiter, Row, Rows};
 use crate::graph::parse_number;
@@ -81,7 +81,10 @@ impl Layout {
         ends: [usize; 2],
     ) -> Read<Self> {
         let names = header.cells().enumerate().filter(|(column, name)| !ends.contains(column) && !name.is_empty());
-        let attributes: Vec<(usize, String)> = names.map(|(column, name)| (column, name.to_owned())).collect();
+        let mut attributes: Vec<(usize, String)> = names.map(|(column, name)| (column, name.to_owned())).collect();
+        if header.cell(0).is_empty() && !header.cells().any(|name| name == INDEX) {
+            attributes.push((0, INDEX.to_owned()));
+        }
         let weights = attributes.iter().filter(|(_, name)| builder.is_weight(name)).count();
         let end_names = ends.map(|end| plain(header.cell(end)));
         if weights > 1 || header.cells().filter(|cell| end_names.contains(&plain(cell))).count() != 2 {

@@ -136,7 +136,7 @@ fn a_map_gives_the_roads_for_cars_in_metres() {
     assert_eq!(listed(&graph), "101>102 111.2, 101>103 222.39, 102>101 111.2, 103>102 111.2, 103>105 222.39");
     assert_eq!(values(&graph.node_attributes, "lon")[3], (3, "0.004".into()));
     assert_eq!(values(&graph.link_attributes, "name"), [(0, "High Street".into()), (2, "High Street".into())]);
-    assert!(warnings[0].starts_with("1 stretches"), "{warnings:?}");
+    assert!(warnings[0].ends_with("one of their ends: 1"), "{warnings:?}");
     assert!(error(&file[..file.len() - 9], None, &ImportOptions::default()).contains("damaged or cut off"));
 }
 

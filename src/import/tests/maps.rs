@@ -60,7 +60,12 @@ fn a_barrier_is_a_dead_end() {
 fn rules_that_are_not_applied_are_counted() {
     let relation = "<relation id='1'><tag k='type' v='restriction'/></relation></osm>";
     let file = road("highway=service access:conditional=no@Su", "").replace("</osm>", relation);
-    check(file, "", BOTH, &["1 roads have `conditional`", "1 turn restrictions"]);
+    check(
+        file,
+        "",
+        BOTH,
+        &["`conditional` rules for access or direction are not applied: 1", "turn restrictions not applied: 1"],
+    );
 }
 
 #[test]

@@ -14,6 +14,7 @@ fn pgrouting_has_a_cost_for_each_way() {
     check(table, "weight=km", "a>b 9, a>c 7, b>c 8, c>b 8", &["negative"]);
     check("source,target,cost,reverse_cost\na,b,1,\n", "", "a>b 1", &["no way back"]);
     check("source,target,cost,reverse_cost\na,b,1,1\nb,a,3,3\nb,c,2,2\n", "", "a-b 1, a-b 3, b-c 2", &[]);
+    check("source,target,cost,weight\na,b,-1,1\n", "", "a-b 1", &["a negative `cost`"]);
     assert_eq!(link_ids(table, ""), "11 13 12 12:back");
     assert!(with(table, "").graph.ids.node("d").is_some());
     check(
@@ -48,6 +49,8 @@ fn a_column_gives_each_rows_direction() {
         "b>a 1, b>c 2, c>b 2",
         &["`sometimes` in `oneway`"],
     );
+    check("from,to,oneway,weight\na,b,F,1\nb,c,T,2\n", "", "a>b 1, b>a 1, b>c 2", &["Geofabrik's"]);
+    check("from,to,fclass,oneway,weight\na,b,road,F,1\nb,c,road,T,2\n", "", "a>b 1, c>b 2", &[]);
 }
 
 #[test]
@@ -59,9 +62,11 @@ fn osmnx_has_a_row_for_each_direction() {
 #[test]
 fn pandapower_has_lines_out_of_service_and_parallel_ones() {
     let table = ",from_bus,to_bus,weight,parallel,in_service\n0,0,3,,1,False\n1,0,1,5,2,True\n2,1,2,7,1,True\n";
-    check(table, "", "0-1 5, 0-1 5, 1-2 7", &["out of service", "several parallel links"]);
+    check(table, "", "0-1 5, 0-1 5, 1-2 7", &["out of service", "several parallel links", "`link_id=index`"]);
+    assert_eq!(link_ids(table, "link_id=index"), "1 1:2 2");
+    check("bus0,bus1,weight,num_parallel\na,b,1,2\nb,c,1,0.33\n", "", "a-b 1, a-b 1, b-c 1", &["several parallel"]);
     assert_eq!((link_ids(table, "").as_str(), with(table, "").graph.node_count()), ("2 2:2 3", 4));
-    check(table.replace(",,", ",9,"), "ignore=in_service, parallel", "0-3 9, 0-1 5, 1-2 7", &[]);
+    check(table.replace(",,", ",9,"), "ignore=in_service, parallel", "0-3 9, 0-1 5, 1-2 7", &["`link_id=index`"]);
     let buses = b",name,in_service\n0,North,True\n1,Mill,True\n2,South,False\n3,Spare,True\n";
     assert_eq!(listed(&import(table.as_bytes(), Some(buses), &options("")).unwrap().graph), "0-1 5, 0-1 5");
     assert!(refusal("from,to,parallel\na,b,4000000000\n", "").contains("times its length"));

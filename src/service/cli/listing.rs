@@ -34,8 +34,11 @@ pub(super) fn rows(headings: &[&str], items: Vec<(Vec<Cell>, &BTreeMap<String, C
     };
     let mut names = BTreeSet::from_iter(items.iter().flat_map(|(_, attributes)| attributes.keys()));
     names.retain(|name| !is_shown(name));
-    let mut rows =
-        vec![Vec::from_iter(headings.iter().copied().chain(names.iter().map(|name| name.as_str())).map(text))];
+    // An attribute may have a heading's name and other values, as the id of a way back has.
+    let heading = |name: &&String| {
+        text(if headings.contains(&name.as_str()) { format!("{name}_in_file") } else { name.to_string() })
+    };
+    let mut rows = vec![Vec::from_iter(headings.iter().copied().map(text).chain(names.iter().map(heading)))];
     for (cells, attributes) in &items {
         let more = names.iter().map(|&name| attributes.get(name).cloned().unwrap_or(text("")));
         rows.push(cells.iter().cloned().chain(more).collect());
