@@ -78,7 +78,7 @@ def cut(file: Path, _: int) -> str:
 def pairs(_: Path, __: int) -> str:
     """For a MATPOWER case: every two links by supply, beside one pass of NetworkX over the same links."""
     links = call("GET", "/links?limit=100000", b"")["links"]
-    graph = nx.MultiGraph((link["from"], link["to"]) for link in links)
+    graph: nx.MultiGraph[str] = nx.MultiGraph((link["from"], link["to"]) for link in links)
     reply, ours = ask("rank", {"by": "supply", "singles": "none", "doubles": "links"})
     theirs = timed(lambda: list(nx.connected_components(graph)), runs=20)[1]
     return f"{reply['tried']:,} pairs | {1e3 * ours:.1f} ms | one pass {1e3 * theirs:.2f} ms | {ours / theirs:.1f} passes"

@@ -7,14 +7,16 @@
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 use crate::budget::Budget;
 use crate::compiler::{LocalForm, Query};
 use crate::error::{Code, Error};
 use crate::graph::{Graph, Value};
-use crate::label::DecodeError;
-use crate::logic::{DirectEvaluator, Facts, Program, Residual, is_set};
+use crate::label::{DecodeError, LinkIndex};
+use crate::logic::{Clause, DirectEvaluator, Facts, Program, Residual, is_set};
 use crate::nodes::Node;
+use crate::scheme::Differences;
 use crate::scheme::build::{DEFAULT_MAX_LABEL_BYTES, Job};
 use crate::scheme::formula::build::{Cover, FormulaOptions, build};
 use crate::scheme::formula::evaluate_within;
@@ -56,6 +58,10 @@ impl Check {
         &self.graph
     }
 
+    pub fn is_term(&self) -> bool {
+        self.query.program.is_term
+    }
+
     fn free(&self) -> Option<usize> {
         let last = self.nodes.len().checked_sub(1)?;
         (self.nodes[last].is_none() && !is_set(&self.query.program.arguments[last])).then_some(last)
@@ -67,7 +73,7 @@ impl Check {
         if let Some(values) = self.directly(&budget.with_steps(steps), budget)? {
             return Ok(values);
         }
-        match self.by_labels(budget) {
+        match self.by_labels(budget, &Differences::default()) {
             // A dense graph is narrow in no cover, but may be small.
             Err(error) if error.code() == Code::OverBudget => {
                 self.directly(&budget.with_steps(usize::MAX), budget)?.ok_or(error)
@@ -82,7 +88,7 @@ impl Check {
         // The normal form then treats the free variable as one that a quantifier has bound.
         let open =
             Program { arguments: program.arguments[..free.unwrap_or(self.nodes.len())].to_vec(), ..program.clone() };
-        let program = match LocalForm::new(&open, count as usize, &self.graph.ball_bound()) {
+        let program = match LocalForm::new(&open, &self.graph, u64::MAX) {
             _ if count == 0 => open,
             Ok(LocalForm(program)) => program,
             Err(_) => return Ok(None),
@@ -100,9 +106,18 @@ impl Check {
         };
         let values = (|| {
             for &counter in &program.counters {
-                let total = match program.clauses[counter].guard() {
-                    Some(_) => metered(&mut evaluator, &|evaluator| evaluator.value(counter)),
-                    None => (0..count)
+                let total = match &program.clauses[counter] {
+                    Clause::Search(search) => metered(&mut evaluator, &|evaluator| {
+                        let truth = evaluator.by_count(search).unwrap_or_else(|| {
+                            let members = evaluator.members(search, (0..count).inspect(|_| budget.refill()));
+                            evaluator.search(search, &members)
+                        });
+                        truth.into()
+                    }),
+                    clause if clause.guard().is_some() => {
+                        metered(&mut evaluator, &|evaluator| evaluator.value(counter))
+                    }
+                    _ => (0..count)
                         .map(|node| metered(&mut evaluator, &|evaluator| evaluator.share(counter, [node])))
                         .sum(),
                 };
@@ -120,16 +135,19 @@ impl Check {
             .transpose()?)
     }
 
-    pub(super) fn by_labels(&self, budget: &Budget<'_>) -> Result<Vec<i64>, Error> {
-        let job = Job {
-            graph: &self.graph,
-            max_label_bytes: DEFAULT_MAX_LABEL_BYTES,
-            steps: budget.steps,
-            progress: budget.progress,
-        };
+    /// The values under `failures`, from the labels that a user would build. Failed nodes have no value.
+    pub fn by_labels(&self, budget: &Budget<'_>, failures: &Differences<Node, LinkIndex>) -> Result<Vec<i64>, Error> {
+        let job = Job { steps: budget.steps, ..Job::new(&self.graph, DEFAULT_MAX_LABEL_BYTES, budget.progress) };
         // The limit on labels is not the caller's to raise.
-        let built = build(job, &self.query, FormulaOptions { cover: Cover::Auto, failures: false });
-        let (labeling, _) = built.map_err(|error| error.with_hint(None))?;
+        let built = build(job, &self.query, FormulaOptions { cover: Cover::Auto, failures: !failures.is_empty() });
+        let labeling = job.with_links(built.map_err(|error| error.with_hint(None))?.0, Some(&self.query));
+        let failed = FxHashSet::from_iter(&failures.nodes);
+        let failures = Failures(Differences {
+            nodes: failures.nodes.iter().map(|&node| labeling.label_of(node)).collect(),
+            pairs: failures.pairs.iter().map(|ends| ends.map(|end| labeling.label_of(end))).collect(),
+            links: failures.links.iter().filter_map(|&link| labeling.link_label_of(link)).collect(),
+            changes: Vec::new(),
+        });
         let header = Header::parse(&labeling.header().unwrap_or_default())?;
         let at = |free: Node| {
             let named = self.query.program.arguments.iter().zip(&self.nodes);
@@ -137,11 +155,18 @@ impl Check {
                 true => arguments.set(name, []),
                 false => arguments.node(name, labeling.label_of(node.unwrap_or(free))),
             });
-            Ok(match evaluate_within(&budget.fresh(), &header, &arguments, &Failures::new())? {
+            Ok(match evaluate_within(&budget.fresh(), &header, &arguments, &failures)? {
                 Answer::Truth(truth) => truth.into(),
                 Answer::Number(number) => number,
             })
         };
-        (0..if self.free().is_some() { self.graph.node_count() as Node } else { 1 }).into_par_iter().map(at).collect()
+        match self.free() {
+            Some(_) => (0..self.graph.node_count() as Node)
+                .into_par_iter()
+                .filter(|node| !failed.contains(node))
+                .map(at)
+                .collect(),
+            None => Ok(vec![at(0)?]),
+        }
     }
 }

@@ -47,7 +47,7 @@ proptest! {
         let (check, budget) = (Check::new(left, query, &given), &Budget::default());
         prop_assert_eq!(&check.values(budget).unwrap(), &wanted, "{}", text);
         if check.graph().node_count() > 0 {
-            prop_assert_eq!(check.by_labels(budget).unwrap(), wanted, "{}", text);
+            prop_assert_eq!(check.by_labels(budget, &Default::default()).unwrap(), wanted, "{}", text);
         }
     }
 
@@ -115,5 +115,14 @@ fn a_wide_graph_is_refused_with_its_width() {
             .to_string();
         let width: usize = refusal.split([' ', ',']).find_map(|word| word.parse().ok()).unwrap();
         assert!((side..2 * side).contains(&width), "{refusal}");
+    }
+}
+
+#[test]
+fn check_finds_scattered_nodes_beside_a_hub() {
+    let wheel = |rim: usize| testing::plain(rim + 1, (0..rim).flat_map(|node| [(node, (node + 1) % rim), (node, rim)]));
+    for (rim, wanted) in [(15, 0), (16, 1), (5000, 1)] {
+        let query = Query::compile(&testing::independent(8, "true", 1), &wheel(rim)).unwrap();
+        assert_eq!(Check::new(wheel(rim), query, &BTreeMap::new()).values(&Budget::default()).unwrap(), [wanted]);
     }
 }

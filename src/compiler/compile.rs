@@ -114,7 +114,7 @@ impl Compiler<'_> {
             Form::Link { from, to, either_way, test } => {
                 let out = LinkKinds::out(self.link_kind(test.as_ref(), position)?);
                 let kinds = if *either_way || !self.graph.directed { out.with(out.reversed()) } else { out };
-                link(self.variable(from), self.variable(to), kinds)
+                Atom::Link { from: self.variable(from), to: self.variable(to), kinds }
             }
             Form::Hops { from, to, operator, bound } => {
                 return Ok(self.hops([self.variable(from), self.variable(to)], *operator, *bound, holds));
@@ -142,8 +142,7 @@ impl Compiler<'_> {
         match atom {
             Atom::Same(from, to) | Atom::Within { from, to, .. } if from == to => self.clauses.truth(holds),
             Atom::Link { from, to, .. } if from == to => self.clauses.truth(!holds),
-            Atom::Same(one, other) if one > other => self.literal(Atom::Same(other, one), holds),
-            _ => self.clauses.add(Clause::Literal { atom, holds }),
+            _ => self.clauses.add(Clause::Literal { atom: atom.in_order(self.graph.directed), holds }),
         }
     }
 
@@ -178,10 +177,11 @@ impl Compiler<'_> {
             None => self.clauses.truth(!holds),
             Some(0) => self.literal(Atom::Same(from, to), holds),
             Some(1) => {
-                let parts =
-                    [Atom::Same(from, to), link(from, to, LinkKinds::out(0))].map(|atom| self.literal(atom, holds));
+                let parts = [Atom::Same(from, to), Atom::Link { from, to, kinds: LinkKinds::out(0) }]
+                    .map(|atom| self.literal(atom, holds));
                 self.clauses.junction(if holds { Connective::Any } else { Connective::All }, parts.into())
             }
+
             Some(hops) => self.literal(Atom::Within { from, to, hops }, holds),
         }
     }
@@ -223,11 +223,6 @@ impl Compiler<'_> {
             _ => unreachable!("the parser keeps formulas out of terms"),
         }
     }
-}
-
-/// One atom for `edge(x, y)` and for the same link seen from `y`.
-fn link(from: usize, to: usize, kinds: LinkKinds) -> Atom {
-    if from <= to { Atom::Link { from, to, kinds } } else { Atom::Link { from: to, to: from, kinds: kinds.reversed() } }
 }
 
 /// The position of `test` among `tests`, where it is added if it is new.

@@ -12,7 +12,7 @@ pub(crate) mod syntax;
 
 pub(crate) use compile::Query;
 pub(crate) use existential::Existential;
-pub(crate) use locality::{LocalForm, NoLocalForm};
+pub(crate) use locality::{GraphBounds, LocalForm, NoLocalForm, Radii};
 pub(crate) use parser::Bounds;
 #[cfg(test)]
 pub(crate) use parser::parse;

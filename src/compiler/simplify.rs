@@ -63,7 +63,7 @@ impl Clauses {
     }
 
     /// The parts of `clause` if it is a junction of this `connective`, else the clause alone.
-    fn cases(&self, connective: Connective, clause: ClauseId) -> Vec<ClauseId> {
+    pub fn cases(&self, connective: Connective, clause: ClauseId) -> Vec<ClauseId> {
         match &self.all[clause] {
             Clause::Junction { connective: inner, parts } if *inner == connective => parts.clone(),
             _ => vec![clause],
@@ -164,10 +164,32 @@ impl Clauses {
         // must stay.
         match (sets, is_idle) {
             (true, true) => {}
-            (true, false) => outside.push(self.add(Clause::OverSets { connective, variable, body })),
+            (true, false) => {
+                let body = self.set_quantifiers_first(connective, variable, body);
+                outside.push(self.add(Clause::OverSets { connective, variable, body }));
+            }
             (false, _) => outside.push(self.add(Clause::OverNodes { connective, variable, guard: None, body })),
         }
         self.junction(connective.opposite(), outside)
+    }
+
+    /// `body` with a set quantifier among its parts moved in front, so that it is next to that over `variable`. The
+    /// type engine takes such neighbours as one.
+    fn set_quantifiers_first(&mut self, connective: Connective, variable: usize, body: ClauseId) -> ClauseId {
+        let mut parts = self.cases(connective.opposite(), body);
+        let as_inner = |part: ClauseId| match self[part] {
+            Clause::OverSets { connective: own, variable: inner, body } if own == connective && inner > variable => {
+                Some((inner, body))
+            }
+            _ => None,
+        };
+        let inner =
+            Vec::from_iter(parts.iter().enumerate().filter_map(|(place, &part)| Some((place, as_inner(part)?))));
+        let [(place, (variable, inner_body))] = inner[..] else { return body };
+        parts[place] = inner_body;
+        let body = self.junction(connective.opposite(), parts);
+        let body = self.set_quantifiers_first(connective, variable, body);
+        self.add(Clause::OverSets { connective, variable, body })
     }
 
     /// The clauses that `root` needs, renumbered, with `root` last.
@@ -200,6 +222,7 @@ impl Clause {
             Self::Constant(_) | Self::Literal { .. } => &mut [],
             Self::Junction { parts, .. } => parts,
             Self::Binary { parts, .. } => parts,
+            Self::Search(search) => &mut search.parts,
             Self::OverNodes { body, .. }
             | Self::OverSets { body, .. }
             | Self::Count { body, .. }

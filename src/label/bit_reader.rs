@@ -44,6 +44,11 @@ impl<'a> BitReader<'a> {
         self.bytes.len() * 8 - self.position
     }
 
+    /// The bytes of which no bit is read yet.
+    pub fn later_bytes(&self) -> &'a [u8] {
+        &self.bytes[self.position.div_ceil(8)..]
+    }
+
     /// Passes over the rest of the current byte, and says whether any byte is left.
     pub fn next_byte(&mut self) -> bool {
         self.position = self.position.next_multiple_of(8);

@@ -22,8 +22,8 @@ impl Scheme {
     /// The version of this scheme's format that a build writes. Its decoder reads that one and all before it.
     pub(crate) fn newest(self) -> Format {
         let version = match self {
-            Self::Adjacency | Self::Distance | Self::Formula => 1,
-            Self::Connectivity => 2,
+            Self::Adjacency | Self::Distance => 1,
+            Self::Connectivity | Self::Formula => 2,
         };
         Format { scheme: self, version }
     }

@@ -10,8 +10,8 @@ use crate::nodes::{Bfs, Node};
 
 /// Evaluates one program on one set of facts.
 pub(crate) struct DirectEvaluator<'a> {
-    program: &'a Program,
-    facts: &'a Facts,
+    pub(super) program: &'a Program,
+    pub(super) facts: &'a Facts,
     /// For each node, the set arguments that hold it, as bits. Nodes past its end are in none.
     members: &'a [u64],
     /// What each node variable stands for. Every atom about one that stands for nothing is false.
@@ -19,7 +19,7 @@ pub(crate) struct DirectEvaluator<'a> {
     /// The values of the first counters. The others stay open.
     pub counters: Vec<Residual>,
     /// Once it has run out, values are invalid, so callers check it after each one.
-    budget: &'a Budget<'a>,
+    pub(super) budget: &'a Budget<'a>,
     search: Bfs,
     /// The start and the hops of the last search, if it followed the links' directions.
     searched: Option<(Node, u32)>,
@@ -62,14 +62,21 @@ impl<'a> DirectEvaluator<'a> {
     }
 
     /// The value of `clause`. A quantifier without a guard ranges over no node, or over the empty set.
+    #[inline]
     pub fn value(&mut self, clause: ClauseId) -> Residual {
-        if self.budget.spend(1).is_err() {
+        match self.program.clauses[clause] {
+            Clause::Literal { atom, holds } => (self.holds(atom).unwrap_or(false) == holds).into(),
+            _ => self.compound(clause),
+        }
+    }
+
+    fn compound(&mut self, clause: ClauseId) -> Residual {
+        if self.budget.spend(1 + self.program.clauses[clause].parts().len()).is_err() {
             return false.into();
         }
         match self.program.clauses[clause] {
             Clause::Constant(value) => Residual::Known(value),
             Clause::Counter(count) => Residual::counter(self.program.counter(count), &self.counters),
-            Clause::Literal { atom, holds } => (self.holds(atom).unwrap_or(false) == holds).into(),
             Clause::Junction { connective, ref parts } => {
                 Residual::junction(connective, parts.iter().map(|&part| self.value(part)))
             }
@@ -84,6 +91,7 @@ impl<'a> DirectEvaluator<'a> {
                 self.over(guard, |this, range| range.map(|place| this.with(first, this.ranges[place], body)).sum())
             }
             Clause::OverSets { body, .. } => self.value(body),
+            Clause::Literal { .. } | Clause::Search(_) => false.into(),
         }
     }
 
@@ -99,20 +107,43 @@ impl<'a> DirectEvaluator<'a> {
 
     /// Calls `quantify` with the positions in `ranges` of the nodes that `guard` allows.
     fn over(&mut self, guard: Option<Guard>, quantify: impl FnOnce(&mut Self, Range<usize>) -> Residual) -> Residual {
-        let (Guard { anchors, hops }, links) = (guard.unwrap_or(Guard { anchors: 0, hops: 0 }), &self.facts.links);
-        let (start, mut scanned) = (self.ranges.len(), 0);
-        let anchors = variables(anchors).filter_map(|anchor| self.nodes[anchor]);
-        self.ranges.extend(self.search.run(anchors, hops, |node| {
-            scanned += links.of(node).len();
-            links.around(node)
-        }));
-        self.searched = None;
-        _ = self.budget.spend(scanned);
+        let start = self.ranges.len();
+        self.add_range(guard.unwrap_or(Guard { anchors: 0, hops: 0 }));
         let value = quantify(self, start..self.ranges.len());
         self.ranges.truncate(start);
         value
     }
 
+    fn add_range(&mut self, Guard { anchors, hops }: Guard) {
+        let (links, mut scanned) = (&self.facts.links, 0);
+        let mut around = |node| {
+            scanned += links.of(node).len();
+            links.around(node)
+        };
+        if hops == 1 && anchors.is_power_of_two() {
+            if let Some(anchor) = self.nodes[anchors.trailing_zeros() as usize] {
+                self.ranges.push(anchor);
+                self.ranges.extend(around(anchor));
+            }
+        } else {
+            self.ranges.extend(self.search.run(
+                variables(anchors).filter_map(|anchor| self.nodes[anchor]),
+                hops,
+                around,
+            ));
+            self.searched = None;
+        }
+        _ = self.budget.spend(scanned);
+    }
+
+    /// The nodes that `guard` allows.
+    pub(super) fn range(&mut self, guard: Guard) -> Vec<Node> {
+        let start = self.ranges.len();
+        self.add_range(guard);
+        self.ranges.split_off(start)
+    }
+
+    #[inline]
     fn holds(&mut self, atom: Atom) -> Option<bool> {
         let links = &self.facts.links;
         Some(match atom {
@@ -120,18 +151,19 @@ impl<'a> DirectEvaluator<'a> {
             Atom::Member { node, set } => self.members.get(self.nodes[node]? as usize)? >> set & 1 == 1,
             Atom::Passes { node, test } => self.facts.tests_of(self.nodes[node]?)[test],
             Atom::Link { from, to, kinds } => links.between(self.nodes[from]?, self.nodes[to]?).meets(kinds),
-            Atom::Within { from, to, hops } => {
-                let (from, to, mut scanned) = (self.nodes[from]?, self.nodes[to]?, 0);
-                if self.searched.replace((from, hops)) == Some((from, hops)) {
-                    return Some(self.search.position(to).is_some());
-                }
-                self.search.run([from], hops, |node| {
-                    scanned += links.of(node).len();
-                    links.of(node).iter().filter(|(_, kinds)| kinds.meets(LinkKinds::out(0))).map(|&(other, _)| other)
-                });
-                _ = self.budget.spend(scanned);
-                self.search.position(to).is_some()
-            }
+            Atom::Within { from, to, hops } => self.is_within(self.nodes[from]?, self.nodes[to]?, hops),
         })
+    }
+
+    fn is_within(&mut self, from: Node, to: Node, hops: u32) -> bool {
+        if self.searched.replace((from, hops)) != Some((from, hops)) && self.budget.check().is_ok() {
+            let (links, mut scanned) = (&self.facts.links, 0);
+            self.search.run([from], hops, |node| {
+                scanned += links.of(node).len();
+                links.of(node).iter().filter(|(_, kinds)| kinds.meets(LinkKinds::out(0))).map(|&(other, _)| other)
+            });
+            _ = self.budget.spend(scanned);
+        }
+        self.search.position(to).is_some()
     }
 }

@@ -23,6 +23,52 @@ impl LinksWithKinds {
         Self { starts, all }
     }
 
+    /// Takes each link from the side of its first node, in any order and as often as it comes.
+    pub fn from_links(nodes: usize, links: &[([Node; 2], LinkKinds)]) -> Self {
+        let (mut starts, mut all) = (vec![0; nodes + 2], vec![(0, LinkKinds::default()); 2 * links.len()]);
+        links.iter().flat_map(|(ends, _)| ends).for_each(|&end| starts[end as usize + 2] += 1);
+        (2..starts.len()).for_each(|node| starts[node] += starts[node - 1]);
+        for &([one, other], kinds) in links {
+            for (from, link) in [(one, (other, kinds)), (other, (one, kinds.reversed()))] {
+                all[starts[from as usize + 1]] = link;
+                starts[from as usize + 1] += 1;
+            }
+        }
+        starts.pop();
+        let mut has_repeats = false;
+        for row in starts.windows(2) {
+            let row = &mut all[row[0]..row[1]];
+            if !row.is_sorted_by(|one, other| one.0 < other.0) {
+                row.sort_unstable_by_key(|link| link.0);
+                has_repeats |= row.windows(2).any(|pair| pair[0].0 == pair[1].0);
+            }
+        }
+        let (links, mut last) = (Self { starts, all }, None);
+        if !has_repeats {
+            return links;
+        }
+        links.changed(
+            |from, to, kinds| if last.replace((from, to)) == Some((from, to)) { LinkKinds::default() } else { kinds },
+        )
+    }
+
+    /// The same nodes, with the kinds that `change` gives for each link from each end. A link without any is left out.
+    pub fn changed(&self, mut change: impl FnMut(Node, Node, LinkKinds) -> LinkKinds) -> Self {
+        let (mut starts, mut all) = (Vec::with_capacity(self.starts.len()), Vec::with_capacity(self.all.len()));
+        starts.push(0);
+        for from in 0..self.node_count() as Node {
+            for &(to, kinds) in self.of(from) {
+                let kinds = change(from, to, kinds);
+                if kinds.0 != 0 {
+                    all.push((to, kinds));
+                }
+            }
+            starts.push(all.len());
+        }
+        Self { starts, all }
+    }
+
+    #[inline]
     pub fn of(&self, node: Node) -> &[(Node, LinkKinds)] {
         &self.all[self.starts[node as usize]..self.starts[node as usize + 1]]
     }
@@ -52,9 +98,8 @@ impl LinksWithKinds {
     }
 
     /// The same nodes, with only the links whose ends are `kept` together.
-    pub fn retaining(&self, kept: impl Fn(Node, Node) -> bool + Copy) -> Self {
-        let row = |node| self.of(node).iter().copied().filter(move |&(other, _)| kept(node, other));
-        Self::from_rows((0..self.node_count() as Node).map(row))
+    pub fn retaining(&self, kept: impl Fn(Node, Node) -> bool) -> Self {
+        self.changed(|from, to, kinds| if kept(from, to) { kinds } else { LinkKinds::default() })
     }
 }
 

@@ -4,11 +4,12 @@ mod direct;
 mod facts;
 mod program;
 mod residual;
+mod search;
 
 pub(crate) use direct::DirectEvaluator;
 pub(crate) use facts::{Facts, LinksWithKinds};
 pub(crate) use program::{
-    Atom, Clause, ClauseId, Connective, Guard, LinkKinds, MAX_ARITY, MAX_DEPTH, MAX_LINK_TESTS, MAX_VARIABLES,
-    Operator, Precision, Program, is_set, variables,
+    Atom, Clause, ClauseId, Connective, Goal, Guard, LinkKinds, MAX_ARITY, MAX_DEPTH, MAX_LINK_TESTS, MAX_PICKS,
+    MAX_VARIABLES, Operator, Precision, Program, Search, is_set, variables,
 };
 pub(crate) use residual::{Residual, ResidualSum};

@@ -17,6 +17,9 @@ pub(crate) const MAX_DEPTH: usize = 400;
 /// The most variables of one count.
 pub(crate) const MAX_ARITY: usize = 8;
 
+/// The most nodes that a [`Search`] picks.
+pub(crate) const MAX_PICKS: usize = MAX_VARIABLES;
+
 /// The most distinct link tests, so that [`LinkKinds`] is one `u64`.
 pub(crate) const MAX_LINK_TESTS: usize = 31;
 
@@ -78,6 +81,15 @@ pub(crate) enum Atom {
 }
 
 impl Atom {
+    /// The same fact with its lower variable first, where it can be said so.
+    pub fn in_order(self, is_directed: bool) -> Self {
+        match self {
+            Self::Same(one, other) if other < one => Self::Same(other, one),
+            Self::Link { from, to, kinds } if to < from => Self::Link { from: to, to: from, kinds: kinds.reversed() },
+            Self::Within { from, to, hops } if to < from && !is_directed => Self::Within { from: to, to: from, hops },
+            _ => self,
+        }
+    }
     /// The two node variables that it relates, and how many hops apart they are at most if it holds.
     pub fn tie(self) -> Option<(usize, usize, u32)> {
         match self {
@@ -191,6 +203,40 @@ impl Precision {
     }
 }
 
+/// What a [`Search`] picks its nodes for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Goal {
+    /// So many members, of which none covers another.
+    Scatter,
+    /// At most so many nodes that cover all members.
+    Cover,
+}
+
+/// A question about a few nodes that may be any distance apart, where a node *covers* only nodes near it.
+///
+/// Its *members* are the nodes that a counter counts. If they are many, they can be scattered and cannot be covered.
+/// If they are few, a search among them decides.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Search {
+    pub goal: Goal,
+    pub picks: usize,
+    /// With more members than this, no search is needed.
+    pub most: u64,
+    /// No atom in the last two parts looks farther.
+    pub hops: u32,
+    /// Stands for a pick. The next variable stands for a member.
+    pub variable: usize,
+    /// The counter of the members, whether a pick covers a member, and whether a node may be picked.
+    pub parts: [ClauseId; 3],
+}
+
+impl Search {
+    /// The balls of this radius round the members hold all that the search reads.
+    pub fn radius(&self) -> u32 {
+        if self.goal == Goal::Scatter { self.hops.div_ceil(2) } else { self.hops }
+    }
+}
+
 /// A subformula or a term. Its parts are earlier clauses.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Clause {
@@ -228,6 +274,8 @@ pub(crate) enum Clause {
     },
     /// A clause about the whole graph, whose value is computed separately and only looked up here.
     Counter(ClauseId),
+    /// It stands only as the part of a counter.
+    Search(Search),
 }
 
 impl Clause {
@@ -236,6 +284,7 @@ impl Clause {
             Self::Constant(_) | Self::Literal { .. } => &[],
             Self::Junction { parts, .. } => parts,
             Self::Binary { parts, .. } => parts,
+            Self::Search(search) => &search.parts,
             Self::OverNodes { body, .. }
             | Self::OverSets { body, .. }
             | Self::Count { body, .. }
@@ -279,6 +328,7 @@ impl Clause {
             } => 1 << from | 1 << to,
             Self::OverNodes { variable, .. } | Self::OverSets { variable, .. } => inner & !(1 << variable),
             Self::Count { first, arity, .. } => inner & !(((1 << arity) - 1) << first),
+            Self::Search(Search { variable, .. }) => inner & !(0b11 << variable),
             Self::Junction { .. } | Self::Binary { .. } => inner,
             Self::Constant(_) | Self::Counter(_) => 0,
         }
@@ -300,6 +350,8 @@ pub(crate) struct Program {
     pub free: Vec<u64>,
     /// The largest bound of an [`Atom::Within`], or 0.
     pub reach: u32,
+    /// The most set quantifiers that stand inside one another.
+    pub set_depth: usize,
     /// The part of each [`Clause::Counter`], in rising order. A counter uses only earlier ones.
     pub counters: Vec<ClauseId>,
 }
@@ -311,16 +363,19 @@ impl Program {
         is_term: bool,
         clauses: Vec<Clause>,
     ) -> Self {
-        let (mut free, mut reach) = (Vec::with_capacity(clauses.len()), 0);
+        let (mut free, mut reach, mut set_depths) = (Vec::with_capacity(clauses.len()), 0, Vec::<usize>::new());
         for clause in &clauses {
             free.push(clause.free(&free));
+            let inner = clause.parts().iter().map(|&part| set_depths[part]).max().unwrap_or(0);
+            set_depths.push(inner + usize::from(matches!(clause, Clause::OverSets { .. })));
             if let Clause::Literal { atom: Atom::Within { hops, .. }, .. } = clause {
                 reach = reach.max(*hops);
             }
         }
         let counters = clauses.iter().filter(|clause| matches!(clause, Clause::Counter(_))).flat_map(Clause::parts);
         let counters = Vec::from_iter(BTreeSet::from_iter(counters.copied()));
-        Self { arguments, node_tests, link_tests, is_term, clauses, free, reach, counters }
+        let set_depth = set_depths.into_iter().max().unwrap_or(0);
+        Self { arguments, node_tests, link_tests, is_term, clauses, free, reach, set_depth, counters }
     }
 
     pub fn root(&self) -> ClauseId {
@@ -335,6 +390,14 @@ impl Program {
     /// The position among the counters of the one that has this `part`.
     pub fn counter(&self, part: ClauseId) -> usize {
         self.counters.partition_point(|&earlier| earlier < part)
+    }
+
+    /// The searches among the counters.
+    pub fn searches(&self) -> impl Iterator<Item = &Search> {
+        self.counters.iter().filter_map(|&part| match &self.clauses[part] {
+            Clause::Search(search) => Some(search),
+            _ => None,
+        })
     }
 
     /// The arguments that stand for nodes, as bits.
@@ -357,9 +420,9 @@ impl Program {
     /// Whether the value depends only on the arguments and the links between them.
     pub fn is_quantifier_free(&self) -> bool {
         let binds = |clause: &Clause| {
-            matches!(
+            !matches!(
                 clause,
-                Clause::OverNodes { .. } | Clause::OverSets { .. } | Clause::Count { .. } | Clause::Counter(_)
+                Clause::Constant(_) | Clause::Literal { .. } | Clause::Junction { .. } | Clause::Binary { .. }
             )
         };
         self.reach == 0 && !self.clauses.iter().any(binds)

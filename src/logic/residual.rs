@@ -42,18 +42,21 @@ impl Residual {
     }
 
     /// Stops at the first decisive case.
+    #[inline]
     pub fn junction(connective: Connective, cases: impl Iterator<Item = Self>) -> Self {
-        let mut open = BTreeSet::new();
+        // It is rare that any is open, and even an empty set takes time to drop.
+        let mut open: Option<BTreeSet<Self>> = None;
         for case in cases {
             match case {
                 Self::Known(value) if (value != 0) == connective.decisive() => return connective.decisive().into(),
                 Self::Known(_) => {}
-                case => drop(open.insert(case)),
+                case => drop(open.get_or_insert_default().insert(case)),
             }
         }
-        match open.len() {
-            0 | 1 => open.pop_first().unwrap_or((!connective.decisive()).into()),
-            _ => Self::Junction(connective, Vec::from_iter(open)),
+        let Some(open) = open else { return (!connective.decisive()).into() };
+        match <[Self; 1]>::try_from(Vec::from_iter(open)) {
+            Ok([only]) => only,
+            Err(open) => Self::Junction(connective, open),
         }
     }
 

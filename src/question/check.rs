@@ -8,10 +8,13 @@ use utoipa::ToSchema;
 use super::json::distinct_keys;
 use super::{Context, Lookup, NodeRef, Nodes, Question, Value};
 use crate::analysis::check::Check;
+use crate::analysis::surviving::Surviving;
 use crate::compiler::Query;
-use crate::error::Error;
+use crate::error::{Code, Error};
 use crate::graph::Graph;
 use crate::logic::is_set;
+use crate::nodes::Ids;
+use crate::scheme::Differences;
 
 /// A formula's value, or the nodes that satisfy it. It needs no labeling.
 #[derive(Clone, Debug, Deserialize, ToSchema)]
@@ -94,12 +97,13 @@ impl CheckQuestion {
         }
     }
 
-    fn answer_on(&self, left: Graph, context: &Context<'_>) -> Result<CheckReply, Error> {
+    /// The check on `graph`, which is all of the question's graph or what is `left` of it.
+    fn check_on(&self, graph: Graph, left: &Ids, context: &Context<'_>) -> Result<(Check, bool), Error> {
         let (whole, numbers) = (context.graph()?, context.numbers()?);
         context.limits.formula.check(&self.formula)?;
         let query = Query::compile_given(&self.formula, whole, |name| self.has(name))?;
-        let (lists, is_term, mut given) = (self.leaves_one_free(&query)?, query.program.is_term, BTreeMap::new());
-        let surviving = |node| left.ids.node(whole.ids.id(node));
+        let (lists, mut given) = (self.leaves_one_free(&query)?, BTreeMap::new());
+        let surviving = |node| left.node(whole.ids.id(node)).and(graph.ids.node(whole.ids.id(node)));
         for (name, node) in &self.args {
             let failed = || Error::bad_argument(format_args!("the argument `{name}` is among the failed nodes"));
             given.insert(
@@ -111,9 +115,23 @@ impl CheckQuestion {
             let members = numbers.nodes(&format!("sets.{name}"), members)?;
             given.insert(name.as_str(), members.into_iter().filter_map(surviving).collect());
         }
-        let check = Check::new(left, query, &given);
-        let values = check.values(&context.budget)?;
-        Ok(if lists { CheckReply::listing(check.graph(), values) } else { CheckReply::of(values[0], is_term) })
+        Ok((Check::new(graph, query, &given), lists))
+    }
+
+    fn reply(&self, context: &Context<'_>) -> Result<CheckReply, Error> {
+        let left = context.surviving()?.to_graph();
+        let ids = left.ids.clone();
+        let (check, lists) = self.check_on(left, &ids, context)?;
+        let values = check.values(&context.budget).or_else(|error| {
+            let failures = context.what_if.resolve(context.numbers()?, context.limits)?;
+            if error.code() != Code::OverBudget || failures.is_empty() {
+                return Err(error);
+            }
+            // The whole graph has another tree, on which a labeling may fit.
+            let whole = Surviving::new(context.graph()?, &Differences::default())?.to_graph();
+            self.check_on(whole, &ids, context)?.0.by_labels(&context.budget, &failures)
+        })?;
+        Ok(if lists { CheckReply::listing(check.graph(), values) } else { CheckReply::of(values[0], check.is_term()) })
     }
 }
 
@@ -122,6 +140,6 @@ impl Question for CheckQuestion {
 
     fn answer(&self, context: &Context<'_>) -> Result<CheckReply, Error> {
         context.what_if.refuse_changes()?;
-        context.on_own_threads(|| self.answer_on(context.surviving()?.to_graph(), context))
+        context.on_own_threads(|| self.reply(context))
     }
 }

@@ -18,11 +18,13 @@ pub(crate) struct Job<'a> {
     /// What a formula's build may take for one join, and for all balls, are in proportion to this.
     pub steps: usize,
     pub progress: &'a Progress,
+    /// Whether a formula's trees have terminals even where classes would do. Tests need that, since their graphs are small.
+    pub prefers_terminals: bool,
 }
 
 impl<'a> Job<'a> {
     pub fn new(graph: &'a Graph, max_label_bytes: usize, progress: &'a Progress) -> Self {
-        Self { graph, max_label_bytes, steps: DEFAULT_STEPS, progress }
+        Self { graph, max_label_bytes, steps: DEFAULT_STEPS, progress, prefers_terminals: false }
     }
 
     /// `labeling`, able to give a label for each link too. `query` is its formula, if it has one.

@@ -15,6 +15,12 @@ pub(crate) struct Differences<N, L> {
     pub changes: Vec<Change<N>>,
 }
 
+impl<N, L> Differences<N, L> {
+    pub fn is_empty(&self) -> bool {
+        self.nodes.is_empty() && self.pairs.is_empty() && self.links.is_empty() && self.changes.is_empty()
+    }
+}
+
 impl<N, L> Default for Differences<N, L> {
     fn default() -> Self {
         Self { nodes: Vec::new(), pairs: Vec::new(), links: Vec::new(), changes: Vec::new() }

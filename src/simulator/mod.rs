@@ -24,7 +24,7 @@ pub(crate) use width::{NodeBag, WidthBound};
 
 use crate::analysis::solve::table::Rules;
 use crate::budget::{Budget, Progress};
-use crate::compiler::{LocalForm, NoLocalForm, Query};
+use crate::compiler::{GraphBounds, LocalForm, NoLocalForm, Query};
 use crate::error::Error;
 use crate::graph::Graph;
 use crate::logic::{Facts, LinkKinds, Program, is_set};
@@ -34,6 +34,9 @@ use crate::structure::DisjointPaths;
 
 /// A planar network with no more layers below its root is as narrow as a band.
 const MAX_SINGLE_BAND_DEPTH: u32 = 4;
+
+/// In a network with no more nodes, no degree is high.
+const FEW_NODES: usize = 64;
 
 // All that a program can be given besides its site. None of it holds a graph.
 impl Grant for () {}
@@ -102,9 +105,13 @@ impl<'a> Simulation<'a> {
             .with_limit("max_degree")
             .with_hint("`fo-planar` takes any degree"));
         }
-        let local = self.local_form(&self.graph.ball_bound())?.map_err(|obstacle| {
+        let local = self.local_form(&self.graph.ball_bound(), LocalForm::FEW_MEMBERS)?.map_err(|obstacle| {
             Error::over_budget(format!("`fo` cannot serve this formula, because {obstacle}; `fo-planar` or `mso` may"))
         })?;
+        self.by_balls(local)
+    }
+
+    fn by_balls(&self, local: LocalForm) -> RunResult<Vec<i64>> {
         let counters = self.counters(local, |local| local.0);
         self.simulator(None).run((&counters, &self.budget), formulas::balls::answer)
     }
@@ -112,12 +119,17 @@ impl<'a> Simulation<'a> {
     /// The same on a planar network.
     ///
     /// The normal form of some formulas has a case for each size of a ball. Those take one band of all layers if the
-    /// network is shallow, and else are granted the degree.
+    /// network is shallow, and else are granted the degree. So is a search for scattered nodes, which runs on balls.
     pub fn on_planar(&self, max_width: usize) -> RunResult<Vec<i64>> {
         let embedding = embedding::embed(&self.facts.links).ok_or_else(|| outside("the network is not planar"))?;
-        let (simulator, mut local) = (self.simulator(Some(embedding)), self.local_form(&|_| u32::MAX.into())?);
-        if local.is_err() && self.layering.height() > MAX_SINGLE_BAND_DEPTH {
-            local = self.local_form(&self.graph.ball_bound())?;
+        let (simulator, mut local) = (self.simulator(Some(embedding)), self.local_form(&|_| u32::MAX.into(), 0)?);
+        let is_deep = self.layering.height() > MAX_SINGLE_BAND_DEPTH;
+        if local.is_err() && (is_deep || self.graph.node_count() <= FEW_NODES) {
+            match self.local_form(&self.graph.ball_bound(), LocalForm::FEW_MEMBERS)? {
+                Ok(local) if local.0.searches().next().is_some() => return self.by_balls(local),
+                granted if is_deep => local = granted,
+                _ => {}
+            }
         }
         let Ok(local) = local else {
             return simulator
@@ -222,8 +234,9 @@ impl<'a> Simulation<'a> {
     }
 
     /// The local normal form where `ball` bounds the nodes within a given radius, or why there is none.
-    fn local_form(&self, ball: &dyn Fn(u32) -> u64) -> Result<Result<LocalForm, NoLocalForm>, Error> {
-        match LocalForm::new(&self.sentence()?, self.graph.node_count(), ball) {
+    fn local_form(&self, ball: &dyn Fn(u32) -> u64, max_members: u64) -> Result<Result<LocalForm, NoLocalForm>, Error> {
+        let bounds = GraphBounds { nodes: self.graph.node_count(), is_directed: self.graph.directed, ball };
+        match LocalForm::within(&self.sentence()?, bounds, max_members) {
             Err(NoLocalForm::SetQuantifier) => {
                 Err(outside("this formula is for `mso`, because it quantifies over sets"))
             }

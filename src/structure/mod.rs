@@ -8,6 +8,7 @@ mod cut_node;
 pub(crate) mod decomposition;
 mod degeneracy;
 mod disjoint_paths;
+mod elimination_tree;
 mod layering;
 mod metis;
 mod part;
@@ -21,8 +22,9 @@ pub(crate) use classes::Classes;
 pub(crate) use cover::Cluster;
 pub(crate) use degeneracy::degeneracy_ranks;
 pub(crate) use disjoint_paths::DisjointPaths;
+pub(crate) use elimination_tree::{EliminationTree, Step, TerminalPart};
 pub(crate) use part::Part;
-pub(crate) use partition_tree::{PartitionTree, TreeStats};
+pub(crate) use partition_tree::PartitionTree;
 pub(crate) use separator_tree::Region;
 
 use crate::graph::Neighbours;

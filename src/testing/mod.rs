@@ -2,12 +2,14 @@
 
 mod author;
 pub mod brute_force;
+mod scattered;
 
 use std::collections::BTreeMap;
 
 pub use author::Author;
 use fastrand::Rng;
 use proptest::test_runner::{Config, RngSeed};
+pub use scattered::{dominating, independent};
 use serde_json::json;
 
 use crate::budget::Progress;

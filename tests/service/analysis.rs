@@ -12,7 +12,7 @@ fn a_question_that_does_not_fit_is_refused_with_its_cause() {
         ("check", json!({"formula": "adj(x, y)"}), "bad_argument", "only one of `x`, `y`"),
         ("check", json!({"formula": "x in S"}), "bad_argument", "sets: `S` is missing"),
         ("check", json!({"formula": "count(z: adj(x, z))"}), "bad_argument", "compare the term"),
-        ("check", json!({"formula": "true", "args": {"x": "Rome"}}), "bad_argument", "`args` has `x`"),
+        ("check", json!({"formula": "true", "args": {"x": "Rome"}}), "bad_argument", "does not take `x`"),
         (
             "check",
             json!({"formula": "x = x", "args": {"x": "Rome"}, "failed_nodes": ["Rome"]}),

@@ -19,7 +19,7 @@ const FEEDER: &str = r#"{"nodes": [
 fn feeder() -> Server {
     let server = Server::start(&[]);
     let document = server.ok("PUT", "/v1/graphs/g?sources=kind%3D%22substation%22&load=mw", FEEDER);
-    assert_eq!((&document["links"], &document["parallel_links"]), (&json!(4), &json!(1)));
+    assert_eq!((&document["links"], &document["parallel_links"]), (&json!(3), &json!(1)));
     server.ok("PUT", "/v1/graphs/g/labelings/f", formula("count(z: adj(x, z))"));
     server
 }

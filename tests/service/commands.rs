@@ -94,7 +94,7 @@ fn the_exit_status_tells_what_went_wrong() {
         ("distance g.json --from Cork --to Rome --fail Dublin --assert", 3, ""),
         ("connectivity g.json --fail Dublin --assert", 3, ""),
         ("connectivity g.json --fail Dublin --node Rome,Oslo --assert", 0, ""),
-        ("label g.json -o g.lacuna --max-label-bytes 20", 4, "Raise --max-label-bytes"),
+        ("label g.json -o g.lacuna --max-label-bytes 20", 4, "raise --max-label-bytes"),
         ("query g.lacuna --arg x=Rome --set S= --assert", 0, ""),
     ] {
         command(&folder, line).assert_failed(status, cause);

@@ -142,13 +142,13 @@ impl Rewriter<'_> {
         Ok(result)
     }
 
-    /// Bounds on the value of `clause`.
+    /// GraphBounds on the value of `clause`.
     fn values(&mut self, clause: ClauseId) -> Result<RangeInclusive<i64>, NoLocalForm> {
         self.step()?;
         match self.clauses[clause] {
             Clause::Constant(value) => Ok(value..=value),
             Clause::Count { guard: Some(guard), body, .. } => {
-                let nodes = (self.ball)(guard.hops) as i64 * i64::from(guard.anchors.count_ones());
+                let nodes = (self.bounds.ball)(guard.hops) as i64 * i64::from(guard.anchors.count_ones());
                 let (least, most) = self.values(body)?.into_inner();
                 Ok(least.min(0).saturating_mul(nodes)..=most.max(0).saturating_mul(nodes))
             }

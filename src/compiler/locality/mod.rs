@@ -11,16 +11,23 @@
 //!    outer ones. Then Σψ = Σψ′ + Σ(ψ − ψ′). The second sum is guarded, and the first is split
 //!    by [`cases`] into counters.
 //!
+//! Before those, several quantifiers that ask for [`scattered`] nodes become one search.
+//!
 //! Unlike Gaifman's normal form, this takes its radii from the atoms, and not from the rank.
 
 mod cases;
 mod far;
 mod radius;
+mod scattered;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use radius::Radii;
+use rustc_hash::FxHashMap;
+
 use super::simplify::Clauses;
 use crate::budget::Budget;
+use crate::graph::Graph;
 use crate::logic::{Atom, Clause, ClauseId, Connective, Guard, MAX_DEPTH, MAX_VARIABLES, Operator, Precision, Program};
 
 /// The steps that the rewriting of one formula may take.
@@ -40,30 +47,46 @@ pub(crate) enum NoLocalForm {
     /// The form counts tuples exactly, and they may be too many for that.
     #[error("it counts more tuples than 63 bits hold")]
     TooManyTuples,
-    #[error("its local normal form is too large on a graph of this degree")]
+    #[error(
+        "its local normal form has too many cases (tie more variables to each other by `adj` or `hops`, or say \
+         the same of each node that may be far from the others)"
+    )]
     TooLarge,
 }
 
 /// A program in local normal form. Each counter is a [`Clause::Count`] of one variable, with a
-/// guard if only nodes near an argument add to it.
+/// guard if only nodes near an argument add to it; or it is a [`Clause::Search`].
 #[derive(Debug)]
 pub(crate) struct LocalForm(pub Program);
 
+/// What a local form may assume of its graph.
+#[derive(Clone, Copy)]
+pub(crate) struct GraphBounds<'a> {
+    pub nodes: usize,
+    pub is_directed: bool,
+    /// A bound on the nodes within a given radius of one.
+    pub ball: &'a dyn Fn(u32) -> u64,
+}
+
 impl LocalForm {
-    /// The form for a graph with this number of `nodes`, where `ball` bounds the number within a given radius of one.
-    pub fn new(program: &Program, nodes: usize, ball: &dyn Fn(u32) -> u64) -> Result<Self, NoLocalForm> {
-        let overflows = |arity: usize| (2 * nodes as i64).checked_pow(arity as u32).is_none();
+    /// A bound on a search's members that keeps labels and messages short.
+    pub const FEW_MEMBERS: u64 = 4096;
+
+    /// The form for `graph`. It has the searches that look at up to `max_members` members.
+    pub fn new(program: &Program, graph: &Graph, max_members: u64) -> Result<Self, NoLocalForm> {
+        let bounds = GraphBounds { nodes: graph.node_count(), is_directed: graph.directed, ball: &graph.ball_bound() };
+        Self::within(program, bounds, max_members)
+    }
+
+    pub fn within(program: &Program, bounds: GraphBounds<'_>, max_members: u64) -> Result<Self, NoLocalForm> {
+        let overflows = |arity: usize| (2 * bounds.nodes as i64).checked_pow(arity as u32).is_none();
         if program.clauses.iter().any(|clause| matches!(*clause, Clause::Count { arity, .. } if overflows(arity))) {
             return Err(NoLocalForm::TooManyTuples);
         }
-        let mut rewriter =
-            Rewriter { program, ball, clauses: Clauses::default(), budget: Budget::default().with_steps(MAX_STEPS) };
-        let mut rewritten: Vec<ClauseId> = Vec::new();
-        for clause in &program.clauses {
-            let parts = clause.parts().iter().map(|&part| rewritten[part]).collect();
-            rewritten.push(rewriter.rewrite(clause, parts).and_then(|clause| rewriter.check_depth(clause))?);
-        }
-        let local = rewriter.clauses.into_program(rewritten[program.root()], program);
+        let (clauses, budget) = (Clauses::of(program), Budget::default().with_steps(MAX_STEPS));
+        let mut rewriter = Rewriter { program, bounds, max_members, clauses, known: FxHashMap::default(), budget };
+        let root = rewriter.local(program.root())?;
+        let local = rewriter.clauses.into_program(root, program);
         if local.clauses.len() <= MAX_CLAUSES { Ok(Self(local)) } else { Err(NoLocalForm::TooLarge) }
     }
 
@@ -168,8 +191,12 @@ type Rewritten = Result<ClauseId, NoLocalForm>;
 
 struct Rewriter<'a> {
     program: &'a Program,
-    ball: &'a dyn Fn(u32) -> u64,
+    bounds: GraphBounds<'a>,
+    max_members: u64,
+    /// Those of the program, and those made since.
     clauses: Clauses,
+    /// The local form of each clause so far.
+    known: FxHashMap<ClauseId, ClauseId>,
     budget: Budget<'a>,
 }
 
@@ -186,6 +213,22 @@ impl Rewriter<'_> {
     /// The free variables of `clause` that are not arguments.
     fn bound(&self, clause: ClauseId) -> u64 {
         self.clauses.free(clause) & u64::MAX.unbounded_shl(self.program.arguments.len() as u32)
+    }
+
+    fn local(&mut self, id: ClauseId) -> Rewritten {
+        if let Some(&known) = self.known.get(&id) {
+            return Ok(known);
+        }
+        let local = match self.as_search(id)? {
+            Some(search) => search,
+            None => {
+                let clause = self.clauses[id].clone();
+                let parts = clause.parts().iter().map(|&part| self.local(part)).collect::<Result<_, _>>()?;
+                self.rewrite(&clause, parts)?
+            }
+        };
+        self.known.insert(id, local);
+        self.check_depth(local)
     }
 
     /// `clause`, whose `parts` are already local.

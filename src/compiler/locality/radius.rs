@@ -4,12 +4,12 @@ use rustc_hash::FxHashSet;
 
 use super::{Binder, LocalForm, far};
 use crate::compiler::simplify::Clauses;
-use crate::logic::{Atom, Clause, ClauseId, MAX_VARIABLES, variables};
+use crate::logic::{Atom, Clause, ClauseId, MAX_VARIABLES, Search, variables};
 
 /// The radii that the covers need, in hops whichever way the links lead.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Radii {
-    /// What a node adds to any counter depends only on the ball of this radius round it.
+    /// What a node adds to any counter depends only on the ball of this radius round it. So does its part in a search.
     pub counted: u32,
     /// A named node changes only the shares of nodes this near, in counters without a guard.
     pub influence: u32,
@@ -24,7 +24,7 @@ impl LocalForm {
         // A failed link is checked against the labels of its ends.
         let mut radii = Radii { counted: failures.into(), influence: 0, named: failures.into() };
         for &count in &program.counters {
-            let (binder, body) = Binder::of(&clauses[count]).expect("a local counter is a count");
+            let Some((binder, body)) = Binder::of(&clauses[count]) else { continue };
             let mut offsets = [None; MAX_VARIABLES];
             offsets[binder.variable] = Some(0);
             let arguments = clauses.free(body) & program.node_arguments();
@@ -55,6 +55,11 @@ impl LocalForm {
             };
             radii.named = radii.named.max(named);
             radii.influence = radii.influence.max(influence.filter(|_| binder.guard.is_none()).unwrap_or(0));
+        }
+        // Any node that a question changes may be a member of a search.
+        if let Some(radius) = program.searches().map(Search::radius).max() {
+            radii.counted = radii.counted.max(radius);
+            radii.named = radii.named.max(radii.influence.saturating_add(radii.counted));
         }
         radii
     }

@@ -1,4 +1,4 @@
-use super::LocalForm;
+use super::{GraphBounds, LocalForm};
 use crate::compiler::Query;
 use crate::testing;
 
@@ -18,7 +18,8 @@ fn radii_come_from_the_atoms_and_not_from_the_rank() {
         ("exists a, b, c, d: a in S and b in T and c in U and d in V", (4, 1, 0, 1, 0)),
     ] {
         let query = Query::compile(text, &testing::plain(2, [(0, 1)])).unwrap();
-        let local = LocalForm::new(&query.program, 2, &|_| 2).unwrap();
+        let local =
+            LocalForm::within(&query.program, GraphBounds { nodes: 2, is_directed: false, ball: &|_| 2 }, 0).unwrap();
         let (with, without) = (local.radii(true), local.radii(false));
         assert_eq!((local.0.counters.len(), with.counted, with.influence, with.named, without.named), wanted, "{text}");
     }

@@ -74,6 +74,15 @@ impl BitWriter {
         self.members(&members, universe.len());
     }
 
+    /// The first so many `bits` of `bytes`, as another writer wrote them.
+    pub fn append(&mut self, bytes: &[u8], bits: usize) {
+        self.0.extend_from_bitslice(&bytes.view_bits::<Lsb0>()[..bits]);
+    }
+
+    pub fn bit_count(&self) -> usize {
+        self.0.len()
+    }
+
     /// How long the piece is so far.
     pub fn byte_count(&self) -> usize {
         self.0.len().div_ceil(8)

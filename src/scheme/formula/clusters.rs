@@ -13,10 +13,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::engine::Types;
 use super::header::Header;
 use super::question::{Arguments, MarkedQuestion};
-use super::tree::Paths;
+use super::tree::{Joins, Paths};
 use crate::budget::Budget;
 use crate::label::{BitReader, DecodeError, Label, require};
 use crate::logic::{Residual, ResidualSum};
@@ -31,11 +30,11 @@ pub(super) fn evaluate<'a>(
 ) -> Result<Residual, DecodeError> {
     let mut touched = Touched::default();
     let question = MarkedQuestion::new(header, arguments, failures, |label| touched.add(budget, header, label))?;
-    let (mut types, mut found) = (Types::new(&header.program, budget), BTreeSet::new());
+    let (mut joins, mut found) = (Joins::new(header, budget), BTreeSet::new());
     let mut summaries = Vec::new();
     for paths in touched.clusters.values() {
-        summaries.push((paths.summary(&mut types, header, &MarkedQuestion::default(), &mut found)?, -1));
-        summaries.push((paths.summary(&mut types, header, &question, &mut found)?, 1));
+        summaries.push((paths.summary(&mut joins, &MarkedQuestion::default(), &mut found)?, -1));
+        summaries.push((paths.summary(&mut joins, &question, &mut found)?, 1));
     }
     question.check_links(&found)?;
 
@@ -44,11 +43,11 @@ pub(super) fn evaluate<'a>(
         let mut total = ResidualSum::default();
         total.add(baseline.given(&counters), 1);
         for (summary, sign) in &summaries {
-            total.add(summary.value(&mut types, position, &counters)?, *sign);
+            total.add(joins.value(*summary, position, &counters)?, *sign);
         }
         counters.push(total.finish());
     }
-    types.whole(&counters)
+    joins.types.whole(&counters)
 }
 
 /// The clusters that hold named nodes, by number.

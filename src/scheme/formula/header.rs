@@ -1,10 +1,13 @@
 //! A formula labeling's header: the method and the compiled formula. Of the graph it knows only
 //! whether it is directed, and its counters for a question that names no node.
 
+use super::balls::ShapeCache;
+use super::engine::SetRules;
+use super::tree::Cache;
 use crate::label::{BitReader, DecodeError, Fingerprint, Format, Frame, FrameKind, require};
 use crate::logic::{
-    Atom, Clause, Connective, Guard, LinkKinds, MAX_ARITY, MAX_DEPTH, MAX_LINK_TESTS, MAX_VARIABLES, Operator,
-    Precision, Program, Residual, is_set,
+    Atom, Clause, Connective, Goal, Guard, LinkKinds, MAX_ARITY, MAX_DEPTH, MAX_LINK_TESTS, MAX_PICKS, MAX_VARIABLES,
+    Operator, Precision, Program, Residual, Search, is_set,
 };
 
 /// A header's histograms are short, unless nearly every node has a residual of its own.
@@ -25,6 +28,8 @@ pub(super) enum Method {
 }
 
 /// The compiled formula that a formula labeling's labels are decoded with.
+///
+/// It keeps up to 64 MiB of what its questions have worked out from their labels, so use one header for many questions.
 #[derive(Clone, Debug)]
 pub struct Header {
     pub(super) format: Format,
@@ -36,6 +41,9 @@ pub struct Header {
     pub(super) failures: bool,
     /// The value of each of the program's subjects when no node is named.
     pub(super) baselines: Vec<Residual>,
+    /// For trees, and for balls.
+    pub(super) cache: Cache,
+    pub(super) shapes: ShapeCache,
 }
 
 impl Header {
@@ -71,6 +79,8 @@ impl Header {
         let baselines = program.subjects().enumerate().map(|(earlier, _)| read_residual(&mut reader, earlier, 0));
         let baselines = baselines.collect::<Result<_, _>>()?;
         require(method != Method::QuantifierFree || program.is_quantifier_free(), MALFORMED)?;
+        let has_search = program.clauses.iter().any(|clause| matches!(clause, Clause::Search(_)));
+        require(matches!(method, Method::Balls { .. }) || !has_search, MALFORMED)?;
         require(method != Method::Whole || program.counters.is_empty(), MALFORMED)?;
         Ok(Self {
             format: frame.format,
@@ -80,6 +90,8 @@ impl Header {
             program,
             failures,
             baselines,
+            cache: Cache::default(),
+            shapes: ShapeCache::default(),
         })
     }
 
@@ -118,6 +130,11 @@ impl Header {
     /// All free variables: those for a node, then those for a set.
     pub(crate) fn arguments(&self) -> Vec<String> {
         self.node_arguments().chain(self.set_arguments()).map(str::to_owned).collect()
+    }
+
+    /// Format 1 takes each set quantifier alone.
+    pub(super) fn set_rules(&self) -> SetRules {
+        SetRules { block: if self.format.version < 2 { 1 } else { SetRules::NEWEST.block }, failures: self.failures }
     }
 
     /// Which node tests a node passes, a bit each.
@@ -192,7 +209,7 @@ fn read_residual(reader: &mut BitReader<'_>, earlier: usize, depth: usize) -> Re
 /// The clause that follows `earlier` others. It names a part by how far back it stands.
 fn read_clause(reader: &mut BitReader<'_>, earlier: usize, node_tests: usize) -> Result<Clause, DecodeError> {
     let part = |reader: &mut BitReader<'_>| reader.number_below(earlier).map(|back| earlier - 1 - back);
-    Ok(match reader.number_below(8)? {
+    Ok(match reader.number_below(9)? {
         0 => Clause::Literal { holds: reader.bit()?, atom: read_atom(reader, node_tests)? },
         1 => Clause::Junction { connective: read_connective(reader)?, parts: reader.list(part)? },
         2 => Clause::OverNodes {
@@ -209,6 +226,14 @@ fn read_clause(reader: &mut BitReader<'_>, earlier: usize, node_tests: usize) ->
         4 => Clause::Constant(reader.signed()?),
         5 => Clause::Binary { operator: read_operator(reader)?, parts: [part(reader)?, part(reader)?] },
         6 => Clause::Counter(part(reader)?),
+        8 => Clause::Search(Search {
+            goal: if reader.bit()? { Goal::Cover } else { Goal::Scatter },
+            picks: reader.number_below(MAX_PICKS + 1)?,
+            most: reader.wide()?,
+            hops: read_hops(reader)?,
+            variable: reader.number_below(MAX_VARIABLES - 1)?,
+            parts: [part(reader)?, part(reader)?, part(reader)?],
+        }),
         _ => {
             let (first, arity) = (read_variable(reader)?, reader.number_below(MAX_ARITY + 1)?);
             let precision = if reader.bit()? {

@@ -25,6 +25,6 @@ mod whole;
 
 pub(crate) use decode::evaluate_within;
 pub use decode::{Answer, evaluate};
-pub(crate) use engine::{Class, JoinSpec, Summary, Types};
+pub(crate) use engine::{Boundary, Class, JoinSpec, Leaf, SetRules, Summary, Types};
 pub use header::Header;
 pub use question::Arguments;

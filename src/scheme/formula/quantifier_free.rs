@@ -54,9 +54,7 @@ pub(super) fn evaluate<'a>(
             Clause::Binary { operator, parts } => {
                 operator.apply(values[parts[0]], values[parts[1]]).ok_or(DecodeError::Overflow)?
             }
-            Clause::OverNodes { .. } | Clause::OverSets { .. } | Clause::Count { .. } | Clause::Counter(_) => {
-                return Err(MALFORMED);
-            }
+            _ => return Err(MALFORMED),
         });
     }
     Ok(values[header.program.root()])

@@ -76,6 +76,12 @@ impl<'a> Arguments<'a> {
 
     /// Checks the names against `header`. An error is the field that is wrong, `args` or `sets`, and how.
     pub(crate) fn check_names(&self, header: &Header) -> Result<(), (&'static str, String)> {
+        let is_given =
+            |name: &String| if is_set(name) { self.sets.contains_key(name) } else { self.nodes.contains_key(name) };
+        let names = &header.program.arguments;
+        if names.len() == self.nodes.len() + self.sets.len() && names.iter().all(is_given) {
+            return Ok(());
+        }
         let given = [("args", Vec::from_iter(self.nodes.keys())), ("sets", Vec::from_iter(self.sets.keys()))];
         let wanted = [Vec::from_iter(header.node_arguments()), Vec::from_iter(header.set_arguments())];
         for ((field, given), wanted) in given.into_iter().zip(wanted) {

@@ -4,10 +4,9 @@
 
 use std::collections::BTreeSet;
 
-use super::engine::Types;
 use super::header::Header;
 use super::question::{Arguments, MarkedQuestion};
-use super::tree::Paths;
+use super::tree::{Joins, Paths};
 use crate::budget::Budget;
 use crate::label::{BitReader, DecodeError};
 use crate::logic::Residual;
@@ -32,8 +31,8 @@ pub(super) fn evaluate<'a>(
     if marks.start == 0 {
         return Ok(header.baselines[0].clone());
     }
-    let (mut types, mut found) = (Types::new(&header.program, budget), BTreeSet::new());
-    let summary = paths.summary(&mut types, header, &question, &mut found)?;
+    let (mut joins, mut found) = (Joins::new(header, budget), BTreeSet::new());
+    let summary = paths.summary(&mut joins, &question, &mut found)?;
     question.check_links(&found)?;
-    summary.value(&mut types, 0, &[])
+    joins.value(summary, 0, &[])
 }

@@ -28,7 +28,7 @@ fn compare(rng: &mut Rng, graph: &Graph, text: &str, covers: &[Cover]) {
 }
 
 /// A long, thin graph, in which a radius that is too small shows.
-fn thin(rng: &mut Rng, size: usize) -> Graph {
+pub(super) fn thin(rng: &mut Rng, size: usize) -> Graph {
     let links = (1..size)
         .flat_map(|node| [(node, 1), (node, 2)])
         .filter(|&(node, back)| back <= node && rng.usize(..5) >= 2 * back - 1);

@@ -3,7 +3,7 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 use proptest::prelude::*;
 
-use super::{build_formula, formula_labeling, on};
+use super::{REACHES, build_formula, formula_labeling, on};
 use crate::compiler::parse;
 use crate::graph::Graph;
 use crate::logic::is_set;
@@ -21,6 +21,8 @@ fn compare(rng: &mut Rng, graph: &Graph, text: &str) {
 pub(super) fn compare_labelings(rng: &mut Rng, graph: &Graph, text: &str, labelings: &[Labeling], failures: bool) {
     let tree = parse(text).unwrap();
     let size = graph.node_count() as Node;
+    // Later questions meet what earlier ones left in a header's cache.
+    let headers = Vec::from_iter(labelings.iter().map(|labeling| Header::parse(&labeling.header().unwrap()).unwrap()));
     for _ in 0..6 {
         let (mut outage, mut scope) =
             (if failures { Outage::random(rng, graph) } else { Outage::default() }, Vec::new());
@@ -37,8 +39,7 @@ pub(super) fn compare_labelings(rng: &mut Rng, graph: &Graph, text: &str, labeli
                 let mut labels = nodes.iter().map(|&node| labeling.label_of(node));
                 if is_set(name) { arguments.set(name, labels) } else { arguments.node(name, labels.next().unwrap()) }
             });
-            let header = Header::parse(&labeling.header().unwrap()).unwrap();
-            let found = evaluate(&header, &arguments, &outage.labelled(labeling));
+            let found = evaluate(&headers[position], &arguments, &outage.labelled(labeling));
             assert_eq!(found, Ok(wanted), "labeling {position} of {text} for {scope:?}, {outage:?}");
         }
     }
@@ -85,7 +86,7 @@ proptest! {
     fn reachability_and_colouring_are_exact(seed: u64, size in 2..9_usize) {
         let mut rng = Rng::with_seed(seed);
         let graph = testing::graph(&mut rng, size);
-        compare(&mut rng, &graph, "forall X: (x in X and forall u, v: u in X and edge(u, v) -> v in X) -> y in X");
+        compare(&mut rng, &graph, REACHES);
         compare(&mut rng, &graph, "exists X: forall u, v: adj(u, v) -> not (u in X <-> v in X)");
     }
 }

@@ -1,7 +1,7 @@
 use fastrand::Rng;
 use proptest::prelude::*;
 
-use super::{build_formula, formula_labeling, labelings, on};
+use super::{build_formula, build_on_tree, formula_labeling, labelings, on};
 use crate::budget::{Budget, Progress};
 use crate::compiler::Query;
 use crate::label::build::BundleWriter;
@@ -81,7 +81,9 @@ proptest! {
         let text = Author { rng: &mut rng, counts: true, set_quantifiers: usize::from(size < 9) }.query(size % 3);
         let cover = rng.choice(Cover::ALL).unwrap();
         let text = if cover == Cover::Coloring { "exists z: z in S and edge(x, z)" } else { &text };
-        let covered = build_formula(&graph, text, on(cover)).ok().map(|built| built.0);
+        let scattered = testing::independent(3, "v in S", 1);
+        let text = if cover == Cover::Balls && rng.bool() { &scattered } else { text };
+        let covered = build_on_tree(&graph, text, on(cover), rng.bool()).ok().map(|built| built.0);
         for labeling in labelings(&graph).into_iter().chain(covered) {
             let labels = [rng.u32(..size as u32), rng.u32(..size as u32), 0, 1].map(|node| labeling.label_of(node).to_bytes());
             let link = labeling.link_label_of(rng.u32(..graph.table.len() as u32)).unwrap().to_bytes();
@@ -163,9 +165,9 @@ fn a_formula_stops_on_every_cover_when_its_budget_ends_or_is_cancelled() {
     let graph = testing::plain(25, testing::grid(5));
     for cover in Cover::ALL {
         let (labeling, _) = build_formula(&graph, "exists z: adj(x, z) and adj(z, y)", on(cover)).unwrap();
-        let header = Header::parse(&labeling.header().unwrap()).unwrap();
+        let header = || Header::parse(&labeling.header().unwrap()).unwrap();
         let arguments = Arguments::new().node("x", labeling.label_of(0)).node("y", labeling.label_of(2));
-        let ask = |budget: &Budget| evaluate_within(budget, &header, &arguments, &Failures::new()).err();
+        let ask = |budget: &Budget| evaluate_within(budget, &header(), &arguments, &Failures::new()).err();
         let (progress, budget) = (Progress::default(), Budget::default());
         assert_eq!(ask(&budget), None);
         assert_eq!(ask(&Budget::new(budget.spent(), &progress)), None, "{cover}");

@@ -4,8 +4,11 @@ mod covers;
 mod formulas;
 mod hostile;
 mod networks;
+mod scattered;
 mod sizes;
+mod terminals;
 
+use super::build::Job;
 use super::formula::build::{Cover, CoverStats, FormulaOptions};
 use super::regions::build::Hierarchy;
 use super::{adjacency, connectivity, distance, formula};
@@ -33,10 +36,21 @@ fn on(cover: Cover) -> FormulaOptions {
     FormulaOptions { cover, failures: true }
 }
 
+const REACHES: &str = "forall X: (x in X and forall u, v: u in X and edge(u, v) -> v in X) -> y in X";
+
 fn build_formula(graph: &Graph, text: &str, options: FormulaOptions) -> Result<(Labeling, CoverStats), Error> {
+    build_on_tree(graph, text, options, false)
+}
+
+fn build_on_tree(
+    graph: &Graph,
+    text: &str,
+    options: FormulaOptions,
+    prefers_terminals: bool,
+) -> Result<(Labeling, CoverStats), Error> {
     let query = Query::compile(text, graph).unwrap_or_else(|error| panic!("{text}: {error}"));
     testing::build(graph, |job| {
-        let (labeling, stats) = formula::build::build(job, &query, options)?;
+        let (labeling, stats) = formula::build::build(Job { prefers_terminals, ..job }, &query, options)?;
         Ok((job.with_links(labeling, Some(&query)), stats))
     })
 }

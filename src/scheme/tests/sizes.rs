@@ -1,6 +1,6 @@
 use fastrand::Rng;
 
-use super::{formula_labeling, labelings};
+use super::{REACHES, formula_labeling, labelings};
 use crate::budget::Progress;
 use crate::graph::Graph;
 use crate::scheme::build::Job;
@@ -8,13 +8,11 @@ use crate::scheme::regions::build::Hierarchy;
 use crate::scheme::{adjacency, distance};
 use crate::{Labeling, testing};
 
-const REACHES: &str = "forall X: (x in X and forall u, v: u in X and edge(u, v) -> v in X) -> y in X";
-
 pub(super) fn largest(labeling: &Labeling) -> usize {
     labeling.label_lengths().max().unwrap()
 }
 
-fn formula_bytes(graph: &Graph, text: &str) -> usize {
+pub(super) fn formula_bytes(graph: &Graph, text: &str) -> usize {
     let (labeling, _) = formula_labeling(graph, text);
     largest(&labeling) + labeling.header().unwrap().len()
 }

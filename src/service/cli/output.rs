@@ -12,7 +12,9 @@ use crate::service::export::{BYTE_ORDER_MARK, as_text};
 use crate::service::problem::Problem;
 
 /// The flags whose names are not those of their fields in a request.
-const FLAGS: [(&str, &str); 11] = [
+const FLAGS: [(&str, &str); 12] = [
+    // `export --header` writes a formula's header.
+    ("header", "header-row"),
     ("args", "arg"),
     ("candidate_links", "candidate-link"),
     ("candidate_nodes", "candidate"),

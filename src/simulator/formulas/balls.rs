@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::counters::Counters;
 use crate::budget::Budget;
 use crate::error::Error;
-use crate::logic::{DirectEvaluator, Facts, LinkKinds, LinksWithKinds};
+use crate::logic::{Clause, DirectEvaluator, Facts, LinkKinds, LinksWithKinds, Search};
 use crate::nodes::Node;
 use crate::simulator::runtime::{Site, fieldwise};
 use crate::simulator::tree::Tree;
@@ -29,15 +29,43 @@ pub(crate) async fn answer(site: &Site, (counters, budget): (&Counters, &Budget<
     let tree = Tree::breadth_first(site).await;
     let ball = ball(&tree, counters.radius, budget.steps / RECORD_STEPS / site.nodes).await.ok_or_else(too_large)?;
     let (facts, centre) = (facts(&ball, counters), ball.range(..site.id).count() as Node);
-    drop(ball);
+    let ball = if counters.program.searches().next().is_some() { ball } else { BTreeMap::new() };
     let budget = budget.fresh();
     let mut evaluator = DirectEvaluator::new(&counters.program, &facts, &budget);
-    let share = |position: usize, totals: &[_]| {
+    let share = async |position: usize, totals: &[_]| {
         evaluator.counters = totals.to_vec();
-        let share = evaluator.share(counters.program.counters[position], [centre]);
+        let part = counters.program.counters[position];
+        let share = match &counters.program.clauses[part] {
+            // The root's share is the value.
+            Clause::Search(search) => match evaluator.by_count(search) {
+                Some(truth) => (truth && tree.parent.is_none()).into(),
+                None => {
+                    let own = Some(&ball).filter(|_| !evaluator.members(search, [centre]).is_empty());
+                    search_at_root(&tree, counters, search, own, &budget).await.into()
+                }
+            },
+            _ => evaluator.share(part, [centre]),
+        };
         budget.check().map(|()| share).map_err(|_| too_large())
     };
     counters.answer(&tree, share).await
+}
+
+/// At the root, the value of a `search` that has few members; elsewhere false. Each member sends its `own` ball up.
+async fn search_at_root(
+    tree: &Tree<'_>,
+    counters: &Counters,
+    search: &Search,
+    own: Option<&BTreeMap<Node, Record>>,
+    budget: &Budget<'_>,
+) -> bool {
+    let members = tree.up(Vec::from_iter(own.map(|_| tree.line.site.id)), |own, other, _| [own, other].concat()).await;
+    let united = |own: Vec<(Node, Record)>, other, _| Vec::from_iter(BTreeMap::from_iter([own, other].concat()));
+    let balls = BTreeMap::from_iter(tree.up(Vec::from_iter(own.cloned().unwrap_or_default()), united).await);
+    tree.parent.is_none() && {
+        let members = Vec::from_iter(members.into_iter().map(|member| balls.range(..member).count() as Node));
+        DirectEvaluator::new(&counters.program, &facts(&balls, counters), budget).search(search, &members)
+    }
 }
 
 /// The records of the nodes within `radius`, unless they are more than `most`.

@@ -30,7 +30,7 @@ pub(crate) async fn answer(site: &Site, (counters, type_context): (&Counters, Ty
         wholes.extend(toured.whole);
         own = toured.with_asked.filter(|_| is_home).or(own);
     }
-    let share = |position, totals: &[Residual]| {
+    let share = async |position, totals: &[Residual]| {
         let bands = if Some(position) == counters.unsummed() { own.as_slice() } else { &wholes };
         bands.iter().map(|band| band.value(type_context, position, totals)).sum()
     };

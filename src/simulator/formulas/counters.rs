@@ -39,19 +39,21 @@ impl Counters {
     pub(super) async fn answer(
         &self,
         tree: &Tree<'_>,
-        mut share: impl FnMut(usize, &[Residual]) -> Result<Residual, Error>,
+        mut share: impl AsyncFnMut(usize, &[Residual]) -> Result<Residual, Error>,
     ) -> Result<i64, Error> {
         let (mut totals, count) = (Vec::new(), self.unsummed().unwrap_or(self.needs.len()));
         while totals.len() < count {
             let ready = (totals.len()..count).take_while(|&position| self.needs[position] <= totals.len());
-            let shares =
-                ready.map(|position| Ok(share(position, &totals)?.known())).collect::<Result<Vec<_>, Error>>()?;
+            let mut shares = Vec::new();
+            for position in ready {
+                shares.push(share(position, &totals).await?.known());
+            }
             let sum = |(own, other): (Option<i64>, Option<i64>)| own?.checked_add(other?);
             let sums = tree.aggregate(shares, |own, other| own.into_iter().zip(other).map(sum).collect()).await;
             totals.extend(sums.into_iter().map(|sum| sum.map_or(Residual::Overflow, Residual::Known)));
         }
         if let Some(last) = self.unsummed() {
-            return Ok(share(last, &totals)?.known().ok_or(DecodeError::Overflow)?);
+            return Ok(share(last, &totals).await?.known().ok_or(DecodeError::Overflow)?);
         }
         let links = LinksWithKinds::from_rows(std::iter::empty::<std::iter::Empty<_>>());
         let nothing = Facts { links, node_tests: 0, passed: Vec::new() };

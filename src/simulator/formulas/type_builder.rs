@@ -3,7 +3,7 @@
 use crate::budget::Budget;
 use crate::label::{BitReader, DecodeError};
 use crate::logic::{LinkKinds, Program, Residual};
-use crate::scheme::formula::{Class, JoinSpec, Summary, Types};
+use crate::scheme::formula::{Boundary, Class, JoinSpec, Leaf, SetRules, Summary, Types};
 
 /// Each call gets a fresh `budget`. A summary that is `None` is that of no nodes.
 #[derive(Clone, Copy)]
@@ -14,7 +14,7 @@ pub(crate) struct TypeBuilder<'p> {
 
 fn read(types: &mut Types<'_>, classes: usize, summary: Option<&[u8]>) -> Result<Summary, DecodeError> {
     match summary {
-        Some(bytes) => Summary::read(types, classes, &mut BitReader::new(bytes)),
+        Some(bytes) => Summary::read(types, Boundary::Classes(classes), &mut BitReader::new(bytes)),
         None => Ok(Summary::empty(types)),
     }
 }
@@ -23,8 +23,9 @@ impl TypeBuilder<'_> {
     /// The summary of one node, which is one class.
     pub fn leaf(self, tests: &[bool]) -> Result<Vec<u8>, DecodeError> {
         let budget = self.budget.fresh();
-        let mut types = Types::new(self.program, &budget);
-        Ok(Summary::of_node(&mut types, 0, tests, 0)?.written(&types, 1))
+        let mut types = Types::new(self.program, SetRules::NEWEST, &budget);
+        let leaf = Leaf { tests: tests.to_vec(), ..Leaf::default() };
+        Ok(Summary::of_node(&mut types, &leaf)?.written(&types, Boundary::Classes(1)).finish())
     }
 
     /// The summary of both `sides`, joined as the other arguments say, which are those of [`JoinSpec::new`].
@@ -36,9 +37,11 @@ impl TypeBuilder<'_> {
         links: Vec<(Class, Class, LinkKinds)>,
     ) -> Result<Vec<u8>, DecodeError> {
         let budget = self.budget.fresh();
-        let (mut types, spec) = (Types::new(self.program, &budget), JoinSpec::new(left, targets, links));
+        let (mut types, spec) =
+            (Types::new(self.program, SetRules::NEWEST, &budget), JoinSpec::new(left, targets, links));
         let (left, right) = (read(&mut types, spec.sides[0], sides[0])?, read(&mut types, spec.sides[1], sides[1])?);
-        Ok(Summary::join(&mut types, &spec, &left, &right)?.written(&types, spec.joined()))
+        let joined = Summary::join(&mut types, 0, &spec, [&left, &right])?;
+        Ok(joined.written(&types, Boundary::Classes(spec.joined())).finish())
     }
 
     /// The value of the subject at `position`, on a part that has no links to the outside.
@@ -49,7 +52,7 @@ impl TypeBuilder<'_> {
         counters: &[Residual],
     ) -> Result<Residual, DecodeError> {
         let budget = self.budget.fresh();
-        let mut types = Types::new(self.program, &budget);
+        let mut types = Types::new(self.program, SetRules::NEWEST, &budget);
         read(&mut types, 0, summary)?.value(&mut types, position, counters)
     }
 }

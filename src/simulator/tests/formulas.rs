@@ -115,3 +115,23 @@ fn the_busiest_link_is_no_busier_in_a_larger_network() {
         }
     }
 }
+
+#[test]
+fn scattered_nodes_are_found_with_as_few_messages_in_a_larger_network() {
+    let cycle = |size: usize| testing::plain(size, (0..size).map(|node| (node, (node + 1) % size)));
+    let (eight_apart, three_dominate) = (testing::independent(8, "true", 1), testing::dominating(3, "true", "true", 1));
+    for is_planar in [false, true] {
+        let ask = |size, text: &str| {
+            let protocol =
+                |network: &Simulation<'_>| if is_planar { network.on_planar(16) } else { network.on_bounded_degree(2) };
+            let (values, costs) = run(&cycle(size), text, USUAL, protocol).unwrap();
+            (agreed(values), costs.max_messages_per_link)
+        };
+        assert_eq!([15, 16, 30].map(|size| ask(size, &eight_apart).0), [0, 1, 1]);
+        assert_eq!([9, 10].map(|size| ask(size, &three_dominate).0), [1, 0]);
+        for text in [&eight_apart, &three_dominate] {
+            let [small, large] = [100, 1000].map(|size| ask(size, text).1);
+            assert!(large <= small, "{text}: {small}, then {large}");
+        }
+    }
+}

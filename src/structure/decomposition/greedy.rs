@@ -23,9 +23,7 @@ pub(super) fn by_least_degree(
     while let Some((node, around)) = left.take_least() {
         progress.check()?;
         if around.len() < degree && rest.is_empty() {
-            (0..around.len())
-                .for_each(|later| around[..later].iter().for_each(|&other| left.link(around[later], other)));
-            left.requeue(&around);
+            left.make_clique(&around);
             steps.push((node, around));
         } else {
             left.requeue(&around);
@@ -33,6 +31,24 @@ pub(super) fn by_least_degree(
         }
     }
     Ok(Decomposition::by_elimination(graph.node_count(), steps, rest).0)
+}
+
+/// The nodes as they are eliminated, unless one has more than `width` neighbours by then.
+pub(in super::super) fn elimination_order(
+    graph: &impl Topology,
+    width: usize,
+    progress: &Progress,
+) -> Result<Option<Vec<Node>>, Cancelled> {
+    let (mut left, mut order) = (DegreeQueue::new(graph), Vec::new());
+    while let Some((node, around)) = left.take_least() {
+        progress.check()?;
+        if around.len() > width {
+            return Ok(None);
+        }
+        left.make_clique(&around);
+        order.push(node);
+    }
+    Ok(Some(order))
 }
 
 /// The treewidth is at least the least degree of any minor. These minors come from contracting a node
@@ -85,6 +101,12 @@ impl DegreeQueue {
         if self.around[one as usize].insert(other) {
             self.around[other as usize].insert(one);
         }
+    }
+
+    /// Links all `nodes` to each other, and queues them again.
+    fn make_clique(&mut self, nodes: &[Node]) {
+        (0..nodes.len()).for_each(|later| nodes[..later].iter().for_each(|&other| self.link(nodes[later], other)));
+        self.requeue(nodes);
     }
 
     fn requeue(&mut self, nodes: &[Node]) {

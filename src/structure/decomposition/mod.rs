@@ -17,6 +17,7 @@ mod tests;
 
 use std::time::Instant;
 
+pub(super) use greedy::elimination_order;
 use rayon::prelude::*;
 
 use super::{Region, Topology};

@@ -1,13 +1,17 @@
 //! Writes each node's ball, and counts over the whole graph once.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use parking_lot::Mutex;
 use rayon::prelude::*;
+use smallvec::SmallVec;
 
 use super::cover::{Cover, CoverStats};
+use super::groups::{Group, groups};
 use crate::budget::Phase;
+use crate::compiler::Radii;
 use crate::error::Error;
 use crate::label::build::{BitWriter, Branch, EMPTY_LABEL_BYTES, LabelingBuilder};
 use crate::label::{Labeling, index_width};
@@ -32,15 +36,20 @@ pub(super) fn build(
     job: Job<'_>,
     header: &Header,
     facts: &Facts,
-    radius: u32,
+    radii: Radii,
 ) -> Result<(Labeling, CoverStats), Error> {
-    let (count, writer) = (facts.links.node_count(), BallWriter { job, header, facts, radius });
+    let (count, radius) = (facts.links.node_count(), radii.named);
+    let writer = BallWriter { job, header, facts, radius };
     // The nodes of highest degree go first: they have the largest balls, so a build that is too large fails early.
     writer.estimate()?;
     job.progress.begin(Phase::Labeling, 2 * count);
+    let mut baselines = baselines(job, header, facts)?;
+    let groups = groups(job, &header.program, facts, &mut baselines)?;
+    let groups = BallWriter { radius: radii.counted, ..writer }.groups(&groups, radii.influence)?;
     let (mut labels, mut total, mut overlap) = (LabelingBuilder::new(count), 0, 0);
     for round in batches(count).chunks(rayon::current_num_threads()) {
-        let written = round.par_iter().map(|batch| writer.batch(batch.clone())).collect::<Result<Vec<_>, _>>()?;
+        let written =
+            round.par_iter().map(|batch| writer.batch(batch.clone(), &groups)).collect::<Result<Vec<_>, _>>()?;
         for (branch, bytes, largest) in written {
             total += bytes;
             overlap = overlap.max(largest);
@@ -50,7 +59,7 @@ pub(super) fn build(
             return Err(writer.over_budget(overlap));
         }
     }
-    let header = Header { baselines: baselines(job, header, facts)?, ..header.clone() };
+    let header = Header { baselines, ..header.clone() };
     let labeling = header.finish(job, labels, || writer.cause(overlap))?;
     Ok((labeling, CoverStats { radius: Some(radius), ..CoverStats::new(Cover::Balls, count, overlap) }))
 }
@@ -64,7 +73,7 @@ fn batches(nodes: usize) -> Vec<Range<Node>> {
     (0..nodes).step_by(BATCH).map(|start| start as Node..(start + BATCH).min(nodes) as Node).collect()
 }
 
-/// Each counter with no node named.
+/// Each counter with no node named, but 0 for a search.
 fn baselines(job: Job<'_>, header: &Header, facts: &Facts) -> Result<Vec<Residual>, Error> {
     let (program, zeros) =
         (&header.program, || Vec::from_iter(header.baselines.iter().map(|_| ResidualSum::default())));
@@ -90,6 +99,13 @@ fn baselines(job: Job<'_>, header: &Header, facts: &Facts) -> Result<Vec<Residua
     Ok(all.into_inner().into_iter().map(ResidualSum::finish).collect())
 }
 
+/// The pieces of the groups, and for each node those that its label has.
+struct Groups {
+    pieces: Vec<Vec<u8>>,
+    of_nodes: Vec<Vec<u32>>,
+}
+
+#[derive(Clone, Copy)]
 struct BallWriter<'a> {
     job: Job<'a>,
     header: &'a Header,
@@ -115,7 +131,9 @@ impl BallWriter<'_> {
         let (mut busiest, mut search) = (Vec::from_iter(0..count as Node), Bfs::new(count));
         busiest.sort_by_key(|&node| Reverse(links.of(node).len()));
         let mut lengths = |nodes: &mut dyn Iterator<Item = Node>| {
-            nodes.map(|node| Ok(self.ball(node, &mut search)?.len())).collect::<Result<Vec<_>, Error>>()
+            nodes
+                .map(|node| Ok(self.ball(&[node], &mut search, BitWriter::default())?.len()))
+                .collect::<Result<Vec<_>, Error>>()
         };
         let largest = lengths(&mut busiest.into_iter().take(SAMPLE))?;
         let usual = lengths(&mut (0..count as Node).step_by(count.div_ceil(SAMPLE)))?;
@@ -126,26 +144,65 @@ impl BallWriter<'_> {
     }
 
     /// The labels of `nodes`, their bytes together, and the most nodes in one of their balls.
-    fn batch(&self, nodes: Range<Node>) -> Result<(Branch, usize, usize), Error> {
-        let (mut search, mut labels, mut largest) = (Bfs::new(self.facts.links.node_count()), Vec::new(), 0);
-        for node in nodes {
-            labels.push((node, self.ball(node, &mut search)?));
-            largest = largest.max(search.found().len());
+    fn batch(&self, nodes: Range<Node>, groups: &Groups) -> Result<(Branch, usize, usize), Error> {
+        let (mut search, mut bytes, mut largest) = (Bfs::new(self.facts.links.node_count()), 0, 0);
+        let mut by_groups = BTreeMap::<&[u32], Vec<_>>::new();
+        for node in nodes.clone() {
+            let own = self.ball(&[node], &mut search, BitWriter::default())?;
+            (bytes, largest) = (bytes + own.len(), largest.max(search.found().len()));
+            by_groups
+                .entry(groups.of_nodes.get(node as usize).map_or(&[], Vec::as_slice))
+                .or_default()
+                .push((node, own));
         }
-        self.job.progress.advance(labels.len())?;
-        let bytes = labels.iter().map(|(_, own)| own.len()).sum();
-        Ok((Branch::of_nodes(labels), bytes, largest))
+        self.job.progress.advance(nodes.len())?;
+        let branches = by_groups.into_iter().map(|(numbers, labels)| {
+            numbers
+                .iter()
+                .map(|&number| groups.pieces[number as usize].clone())
+                .fold(Branch::of_nodes(labels), Branch::under)
+        });
+        let branch = Branch::fork(branches.collect());
+        self.job.check_length(branch.longest_label(), || self.cause(largest))?;
+        Ok((branch, bytes, largest))
     }
 
-    fn ball(&self, centre: Node, search: &mut Bfs) -> Result<Vec<u8>, Error> {
-        let (links, mut own) = (&self.facts.links, BitWriter::default());
+    /// Writes the `groups`, for the nodes within `influence` of their members.
+    fn groups(&self, groups: &[Group], influence: u32) -> Result<Groups, Error> {
+        let (links, count) = (&self.facts.links, if groups.is_empty() { 0 } else { self.facts.links.node_count() });
+        let (mut search, mut written) =
+            (Bfs::new(count), Groups { pieces: Vec::new(), of_nodes: vec![Vec::new(); count] });
+        for (number, Group { members, is_for_all }) in (0..).zip(groups) {
+            let mut piece = BitWriter::default();
+            piece.number(members.len());
+            written.pieces.push(self.ball(members, &mut search, piece)?);
+            if *is_for_all {
+                written.of_nodes.iter_mut().for_each(|own| own.push(number));
+            } else {
+                let near = search.run(members.iter().copied(), influence, |node| links.around(node));
+                near.iter().for_each(|&node| written.of_nodes[node as usize].push(number));
+            }
+        }
+        Ok(written)
+    }
+
+    /// What `own` has so far, and the ball round the `centres`.
+    fn ball(&self, centres: &[Node], search: &mut Bfs, mut own: BitWriter) -> Result<Vec<u8>, Error> {
+        let links = &self.facts.links;
         let width = index_width(links.node_count()).max(1);
-        search.run([centre], self.radius, |node| links.around(node));
+        // Neighbours in the order of their degrees make balls that are alike have one shape.
+        let by_degree = |node| {
+            let mut around = SmallVec::<[Node; 16]>::from_iter(links.around(node));
+            around.sort_by_key(|&other| links.of(other).len());
+            around
+        };
+        search.run(centres.iter().copied(), self.radius, by_degree);
         own.number(width as usize - 1);
         own.number(search.found().len());
+        search.found().iter().for_each(|&node| own.field(node.into(), width));
+        own.field(0, own.bit_count().wrapping_neg() as u32 % 8);
         let mut earlier = Vec::new();
         for (place, &node) in search.found().iter().enumerate() {
-            own.field(node.into(), width);
             own.bits(self.facts.tests_of(node));
             earlier.clear();
             // A node of high degree at the ball's edge can have far more links than the ball has nodes.
@@ -155,6 +212,7 @@ impl BallWriter<'_> {
             } else {
                 let placed = links.of(node).iter().filter_map(|&(other, kinds)| Some((search.position(other)?, kinds)));
                 earlier.extend(placed.filter(|&(other, _)| other < place));
+                earlier.sort_unstable();
             }
             own.list(&earlier, |own, &(other, kinds)| {
                 own.index(other, place);

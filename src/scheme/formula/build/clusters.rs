@@ -109,10 +109,10 @@ impl Clustering {
                 job.progress.advance(cluster.nodes.len())?;
                 Ok(tree_paths)
             });
-            for TreePaths { branch, tree_stats, values } in round.collect::<Result<Vec<_>, Error>>()? {
-                labels.add_tree(branch);
-                (width, depth) = (tree_stats.width.max(width), tree_stats.depth.max(depth));
-                Header::count(&mut totals, values)?;
+            for tree_paths in round.collect::<Result<Vec<_>, Error>>()? {
+                labels.add_tree(tree_paths.branch);
+                (width, depth) = (tree_paths.width.max(width), tree_paths.depth.max(depth));
+                Header::count(&mut totals, tree_paths.values)?;
             }
             job.check_length(labels.longest_label(), || cause(width))?;
         }

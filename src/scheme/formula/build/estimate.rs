@@ -32,7 +32,7 @@ pub(super) fn estimate(
         }
         let own = vec![0; patch.node_tests.div_ceil(8)];
         let tree_paths = build_paths(job, header, &patch, &|node, _| Some((node, own.clone())))?;
-        Ok::<_, Error>((tree_paths.branch.longest_label() as f64, tree_paths.tree_stats.width as f64))
+        Ok::<_, Error>((tree_paths.branch.longest_label() as f64, tree_paths.width as f64))
     };
     if nodes.len() <= PATCH {
         return Ok(measure(nodes)?.0 as usize);

@@ -3,7 +3,7 @@
 use crate::error::Error;
 use crate::label::build::{BitWriter, LabelingBuilder};
 use crate::label::{FRAME_BYTES, Labeling, Scheme};
-use crate::logic::{Atom, Clause, Connective, LinkKinds, Precision, Residual, ResidualSum};
+use crate::logic::{Atom, Clause, Connective, Goal, LinkKinds, Precision, Residual, ResidualSum};
 use crate::scheme::build::Job;
 use crate::scheme::formula::header::{Header, MAX_BYTES, Method};
 
@@ -134,6 +134,14 @@ fn write_clause(out: &mut BitWriter, earlier: usize, clause: &Clause) {
             out.number(*operator as usize);
         }
         Clause::Counter(_) => out.number(6),
+        Clause::Search(search) => {
+            out.number(8);
+            out.bit(search.goal == Goal::Cover);
+            out.number(search.picks);
+            out.wide(search.most);
+            out.wide(search.hops.into());
+            out.number(search.variable);
+        }
         Clause::Count { first, arity, precision, .. } => {
             [7, *first, *arity].into_iter().for_each(|number| out.number(number));
             out.bit(*precision == Precision::EXACT);

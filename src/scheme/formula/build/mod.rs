@@ -4,18 +4,21 @@ mod balls;
 mod clusters;
 mod cover;
 mod estimate;
+mod groups;
 mod header;
 mod plan;
 mod quantifier_free;
+mod summaries;
 mod tree;
+mod trial;
 mod whole;
 
 use std::collections::VecDeque;
 
 pub use cover::Cover;
 pub(crate) use cover::{CoverStats, Estimate};
-use plan::Plan;
-pub(crate) use tree::JOIN_SHARE;
+use plan::{Built, Plan};
+pub(crate) use summaries::JOIN_SHARE;
 
 use crate::budget::Phase;
 use crate::compiler::Query;
@@ -27,6 +30,9 @@ use crate::scheme::build::Job;
 
 /// An estimate is abandoned at the first number times the best one so far, but never below the second number of bytes.
 const ESTIMATE_CUTOFF: (usize, usize) = (4, 1024);
+
+/// Of the steps that a usual question takes, the first number are free. Each second number more weigh as a byte of label.
+const WORK_AS_BYTES: (usize, usize) = (1 << 16, 16);
 
 /// The user's options for a formula's labels.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -42,15 +48,24 @@ pub(crate) fn check(graph: &Graph, query: &Query, options: FormulaOptions) -> Re
 }
 
 pub(crate) fn build(job: Job<'_>, query: &Query, options: FormulaOptions) -> Result<(Labeling, CoverStats), Error> {
+    choose_and_build(job, query, options).map(|built| (built.labeling, built.cover_stats))
+}
+
+fn choose_and_build(job: Job<'_>, query: &Query, options: FormulaOptions) -> Result<Built, Error> {
     let facts = Facts::new(job.graph, query);
     let plan = |cover| Plan::new(cover, &query.program, job.graph, options.failures);
     if options.cover != Cover::Auto {
         return plan(options.cover)?.build(job, &facts);
     }
     // On `whole`, a formula without quantifiers gets adjacency labels, which decode fastest and are nearly always
-    // shortest.
-    if query.program.is_quantifier_free() {
-        match plan(Cover::Whole)?.build(job, &facts) {
+    // shortest. One with a search takes far longer on any cover but `balls`.
+    let first = if query.program.is_quantifier_free() {
+        plan(Cover::Whole).ok()
+    } else {
+        plan(Cover::Balls).ok().filter(Plan::has_search)
+    };
+    if let Some(first) = first {
+        match first.build(job, &facts) {
             Err(error) if error.code() == Code::OverBudget => {}
             done => return done,
         }
@@ -105,8 +120,8 @@ impl Planner {
     }
 
     /// Builds the cover with the smallest estimate. An estimate can be wrong, so a build whose labels get far longer
-    /// than the next estimate is put off until last, and the others are tried while they may be shorter.
-    fn finish(mut self, job: Job<'_>, facts: &Facts) -> Result<(Labeling, CoverStats), Error> {
+    /// than the next estimate is put off until last, and the others are tried while they may cost less.
+    fn finish(mut self, job: Job<'_>, facts: &Facts) -> Result<Built, Error> {
         self.candidates.sort_by_key(|&(bytes, ..)| bytes);
         let mut line = VecDeque::from(std::mem::take(&mut self.candidates));
         let (mut best, mut to_beat) = (None, usize::MAX);
@@ -117,11 +132,12 @@ impl Planner {
             let max_label_bytes =
                 if best.is_some() { to_beat } else { next.saturating_mul(2) }.min(job.max_label_bytes);
             match plan.build(Job { max_label_bytes, ..job }, facts) {
-                Ok((labeling, cover_stats)) => {
-                    let bytes = labeling.label_lengths().max().unwrap_or(0)
-                        + labeling.header().map_or(0, |header| header.len());
-                    if bytes < to_beat {
-                        (best, to_beat) = (Some((labeling, cover_stats)), bytes);
+                Ok(built) => {
+                    let bytes = built.labeling.label_lengths().max().unwrap_or(0)
+                        + built.labeling.header().map_or(0, |header| header.len());
+                    let cost = bytes + built.steps.saturating_sub(WORK_AS_BYTES.0) / WORK_AS_BYTES.1;
+                    if cost < to_beat {
+                        (best, to_beat) = (Some(built), cost);
                     }
                     self.revise(cover, Ok(bytes));
                 }
@@ -140,8 +156,9 @@ impl Planner {
             Some(error) => error.after("no cover fits the budget. On `whole` or a sample of it, "),
             None => Error::over_budget("no cover fits the budget"),
         };
-        let (labeling, cover_stats) = best.ok_or_else(refusal)?;
-        Ok((labeling, CoverStats { estimates: self.estimates, ..cover_stats }))
+        let mut best = best.ok_or_else(refusal)?;
+        best.cover_stats.estimates = self.estimates;
+        Ok(best)
     }
 
     /// Replaces a cover's estimate with the result of its build.
@@ -153,5 +170,5 @@ impl Planner {
 }
 
 fn abandoned(what: &str, bytes: usize) -> String {
-    format!("{what} took more than {bytes} bytes a label, or too much memory")
+    format!("{what} took more than {bytes} bytes a label, or too much memory or time")
 }

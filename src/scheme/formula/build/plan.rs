@@ -2,8 +2,8 @@
 
 use super::clusters::{ClusterKind, Clustering, HomeRule};
 use super::cover::{Cover, CoverStats};
-use super::{balls, whole};
-use crate::compiler::{Existential, LocalForm, NoLocalForm};
+use super::{balls, trial, whole};
+use crate::compiler::{Existential, LocalForm, NoLocalForm, Radii};
 use crate::error::Error;
 use crate::graph::Graph;
 use crate::label::{Labeling, Scheme};
@@ -17,26 +17,34 @@ pub(super) struct Plan {
     strategy: Strategy,
 }
 
+/// Labels that answer.
+pub(super) struct Built {
+    pub labeling: Labeling,
+    pub cover_stats: CoverStats,
+    /// What a usual question takes.
+    pub steps: usize,
+}
+
 enum Strategy {
     Whole,
-    Balls { radius: u32 },
+    Balls(Radii),
     Clusters(Clustering),
 }
 
 impl Plan {
     /// Fails if `cover` cannot serve `program`. `auto` gives the plan of `whole`, which serves every formula.
     pub fn new(cover: Cover, program: &Program, graph: &Graph, failures: bool) -> Result<Self, Error> {
-        let local = || LocalForm::new(program, graph.node_count(), &graph.ball_bound());
+        let local = |max_members| LocalForm::new(program, graph, max_members);
         let refusal = |obstacle| refusal(cover, obstacle);
         let (method, program, strategy) = match cover {
             Cover::Auto | Cover::Whole => (Method::Whole, program.clone(), Strategy::Whole),
             Cover::Balls => {
-                let local = local().map_err(refusal)?;
+                let local = local(LocalForm::FEW_MEMBERS).map_err(refusal)?;
                 let radii = local.radii(failures);
-                (Method::Balls { influence: radii.influence }, local.0, Strategy::Balls { radius: radii.named })
+                (Method::Balls { influence: radii.influence }, local.0, Strategy::Balls(radii))
             }
             Cover::Neighborhood | Cover::Layers => {
-                let local = local().map_err(refusal)?;
+                let local = local(0).map_err(refusal)?;
                 let radii = local.radii(failures);
                 // A second node would have to be found in the first one's home, whatever its own is.
                 let is_lone = program.arguments.len() <= program.node_arguments().count_ones().min(1) as usize;
@@ -60,7 +68,7 @@ impl Plan {
                     Error::bad_argument(format!(
                         "the cover `coloring` serves only existential formulas and their Boolean combinations, \
                          without counts; {} can serve this one",
-                        if local().is_ok() { "`balls`, `neighborhood`, `layers` or `whole`" } else { "`whole`" }
+                        if local(0).is_ok() { "`balls`, `neighborhood`, `layers` or `whole`" } else { "`whole`" }
                     ))
                 })?;
                 // A failed link is checked in a cluster that holds both its ends.
@@ -77,6 +85,8 @@ impl Plan {
             program,
             failures,
             baselines,
+            cache: Default::default(),
+            shapes: Default::default(),
         };
         Ok(Self { header, strategy })
     }
@@ -85,18 +95,25 @@ impl Plan {
     pub fn estimate(&self, job: Job<'_>, facts: &Facts) -> Result<usize, Error> {
         let label = match &self.strategy {
             Strategy::Whole => whole::estimate(job, &self.header, facts),
-            &Strategy::Balls { radius } => balls::estimate(job, &self.header, facts, radius),
+            Strategy::Balls(radii) => balls::estimate(job, &self.header, facts, radii.named),
             Strategy::Clusters(clustering) => clustering.estimate(job, &self.header, facts),
         };
         Ok(label? + self.header.length())
     }
 
-    pub fn build(&self, job: Job<'_>, facts: &Facts) -> Result<(Labeling, CoverStats), Error> {
-        match &self.strategy {
+    /// Whether it looks for several scattered nodes, which the other covers can do only by cases.
+    pub fn has_search(&self) -> bool {
+        self.header.program.searches().next().is_some()
+    }
+
+    /// Builds the labels, and refuses them unless they answer some sample questions.
+    pub fn build(&self, job: Job<'_>, facts: &Facts) -> Result<Built, Error> {
+        let (labeling, cover_stats) = match &self.strategy {
             Strategy::Whole => whole::build(job, &self.header, facts),
-            &Strategy::Balls { radius } => balls::build(job, &self.header, facts, radius),
+            &Strategy::Balls(radii) => balls::build(job, &self.header, facts, radii),
             Strategy::Clusters(clustering) => clustering.build(job, &self.header, facts),
-        }
+        }?;
+        Ok(Built { steps: trial::usual_steps(job, facts, &labeling)?, labeling, cover_stats })
     }
 }
 

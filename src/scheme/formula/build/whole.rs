@@ -40,11 +40,10 @@ fn by_types(job: Job<'_>, header: &Header, facts: &Facts) -> Result<(Labeling, C
         own.bits(facts.tests_of(node));
         Some((node, own.finish()))
     };
-    let tree::TreePaths { branch, tree_stats, values } = tree::build_paths(job, header, facts, &own)?;
+    let tree::TreePaths { branch, width, depth, values } = tree::build_paths(job, header, facts, &own)?;
     let header = Header { baselines: values, ..header.clone() };
-    let labeling =
-        header.finish(job, LabelingBuilder::of(job.graph.node_count(), branch), || tree::cause(tree_stats))?;
-    let (width, depth) = (Some(tree_stats.width), Some(tree_stats.depth));
+    let labeling = header.finish(job, LabelingBuilder::of(job.graph.node_count(), branch), || tree::cause(width))?;
+    let (width, depth) = (Some(width), Some(depth));
     Ok((labeling, CoverStats { width, depth, ..CoverStats::new(Cover::Whole, 1, 1) }))
 }
 

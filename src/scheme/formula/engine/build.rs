@@ -5,40 +5,38 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::codec::{TAGS, Tag};
 use super::join::Summary;
-use super::join_spec::JoinSpec;
+use super::join_spec::{Boundary, JoinKind, JoinSpec, Sharing};
 use super::types::{ClassHops, Type, TypeShape, Types};
 use crate::label::build::BitWriter;
 use crate::logic::{Atom, Clause, ClauseId};
 use crate::scheme::formula::Header;
 
 impl Summary {
-    /// As bytes, which can pass between threads and keep no table of types alive.
-    pub fn written(&self, types: &Types<'_>, classes: usize) -> Vec<u8> {
-        let mut out = BitWriter::default();
-        self.write(types, classes, &mut out);
-        out.finish()
-    }
-
-    pub fn write(&self, types: &Types<'_>, classes: usize, out: &mut BitWriter) {
-        let mut writer = SummaryWriter { types, classes, out, earlier: FxHashMap::default() };
-        if types.program.reach > 2 {
-            for (class, row) in (0..).zip(&self.hop_table.0) {
-                writer.reach(&row.iter().copied().filter(|&(other, _)| other != class).collect());
-            }
+    /// As bits, which can pass between threads and keep no table of types alive.
+    pub fn written(&self, types: &Types<'_>, boundary: Boundary) -> BitWriter {
+        let mut writer = SummaryWriter { types, boundary, out: BitWriter::default(), earlier: FxHashMap::default() };
+        for class in (0..boundary.classes()).filter(|_| boundary.has_hop_table(types.program)) {
+            let row = self.hop_table.0.get(class).into_iter().flatten();
+            writer.reach(&row.copied().filter(|&(other, _)| other as usize != class).collect());
         }
         types.program.subjects().zip(&self.of).for_each(|(subject, &of)| writer.type_of(subject, of));
+        writer.out
     }
 }
 
 struct SummaryWriter<'w, 'p> {
     types: &'w Types<'p>,
-    classes: usize,
-    out: &'w mut BitWriter,
+    boundary: Boundary,
+    out: BitWriter,
     earlier: FxHashMap<ClauseId, IndexSet<Type, FxBuildHasher>>,
 }
 
 impl SummaryWriter<'_, '_> {
     fn type_of(&mut self, id: ClauseId, of: Type) {
+        self.type_from(id, of, 0);
+    }
+
+    fn type_from(&mut self, id: ClauseId, of: Type, first: usize) {
         let clause = &self.types.program.clauses[id];
         if let Clause::Constant(_) | Clause::Counter(_) = clause {
             return;
@@ -54,7 +52,7 @@ impl SummaryWriter<'_, '_> {
             self.out.index(position, count);
         } else {
             self.tag(Tag::New);
-            self.shape(clause, &self.types.shape(id, of));
+            self.shape(id, &self.types.shape(id, of), first);
             self.earlier.entry(id).or_default().insert(of);
         }
     }
@@ -68,11 +66,19 @@ impl SummaryWriter<'_, '_> {
         cases.iter().for_each(|&case| self.type_of(body, case));
     }
 
-    fn shape(&mut self, clause: &Clause, shape: &TypeShape) {
+    fn shape(&mut self, id: ClauseId, shape: &TypeShape, first: usize) {
+        let clause = &self.types.program.clauses[id];
+        if let (Clause::OverSets { .. }, Boundary::Terminals(_)) = (clause, self.boundary) {
+            self.out.bit(matches!(shape, TypeShape::Branch { .. }));
+        }
         match (clause, shape) {
             (Clause::Literal { atom: Atom::Link { .. }, .. }, TypeShape::Ends { from, to }) => {
                 self.out.bit(from.is_empty());
-                from.iter().chain(to).for_each(|&(class, _)| self.out.index(class as usize, self.classes));
+                let end = Vec::from_iter(from.iter().chain(to).map(|&(class, _)| class as usize));
+                match self.boundary {
+                    Boundary::Classes(classes) => self.out.index(end[0], classes),
+                    Boundary::Terminals(classes) => self.out.members(&end, classes),
+                }
             }
             (_, TypeShape::Ends { from, to }) => [from, to].into_iter().for_each(|end| self.reach(end)),
             (_, TypeShape::Parts(types)) => {
@@ -82,7 +88,11 @@ impl SummaryWriter<'_, '_> {
                 self.cases(body, inside);
                 self.type_of(body, *outside);
             }
-            (&Clause::OverSets { body, .. }, TypeShape::Subsets(cases)) => self.cases(body, cases),
+            (_, TypeShape::Subsets(cases)) => self.cases(self.types.block(id).body, cases),
+            (_, &TypeShape::Branch { terminal, ref states }) => {
+                self.out.number(terminal as usize - first);
+                states.iter().for_each(|&state| self.type_from(id, state, terminal as usize + 1));
+            }
             (&Clause::Count { arity, body, .. }, TypeShape::Tuples(tallies)) => {
                 self.out.number(tallies.len());
                 for tally in tallies {
@@ -96,13 +106,27 @@ impl SummaryWriter<'_, '_> {
     }
 
     fn reach(&mut self, reach: &ClassHops) {
-        self.out.members(&reach.iter().map(|&(class, _)| class as usize).collect::<Vec<_>>(), self.classes);
+        self.out.members(&reach.iter().map(|&(class, _)| class as usize).collect::<Vec<_>>(), self.boundary.classes());
         reach.iter().for_each(|&(_, hops)| self.out.number(hops as usize));
     }
 }
 
 impl JoinSpec {
     pub fn write(&self, out: &mut BitWriter, header: &Header) {
+        out.bit(self.kind != JoinKind::Classes);
+        if self.kind == JoinKind::Classes {
+            return self.write_classes(out, header);
+        }
+        out.bit(self.kind != JoinKind::Merge);
+        out.number(self.joined());
+        let (left, right) = self.targets.split_at(self.sides[0]);
+        for terminal in (0..).take(self.joined()).map(Some) {
+            let sharing = Sharing::of([left, right].map(|side| side.contains(&terminal)));
+            out.index(sharing as usize, Sharing::ALL.len());
+        }
+    }
+
+    fn write_classes(&self, out: &mut BitWriter, header: &Header) {
         let [left, right] = self.sides;
         out.number(left);
         out.number(right);

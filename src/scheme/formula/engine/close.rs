@@ -60,10 +60,15 @@ impl Evaluator<'_, '_> {
             (Clause::Junction { connective, parts }, TypeShape::Parts(types)) => {
                 Residual::junction(*connective, parts.iter().zip(types).map(|(&part, &of)| self.close(part, of)))
             }
-            (&Clause::OverNodes { connective, body, .. }, TypeShape::Nodes { inside: cases, .. })
-            | (&Clause::OverSets { connective, body, .. }, TypeShape::Subsets(cases)) => {
+            (&Clause::OverNodes { connective, body, .. }, TypeShape::Nodes { inside: cases, .. }) => {
                 Residual::junction(connective, cases.iter().map(|&case| self.close(body, case)))
             }
+            (Clause::OverSets { .. }, TypeShape::Subsets(cases)) => {
+                let block = self.types.block(clause);
+                Residual::junction(block.connective, cases.iter().map(|&case| self.close(block.body, case)))
+            }
+            // Only forged labels leave the whole graph with a terminal.
+            (_, TypeShape::Branch { .. }) => false.into(),
             (Clause::Binary { operator, parts }, TypeShape::Parts(types)) => {
                 Residual::binary(*operator, [0, 1].map(|side| self.close(parts[side], types[side])))
             }

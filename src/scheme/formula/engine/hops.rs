@@ -1,7 +1,8 @@
 //! `hops` without quantifiers, so that a large bound costs no more than a small one.
 //!
 //! A path that enters a part by one node of a class could enter by any other, and likewise leave. So it is enough to
-//! know the fewest hops from class to class inside each part, and from each placed end to each class.
+//! know the fewest hops from class to class inside each part, and from each placed end to each class. A terminal's
+//! class is entered by the links from it, and left by the links to it.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -16,12 +17,20 @@ use crate::logic::LinkKinds;
 
 /// For each class of a part, the classes that it reaches inside the part. A class with a live node
 /// reaches itself. Rows may be missing at the end.
-#[derive(Default)]
-pub(super) struct HopTable(pub Vec<ClassHops>);
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub(in super::super) struct HopTable(pub(super) Vec<ClassHops>);
 
 impl HopTable {
-    pub fn of_node(class: Class) -> Self {
-        Self((0..=class).map(|row| ClassHops::from_iter((row == class).then_some((class, 0)))).collect())
+    /// That of one node, which a path can enter by the classes `entries` and leave by the `exits`.
+    pub(super) fn of_node(entries: &ClassHops, exits: &ClassHops) -> Self {
+        let mut rows = vec![ClassHops::new(); entries.last().map_or(0, |&(last, _)| last as usize + 1)];
+        entries.iter().for_each(|&(entry, _)| rows[entry as usize].clone_from(exits));
+        Self(rows)
+    }
+
+    /// About how many words of memory it takes.
+    pub fn words(&self) -> usize {
+        self.0.iter().map(|row| 3 + row.len()).sum()
     }
 }
 

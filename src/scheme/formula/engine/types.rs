@@ -1,9 +1,9 @@
 //! The table of types. Each constructor reduces what it is given, so equal cases get the same [`Type`].
 
-use std::rc::Rc;
+use std::sync::Arc;
 
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::join_spec::Class;
 use crate::budget::Budget;
@@ -54,49 +54,121 @@ pub(super) enum TypeShape {
     },
     /// The body's types for the subsets of the part.
     Subsets(Vec<Type>),
+    /// A set quantifier's type for each [state](super::sets) of a terminal. Those branch only on later terminals.
+    Branch {
+        terminal: Class,
+        states: Vec<Type>,
+    },
     Tuples(Vec<PartialTuples>),
 }
 
+/// The caller's number for a join, the clause, and its types on the two sides.
+pub(super) type JoinKey = (u32, u32, Type, Type);
+
 pub(super) type TypeResult = Result<Type, DecodeError>;
+
+/// How set quantifiers get their cases.
+#[derive(Clone, Copy)]
+pub(crate) struct SetRules {
+    /// The most neighbouring quantifiers of one kind that are taken as one.
+    pub block: usize,
+    /// Whether a terminal may fail.
+    pub failures: bool,
+}
+
+impl SetRules {
+    /// Those of the newest format, where nothing fails.
+    pub const NEWEST: Self = Self { block: 3, failures: false };
+}
+
+/// Types, and the joins of them that are known. It can serve any number of questions about one program.
+pub(in super::super) struct TypeTable {
+    /// Each with the first 32 classes that its pending atoms name, as bits.
+    shapes: IndexMap<Arc<TypeShape>, u32, FxBuildHasher>,
+    pub(super) joins: FxHashMap<JoinKey, Type>,
+    /// About how many bytes it takes, with what its owner has [kept](Types::keep) beside it.
+    pub bytes: usize,
+}
+
+impl Default for TypeTable {
+    fn default() -> Self {
+        let shapes = [0, 1].map(|value| (Arc::new(TypeShape::Value(value)), 0)).into_iter().collect();
+        Self { shapes, joins: FxHashMap::default(), bytes: 0 }
+    }
+}
 
 /// The types of one program, and the budget for making more.
 pub(crate) struct Types<'p> {
-    pub(super) program: &'p Program,
-    shapes: IndexSet<Rc<TypeShape>, FxBuildHasher>,
+    pub(in super::super) program: &'p Program,
+    pub(super) set_rules: SetRules,
+    pub(in super::super) table: TypeTable,
     pub(super) budget: &'p Budget<'p>,
 }
 
 impl<'p> Types<'p> {
-    pub fn new(program: &'p Program, budget: &'p Budget<'p>) -> Self {
-        Self { program, shapes: [0, 1].map(|value| Rc::new(TypeShape::Value(value))).into_iter().collect(), budget }
+    pub fn new(program: &'p Program, set_rules: SetRules, budget: &'p Budget<'p>) -> Self {
+        Self::with_table(program, set_rules, TypeTable::default(), budget)
+    }
+
+    pub(in super::super) fn with_table(
+        program: &'p Program,
+        set_rules: SetRules,
+        table: TypeTable,
+        budget: &'p Budget<'p>,
+    ) -> Self {
+        Self { program, set_rules, table, budget }
     }
 
     pub fn spend(&self, steps: usize) -> Result<(), DecodeError> {
         Ok(self.budget.spend(steps)?)
     }
 
-    pub(super) fn intern(&mut self, shape: TypeShape) -> TypeResult {
-        if let Some(known) = self.shapes.get_index_of(&shape) {
-            return Ok(Type(known as u32));
-        }
-        self.spend(match &shape {
-            TypeShape::Value(_) => 12,
-            TypeShape::Ends { from, to } => 16 + from.len() + to.len(),
-            TypeShape::Parts(types) | TypeShape::Nodes { inside: types, .. } | TypeShape::Subsets(types) => {
-                16 + types.len()
-            }
-            TypeShape::Tuples(tallies) => 16 + 2 * tallies.len(),
-        })?;
-        Ok(Type(self.shapes.insert_full(Rc::new(shape)).0 as u32))
+    /// Spends for so many `words` of memory that stay as long as the table does.
+    pub fn keep(&mut self, words: usize) -> Result<(), DecodeError> {
+        self.table.bytes += 8 * words;
+        self.spend(words)
     }
 
-    pub(super) fn shape(&self, clause: ClauseId, of: Type) -> Rc<TypeShape> {
-        if of != Type::EMPTY_PART {
-            return self.shapes[of.0 as usize].clone();
+    pub(super) fn intern(&mut self, shape: TypeShape) -> TypeResult {
+        if let Some(known) = self.table.shapes.get_index_of(&shape) {
+            return Ok(Type(known as u32));
         }
-        Rc::new(match &self.program.clauses[clause] {
+        let of_all = |types: &[Type]| types.iter().fold(0, |all, &of| all | self.pending_classes(of));
+        let (words, pending) = match &shape {
+            TypeShape::Value(_) => (0, 0),
+            TypeShape::Ends { from, to } => {
+                let classes = from.iter().chain(to).fold(0, |all, &(class, _)| all | 1_u32.unbounded_shl(class));
+                (from.len() + to.len(), classes)
+            }
+            TypeShape::Nodes { inside, outside } => (inside.len(), of_all(inside) | self.pending_classes(*outside)),
+            TypeShape::Parts(types) | TypeShape::Subsets(types) | TypeShape::Branch { states: types, .. } => {
+                (types.len(), of_all(types))
+            }
+            TypeShape::Tuples(tallies) => {
+                (2 * tallies.len(), tallies.iter().fold(0, |all, tally| all | self.pending_classes(tally.body)))
+            }
+        };
+        self.keep(16 + words)?;
+        Ok(Type(self.table.shapes.insert_full(Arc::new(shape), pending).0 as u32))
+    }
+
+    /// The classes below 32 that the pending atoms in a type name, as bits.
+    pub(super) fn pending_classes(&self, of: Type) -> u32 {
+        self.table.shapes.get_index(of.0 as usize).map_or(0, |(_, &classes)| classes)
+    }
+
+    /// The shape of any type but [`Type::EMPTY_PART`].
+    pub(super) fn stored(&self, of: Type) -> Option<&Arc<TypeShape>> {
+        self.table.shapes.get_index(of.0 as usize).map(|(shape, _)| shape)
+    }
+
+    pub(super) fn shape(&self, clause: ClauseId, of: Type) -> Arc<TypeShape> {
+        if let Some(shape) = self.stored(of) {
+            return shape.clone();
+        }
+        Arc::new(match &self.program.clauses[clause] {
             Clause::Constant(value) => TypeShape::Value(*value),
-            Clause::Counter(_) => TypeShape::Parts(Vec::new()),
+            Clause::Counter(_) | Clause::Search(_) => TypeShape::Parts(Vec::new()),
             Clause::Literal { .. } => TypeShape::Ends { from: ClassHops::new(), to: ClassHops::new() },
             Clause::OverNodes { .. } => TypeShape::Nodes { inside: Vec::new(), outside: of },
             Clause::OverSets { .. } => TypeShape::Subsets(vec![of]),
@@ -109,7 +181,7 @@ impl<'p> Types<'p> {
 
     /// The clause's value, if the part has settled it.
     pub(super) fn settled(&self, clause: ClauseId, of: Type) -> Option<i64> {
-        match (self.shapes.get_index(of.0 as usize).map(Rc::as_ref), &self.program.clauses[clause]) {
+        match (self.stored(of).map(Arc::as_ref), &self.program.clauses[clause]) {
             (Some(TypeShape::Value(value)), _) | (None, Clause::Constant(value)) => Some(*value),
             _ => None,
         }

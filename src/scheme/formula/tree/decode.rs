@@ -2,12 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use super::super::engine::{JoinSpec, Summary, Types};
-use super::super::header::Header;
-use super::super::question::MarkedQuestion;
+use super::super::engine::{Class, JoinKind, JoinSpec, Leaf};
+use super::super::question::{MarkedQuestion, Role};
+use super::cache::{Joins, Parsed, PieceId, SummaryId};
 use super::ends::{End, FailedLinks};
 use crate::budget::Budget;
 use crate::label::{BitReader, DecodeError, Piece, require};
+use crate::logic::LinkKinds;
 
 /// What a marked part costs, for the room that it and its summary take.
 const PART_STEPS: usize = 32;
@@ -43,7 +44,7 @@ impl<'a> Paths<'a> {
         for &Piece { bytes: piece, .. } in path {
             let (side, next) = (BitReader::new(piece).index(2)?, self.0.len());
             let (half, known) = *self.0[part].halves[side].get_or_insert((next, piece));
-            require(known == piece, DISAGREES)?;
+            require(std::ptr::eq(known, piece) || known == piece, DISAGREES)?;
             budget.spend(if half == next { PART_STEPS } else { 0 })?;
             self.0.resize_with(next.max(half + 1), Marked::default);
             part = half;
@@ -55,67 +56,147 @@ impl<'a> Paths<'a> {
     /// The summary of the root in `question`. The failed links that the tree has go into `found`.
     pub fn summary(
         &self,
-        types: &mut Types<'_>,
-        header: &Header,
+        joins: &mut Joins<'_>,
         question: &MarkedQuestion,
         found: &mut BTreeSet<(usize, usize)>,
-    ) -> Result<Summary, DecodeError> {
-        let marks = BTreeSet::from_iter(self.0.iter().filter_map(|part| Some(part.node.as_ref()?.0)));
-        types.spend(question.failed_links.len())?;
+    ) -> Result<SummaryId, DecodeError> {
+        let marks = || BTreeSet::from_iter(self.0.iter().filter_map(|part| Some(part.node.as_ref()?.0)));
+        let marks = if question.failed_links.is_empty() { BTreeSet::new() } else { marks() };
+        joins.types.spend(question.failed_links.len())?;
         let inside = question.failed_links.keys().filter(|(one, other)| marks.contains(one) && marks.contains(other));
-        let mut failed_links = FailedLinks::new(inside.copied().collect(), question);
-
-        // Going backward meets both halves before their join.
-        let mut done: Vec<Option<Joined>> = self.0.iter().map(|_| None).collect();
-        for (position, part) in self.0.iter().enumerate().rev() {
-            done[position] = Some(match &part.node {
-                Some((mark, tests)) => {
-                    require(part.halves == [None, None], MISFIT)?;
-                    let role = question.roles.get(mark).copied().unwrap_or_default();
-                    let ends = failed_links.ends_of(*mark);
-                    let summary = match role.failed {
-                        true => Summary::empty(types),
-                        false => Summary::of_node(types, (!ends.is_empty()).into(), tests, role.variables)?,
-                    };
-                    Joined { summary, classes: 1, ends }
-                }
-                None => {
-                    let (_, piece) = part.halves.into_iter().flatten().next().ok_or(DecodeError::Damaged(MISFIT))?;
-                    let halves = part.halves.map(|half| done[half?.0].take());
-                    join(types, &mut failed_links, header, piece, halves)?
-                }
-            });
+        let failed_links = FailedLinks::new(inside.copied().collect(), question);
+        let mut walk = Walk { parts: &self.0, joins, question, failed_links, terminals: Vec::new(), done: Vec::new() };
+        if !walk.failed_links.is_empty() {
+            walk.find_terminals()?;
         }
-        found.extend(failed_links.found);
-        done.into_iter().next().flatten().map(|root| root.summary).ok_or(DecodeError::Damaged(MISFIT))
+        // Going backward meets both halves before their join.
+        walk.done.resize_with(self.0.len(), || None);
+        for (position, part) in self.0.iter().enumerate().rev() {
+            match part.node {
+                Some(_) => require(part.halves == [None, None], MISFIT)?,
+                None => walk.done[position] = Some(walk.join(position)?),
+            }
+        }
+        let root = walk.take(0)?;
+        found.extend(walk.failed_links.found);
+        Ok(root.summary)
+    }
+}
+
+impl<'a> Marked<'a> {
+    /// A piece that has the join of its halves.
+    fn piece(&self) -> Result<&'a [u8], DecodeError> {
+        self.halves.into_iter().flatten().next().map(|(_, piece)| piece).ok_or(DecodeError::Damaged(MISFIT))
     }
 }
 
 /// A part's summary in this question.
 struct Joined {
-    summary: Summary,
+    summary: SummaryId,
     /// How many stored classes the part has.
     classes: usize,
     ends: Vec<End>,
 }
 
-/// Joins the `halves` of a part. A half that holds no named node is read from `piece`.
-fn join(
-    types: &mut Types<'_>,
-    failed_links: &mut FailedLinks<'_>,
-    header: &Header,
-    piece: &[u8],
-    halves: [Option<Joined>; 2],
-) -> Result<Joined, DecodeError> {
-    let mut reader = BitReader::new(piece);
-    reader.skip(1)?;
-    let spec = JoinSpec::read(&mut reader, header)?;
-    let mut half = |marked: Option<Joined>, classes: usize| match marked {
-        Some(marked) => require(marked.classes == classes, MISFIT).map(|()| marked),
-        None => Ok(Joined { summary: Summary::read(types, classes, &mut reader)?, classes, ends: Vec::new() }),
-    };
-    let [left, right] = halves;
-    let (left, right, classes) = (half(left, spec.sides[0])?, half(right, spec.sides[1])?, spec.joined());
-    let (spec, ends) = failed_links.refine(types, spec, [left.ends, right.ends])?;
-    Ok(Joined { summary: Summary::join(types, &spec, &left.summary, &right.summary)?, classes, ends })
+/// One question's way up one tree.
+struct Walk<'w, 'h> {
+    parts: &'w [Marked<'w>],
+    joins: &'w mut Joins<'h>,
+    question: &'w MarkedQuestion,
+    failed_links: FailedLinks<'w>,
+    /// If links have failed: for each part, the mark of each of its terminals that has one.
+    terminals: Vec<Vec<Option<usize>>>,
+    done: Vec<Option<Joined>>,
+}
+
+impl Walk<'_, '_> {
+    fn find_terminals(&mut self) -> Result<(), DecodeError> {
+        self.terminals = vec![Vec::new(); self.parts.len()];
+        for (position, part) in self.parts.iter().enumerate().filter(|(_, part)| part.node.is_none()) {
+            let piece = self.joins.piece(part.piece()?)?;
+            let spec = self.joins.spec(self.joins.parsed(piece).spec);
+            let absorbed = part.halves[1].and_then(|(half, _)| Some(self.parts[half].node.as_ref()?.0));
+            let sides = <[_; 2]>::from(spec.targets.split_at(spec.sides[0]));
+            for (half, targets) in part.halves.into_iter().zip(sides).filter(|_| spec.kind != JoinKind::Classes) {
+                let Some((half, _)) = half else { continue };
+                let mark = |target: &Option<Class>| match target {
+                    Some(target) => *self.terminals[position].get(*target as usize)?,
+                    None => absorbed,
+                };
+                self.terminals[half] = targets.iter().map(mark).collect();
+            }
+        }
+        Ok(())
+    }
+
+    /// The summary of a marked part that is joined already, or is a node with one class.
+    fn take(&mut self, position: usize) -> Result<Joined, DecodeError> {
+        let Some((mark, _)) = self.parts[position].node else {
+            return self.done[position].take().ok_or(DecodeError::Damaged(MISFIT));
+        };
+        let ends = self.failed_links.ends_of(mark);
+        let summary = self.leaf(position, vec![LinkKinds::default(); ends.len()], false)?;
+        Ok(Joined { summary, classes: 1, ends })
+    }
+
+    /// The mark of a part that must be a node, and the tests that it passes.
+    fn node(&self, position: usize) -> Result<&(usize, Vec<bool>), DecodeError> {
+        self.parts[position].node.as_ref().ok_or(DecodeError::Damaged(MISFIT))
+    }
+
+    fn role(&self, position: usize) -> Result<Role, DecodeError> {
+        Ok(self.question.roles.get(&self.node(position)?.0).copied().unwrap_or_default())
+    }
+
+    fn leaf(&mut self, position: usize, links: Vec<LinkKinds>, is_terminal: bool) -> Result<SummaryId, DecodeError> {
+        match self.role(position)? {
+            Role { failed: true, .. } => self.joins.failed_leaf(),
+            Role { variables, .. } => {
+                self.joins.leaf(Leaf { tests: self.node(position)?.1.clone(), variables, links, is_terminal })
+            }
+        }
+    }
+
+    /// The summary of a named node that the join in `piece` takes in, without its failed links.
+    fn absorbed(&mut self, position: usize, piece: PieceId) -> Result<Joined, DecodeError> {
+        let (mark, mut links) = (self.node(position)?.0, self.joins.parsed(piece).links.clone());
+        for (kinds, other) in links.iter_mut().zip(self.terminals.get(position).into_iter().flatten()) {
+            *kinds = other.and_then(|other| self.failed_links.pass(mark, other, *kinds)).unwrap_or(*kinds);
+        }
+        Ok(Joined { classes: links.len() + 1, summary: self.leaf(position, links, true)?, ends: Vec::new() })
+    }
+
+    /// Joins the halves of a part. One that holds no named node is read from the other's piece.
+    fn join(&mut self, position: usize) -> Result<Joined, DecodeError> {
+        let (halves, bytes) = (self.parts[position].halves, self.parts[position].piece()?);
+        let piece = self.joins.piece(bytes)?;
+        let &Parsed { mut spec, classes, .. } = self.joins.parsed(piece);
+        let &JoinSpec { kind, sides, .. } = self.joins.spec(spec);
+        let absorbs = matches!(kind, JoinKind::Absorb { .. });
+        let mut half = |side: usize| {
+            let half = match halves[side] {
+                Some((half, _)) if absorbs && side == 1 => self.absorbed(half, piece)?,
+                Some((half, _)) => self.take(half)?,
+                None => {
+                    Joined { summary: self.joins.other_side(piece, bytes)?, classes: sides[side], ends: Vec::new() }
+                }
+            };
+            let fits = half.classes == sides[side] && (kind == JoinKind::Classes || half.ends.is_empty());
+            require(fits, MISFIT).map(|()| half)
+        };
+        let (left, right, mut ends) = (half(0)?, half(1)?, Vec::new());
+        if !left.ends.is_empty() || !right.ends.is_empty() {
+            let refined;
+            (refined, ends) =
+                self.failed_links.refine(&self.joins.types, self.joins.spec(spec), [left.ends, right.ends])?;
+            spec = self.joins.add_spec(refined)?;
+        } else if let Some((node, _)) = halves[1].filter(|_| absorbs)
+            && self.role(node)?.failed
+        {
+            let mut failed = self.joins.spec(spec).clone();
+            failed.kind = JoinKind::Absorb { has_failed: true };
+            spec = self.joins.add_spec(failed)?;
+        }
+        Ok(Joined { summary: self.joins.join(spec, [left.summary, right.summary])?, classes, ends })
+    }
 }

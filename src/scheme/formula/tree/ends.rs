@@ -1,11 +1,12 @@
-//! Failed links. Each end gets a class of its own until all its failed links have been passed, so
-//! that a join can leave out those links, or some of their kinds, and no others.
+//! Failed links. Where each node is in one class, an end gets a class of its own until all its failed links have been
+//! passed, so that a join can leave out those links, or some of their kinds, and no others.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::super::engine::{Class, JoinSpec, Types};
 use super::super::question::MarkedQuestion;
 use crate::label::DecodeError;
+use crate::logic::LinkKinds;
 use crate::scheme::failures::unordered;
 
 /// An end of a failed link. A part's ends are numbered as classes after its stored ones.
@@ -33,6 +34,16 @@ impl<'q> FailedLinks<'q> {
         Self { question, pairs, degrees, found: BTreeSet::new() }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.pairs.is_empty()
+    }
+
+    /// Notes that the marks `from` and `to` have links of these `kinds`. If any has failed, gives those that are left.
+    pub fn pass(&mut self, from: usize, to: usize, kinds: LinkKinds) -> Option<LinkKinds> {
+        self.found.insert(*self.pairs.get(&unordered(from, to))?);
+        Some(self.question.surviving(from, to, kinds))
+    }
+
     /// The ends in the part that is the node `mark` alone.
     pub fn ends_of(&self, mark: usize) -> Vec<End> {
         Vec::from_iter(self.degrees.get(&mark).map(|&pending| End { mark, class: 0, pending }))
@@ -41,13 +52,10 @@ impl<'q> FailedLinks<'q> {
     /// `spec` with a class for each of the `ends` on its two sides, and the joined part's ends.
     pub fn refine(
         &mut self,
-        types: &mut Types<'_>,
-        spec: JoinSpec,
+        types: &Types<'_>,
+        spec: &JoinSpec,
         mut ends: [Vec<End>; 2],
     ) -> Result<(JoinSpec, Vec<End>), DecodeError> {
-        if ends.iter().all(Vec::is_empty) {
-            return Ok((spec, Vec::new()));
-        }
         // For each side and stored class: the class itself, and the positions of the ends in it.
         let members = [0, 1].map(|side| {
             let mut members = vec![vec![None]; spec.sides[side]];
@@ -65,11 +73,9 @@ impl<'q> FailedLinks<'q> {
             for (&one, &other) in lefts.iter().flat_map(|one| rights.iter().map(move |other| (one, other))) {
                 let mut kinds = kinds;
                 if let Some((one, other)) = one.zip(other)
-                    && let pair = unordered(ends[0][one].mark, ends[1][other].mark)
-                    && self.pairs.contains(&pair)
+                    && let Some(left) = self.pass(ends[0][one].mark, ends[1][other].mark, kinds)
                 {
-                    self.found.insert(pair);
-                    kinds = self.question.surviving(ends[0][one].mark, ends[1][other].mark, kinds);
+                    kinds = left;
                     // Labels that lie may give one mark to two nodes.
                     ends[0][one].pending = ends[0][one].pending.saturating_sub(1);
                     ends[1][other].pending = ends[1][other].pending.saturating_sub(1);
