@@ -8,8 +8,11 @@ use crate::support::timed;
 
 const FAILURES: usize = 4;
 
-/// So many questions are decoded, and every so many of them are checked too.
-const QUESTIONS: (usize, usize) = (2000, 100);
+/// The questions that are timed while the header's cache fills, and all of them.
+const QUESTIONS: [usize; 2] = [2000, 50_000];
+
+/// So many of the first are checked too.
+const CHECKED: usize = 20;
 
 /// Asks with random arguments, sets of one, and random failed nodes, and checks that the answers agree.
 pub fn compare(file: &[u8], formula: &str, bundle: &Bundle) {
@@ -20,8 +23,8 @@ pub fn compare(file: &[u8], formula: &str, bundle: &Bundle) {
     let label = |node: usize| labeling.label(ids[node]).expect("a node");
     let names = Vec::from_iter(header.node_arguments().chain(header.set_arguments()));
 
-    let (mut by_labels, mut by_graph) = (0.0, 0.0);
-    for question in 0..QUESTIONS.0 {
+    let (mut by_labels, mut by_graph) = ([0.0; 2], 0.0);
+    for question in 0..QUESTIONS[1] {
         let mut chosen = indexmap::IndexSet::new();
         while chosen.len() < ids.len().min(names.len() + FAILURES) {
             chosen.insert(rng.usize(..ids.len()));
@@ -42,8 +45,10 @@ pub fn compare(file: &[u8], formula: &str, bundle: &Bundle) {
                 &failed.iter().fold(Failures::new(), |all, &node| all.node(label(node))),
             )
         });
-        by_labels += 1e6 * seconds / QUESTIONS.0 as f64;
-        if question % QUESTIONS.1 == 0 {
+        for (mean, count) in by_labels.iter_mut().zip(QUESTIONS).filter(|&(_, count)| question < count) {
+            *mean += 1e6 * seconds / count as f64;
+        }
+        if question < CHECKED {
             let mut check = CheckQuestion::new(formula);
             for &(name, node) in &given {
                 match name.starts_with(char::is_uppercase) {
@@ -53,7 +58,7 @@ pub fn compare(file: &[u8], formula: &str, bundle: &Bundle) {
             }
             let what_if = failed.iter().fold(WhatIf::new(), |what_if, &node| what_if.fail_nodes(ids[node]));
             let (wanted, seconds) = timed(|| network.ask(&check, &what_if).expect("the formula is checked").value);
-            by_graph += 1e6 * seconds / (QUESTIONS.0 / QUESTIONS.1) as f64;
+            by_graph += 1e6 * seconds / CHECKED as f64;
             let found = match answer.expect("the labels decode") {
                 Answer::Truth(truth) => Value::Truth(truth),
                 Answer::Number(number) => Value::Number(number),
@@ -61,8 +66,8 @@ pub fn compare(file: &[u8], formula: &str, bundle: &Bundle) {
             assert_eq!(Some(found), wanted, "{formula} for {given:?} without {failed:?}");
         }
     }
+    let ratio = by_graph / by_labels[0];
     println!(
-        "    {FAILURES} failures: {by_labels:.1} µs by id, {by_graph:.1} µs by `check`, {:.0}×",
-        by_graph / by_labels
+        "    {FAILURES} failures: {by_labels:.1?} µs by id over {QUESTIONS:?} questions, {by_graph:.1} µs by `check`, {ratio:.1}×"
     );
 }

@@ -6,6 +6,7 @@
 //!
 //! The figures are counts, and the same on any machine.
 
+#[path = "../support/plot.rs"]
 mod plot;
 mod shapes;
 

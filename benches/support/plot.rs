@@ -1,4 +1,4 @@
-//! Four panels of a cost against the nodes.
+//! Panels of a cost against the nodes, two to a row.
 
 use plotters::prelude::*;
 
@@ -26,18 +26,21 @@ pub struct Panel {
 }
 
 pub fn draw(path: &str, panels: &[Panel]) -> Result<(), Box<dyn std::error::Error>> {
-    let page = SVGBackend::new(path, (1000, 700)).into_drawing_area();
+    let rows = panels.len().div_ceil(2);
+    let page = SVGBackend::new(path, (1000, 350 * rows as u32)).into_drawing_area();
     page.fill(&WHITE)?;
-    for (area, Panel { title, unit, series }) in page.split_evenly((2, 2)).iter().zip(panels) {
+    for (area, Panel { title, unit, series }) in page.split_evenly((rows, 2)).iter().zip(panels) {
         let values = || series.iter().flat_map(|series| &series.points).map(|&(_, value)| value);
         let (least, most) = (values().min().unwrap_or(1), values().max().unwrap_or(1));
+        let nodes = || series.iter().flat_map(|series| &series.points).map(|&(nodes, _)| nodes);
+        let nodes = nodes().min().unwrap_or(1) * 9 / 10..nodes().max().unwrap_or(1) * 11 / 10;
         let mut chart = ChartBuilder::on(area)
             .caption(title, ("sans-serif", 18))
             .margin(14)
             .margin_right(140)
             .x_label_area_size(38)
             .y_label_area_size(62)
-            .build_cartesian_2d((90_usize..11_000).log_scale(), (least.div_ceil(2)..2 * most).log_scale())?;
+            .build_cartesian_2d(nodes.log_scale(), (least.div_ceil(2)..2 * most).log_scale())?;
         chart.configure_mesh().max_light_lines(0).x_desc("nodes").y_desc(*unit).draw()?;
         let (mut colours, mut greys) = (COLOURS.into_iter(), GREYS.into_iter());
         for (row, Series { name, points, is_baseline }) in (0..).zip(series) {
