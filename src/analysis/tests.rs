@@ -126,3 +126,14 @@ fn check_finds_scattered_nodes_beside_a_hub() {
         assert_eq!(Check::new(wheel(rim), query, &BTreeMap::new()).values(&Budget::default()).unwrap(), [wanted]);
     }
 }
+
+#[test]
+fn a_check_by_labels_takes_failures() {
+    let ring = testing::plain(6, (0..6).map(|node| (node, (node + 1) % 6)));
+    let query = Query::compile("count(z: adj(x, z)) = 2", &ring).unwrap();
+    let failures = crate::scheme::Differences { nodes: vec![0], pairs: vec![[3, 4]], ..Default::default() };
+    assert_eq!(
+        Check::new(ring, query, &BTreeMap::new()).by_labels(&Budget::default(), &failures).unwrap(),
+        [0, 1, 0, 0, 0]
+    );
+}

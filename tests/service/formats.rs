@@ -14,6 +14,9 @@ use crate::support::{Server, files_in, lacuna, run};
 /// Named after the format of their store.
 const FORMATS: [&str; 3] = ["format-1", "format-2", "format-3"];
 
+/// Bundles and questions of a scheme's later version, with no store.
+const SCHEMES: [&str; 1] = ["formula-2"];
+
 fn fixture(format: &str, name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(format).join(name)
 }
@@ -49,7 +52,7 @@ fn assert_answers(format: &str, folder: TempDir, flags: &[&str]) {
 #[test]
 fn labels_decode() {
     let decoder = Server::start(&["--decode-only"]);
-    for question in FORMATS.into_iter().flat_map(questions) {
+    for question in FORMATS.into_iter().chain(SCHEMES).flat_map(questions) {
         assert_eq!(decoder.post(question["decode"].as_str().unwrap(), &question["labels"]), question["reply"]);
     }
 }
@@ -111,8 +114,10 @@ fn bundles_open() {
         Ok(Some(1430.0))
     );
 
-    for (format, question) in
-        FORMATS[1..].iter().flat_map(|format| questions(format).into_iter().map(move |each| (format, each)))
+    for (format, question) in FORMATS[1..]
+        .iter()
+        .chain(&SCHEMES)
+        .flat_map(|format| questions(format).into_iter().map(move |each| (format, each)))
     {
         let bundle = open(format, question["bundle"].as_str().unwrap());
         let (_, labeling) = bundle.labelings().next().unwrap();

@@ -235,3 +235,18 @@ fn counters_that_outgrow_a_header_are_refused() {
         "{refusal:?}"
     );
 }
+
+#[test]
+fn labels_that_would_take_too_long_to_decode_are_refused() {
+    let graph = testing::plain(400, testing::grid(20));
+    let query = crate::compiler::Query::compile("count(z: hops(x, z) <= 3 and exists w: w in S and adj(z, w))", &graph)
+        .unwrap();
+    let refusals = Vec::from_iter((10..27).map(|power| {
+        testing::build(&graph, |job| {
+            let built = super::formula::build::build(super::Job { steps: 1 << power, ..job }, &query, on(Cover::Balls));
+            built.err().map(|error| error.to_string())
+        })
+    }));
+    assert!(refusals.iter().flatten().any(|refusal| refusal.contains("take too long to decode")), "{refusals:?}");
+    assert_eq!(refusals.last(), Some(&None));
+}
