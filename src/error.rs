@@ -160,6 +160,11 @@ impl Error {
         self
     }
 
+    pub(crate) fn without_field(mut self) -> Self {
+        self.0.field = None;
+        self
+    }
+
     pub(crate) fn with_limit(mut self, limit: &'static str) -> Self {
         self.0.limit = Some(limit);
         self

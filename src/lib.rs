@@ -29,6 +29,8 @@
 //! | how long is the shortest path? | [`distance`], [`distance_matrix`] | [`Scheme::Distance`] |
 //! | does a formula hold? | [`evaluate`] | [`Scheme::Formula`], and a [`Header`] |
 //!
+//! Each takes [`Failures`]. Those that hold for many questions are quicker as a [`Scenario`].
+//!
 //! # Features
 //!
 //! | feature | adds |
@@ -81,7 +83,7 @@ pub use scheme::adjacency::adjacent;
 pub use scheme::connectivity::{Connectivity, Membership, Supply, connectivity, supply};
 pub use scheme::distance::{distance, distance_matrix};
 pub use scheme::formula::{Answer, Arguments, Header, evaluate};
-pub use scheme::{Failures, LinkChange};
+pub use scheme::{Failures, LinkChange, Scenario};
 #[cfg(feature = "build")]
 pub use {
     error::{Code, Error},

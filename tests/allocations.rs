@@ -1,6 +1,6 @@
 //! A test of its own, since it replaces the allocator.
 
-use lacuna::{Failures, Label, LinkChange, Network, Scheme};
+use lacuna::{Failures, Label, LinkChange, Network, Scenario, Scheme};
 
 #[test]
 fn a_warm_thread_takes_nothing_from_the_heap_for_a_distance() {
@@ -11,13 +11,14 @@ fn a_warm_thread_takes_nothing_from_the_heap_for_a_distance() {
     let label = |id: &str| labeling.label(id).unwrap();
     let outages = [Failures::new(), Failures::new().node(label("1")).node(label("1275")).link(label("9"), label("10"))];
     let (bytes, changes) = (label("2400").to_bytes(), [LinkChange::new(label("5"), label("700"), Some(3.0))]);
+    let scenario = Scenario::new(outages[1].clone());
     let ask = || {
-        for (failures, changes) in outages.iter().zip([&[][..], &changes]) {
-            assert!(
-                lacuna::distance(&label("0"), &Label::parse(&bytes).unwrap(), failures, changes).unwrap().is_some()
-            );
+        for (failures, changes) in [(&outages[0], &[][..]), (&outages[1], &changes), (&scenario.failures(), &[])] {
+            for to in [label("2400"), Label::parse(&bytes).unwrap()] {
+                assert!(lacuna::distance(&label("0"), &to, failures, changes).unwrap().is_some());
+            }
         }
     };
-    assert!(allocation_counter::measure(|| (0..3).for_each(|_| ask())).count_total > 0);
+    assert!(allocation_counter::measure(|| (0..5).for_each(|_| ask())).count_total > 0);
     assert_eq!(allocation_counter::measure(ask).count_total, 0);
 }

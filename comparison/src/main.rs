@@ -10,9 +10,11 @@ mod dijkstra;
 mod distances;
 #[path = "../../benches/support/graph.rs"]
 mod graph;
+mod links;
 mod others;
 mod plot;
 mod routingkit;
+mod standing;
 mod timing;
 
 use std::error::Error;
@@ -58,7 +60,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     let (mut router, customization) = timed(|| routingkit::Router::new(&hierarchy));
     println!("build: Lacuna {ours:.3} s, RoutingKit {:.3} s", contraction + customization);
 
+    standing::compare(&graph, labels, &mut router);
     let rows = distances::compare(&graph, labels, &mut router);
+    links::compare(&graph, labels, &mut router);
     distances::compare_matrices(&graph, labels, &mut router);
     others::compare(&graph);
     options.plot.map_or(Ok(()), |path| plot::draw(&path, &rows))

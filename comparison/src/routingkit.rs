@@ -61,6 +61,7 @@ fn dissection_order(graph: &Graph) -> Vec<u32> {
 /// The order and the contraction.
 pub struct Hierarchy {
     contracted: CCH,
+    heads: Vec<u32>,
     weights: Vec<u32>,
     /// The arcs that leave each node. To close those is to close the node.
     leaving: Vec<Vec<u32>>,
@@ -76,7 +77,7 @@ impl Hierarchy {
             Some((north, east)) => compute_order_inertial(leaving.len() as u32, &tails, &heads, &north, &east),
             None => dissection_order(graph),
         };
-        Self { contracted: CCH::new(&order, &tails, &heads, |_| {}, false), weights, leaving }
+        Self { contracted: CCH::new(&order, &tails, &heads, |_| {}, false), heads, weights, leaving }
     }
 }
 
@@ -97,11 +98,14 @@ impl<'h> Router<'h> {
         CCHQuery::new(&self.metric)
     }
 
-    /// What `ask` gives while the `failed` nodes are closed, and its seconds with those of both customizations.
-    fn without<T>(&mut self, failed: &[u32], ask: impl FnOnce(&CCHMetric<'_>) -> (T, f64)) -> (T, f64) {
-        let arcs = || failed.iter().flat_map(|&node| &self.hierarchy.leaving[node as usize]);
-        let closed = BTreeMap::from_iter(arcs().map(|&arc| (arc, CLOSED)));
-        let open = BTreeMap::from_iter(arcs().map(|&arc| (arc, self.hierarchy.weights[arc as usize])));
+    fn leaving(&self, nodes: &[u32]) -> Vec<u32> {
+        nodes.iter().flat_map(|&node| &self.hierarchy.leaving[node as usize]).copied().collect()
+    }
+
+    /// What `ask` gives while the `arcs` are closed, and its seconds with those of both customizations.
+    fn without<T>(&mut self, arcs: &[u32], ask: impl FnOnce(&CCHMetric<'_>) -> (T, f64)) -> (T, f64) {
+        let closed = BTreeMap::from_iter(arcs.iter().map(|&arc| (arc, CLOSED)));
+        let open = BTreeMap::from_iter(arcs.iter().map(|&arc| (arc, self.hierarchy.weights[arc as usize])));
         let ((), closing) = timed(|| self.updater.apply(&mut self.metric, &closed));
         let (answer, asking) = ask(&self.metric);
         let ((), opening) = timed(|| self.updater.apply(&mut self.metric, &open));
@@ -109,15 +113,32 @@ impl<'h> Router<'h> {
     }
 
     /// The Rust binding makes a new query after each customization. RoutingKit itself would not, so that is not timed.
-    pub fn distance(&mut self, from: u32, to: u32, failed: &[u32]) -> (Option<f64>, f64) {
-        self.without(failed, |metric| {
+    fn distances_without(&mut self, pairs: &[[u32; 2]], arcs: &[u32]) -> (Vec<Option<f64>>, f64) {
+        self.without(arcs, |metric| {
             let mut query = CCHQuery::new(metric);
-            timed(|| distance(&mut query, from, to))
+            timed(|| pairs.iter().map(|&[from, to]| distance(&mut query, from, to)).collect())
         })
     }
 
+    pub fn distances(&mut self, pairs: &[[u32; 2]], failed: &[u32]) -> (Vec<Option<f64>>, f64) {
+        self.distances_without(pairs, &self.leaving(failed))
+    }
+
+    pub fn distance(&mut self, from: u32, to: u32, failed: &[u32]) -> (Option<f64>, f64) {
+        let (distances, seconds) = self.distances(&[[from, to]], failed);
+        (distances[0], seconds)
+    }
+
+    /// The distance without the arcs between two `ends`, in either direction.
+    pub fn distance_without_link(&mut self, from: u32, to: u32, ends: [u32; 2]) -> (Option<f64>, f64) {
+        let mut arcs = self.leaving(&ends);
+        arcs.retain(|&arc| ends.contains(&self.hierarchy.heads[arc as usize]));
+        let (distances, seconds) = self.distances_without(&[[from, to]], &arcs);
+        (distances[0], seconds)
+    }
+
     pub fn matrix(&mut self, from: &[u32], to: &[u32], failed: &[u32]) -> (Vec<Vec<Option<f64>>>, f64) {
-        self.without(failed, |metric| {
+        self.without(&self.leaving(failed), |metric| {
             let mut query = CCHOneToMany::new(metric, &to[..1]);
             timed(|| {
                 query.repin_targets(to);

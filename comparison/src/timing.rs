@@ -13,6 +13,7 @@ pub fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
 pub struct Run<T> {
     pub answers: Vec<T>,
     pub mean: f64,
+    pub first: f64,
     slow: f64,
 }
 
@@ -22,7 +23,12 @@ impl<T> Run<T> {
         let (answers, seconds): (Vec<T>, Vec<f64>) = questions.iter().map(ask).unzip();
         let mut micros = Vec::from_iter(seconds[seconds.len() / 5..].iter().map(|seconds| 1e6 * seconds));
         micros.sort_by(f64::total_cmp);
-        Self { answers, mean: micros.iter().sum::<f64>() / micros.len() as f64, slow: micros[micros.len() * 99 / 100] }
+        Self {
+            answers,
+            first: 1e6 * seconds[0],
+            mean: micros.iter().sum::<f64>() / micros.len() as f64,
+            slow: micros[micros.len() * 99 / 100],
+        }
     }
 }
 

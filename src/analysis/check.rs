@@ -142,7 +142,7 @@ impl Check {
         let built = build(job, &self.query, FormulaOptions { cover: Cover::Auto, failures: !failures.is_empty() });
         let labeling = job.with_links(built.map_err(|error| error.with_hint(None))?.0, Some(&self.query));
         let failed = FxHashSet::from_iter(&failures.nodes);
-        let failures = Failures(Differences {
+        let failures = Failures::of(Differences {
             nodes: failures.nodes.iter().map(|&node| labeling.label_of(node)).collect(),
             pairs: failures.pairs.iter().map(|ends| ends.map(|end| labeling.label_of(end))).collect(),
             links: failures.links.iter().filter_map(|&link| labeling.link_label_of(link)).collect(),

@@ -37,6 +37,7 @@ use std::collections::BTreeMap;
 use builder::{GraphBuilder, Read};
 use options::Weight;
 pub use options::{DecimalMark, FileFormat, ImportOptions, Parallel};
+pub(crate) use table::read_pairs;
 pub(crate) use text::MaxUnpacked;
 use workbook::Workbook;
 

@@ -8,6 +8,8 @@ use std::fmt;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use super::deferred::Deferred;
+
 /// The most that one labeling's unpacked pieces take.
 const MAX_BYTES: usize = 64 << 20;
 
@@ -35,11 +37,13 @@ pub(super) struct Cache {
     entries: OnceLock<Box<[Entry]>>,
     /// The bytes that may still be taken.
     room: AtomicUsize,
+    /// What the scheme keeps beside these entries, within a bound of its own.
+    pub prepared: Deferred,
 }
 
 impl Cache {
     pub fn new(pieces: usize) -> Self {
-        Self { pieces, entries: OnceLock::new(), room: AtomicUsize::new(MAX_BYTES) }
+        Self { pieces, entries: OnceLock::new(), room: AtomicUsize::new(MAX_BYTES), prepared: Deferred::default() }
     }
 
     pub fn entry(&self, piece: u32) -> CacheEntry<'_> {
@@ -57,7 +61,7 @@ pub(crate) struct CacheEntry<'a> {
 impl<'a> CacheEntry<'a> {
     /// The piece's `count` numbers, which `unpack` fills in the first time. `None` if there is no room.
     pub fn numbers(self, count: usize, unpack: impl FnOnce(&mut [f64])) -> Option<&'a [f64]> {
-        let Cache { pieces, entries, room } = self.cache;
+        let Cache { pieces, entries, room, .. } = self.cache;
         let entry = &entries.get_or_init(|| (0..*pieces).map(|_| Entry::new()).collect())[self.piece as usize];
         let is_miss = entry.get().is_none();
         COUNTS.with(|counts| counts.update(|[hits, misses]| [hits + u64::from(!is_miss), misses + u64::from(is_miss)]));

@@ -53,7 +53,7 @@ pub(crate) type Pieces<'a> = SmallVec<[Piece<'a>; 80]>;
 pub(super) struct PieceTree {
     pub pieces: Slices<u8>,
     pub steps: Vec<Step>,
-    cache: Cache,
+    pub cache: Cache,
 }
 
 impl PieceTree {

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::bytes::{ByteReader, put_number, put_slice};
+use super::deferred::Deferred;
 use super::error::{DecodeError, require};
 use super::format::{Format, Scheme};
 use super::frame::{Fingerprint, Frame, FrameKind};
@@ -96,6 +97,13 @@ impl<'a> Label<'a> {
         pieces.iter().for_each(|piece| put_slice(&mut body, piece.bytes));
         body.extend(self.own);
         Frame { kind: FrameKind::Node, format: self.format, fingerprint: self.fingerprint, body: &body }.to_bytes()
+    }
+
+    /// The place for what follows from the labels of one labeling in memory, if this label and the `others` are all of it.
+    pub(crate) fn cache_with<'b>(&self, others: impl IntoIterator<Item = &'b Label<'b>>) -> Option<&'a Deferred> {
+        let Storage::Stored(tree, _) = self.storage else { return None };
+        let is_beside = |other: &Label<'_>| matches!(other.storage, Storage::Stored(its, _) if std::ptr::eq(its, tree));
+        others.into_iter().all(is_beside).then_some(&tree.cache.prepared)
     }
 
     pub(crate) fn pieces(&self) -> Pieces<'a> {

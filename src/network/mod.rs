@@ -306,10 +306,10 @@ impl Network {
     }
 
     /// The labeling `name`. A scheme's name also finds that scheme's labeling under another name, as a bundle may have it.
-    pub(crate) fn labels(&self, name: &str) -> Result<&Labels, Error> {
+    pub(crate) fn labels(&self, name: &str) -> Result<&Arc<Labels>, Error> {
         let all = || self.labelings.iter();
         let usual = || all().find(|(_, labels)| labels.scheme() != Scheme::Formula && labels.scheme().name() == name);
-        all().find(|(known, _)| known == name).or_else(usual).map(|(_, labels)| labels.as_ref()).ok_or_else(|| {
+        all().find(|(known, _)| known == name).or_else(usual).map(|(_, labels)| labels).ok_or_else(|| {
             let names = Vec::from_iter(all().map(|(name, _)| name.as_str())).join("`, `");
             let others = if names.is_empty() { "none is built".to_owned() } else { format!("it has `{names}`") };
             Error::new(Code::NotFound, format_args!("the network has no labeling `{name}`; {others}"))

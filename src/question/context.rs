@@ -1,5 +1,7 @@
 //! What a question is answered with: a network, the failures, and the limits on its work.
 
+use std::sync::Arc;
+
 use super::Question;
 use super::lookup::{LabelLookup, NumberLookup};
 use super::what_if::WhatIf;
@@ -9,8 +11,10 @@ use crate::compiler::Bounds;
 use crate::error::Error;
 use crate::graph::Graph;
 use crate::label::{DecodeError, report_cache_counts};
-use crate::network::{Network, thread_pool};
+use crate::network::{Labels, Network, thread_pool};
 use crate::scheme::Failures;
+use crate::scheme::overrides::overrides;
+use rustc_hash::FxHashSet;
 
 /// How large one question may be.
 #[derive(Clone, Copy)]
@@ -58,6 +62,7 @@ impl<'a> Context<'a> {
 
     pub(crate) fn answer<Q: Question>(&self, question: &Q) -> Result<Q::Reply, Error> {
         self.budget.check()?;
+        self.what_if.refuse_name()?;
         let reply = question.answer(self);
         report_cache_counts();
         reply
@@ -83,19 +88,40 @@ impl<'a> Context<'a> {
 
     /// Finds labels in the labeling `name`, or in the question itself.
     pub(crate) fn labels(&self, name: &str) -> Result<LabelLookup<'_>, Error> {
-        let stored = self.network.map(|network| network.labels(name)).transpose()?;
-        Ok(LabelLookup::new(stored, self.numbers(), &self.budget, self.limits.max_body))
+        Ok(self.labels_in(self.network.map(|network| network.labels(name)).transpose()?))
+    }
+
+    pub(super) fn labels_in<'s>(&'s self, stored: Option<&'s Arc<Labels>>) -> LabelLookup<'s> {
+        LabelLookup::new(stored, self.numbers(), &self.budget, self.limits.max_body)
     }
 
     /// The labels of what has failed or changed.
     pub(super) fn failures<'s>(&self, labels: &'s LabelLookup<'_>) -> Result<Failures<'s>, Error> {
-        self.what_if.resolve(labels, self.limits).map(Failures)
+        let own = self.what_if.resolve_own(labels, self.limits)?;
+        let Some(standing) = &self.what_if.standing else { return Ok(Failures::of(own)) };
+        let labelled = standing.labelled(self, labels.stored)?;
+        Ok(Failures(own, labels.scenario.get_or_init(|| labelled).scenario().failures().1))
     }
 
     /// The graph as the failures and changes leave it.
     pub(super) fn surviving(&self) -> Result<Surviving<'a>, Error> {
         let graph = self.graph()?;
         Surviving::new(graph, &self.what_if.resolve(self.numbers()?, self.limits)?).map_err(|error| self.explain(error))
+    }
+
+    /// Refuses failures and changes that name a node or a link which is not there. It needs no graph and no labels.
+    pub(crate) fn check_what_if(&self) -> Result<(), Error> {
+        let (numbers, arena) = (self.numbers()?, bumpalo::Bump::new());
+        let (found, mut linked) = (self.what_if.resolve(numbers, self.limits)?, FxHashSet::default());
+        for &[one, other] in found.pairs.iter().chain(found.changes.iter().map(|change| &change.ends)) {
+            if !numbers.directory.with_ends([one, other])?.is_empty()
+                || !numbers.directory.with_ends([other, one])?.is_empty()
+            {
+                linked.insert((one, other));
+            }
+        }
+        let checked = overrides(&arena, &found.changes, &found.pairs, |one, other| linked.contains(&(one, other)));
+        checked.map(drop).map_err(|error| self.explain(error))
     }
 
     /// A decoder's `error`, with the field and the ids that it is about.

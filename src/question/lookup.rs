@@ -1,11 +1,13 @@
 //! Finds what a question names: nodes and links by number, or their labels.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::fmt::Display;
+use std::sync::Arc;
 
 use bumpalo::Bump;
 
 use super::reference::{NodeRef, Nodes, Selection};
+use super::standing::Labelled;
 use crate::budget::Budget;
 use crate::error::Error;
 use crate::graph::{Directory, Kind};
@@ -90,7 +92,9 @@ impl Lookup for NumberLookup<'_> {
 /// Finds labels by id in a labeling, or reads those that a question holds as text.
 pub(crate) struct LabelLookup<'a> {
     /// `None` if the question holds the labels.
-    pub stored: Option<&'a Labels>,
+    pub stored: Option<&'a Arc<Labels>>,
+    /// The question's scenario in that labeling, once it is needed.
+    pub(super) scenario: OnceCell<Arc<Labelled>>,
     /// Looks up tests and the ids of links. It is an error where there is no directory.
     numbers: Result<NumberLookup<'a>, Error>,
     budget: &'a Budget<'a>,
@@ -103,12 +107,12 @@ pub(crate) struct LabelLookup<'a> {
 
 impl<'a> LabelLookup<'a> {
     pub fn new(
-        stored: Option<&'a Labels>,
+        stored: Option<&'a Arc<Labels>>,
         numbers: Result<NumberLookup<'a>, Error>,
         budget: &'a Budget<'a>,
         max_bytes: u64,
     ) -> Self {
-        Self { stored, numbers, budget, max_bytes, bytes: Bump::new(), copied: Cell::new(0) }
+        Self { stored, scenario: OnceCell::new(), numbers, budget, max_bytes, bytes: Bump::new(), copied: Cell::new(0) }
     }
 
     /// Counts so many `bytes` of labels as copied for this question.

@@ -27,6 +27,7 @@ mod lookup;
 mod rank;
 mod reference;
 mod solve;
+mod standing;
 mod supply;
 #[cfg(test)]
 mod tests;
@@ -46,6 +47,7 @@ pub use rank::{By, Doubles, Outage, RankQuestion, RankReply, Singles};
 pub(crate) use reference::Selection;
 pub use reference::{Links, NodeRef, Nodes};
 pub use solve::{Goal, SolveQuestion, SolveReply};
+pub(crate) use standing::Standing;
 pub use supply::{SupplyQuestion, SupplyReply};
 pub use what_if::ChangedLink;
 use what_if::WhatIf;

@@ -56,7 +56,7 @@ impl Question for SupplyQuestion {
     }
 
     fn answer(&self, context: &Context<'_>) -> Result<SupplyReply, Error> {
-        let has_one_way_change = context.what_if.changed_links.iter().any(|change| change.one_way);
+        let has_one_way_change = context.what_if.changes().any(|change| change.one_way);
         if context.is_directed() || has_one_way_change && context.graph().is_ok() {
             self.by_search(context)
         } else {

@@ -1,17 +1,23 @@
 //! What is different in a question: its failures and its changed links.
 //!
-//! A new kind of failure is added here, to [`WhatIf`] and to [`WhatIf::resolve`]. Every question then takes it.
+//! A new kind of failure is added here, to [`WhatIf`] and to [`WhatIf::resolve_own`]. Every question then takes it.
+
+use std::sync::Arc;
 
 use serde::Deserialize;
 use serde::de::MapAccess;
 use utoipa::ToSchema;
 
 use super::reference::LinkItem;
-use super::{Limits, Links, Lookup, NodeRef, Nodes};
+use super::{Limits, Links, Lookup, NodeRef, Nodes, Standing};
 use crate::error::Error;
 use crate::graph::Kind;
 use crate::label::DecodeError;
+use crate::scheme::overrides::check_change;
 use crate::scheme::{Change, Differences};
+
+/// What the name of a scenario's field starts with in an error.
+const IN_SCENARIO: &str = "scenario.";
 
 /// The failures and changes that one question is asked under. A repeated failure counts once, and a failure wins over a
 /// change.
@@ -23,6 +29,12 @@ pub struct WhatIf {
     pub(crate) failed_links: Vec<Links>,
     /// Links that are added, removed or given another weight. A formula, `check`, `cut` and `solve` take none.
     pub(crate) changed_links: Vec<ChangedLink>,
+    /// The name of a stored scenario, to which these lists add. Not on the decode routes.
+    #[schema(nullable = false)]
+    pub(crate) scenario: Option<String>,
+    /// What holds before these lists. A server puts the scenario that is named here.
+    #[schema(ignore, value_type = Object)]
+    pub(crate) standing: Option<Arc<Standing>>,
 }
 
 /// The links between two nodes, as they are in one question.
@@ -57,7 +69,7 @@ impl ChangedLink {
 
 impl WhatIf {
     /// The names of its fields in a request.
-    pub(crate) const FIELDS: [&str; 3] = ["failed_nodes", "failed_links", "changed_links"];
+    pub(crate) const FIELDS: [&str; 4] = ["failed_nodes", "failed_links", "changed_links", "scenario"];
 
     /// The network as it is.
     ///
@@ -120,33 +132,113 @@ impl WhatIf {
         self
     }
 
+    /// This as a scenario: after a few questions it is prepared, and then costs them little however much has failed. Its
+    /// clones share that work, and can add failures of their own.
+    ///
+    /// ```
+    /// use lacuna::question::DistanceQuestion;
+    /// use lacuna::{Network, Scheme, WhatIf};
+    ///
+    /// let mut network = Network::read("examples/backbone.json")?;
+    /// network.build([Scheme::Distance])?;
+    /// let (flood, question) = (WhatIf::new().fail_nodes("Frankfurt").into_scenario(), DistanceQuestion::new("London", "Vienna"));
+    /// assert_eq!(network.ask(&question, &flood)?.distance, Some(1430.0));
+    /// assert_eq!(network.ask(&question, &flood.clone().fail_nodes("London"))?.distance, None);
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
+    #[must_use]
+    pub fn into_scenario(mut self) -> Self {
+        if !self.has_lists() {
+            return self;
+        }
+        let scenario = self.scenario.take();
+        Self { scenario, standing: Some(Standing::new(self.flat())), ..Self::default() }
+    }
+
+    /// Whether its own lists hold anything.
+    pub(crate) fn has_lists(&self) -> bool {
+        !(self.failed_nodes.is_empty() && self.failed_links.is_empty() && self.changed_links.is_empty())
+    }
+
+    /// This, on top of `standing`.
+    pub(crate) fn under(self, standing: Option<&Arc<Standing>>) -> Self {
+        match standing {
+            Some(standing) => Self { standing: Some(standing.clone()), ..self.flat() },
+            None => self,
+        }
+    }
+
+    /// The same, with the items of its scenario first in its own lists.
+    fn flat(mut self) -> Self {
+        if let Some(standing) = self.standing.take() {
+            self.failed_nodes.splice(..0, standing.what_if.failed_nodes.iter().cloned());
+            self.failed_links.splice(..0, standing.what_if.failed_links.iter().cloned());
+            self.changed_links.splice(..0, standing.what_if.changed_links.iter().cloned());
+        }
+        self
+    }
+
+    /// Its scenario and then itself, each with what the names of its fields start with.
+    fn parts(&self) -> impl Iterator<Item = (&'static str, &Self)> {
+        self.standing.iter().map(|standing| (IN_SCENARIO, &standing.what_if)).chain([("", self)])
+    }
+
+    /// Those of its scenario, and then its own.
+    pub(super) fn changes(&self) -> impl Iterator<Item = &ChangedLink> {
+        self.parts().flat_map(|(_, part)| &part.changed_links)
+    }
+
+    /// `error`, as one in a field of the scenario.
+    pub(super) fn in_scenario(error: Error) -> Error {
+        let field = error.field().map(|field| format!("{IN_SCENARIO}{field}"));
+        field.into_iter().fold(error, Error::in_field)
+    }
+
+    /// Refuses the name of a scenario that nobody has looked up.
+    pub(crate) fn refuse_name(&self) -> Result<(), Error> {
+        let error =
+            || Error::bad_request("a stored scenario cannot be named here; list what has failed").in_field("scenario");
+        self.scenario.as_ref().map_or(Ok(()), |_| Err(error()))
+    }
+
     /// Reads the next value of a request as the field at `position` in [`Self::FIELDS`].
     pub(crate) fn read_field<'de, A: MapAccess<'de>>(&mut self, position: usize, map: &mut A) -> Result<(), A::Error> {
         match position {
             0 => self.failed_nodes = map.next_value()?,
             1 => self.failed_links = map.next_value()?,
-            _ => self.changed_links = map.next_value()?,
+            2 => self.changed_links = map.next_value()?,
+            _ => self.scenario = Some(map.next_value()?),
         }
         Ok(())
     }
 
     /// For a question that takes failures only.
     pub(super) fn refuse_changes(&self) -> Result<(), Error> {
-        match self.changed_links.is_empty() {
-            true => Ok(()),
-            false => Err(Error::bad_argument("this question takes failures, but no changes").in_field("changed_links")),
-        }
+        self.parts().find(|(_, part)| !part.changed_links.is_empty()).map_or(Ok(()), |(start, _)| {
+            Err(Error::bad_argument("this question takes failures, but no changes")
+                .in_field(format_args!("{start}changed_links")))
+        })
     }
 
-    /// How many labels it names, unless it has a selector or a link's id.
+    /// How many labels it names, unless it has a scenario, a selector or a link's id.
     pub(crate) fn label_count(&self) -> Option<usize> {
         let has_only_pairs = self.failed_links.iter().all(|links| matches!(links.0, LinkItem::Between(_)));
-        let nodes = Nodes::count(&self.failed_nodes).filter(|_| has_only_pairs)?;
+        let nodes = Nodes::count(&self.failed_nodes).filter(|_| has_only_pairs && self.standing.is_none())?;
         Some(nodes + 2 * (self.failed_links.len() + self.changed_links.len()))
     }
 
-    /// What it names, as `lookup` finds it: as labels for a decoder, or as numbers for an analysis.
+    /// What its scenario and it name, as `lookup` finds it.
     pub(crate) fn resolve<L: Lookup>(
+        &self,
+        lookup: L,
+        limits: &Limits,
+    ) -> Result<Differences<L::Node, L::Link>, Error> {
+        let standing = self.standing.as_ref().map(|standing| standing.what_if.resolve_own(lookup, limits));
+        Ok(standing.transpose().map_err(Self::in_scenario)?.unwrap_or_default().and(self.resolve_own(lookup, limits)?))
+    }
+
+    /// What its own lists name: as labels for a decoder, or as numbers for an analysis.
+    pub(super) fn resolve_own<L: Lookup>(
         &self,
         lookup: L,
         limits: &Limits,
@@ -169,8 +261,9 @@ impl WhatIf {
             }
         }
         check(found.nodes.len() + found.pairs.len() + found.links.len())?;
-        for ChangedLink { from, to, weight, one_way } in &self.changed_links {
+        for (position, ChangedLink { from, to, weight, one_way }) in self.changed_links.iter().enumerate() {
             let ends = [lookup.node("changed_links", from)?, lookup.node("changed_links", to)?];
+            check_change(position, from == to, *weight)?;
             found.changes.push(Change { ends, weight: *weight, one_way: *one_way });
         }
         Ok(found)
@@ -178,16 +271,19 @@ impl WhatIf {
 
     /// `error` from applying this, with the field of a pair that has no link, and its ids if it `has_ids`.
     pub(super) fn explain(&self, error: DecodeError, has_ids: bool) -> Error {
-        let pairs = self.failed_links.iter().enumerate().filter_map(|(position, Links(item))| match item {
-            LinkItem::Between([one, other]) => Some((format!("failed_links[{position}]"), [one, other])),
-            LinkItem::Selected(_) => None,
+        let mut pairs = self.parts().flat_map(|(start, part)| {
+            part.failed_links.iter().enumerate().filter_map(move |(position, Links(item))| match item {
+                LinkItem::Between([one, other]) => Some((format!("{start}failed_links[{position}]"), [one, other])),
+                LinkItem::Selected(_) => None,
+            })
+        });
+        let mut changes = self.parts().flat_map(|(start, part)| {
+            let changes = part.changed_links.iter().enumerate();
+            changes.map(move |(position, link)| (format!("{start}changed_links[{position}]"), [&link.from, &link.to]))
         });
         let unlinked = match error {
-            DecodeError::UnknownLink(pair) => { pairs }.nth(pair),
-            DecodeError::UnknownChangedLink(position) => self
-                .changed_links
-                .get(position)
-                .map(|link| (format!("changed_links[{position}]"), [&link.from, &link.to])),
+            DecodeError::UnknownLink(pair) => pairs.nth(pair),
+            DecodeError::UnknownChangedLink(position) => changes.nth(position),
             _ => None,
         };
         unlinked.map_or_else(|| error.into(), |(field, ends)| no_link(has_ids.then_some(ends)).in_field(field))
@@ -200,7 +296,7 @@ pub(super) fn no_link(ids: Option<[&NodeRef; 2]>) -> Error {
     Kind::Link.unknown(format_args!("there is no link between {ends}"))
 }
 
-/// What stands for the id of a link that the change at `position` adds.
+/// What stands for the id of a link that the change at `position` adds. A scenario's changes count first.
 pub(super) fn added_link(position: usize) -> String {
     format!("changed_links[{position}]")
 }

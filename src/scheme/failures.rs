@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::scenario::Scenario;
 use crate::label::{DecodeError, Label, LinkLabel, Scheme, require};
 
 /// What is different in a question. A node `N` and a link `L` are labels for a decoder, and numbers for an analysis.
@@ -16,8 +17,38 @@ pub(crate) struct Differences<N, L> {
 }
 
 impl<N, L> Differences<N, L> {
+    pub fn len(&self) -> usize {
+        self.nodes.len() + self.pairs.len() + self.links.len() + self.changes.len()
+    }
+
     pub fn is_empty(&self) -> bool {
-        self.nodes.is_empty() && self.pairs.is_empty() && self.links.is_empty() && self.changes.is_empty()
+        self.len() == 0
+    }
+
+    /// These, and after them the `later` ones.
+    pub fn and(mut self, later: Self) -> Self {
+        self.nodes.extend(later.nodes);
+        self.pairs.extend(later.pairs);
+        self.links.extend(later.links);
+        self.changes.extend(later.changes);
+        self
+    }
+
+    /// The same with another form of each `node` and `link`.
+    pub fn try_map<'d, M, K, E>(
+        &'d self,
+        node: impl Fn(&'d N) -> Result<M, E>,
+        link: impl Fn(&'d L) -> Result<K, E>,
+    ) -> Result<Differences<M, K>, E> {
+        let both = |[one, other]: &'d [N; 2]| Ok([node(one)?, node(other)?]);
+        let change =
+            |&Change { ref ends, weight, one_way }: &'d _| both(ends).map(|ends| Change { ends, weight, one_way });
+        Ok(Differences {
+            nodes: self.nodes.iter().map(&node).collect::<Result<_, _>>()?,
+            pairs: self.pairs.iter().map(both).collect::<Result<_, _>>()?,
+            links: self.links.iter().map(link).collect::<Result<_, _>>()?,
+            changes: self.changes.iter().map(change).collect::<Result<_, _>>()?,
+        })
     }
 }
 
@@ -86,11 +117,15 @@ impl<'a> LinkChange<'a> {
     pub fn one_way(self) -> Self {
         Self(Change { one_way: true, ..self.0 })
     }
+
+    pub(super) fn labels<'b>(changes: &'b [Self]) -> impl Iterator<Item = &'b Label<'b>> {
+        changes.iter().flat_map(|change| &change.0.ends).map(|label| -> &'b Label<'b> { label })
+    }
 }
 
 /// The nodes and links that a question takes out of the graph. A repeated failure counts once.
 #[derive(Clone, Debug, Default)]
-pub struct Failures<'a>(pub(crate) Differences<Label<'a>, LinkLabel<'a>>);
+pub struct Failures<'a>(pub(crate) Differences<Label<'a>, LinkLabel<'a>>, pub(crate) Option<&'a Scenario<'a>>);
 
 impl<'a> Failures<'a> {
     /// No failures yet.
@@ -107,6 +142,10 @@ impl<'a> Failures<'a> {
     /// ```
     pub fn new() -> Self {
         Self::default()
+    }
+
+    pub(crate) fn of(differences: Differences<Label<'a>, LinkLabel<'a>>) -> Self {
+        Self(differences, None)
     }
 
     /// These failures and that of `node`.
@@ -231,7 +270,9 @@ impl<'a> Failures<'a> {
         asked: impl IntoIterator<Item = &'b Label<'b>>,
     ) -> Result<(), DecodeError> {
         let mut first = None;
-        for label in asked.into_iter().chain(self.labels()) {
+        for label in
+            asked.into_iter().chain(self.labels()).chain(self.one_of_scenario().map(|label| -> &'b Label<'b> { label }))
+        {
             if label.scheme() != scheme {
                 return Err(DecodeError::WrongScheme { expected: scheme, found: label.scheme() });
             }
@@ -242,6 +283,7 @@ impl<'a> Failures<'a> {
         Ok(())
     }
 
+    /// Its own, without those of its scenario.
     pub(super) fn labels<'b>(&'b self) -> impl Iterator<Item = &'b Label<'b>> {
         let ends = self
             .0

@@ -9,9 +9,12 @@ mod failures;
 pub(crate) mod formula;
 pub(crate) mod overrides;
 pub(crate) mod regions;
+mod relevant;
+mod scenario;
 mod scratch;
 #[cfg(all(test, feature = "build"))]
 mod tests;
 
 pub(crate) use failures::{Change, Differences};
 pub use failures::{Failures, LinkChange};
+pub use scenario::Scenario;

@@ -13,6 +13,18 @@ use crate::label::{DecodeError, Label};
 /// For each direction `(from, to)` that differs from the stored graph, its weight; `None` if no link is left.
 pub(crate) type Overrides<'s> = Map<'s, (u32, u32), Option<f64>>;
 
+/// Refuses the change at `position` if it `is_loop`, or its `weight` is out of range.
+pub(crate) fn check_change(position: usize, is_loop: bool, weight: Option<f64>) -> Result<(), DecodeError> {
+    let fault = match weight {
+        _ if is_loop => "leads from a node to itself".to_owned(),
+        Some(weight) if !(0.0..=MAX_WEIGHT).contains(&weight) => {
+            format!("has the weight {weight:?}, but weights lie between 0 and {MAX_WEIGHT:e}")
+        }
+        _ => return Ok(()),
+    };
+    Err(DecodeError::BadArgument(format!("change {} of the changed links {fault}", position + 1)))
+}
+
 /// The overrides of `changes`, and of the failure of all links within `pairs`. `is_linked` tells of the stored graph.
 pub(crate) fn overrides<'s>(
     arena: &'s Bump,
@@ -25,14 +37,8 @@ pub(crate) fn overrides<'s>(
         is_linked(one, other) || overrides.contains_key(&(one, other)) || overrides.contains_key(&(other, one))
     };
     for (position, &Change { ends: [from, to], weight, one_way }) in changes.iter().enumerate() {
-        let bad = |fault: &str| {
-            Err(DecodeError::BadArgument(format!("change {} of the changed links {fault}", position + 1)))
-        };
+        check_change(position, from == to, weight)?;
         match weight {
-            _ if from == to => return bad("leads from a node to itself"),
-            Some(weight) if !(0.0..=MAX_WEIGHT).contains(&weight) => {
-                return bad(&format!("has the weight {weight:?}, but weights lie between 0 and {MAX_WEIGHT:e}"));
-            }
             None if !is_known(&overrides, from, to) => return Err(DecodeError::UnknownChangedLink(position)),
             _ => overrides
                 .extend([(from, to), (to, from)].into_iter().take(2 - usize::from(one_way)).map(|way| (way, weight))),

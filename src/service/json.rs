@@ -24,6 +24,15 @@ pub(crate) fn parse_json<T: DeserializeOwned>(json: &[u8]) -> Result<T, Error> {
     parser.end().map(|()| value).map_err(not_json)
 }
 
+/// Parses a scenario: an object with the three lists of a [`WhatIf`].
+pub(crate) fn parse_scenario(json: &[u8]) -> Result<WhatIf, Error> {
+    #[derive(Deserialize)]
+    struct NoQuestion {}
+
+    let Asked::<NoQuestion> { what_if, .. } = parse_json(json)?;
+    what_if.refuse_name().map(|()| what_if)
+}
+
 /// A request's body: one object with the fields of a question and those of its [`WhatIf`].
 ///
 /// Serde's `flatten` would buffer the object, and an error would no longer name its field.

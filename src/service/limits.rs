@@ -26,6 +26,9 @@ pub(crate) struct ServerLimits {
     /// The memory for the bodies and replies of all open requests together
     #[arg(long, env = "LACUNA_MAX_BUFFERED", value_name = "SIZE", default_value = "2GiB")]
     pub max_buffered: ByteSize,
+    /// The memory for stored scenarios that are prepared
+    #[arg(long, env = "LACUNA_SCENARIO_CACHE", value_name = "SIZE", default_value = "256MiB")]
+    pub scenario_cache: ByteSize,
     /// The values in a JSON body
     #[arg(long, env = "LACUNA_MAX_ITEMS", value_name = "N", default_value_t = 1_000_000)]
     pub max_items: usize,

@@ -10,6 +10,7 @@ mod http;
 mod json;
 mod limits;
 mod problem;
+mod queries;
 mod store;
 
 pub use cli::run;

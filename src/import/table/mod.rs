@@ -5,6 +5,7 @@ mod margins;
 mod matrix;
 mod nodes;
 mod numbers;
+mod pairs;
 mod rows;
 mod unnamed_ends;
 
@@ -12,6 +13,7 @@ use layout::{Layout, Sample};
 pub(super) use matrix::{is_matrix, read_matrix};
 pub(super) use nodes::read_nodes;
 use numbers::Numbers;
+pub(crate) use pairs::read_pairs;
 use rows::{Row, Rows, after_mark};
 
 use super::builder::{GraphBuilder, Offset, Read};

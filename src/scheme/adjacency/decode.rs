@@ -28,6 +28,14 @@ use crate::scheme::scratch::{Map, with_scratch};
 /// that are damaged or were not built together.
 pub fn adjacent(from: &Label<'_>, to: &Label<'_>, failures: &Failures<'_>) -> Result<bool, DecodeError> {
     failures.check(Scheme::Adjacency, [from, to])?;
+    let check = |_: &Budget<'_>, standing: &Failures<'_>| is_linked(from, to, standing).map(drop);
+    let relevant = failures.relevant(&Budget::default(), Scheme::Adjacency, [from, to].into_iter(), check);
+    relevant
+        .and_then(|relevant| is_linked(from, to, &relevant).ok())
+        .map_or_else(|| is_linked(from, to, &failures.all()), Ok)
+}
+
+fn is_linked(from: &Label<'_>, to: &Label<'_>, failures: &Failures<'_>) -> Result<bool, DecodeError> {
     let (from, to) = (Entry::read(from)?, Entry::read(to)?);
     if failures.labels().next().is_none() {
         return Ok(from.leads_to(&to));

@@ -8,9 +8,9 @@ use crate::scheme::regions::{Sketch, Slot};
 
 /// What one component, or one failed node, holds.
 #[derive(Clone, Copy, Default)]
-struct Totals {
-    amount: Amount,
-    has_source: bool,
+pub(super) struct Totals {
+    pub amount: Amount,
+    pub has_source: bool,
 }
 
 /// The components that lie wholly inside closed regions.
@@ -121,6 +121,10 @@ impl Components {
 
     pub fn root(&mut self, slot: Slot) -> Slot {
         self.sets.root(slot)
+    }
+
+    pub fn totals(&self, root: Slot) -> Totals {
+        self.totals[root as usize]
     }
 
     pub fn size(&self, root: Slot) -> u64 {

@@ -3,11 +3,12 @@
 use std::collections::HashMap;
 
 use super::components::Components;
+use super::settled::Settled;
 use crate::budget::Budget;
 use crate::label::{DecodeError, Label, Scheme};
 use crate::scheme::failures::Failures;
 use crate::scheme::regions::Sketch;
-use crate::scheme::scratch::{Scratch, with_scratch};
+use crate::scheme::scratch::with_scratch;
 
 /// The components of what survives. Links count whichever way they lead.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -61,24 +62,32 @@ pub(crate) fn connectivity_within(
     failures: &Failures<'_>,
 ) -> Result<Connectivity, DecodeError> {
     failures.check(Scheme::Connectivity, nodes)?;
-    with_scratch(budget, |scratch| components(scratch, nodes, failures))
+    if let Some(settled) = Settled::of(budget, failures) {
+        let found = settled.components(budget, nodes)?.into_iter();
+        return Ok(reply(
+            settled.count_and_largest,
+            found.map(|found| found.map(|(key, totals)| (key, totals.amount.nodes))),
+        ));
+    }
+    with_scratch(budget, |scratch| {
+        let mut sketch = Sketch::new(scratch);
+        let asked = sketch.mark_all(nodes)?;
+        let mut components = Components::surviving(&mut sketch, nodes, &failures.all())?;
+        let count_and_largest = components.count_and_largest();
+        let found = asked.into_iter().map(|slot| {
+            let root = components.root(slot);
+            components.is_live(slot).then(|| (root, components.size(root)))
+        });
+        Ok(reply(count_and_largest, found))
+    })
 }
 
-fn components<'s>(
-    scratch: &'s Scratch<'s>,
-    nodes: &[Label<'s>],
-    failures: &Failures<'s>,
-) -> Result<Connectivity, DecodeError> {
-    let mut sketch = Sketch::new(scratch);
-    let asked = sketch.mark_all(nodes)?;
-    let mut components = Components::surviving(&mut sketch, nodes, failures)?;
-    let (count, largest) = components.count_and_largest();
+/// `found` has a key and the size of each asked node's component.
+fn reply((components, largest): (u64, u64), found: impl Iterator<Item = Option<(u32, u64)>>) -> Connectivity {
     let mut met = HashMap::new();
-    let nodes = asked.into_iter().map(|slot| {
-        components.is_live(slot).then(|| {
-            let (root, next) = (components.root(slot), met.len());
-            Membership { component: *met.entry(root).or_insert(next), size: components.size(root) }
-        })
-    });
-    Ok(Connectivity { components: count, largest, nodes: nodes.collect() })
+    let mut membership = |(key, size)| {
+        let next = met.len();
+        Membership { component: *met.entry(key).or_insert(next), size }
+    };
+    Connectivity { components, largest, nodes: found.map(|found| found.map(&mut membership)).collect() }
 }

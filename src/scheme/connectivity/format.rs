@@ -1,6 +1,6 @@
 //! Reads the fields of a connectivity label.
 
-use std::ops::AddAssign;
+use std::ops::{AddAssign, SubAssign};
 
 use crate::label::{BitReader, DecodeError, Label};
 use crate::scheme::regions::number_of;
@@ -27,6 +27,12 @@ impl AddAssign for Amount {
     fn add_assign(&mut self, other: Self) {
         // Only forged labels can overflow.
         (self.nodes, self.load) = (self.nodes.saturating_add(other.nodes), self.load.wrapping_add(other.load));
+    }
+}
+
+impl SubAssign for Amount {
+    fn sub_assign(&mut self, other: Self) {
+        (self.nodes, self.load) = (self.nodes.saturating_sub(other.nodes), self.load.wrapping_sub(other.load));
     }
 }
 

@@ -30,7 +30,7 @@ pub(crate) fn list<'a, E: From<DecodeError>>(
     failures: &Failures<'_>,
     most: usize,
 ) -> Result<(u64, Vec<u32>), E> {
-    let mut openers = vec![label_of(0)?];
+    let (mut openers, failures) = (vec![label_of(0)?], &*failures.all());
     loop {
         let labels = openers.iter().map(Loaded::label).collect::<Result<Vec<_>, _>>()?;
         let round = with_scratch(budget, |scratch| Round::new(scratch, &labels, listed, failures))?;

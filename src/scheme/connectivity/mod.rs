@@ -20,6 +20,7 @@ mod components;
 mod decode;
 mod format;
 mod listing;
+mod settled;
 mod supply;
 
 pub(crate) use decode::connectivity_within;

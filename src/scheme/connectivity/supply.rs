@@ -1,6 +1,10 @@
 //! Which nodes have lost their supply, and how much load.
 
+use std::collections::HashMap;
+
 use super::components::{Components, too_old};
+use super::format::{Amount, Contents};
+use super::settled::{Component, Settled};
 use crate::budget::Budget;
 use crate::label::{DecodeError, Label, Scheme};
 use crate::scheme::Failures;
@@ -49,22 +53,29 @@ pub(crate) fn supply_within<'a>(
     failures: &Failures<'a>,
 ) -> Result<Supply, DecodeError> {
     failures.check(Scheme::Connectivity, nodes.iter().chain(sources))?;
+    if let Some((settled, standing)) = Settled::of(budget, failures).zip(failures.standing()) {
+        check(settled.contents, sources, standing)?;
+        let more = HashMap::<_, _>::from_iter(settled.components(budget, sources)?.into_iter().flatten());
+        let [mut unsupplied, failed] = settled.unsupplied_and_failed;
+        more.values().filter(|totals| !totals.has_source).for_each(|totals| unsupplied -= totals.amount);
+        let is_supplied = |(key, totals): Component| totals.has_source || more.contains_key(&key);
+        let supplied = settled.components(budget, nodes)?.into_iter().map(|found| found.map(is_supplied));
+        return Ok(reply(settled.contents, [unsupplied, failed], supplied.collect()));
+    }
     with_scratch(budget, |scratch| {
         let mut sketch = Sketch::new(scratch);
         let asked = sketch.mark_all(nodes)?;
-        let mut components = supplied(&mut sketch, nodes, sources, failures)?;
-        let [unsupplied, failed] = components.unsupplied_and_failed();
-        let places = components.contents.load_places.unwrap_or(0);
-        Ok(Supply {
-            unsupplied: unsupplied.nodes,
-            unsupplied_load: load_of(unsupplied.load, places),
-            failed_load: load_of(failed.load, places),
-            supplied: asked
-                .into_iter()
-                .map(|slot| components.is_live(slot).then(|| components.is_supplied(slot)))
-                .collect(),
-        })
+        let mut components = supplied(&mut sketch, nodes, sources, &failures.all())?;
+        let supplied =
+            asked.into_iter().map(|slot| components.is_live(slot).then(|| components.is_supplied(slot))).collect();
+        Ok(reply(components.contents, components.unsupplied_and_failed(), supplied))
     })
+}
+
+fn reply(contents: Contents, [unsupplied, failed]: [Amount; 2], supplied: Vec<Option<bool>>) -> Supply {
+    let [unsupplied_load, failed_load] =
+        [unsupplied, failed].map(|amount| load_of(amount.load, contents.load_places.unwrap_or(0)));
+    Supply { unsupplied: unsupplied.nodes, unsupplied_load, failed_load, supplied }
 }
 
 /// The components that survive `failures`, with more `sources`. `marked` are the labels that `sketch` has already.
@@ -76,17 +87,23 @@ pub(super) fn supplied<'s>(
 ) -> Result<Components, DecodeError> {
     let slots = sketch.mark_all(sources)?;
     let mut components = Components::surviving(sketch, if marked.is_empty() { sources } else { marked }, failures)?;
-    let is_directed = components.contents.directed || failures.0.changes.iter().any(|change| change.one_way);
-    match components.contents {
-        contents if contents.is_version_1 => return Err(too_old("sources or loads")),
-        _ if is_directed => {
-            let cause = "where links lead one way, supply follows them, and that needs the graph; ask its server by id";
-            return Err(DecodeError::BadArgument(cause.to_owned()));
-        }
-        contents if !contents.has_sources && sources.is_empty() => return Err(no_sources()),
-        _ => slots.into_iter().for_each(|slot| components.add_source(slot)),
-    }
+    check(components.contents, sources, failures)?;
+    slots.into_iter().for_each(|slot| components.add_source(slot));
     Ok(components)
+}
+
+/// Refuses a question whose supply the labels cannot tell.
+fn check(contents: Contents, sources: &[Label<'_>], failures: &Failures<'_>) -> Result<(), DecodeError> {
+    if contents.is_version_1 {
+        Err(too_old("sources or loads"))
+    } else if contents.directed || failures.0.changes.iter().any(|change| change.one_way) {
+        let cause = "where links lead one way, supply follows them, and that needs the graph; ask its server by id";
+        Err(DecodeError::BadArgument(cause.to_owned()))
+    } else if !contents.has_sources && sources.is_empty() {
+        Err(no_sources())
+    } else {
+        Ok(())
+    }
 }
 
 pub(crate) fn no_sources() -> DecodeError {

@@ -1,9 +1,10 @@
-//! Many distances at once. The hub lists give most, and a search those that a failure may touch.
+//! Many distances at once. Unless the regions are unpacked, the hub lists give most, and a search those that a failure may touch.
 
-use super::decode::checked_scale;
+use super::decode::{checked_scale, closures};
 use super::hubs::{HubDistances, is_off_the_route};
 use super::question::MarkedQuestion;
 use super::search::Search;
+use super::unpacked::Conditions;
 use crate::budget::Budget;
 use crate::label::{DecodeError, Label};
 use crate::scheme::LinkChange;
@@ -16,8 +17,8 @@ const FEW_FAILURES: usize = 32;
 /// Lengths row by row; `None` where one is still to be found.
 type Cells = Vec<Vec<Option<f64>>>;
 
-/// The [`distance`](super::distance) from each of `from`, a row each, to each of `to`. Takes one
-/// search for each row that a failure or a change may touch.
+/// The [`distance`](super::distance) from each of `from`, a row each, to each of `to`. In a labeling in memory or under a
+/// [`Scenario`](crate::Scenario), failures cost once for the whole matrix. Otherwise, and with added links, each row that they may touch takes a search.
 ///
 /// ```
 /// use lacuna::{Failures, Network, Scheme};
@@ -43,13 +44,24 @@ pub fn distance_matrix(
 }
 
 /// The searches take no memory and cost no steps, but they end when the question is stopped.
-pub(crate) fn distance_matrix_within(
+pub(crate) fn distance_matrix_within<'a>(
     budget: &Budget<'_>,
-    [from, to]: [&[Label<'_>]; 2],
-    failures: &Failures<'_>,
-    changes: &[LinkChange<'_>],
+    [from, to]: [&[Label<'a>]; 2],
+    failures: &Failures<'a>,
+    changes: &[LinkChange<'a>],
 ) -> Result<Vec<Vec<Option<f64>>>, DecodeError> {
     let scale = checked_scale(from, to, failures, changes)?;
+    let unpacked =
+        |scenario, failures| Conditions { scenario, failures, changes, scale }.matrix(budget, [from, to]).ok()?;
+    if let Some(cells) =
+        closures(budget, failures, scale, from.len()).and_then(|scenario| unpacked(Some(scenario), failures))
+    {
+        return Ok(cells);
+    }
+    let failures = &*failures.all();
+    if let Some(cells) = unpacked(None, failures) {
+        return Ok(cells);
+    }
     let mut cells = if failures.has_only_nodes() && changes.is_empty() && failures.0.nodes.len() <= FEW_FAILURES {
         with_scratch(budget, |scratch| by_hubs(scratch, from, to, &failures.0.nodes))?
     } else {

@@ -3,7 +3,8 @@
 //! The labels follow the [separator tree](super::regions). A region's summary is a *table* of the
 //! shortest way between each two boundary nodes through its inside only, which stays true whatever
 //! fails outside. The decoder runs Dijkstra's search on the open regions' links and the closed
-//! regions' tables. Where no failure is in the way, the labels' [`hub lists`] spare it the search.
+//! regions' tables. Where no failure is in the way, the labels' [`hub lists`] spare it the search. For many
+//! questions, the regions stay [`unpacked`].
 //!
 //! ```text
 //! links:   symmetric, lengths: each link from its deeper end, then unless symmetric each one back
@@ -17,6 +18,7 @@
 #[cfg(feature = "build")]
 pub(crate) mod build;
 mod decode;
+mod fields;
 mod frontier;
 mod hubs;
 mod kernels;
@@ -26,6 +28,7 @@ mod question;
 mod route;
 mod search;
 mod search_graph;
+mod unpacked;
 
 pub use decode::distance;
 pub(crate) use decode::distance_within;
@@ -39,6 +42,11 @@ const MAX_PLACES: usize = 9;
 /// How many units make a weight of 1 at so many decimal `places`.
 fn scale(places: usize) -> f64 {
     10_u32.pow(places as u32).into()
+}
+
+/// `weight` as a length, where `scale` units make a weight of 1.
+fn in_units(weight: f64, scale: f64) -> f64 {
+    whole_units(weight, scale).unwrap_or(weight * scale)
 }
 
 /// `weight` as a whole number of units, where that is exact.

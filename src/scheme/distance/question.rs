@@ -1,7 +1,7 @@
 //! A question's failures and changed links, laid over the sketch of its labels.
 
+use super::in_units;
 use super::search_graph::{Exit, SearchGraph};
-use super::whole_units;
 use crate::label::{DecodeError, Label};
 use crate::scheme::overrides::Overrides;
 use crate::scheme::regions::{Sketch, Slot};
@@ -39,8 +39,7 @@ impl<'a> MarkedQuestion<'a> {
             self.overrides.is_empty() || !self.overrides.contains_key(&(from, to))
         })?;
         for (&(from, to), weight) in self.overrides.iter().filter_map(|(way, weight)| Some((way, (*weight)?))) {
-            let length = whole_units(weight, self.scale).unwrap_or(weight * self.scale);
-            search_graph.add(from, Exit::Link { to, length });
+            search_graph.add(from, Exit::Link { to, length: in_units(weight, self.scale) });
         }
         Ok(search_graph)
     }

@@ -53,6 +53,7 @@ pub(crate) fn route<'a, E>(
     failures: &Failures<'_>,
     changes: &[LinkChange<'_>],
 ) -> Result<Option<(f64, Vec<u32>)>, RouteError<E>> {
+    let failures = &*failures.all();
     let scale = checked_scale(from_ref(from), from_ref(to), failures, changes)?;
     let mut walk = Walk { label_of, budget, route: Vec::new(), positions: HashMap::new() };
     let length = with_scratch(budget, |scratch| {

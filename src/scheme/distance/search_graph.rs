@@ -1,7 +1,7 @@
 //! The small weighted graph that a sketch stands for.
 
+use super::fields::{PackedTable, read_links};
 use super::kernels::LANES;
-use super::lengths::Lengths;
 use crate::label::{BitReader, CacheEntry, DecodeError};
 use crate::scheme::regions::{Closed, Sketch, Slot};
 use crate::scheme::scratch::{List, Scratch};
@@ -21,23 +21,6 @@ impl Table<'_> {
     pub fn row(&self, row: usize) -> &[f64] {
         let stride = self.boundary.len().next_multiple_of(LANES);
         &self.cells[row * stride..][..stride]
-    }
-}
-
-/// Fills the `cells` of a table with `side` rows and columns.
-fn unpack(lengths: Lengths<'_>, symmetric: bool, side: usize, cells: &mut [f64]) {
-    let (stride, mut lengths) = (cells.len() / side, lengths.from(0));
-    cells.fill(f64::INFINITY);
-    for row in 0..side {
-        for (column, length) in (0..row).zip(&mut lengths) {
-            cells[row * stride + column] = length;
-            if symmetric {
-                cells[column * stride + row] = length;
-            }
-        }
-        if !symmetric {
-            (row + 1..side).zip(&mut lengths).for_each(|(column, length)| cells[row * stride + column] = length);
-        }
     }
 }
 
@@ -65,17 +48,12 @@ impl<'s> SearchGraph<'s> {
         let tables = List::with_capacity_in(sketch.open().len() + 1, scratch);
         let (heads, exits) = (scratch.alloc_slice_fill_default(slots), List::with_capacity_in(4 * slots, scratch));
         let mut search_graph = Self { tables, columns: 0, heads, exits };
-        for region in sketch.open().iter().filter(|region| !region.links.is_empty()) {
-            let mut data = region.link_data;
-            let back = if data.bit()? { 0 } else { region.links.len() };
-            let lengths = Lengths::read(&mut data, back + region.links.len())?;
-            for (&(deeper, higher), (out, back)) in region.links.iter().zip(lengths.from(0).zip(lengths.from(back))) {
-                for (from, to, length) in [(deeper, higher, out), (higher, deeper, back)] {
-                    if kept(from, to) {
-                        search_graph.add(from, Exit::Link { to, length });
-                    }
+        for region in sketch.open() {
+            read_links(region, |from, to, length| {
+                if kept(from, to) {
+                    search_graph.add(from, Exit::Link { to, length });
                 }
-            }
+            })?;
         }
         for region in sketch.closed() {
             let region = region?;
@@ -97,10 +75,13 @@ impl<'s> SearchGraph<'s> {
         data: &mut BitReader<'s>,
         cache_entry: Option<CacheEntry<'s>>,
     ) -> Result<(), DecodeError> {
-        let (side, stride, symmetric) = (boundary.len(), boundary.len().next_multiple_of(LANES), data.bit()?);
-        let lengths = Lengths::read(data, side.saturating_mul(side - 1) >> usize::from(symmetric))?;
+        let (side, stride) = (boundary.len(), boundary.len().next_multiple_of(LANES));
+        let packed = PackedTable::read(data, side)?;
         scratch.budget.spend(side.saturating_mul(stride + 8))?;
-        let fill = |cells: &mut [f64]| unpack(lengths, symmetric, side, cells);
+        let fill = |cells: &mut [f64]| {
+            cells.fill(f64::INFINITY);
+            packed.cells(|row, column, length| cells[row * stride + column] = length);
+        };
         let cached = cache_entry.and_then(|cache_entry| cache_entry.numbers(side * stride, fill));
         let cells = cached.unwrap_or_else(|| {
             let cells = scratch.alloc_slice_fill_default(side * stride);

@@ -2,6 +2,7 @@
 
 use super::header::{Header, Method};
 use super::question::Arguments;
+use super::tree::StandingNodes;
 use super::{balls, clusters, quantifier_free, whole};
 use crate::budget::Budget;
 use crate::label::{DecodeError, Scheme};
@@ -51,16 +52,30 @@ pub(crate) fn evaluate_within(
     if arguments
         .labels()
         .chain(failures.labels())
+        .chain(failures.one_of_scenario())
         .any(|label| (label.format, label.fingerprint) != (header.format, header.fingerprint))
     {
         return Err(DecodeError::MixedLabelings);
     }
-    let value = match header.method {
-        Method::QuantifierFree => Residual::Known(quantifier_free::evaluate(budget, header, arguments, failures)?),
-        Method::Whole => whole::evaluate(budget, header, arguments, failures)?,
-        Method::Balls { influence } => balls::evaluate(budget, header, influence, arguments, failures)?,
-        Method::Clusters => clusters::evaluate(budget, header, arguments, failures)?,
+    let plain = |budget: &Budget<'_>, failures: &Failures<'_>| match header.method {
+        Method::QuantifierFree => quantifier_free::evaluate(budget, header, arguments, failures).map(Residual::Known),
+        Method::Whole => whole::evaluate(budget, header, arguments, failures, None),
+        Method::Balls { influence } => balls::evaluate(budget, header, influence, arguments, failures),
+        Method::Clusters => clusters::evaluate(budget, header, arguments, failures, None),
     };
+    let prepared = || match header.method {
+        Method::QuantifierFree => {
+            let check = |budget: &Budget<'_>, standing: &Failures<'_>| plain(budget, standing).map(drop);
+            plain(&budget.fresh(), &failures.relevant(budget, Scheme::Formula, arguments.labels(), check)?).ok()
+        }
+        Method::Balls { influence } => balls::evaluate_prepared(budget, header, influence, arguments, failures),
+        Method::Whole | Method::Clusters => {
+            let (standing, rest) = StandingNodes::split(budget, failures)?;
+            let evaluate = if matches!(header.method, Method::Whole) { whole::evaluate } else { clusters::evaluate };
+            evaluate(&budget.fresh(), header, arguments, &rest, Some(standing)).ok()
+        }
+    };
+    let value = failures.standing().and_then(|_| prepared()).map_or_else(|| plain(budget, &failures.all()), Ok)?;
     let value = value.known().ok_or(DecodeError::Overflow)?;
     Ok(if header.program.is_term { Answer::Number(value) } else { Answer::Truth(value != 0) })
 }

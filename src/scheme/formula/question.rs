@@ -127,6 +127,25 @@ impl MarkedQuestion {
         arguments
             .check_names(header)
             .map_err(|(field, fault)| DecodeError::BadArgument(format!("{field}: {fault}")))?;
+        let mut question = Self::of_failures(header, failures, &mut mark)?;
+        for (variable, name) in header.program.arguments.iter().enumerate() {
+            for label in arguments.nodes.get(name).into_iter().chain(arguments.sets.get(name).into_iter().flatten()) {
+                let role = question.roles.entry(mark(label)?).or_default();
+                if role.failed && !is_set(name) {
+                    return Err(DecodeError::BadArgument(format!("the argument `{name}` is among the failed nodes")));
+                }
+                role.variables |= 1 << variable;
+            }
+        }
+        Ok(question)
+    }
+
+    /// The question with no arguments yet.
+    pub fn of_failures<'a>(
+        header: &Header,
+        failures: &Failures<'a>,
+        mut mark: impl FnMut(&Label<'a>) -> Result<usize, DecodeError>,
+    ) -> Result<Self, DecodeError> {
         if !header.failures && failures.labels().next().is_some() {
             let cause = "this labeling was built with `\"failures\": false`, so it takes no failed node or link";
             return Err(DecodeError::BadArgument(cause.to_owned()));
@@ -151,15 +170,6 @@ impl MarkedQuestion {
             let pair = unordered(mark(one)?, mark(other)?);
             question.failed_pairs.push(pair);
             question.failed_links.insert(pair, LinkKinds::default());
-        }
-        for (variable, name) in header.program.arguments.iter().enumerate() {
-            for label in arguments.nodes.get(name).into_iter().chain(arguments.sets.get(name).into_iter().flatten()) {
-                let role = question.roles.entry(mark(label)?).or_default();
-                if role.failed && !is_set(name) {
-                    return Err(DecodeError::BadArgument(format!("the argument `{name}` is among the failed nodes")));
-                }
-                role.variables |= 1 << variable;
-            }
         }
         Ok(question)
     }

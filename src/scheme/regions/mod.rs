@@ -20,4 +20,4 @@ pub(crate) mod build;
 mod sketch;
 
 pub(crate) use sketch::node_number;
-pub(super) use sketch::{Closed, Sketch, Slot, number_of};
+pub(super) use sketch::{Closed, Failed, MISFIT, Open, Sketch, Slot, number_of};

@@ -13,7 +13,7 @@ use crate::scheme::scratch::{List, Scratch, Set, try_list};
 /// The steps that a slot, a link and a block cost, for what a decoder keeps of each.
 const ITEM_STEPS: usize = 16;
 
-const MISFIT: &str = "its pieces do not fit together";
+pub(in crate::scheme) const MISFIT: &str = "its pieces do not fit together";
 
 /// A node of an open region's bag, counting from 0 in the order in which the sketch met them.
 pub(in crate::scheme) type Slot = u32;
@@ -38,9 +38,10 @@ pub(in crate::scheme) struct Open<'a> {
     piece: &'a [u8],
     depth: usize,
     /// The number of the region's first node.
-    first: u32,
-    bag: &'a [Slot],
-    boundary: usize,
+    pub first: u32,
+    /// Its boundary, then its separator, in rising order.
+    pub bag: &'a [Slot],
+    pub boundary: usize,
     children: List<'a, Child<'a>>,
 }
 
@@ -51,7 +52,18 @@ struct Child<'a> {
     summary: Option<Piece<'a>>,
 }
 
-impl Open<'_> {
+impl<'a> Open<'a> {
+    /// The first number of each child, and the child if it is closed.
+    pub fn children(&self) -> impl Iterator<Item = (u32, Option<Result<Closed<'a>, DecodeError>>)> {
+        let closed = |child: &Child<'a>| {
+            let Piece { bytes, cache_entry } = child.summary.ok_or(DecodeError::Damaged(MISFIT))?;
+            let mut blocks = BitReader::new(bytes);
+            blocks.skip(2)?;
+            Ok(Closed { parent_bag: self.bag, first: child.first, depth: self.depth + 1, cache_entry, blocks })
+        };
+        self.children.iter().map(move |child| (child.first, child.open.is_none().then(|| closed(child))))
+    }
+
     pub fn separator(&self) -> &[Slot] {
         &self.bag[self.boundary..]
     }
@@ -123,9 +135,14 @@ impl<'a> Sketch<'a> {
 
     /// A sketch of the inside of `closed` alone. Its first slots are the bag of the parent.
     pub fn inside<'b>(&self, scratch: &'b Scratch<'b>, closed: &Closed<'_>) -> Sketch<'b> {
-        let numbers = List::from_iter_in(closed.parent_bag.iter().map(|&slot| self.number(slot)), scratch);
-        Sketch { scratch, regions: List::new_in(scratch), numbers, top: (closed.depth, closed.first) }
+        Sketch::below(scratch, (closed.depth, closed.first), closed.parent_bag.iter().map(|&slot| self.number(slot)))
     }
+
+    /// A sketch of the region that has this depth and first node. Its first slots are the numbers of the `parent_bag`.
+    pub fn below(scratch: &'a Scratch<'a>, top: (usize, u32), parent_bag: impl Iterator<Item = u32>) -> Self {
+        Self { scratch, regions: List::new_in(scratch), numbers: List::from_iter_in(parent_bag, scratch), top }
+    }
+
     pub fn number(&self, slot: Slot) -> u32 {
         self.numbers[slot as usize]
     }
@@ -188,14 +205,7 @@ impl<'a> Sketch<'a> {
     }
 
     pub fn closed(&self) -> impl Iterator<Item = Result<Closed<'a>, DecodeError>> {
-        self.regions.iter().flat_map(|parent| {
-            parent.children.iter().filter(|child| child.open.is_none()).map(|child| {
-                let Piece { bytes, cache_entry } = child.summary.ok_or(DecodeError::Damaged(MISFIT))?;
-                let mut blocks = BitReader::new(bytes);
-                blocks.skip(2)?;
-                Ok(Closed { parent_bag: parent.bag, first: child.first, depth: parent.depth + 1, cache_entry, blocks })
-            })
-        })
+        self.regions.iter().flat_map(Open::children).filter_map(|(_, closed)| closed)
     }
 
     /// Those of the [`unordered`] `pairs` of marked nodes that have no link.

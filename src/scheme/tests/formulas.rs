@@ -3,6 +3,7 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 use proptest::prelude::*;
 
+use super::scenarios::in_each_form;
 use super::{REACHES, build_formula, formula_labeling, on};
 use crate::compiler::parse;
 use crate::graph::Graph;
@@ -23,7 +24,7 @@ pub(super) fn compare_labelings(rng: &mut Rng, graph: &Graph, text: &str, labeli
     let size = graph.node_count() as Node;
     // Later questions meet what earlier ones left in a header's cache.
     let headers = Vec::from_iter(labelings.iter().map(|labeling| Header::parse(&labeling.header().unwrap()).unwrap()));
-    for _ in 0..6 {
+    for round in 0..6 {
         let (mut outage, mut scope) =
             (if failures { Outage::random(rng, graph) } else { Outage::default() }, Vec::new());
         for name in tree.arguments() {
@@ -39,8 +40,12 @@ pub(super) fn compare_labelings(rng: &mut Rng, graph: &Graph, text: &str, labeli
                 let mut labels = nodes.iter().map(|&node| labeling.label_of(node));
                 if is_set(name) { arguments.set(name, labels) } else { arguments.node(name, labels.next().unwrap()) }
             });
-            let found = evaluate(&headers[position], &arguments, &outage.labelled(labeling));
-            assert_eq!(found, Ok(wanted), "labeling {position} of {text} for {scope:?}, {outage:?}");
+            let check = |failures: &Failures<'_>| {
+                let found = evaluate(&headers[position], &arguments, failures);
+                assert_eq!(found, Ok(wanted), "labeling {position} of {text} for {scope:?}, {outage:?}");
+            };
+            let failures = outage.labelled(labeling);
+            if round % 3 == 2 { in_each_form(&mut rng.clone(), &failures, check) } else { check(&failures) }
         }
     }
 }

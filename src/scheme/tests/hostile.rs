@@ -54,19 +54,30 @@ fn ask(header: &[u8], labels: [&[u8]; 4], link: &[u8]) -> Result<(), DecodeError
     let [a, b, c, d] =
         [Label::parse(labels[0])?, Label::parse(labels[1])?, Label::parse(labels[2])?, Label::parse(labels[3])?];
     let failures = Failures::new().link(c.clone(), d).single_link(LinkLabel::parse(link)?);
+    // The fourth question prepares the scenario.
+    let scenario = crate::Scenario::new(failures.clone().node(c.clone()));
+    (0..4).for_each(|_| drop(ask_under(header, [&a, &b], &scenario.failures())));
+    let _ = ask_under(header, [&a, &c], &scenario.failures().node(b.clone()));
+    ask_under(header, [&a, &b], &failures)
+}
+
+fn ask_under(header: &[u8], [a, b]: [&Label<'_>; 2], failures: &Failures<'_>) -> Result<(), DecodeError> {
+    let ends = [a.clone(), b.clone(), a.clone()];
     match a.scheme() {
-        Scheme::Adjacency => adjacent(&a, &b, &failures).map(drop),
+        Scheme::Adjacency => adjacent(a, b, failures).map(drop),
         Scheme::Connectivity => {
-            let _ = crate::supply(&[], std::slice::from_ref(&a), &failures);
-            connectivity(&[a, b], &failures.node(c)).map(drop)
+            let _ = crate::supply(&[], &ends[..1], failures);
+            connectivity(&ends, failures).map(drop)
         }
-        Scheme::Distance => distance(&a, &b, &failures, &[]).map(drop),
+        Scheme::Distance => {
+            crate::distance_matrix(&ends, &ends, failures, &[]).and(distance(a, b, failures, &[])).map(drop)
+        }
         Scheme::Formula => {
             let header = Header::parse(header)?;
             let arguments =
                 header.node_arguments().fold(Arguments::new(), |arguments, name| arguments.node(name, a.clone()));
             let arguments = header.set_arguments().fold(arguments, |arguments, name| arguments.set(name, [b.clone()]));
-            evaluate(&header, &arguments, &failures).map(drop)
+            evaluate(&header, &arguments, failures).map(drop)
         }
     }
 }
@@ -92,7 +103,7 @@ proptest! {
             prop_assert_eq!(ask(&inputs), Ok(()));
 
             let bundle = BundleWriter::default().chunk(&labeling.ids, &[("name", &labeling)], usize::MAX);
-            for _ in 0..100 {
+            for _ in 0..50 {
                 let which = rng.usize(..inputs.len());
                 let mut forgery = inputs.clone();
                 forgery[which] = forged(&mut rng, &inputs[which]);

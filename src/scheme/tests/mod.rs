@@ -5,6 +5,7 @@ mod formulas;
 mod hostile;
 mod networks;
 mod scattered;
+mod scenarios;
 mod sizes;
 mod terminals;
 

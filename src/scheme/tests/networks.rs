@@ -4,6 +4,7 @@ use fastrand::Rng;
 use proptest::prelude::*;
 
 use super::labelings;
+use super::scenarios::in_each_form;
 use crate::budget::Budget;
 use crate::graph::Graph;
 use crate::label::Loaded;
@@ -51,10 +52,12 @@ proptest! {
         let graph = testing::graph(&mut rng, size);
         let ([labeling, ..], outage) = (labelings(&graph), Outage::random(&mut rng, &graph));
         let (failures, arcs) = (outage.labelled(&labeling), outage.arcs(&graph));
-        for (from, to) in (0..size as Node).flat_map(|from| (0..size as Node).map(move |to| (from, to))) {
-            let wanted = arcs.contains_key(&(from, to));
-            prop_assert_eq!(adjacent(&labeling.label_of(from), &labeling.label_of(to), &failures), Ok(wanted));
-        }
+        in_each_form(&mut rng, &failures, |failures| {
+            for (from, to) in (0..size as Node).flat_map(|from| (0..size as Node).map(move |to| (from, to))) {
+                let wanted = arcs.contains_key(&(from, to));
+                assert_eq!(adjacent(&labeling.label_of(from), &labeling.label_of(to), failures), Ok(wanted));
+            }
+        });
     }
 
     #[test]
@@ -76,6 +79,9 @@ proptest! {
 
             let labels: Vec<Label> = asked.iter().map(|&node| labeling.label_of(node)).collect();
             let got = connectivity(&labels, &outage.labelled(&labeling)).unwrap();
+            in_each_form(&mut rng, &outage.labelled(&labeling), |failures| assert_eq!(connectivity(&labels, failures).as_ref(), Ok(&got)));
+            let supply = |failures: &Failures<'_>| crate::supply(&labels, &labels[..size % 3], failures);
+            in_each_form(&mut rng, &outage.labelled(&labeling), |failures| assert_eq!(supply(failures), supply(&outage.labelled(&labeling))));
             prop_assert_eq!(got.components as usize, components.len());
             prop_assert_eq!(got.largest as usize, components.iter().map(BTreeSet::len).max().unwrap_or(0));
             for (node, got) in asked.iter().zip(got.nodes) {
@@ -123,13 +129,26 @@ proptest! {
 
             let ends: Vec<Node> = (0..3).map(|_| rng.u32(..size as Node)).collect();
             let (labels, failures) = (Vec::from_iter(ends.iter().map(|&end| label(end))), outage.labelled(&labeling));
-            for (&from, row) in ends.iter().zip(distance_matrix(&labels, &labels, &failures, &changes).unwrap()) {
+            let row = |&from: &Node| {
                 let reached = distances(&arcs, from);
-                for (&to, cell) in ends.iter().zip(row) {
-                    let wanted = reached.get(&to).copied().filter(|_| !outage.nodes.contains(&to));
-                    let alone = distance(&label(from), &label(to), &failures, &changes).unwrap();
-                    prop_assert!(agree(cell, wanted, whole) && agree(alone, wanted, whole), "{:?} for {:?}", (cell, alone), wanted);
+                Vec::from_iter(ends.iter().map(|to| reached.get(to).copied().filter(|_| !outage.nodes.contains(to))))
+            };
+            let (rows, bytes) = (Vec::from_iter(ends.iter().map(row)), Vec::from_iter(labels.iter().map(Label::to_bytes)));
+            let parsed = Vec::from_iter(bytes.iter().map(|bytes| Label::parse(bytes).unwrap()));
+            let check = |failures: &Failures<'_>, changes: &[LinkChange<'_>]| {
+                for labels in [&labels, &parsed] {
+                    let cells = distance_matrix(labels, labels, failures, changes).unwrap().concat();
+                    let alone = labels.iter().flat_map(|from| labels.iter().map(|to| distance(from, to, failures, changes).unwrap()));
+                    for ((cell, alone), wanted) in cells.into_iter().zip(alone).zip(rows.concat()) {
+                        assert!(agree(cell, wanted, whole) && agree(alone, wanted, whole), "{:?} for {wanted:?}", (cell, alone));
+                    }
+                }
+            };
+            check(&failures, &changes);
+            in_each_form(&mut rng, &changes.iter().cloned().fold(failures.clone(), Failures::change), |failures| check(failures, &[]));
 
+            for (&from, row) in ends.iter().zip(&rows) {
+                for (&to, &wanted) in ends.iter().zip(row) {
                     let (length, route) = route(&Budget::default(), &load, [&label(from), &label(to)], &failures, &changes).ok().unwrap().unzip();
                     let route = route.map(|numbers| Vec::from_iter(numbers.iter().map(|number| numbered[number])));
                     let walked = route.as_ref().map(|route| route.windows(2).map(|step| arcs[&(step[0], step[1])]).sum());

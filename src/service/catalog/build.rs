@@ -129,6 +129,9 @@ impl Build {
             entry.outcome.get_or_init(|| outcome);
             replaced |= graph.labelings.write().promote(entry.name(), entry);
         }
+        if replaced {
+            graph.forget_scenarios();
+        }
         if self.with_graph {
             replaced = catalog.graphs.write().promote(&graph.name, graph);
         }

@@ -1,17 +1,21 @@
 //! A named graph with its labelings.
 
+use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 use parking_lot::RwLock;
 
 use super::labeling::{LabelingEntry, Missing};
 use super::named::{Cancel, NamedValues, Versions};
+use super::scenario::ScenarioEntry;
 use crate::error::{Code, Error};
 use crate::graph::{Directory, Graph};
 use crate::import::Reading;
 use crate::label::LinkIds;
 use crate::network::Network;
 use crate::service::store::{Blob, LabelingRecord, Manifest, Summary};
+
+pub(crate) type Scenarios = BTreeMap<String, Arc<ScenarioEntry>>;
 
 /// One version of a graph. A replacement is another entry, so a request sees one or the other.
 pub(crate) struct GraphEntry {
@@ -26,6 +30,7 @@ pub(crate) struct GraphEntry {
     /// Set once the graph is on disk.
     pub(super) blob: OnceLock<Blob>,
     pub(super) labelings: RwLock<NamedValues<LabelingEntry>>,
+    pub(super) scenarios: RwLock<Scenarios>,
 }
 
 /// What there is of the graph itself.
@@ -89,7 +94,30 @@ impl GraphEntry {
             let Err(Missing::Damaged(cause)) = entry.outcome()? else { return None };
             Some(format!("the labeling `{}` of `{}` is damaged: {cause}; build it again", entry.name(), self.name))
         };
-        self.stored_labelings().into_iter().filter_map(damage).collect()
+        let scenarios = self.scenarios().into_iter().filter_map(|(name, entry)| {
+            Some(format!(
+                "the scenario `{name}` of `{}` is damaged: {}; store it again",
+                self.name,
+                entry.json().err()?
+            ))
+        });
+        self.stored_labelings().into_iter().filter_map(damage).chain(scenarios).collect()
+    }
+
+    pub fn scenarios(&self) -> Scenarios {
+        self.scenarios.read().clone()
+    }
+
+    pub fn scenario(&self, name: &str) -> Result<Arc<ScenarioEntry>, Error> {
+        let found = self.scenarios.read().get(name).cloned();
+        found.ok_or_else(|| {
+            Error::new(Code::NotFound, format!("the graph `{}` has no scenario `{name:.200}`", self.name))
+        })
+    }
+
+    /// Frees what is prepared, which would keep a labeling that is gone in memory.
+    pub(super) fn forget_scenarios(&self) {
+        self.scenarios.read().values().for_each(|entry| entry.forget());
     }
 
     pub fn labelings(&self) -> Vec<Versions<LabelingEntry>> {
@@ -125,7 +153,13 @@ impl GraphEntry {
             warnings: self.warnings.clone(),
             graph,
             labelings,
+            scenarios: self.scenarios.read().iter().map(|(name, entry)| (name.clone(), entry.blob)).collect(),
         }
+    }
+
+    /// The manifest that the store has.
+    pub(super) fn stored_manifest(&self) -> Result<Manifest, Error> {
+        Ok(self.manifest(self.stored_blob()?, self.records_without("")))
     }
 }
 

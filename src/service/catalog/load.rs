@@ -4,9 +4,10 @@ use std::sync::{Arc, OnceLock};
 
 use parking_lot::RwLock;
 
-use super::graph::{Content, GraphEntry};
+use super::graph::{Content, GraphEntry, Scenarios};
 use super::labeling::{LabelingEntry, Missing, StoredLabels};
 use super::named::NamedValues;
+use super::scenario::ScenarioEntry;
 use crate::error::Error;
 use crate::label::{Labeling, LinkValues};
 use crate::network::Labels;
@@ -33,7 +34,12 @@ impl GraphEntry {
         let graph = unless_damaged(read(manifest.graph).and_then(|bytes| decode_graph(&bytes)))?;
         let content = graph.map_or_else(Content::Damaged, |graph| Content::InMemory(graph.into()));
         let summary = if let Content::InMemory(graph) = &content { Summary::of(graph) } else { Summary::default() };
-        Self::assemble(name, manifest, summary, content, |content, _, built| {
+        let mut scenarios = Scenarios::new();
+        for (name, &blob) in &manifest.scenarios {
+            let json = unless_damaged(read(blob))?.map(|json| String::from_utf8_lossy(&json).into_owned());
+            scenarios.insert(name.clone(), ScenarioEntry::new(blob, json));
+        }
+        Self::assemble(name, manifest, summary, (content, scenarios), |content, _, built| {
             let Content::InMemory(graph) = content else {
                 return Ok(Err(Missing::Refused("its graph is damaged".to_owned())));
             };
@@ -48,11 +54,12 @@ impl GraphEntry {
 
     /// The graph of `release`. Nothing more is read until a question needs it.
     pub(super) fn published(release: Release, bucket: &Bucket, cache: &Arc<PageCache>) -> Result<Self, Error> {
-        let Release { name, version, summary, manifest, labelings, links, .. } = release;
+        let Release { name, version, summary, manifest, labelings, links, scenarios, .. } = release;
+        let scenarios = scenarios.into_iter().map(|(name, json)| (name, ScenarioEntry::new(Blob::default(), Ok(json))));
         let directory = links.as_ref().map(|links| bucket.open_directory(&name, links, cache.clone()));
         let content =
             Content::Published { version, directory, is_merged: links.as_ref().is_none_or(|links| links.is_merged) };
-        Self::assemble(name.clone(), manifest, summary, content, |_, labeling, built| {
+        Self::assemble(name.clone(), manifest.into(), summary, (content, scenarios.collect()), |_, labeling, built| {
             let Some(record) = labelings.get(labeling) else {
                 return Ok(Err(Missing::Refused("it was not published".to_owned())));
             };
@@ -74,10 +81,10 @@ impl GraphEntry {
         name: String,
         manifest: Manifest,
         summary: Summary,
-        content: Content,
+        (content, scenarios): (Content, Scenarios),
         load: impl Fn(&Content, &str, &BuiltRecord) -> Result<Result<Labels, Missing>, Error>,
     ) -> Result<Self, Error> {
-        let Manifest { digest, reading, warnings, graph: blob, labelings } = manifest;
+        let Manifest { digest, reading, warnings, graph: blob, labelings, .. } = manifest;
         let mut entries = Vec::new();
         for record in labelings {
             let outcome = match &record.outcome {
@@ -98,6 +105,7 @@ impl GraphEntry {
             digest,
             blob: blob.into(),
             labelings: RwLock::new(NamedValues::new(entries)),
+            scenarios: RwLock::new(scenarios),
         })
     }
 }

@@ -1,4 +1,4 @@
-//! Named graphs, their labelings and their builds: what the server and the command line both call.
+//! Named graphs, their labelings, their scenarios and their builds: what the server and the command line both call.
 //!
 //! Everything in the store is also in memory, so a question touches no disk. The calls that change
 //! something block, and belong on a thread that may. So do all that read a replica's labels.
@@ -10,6 +10,7 @@ mod load;
 mod named;
 mod records;
 mod replica;
+mod scenario;
 mod snapshot;
 mod stats;
 
@@ -21,6 +22,7 @@ pub(crate) use labeling::LabelingEntry;
 use named::NamedValues;
 pub(crate) use named::Versions;
 use parking_lot::{Mutex, RwLock};
+pub(crate) use scenario::ScenarioEntry;
 pub(crate) use snapshot::Snapshot;
 pub(crate) use stats::Stats;
 use xxhash_rust::xxh3::xxh3_128;
@@ -45,6 +47,7 @@ pub(crate) struct Catalog {
     /// Held from reading what the store has until memory agrees with what was written.
     writer: Mutex<()>,
     builds: stats::BuildCounts,
+    scenario_counts: scenario::ScenarioCounts,
 }
 
 impl Catalog {
@@ -59,7 +62,14 @@ impl Catalog {
     fn new(backend: Backend, threads: usize, graphs: impl IntoIterator<Item = GraphEntry>) -> Arc<Self> {
         let graphs =
             RwLock::new(NamedValues::new(graphs.into_iter().map(|graph| (graph.name.clone(), Arc::new(graph)))));
-        Arc::new(Self { backend, threads, graphs, writer: Mutex::new(()), builds: Default::default() })
+        Arc::new(Self {
+            backend,
+            threads,
+            graphs,
+            writer: Mutex::new(()),
+            builds: Default::default(),
+            scenario_counts: Default::default(),
+        })
     }
 
     /// The store, which every change needs.
@@ -112,9 +122,13 @@ impl Catalog {
         labelings.iter().for_each(|entry| named.begin(entry.name(), entry.clone()));
 
         let _one_writer = self.writer.lock();
-        let earlier = self.graph(name).map(|versions| versions.visible.labelings()).unwrap_or_default();
+        let earlier = self.graph(name).map(|versions| (versions.visible.labelings(), versions.visible.scenarios()));
+        let (earlier, scenarios) = earlier.unwrap_or_default();
         let lost = earlier.iter().map(|versions| versions.visible.name()).filter(|name| named.get(name).is_none());
         warnings.extend(lost.map(|name| format!("the labeling `{name}` went with the graph that this one replaced")));
+        warnings.extend(
+            scenarios.keys().map(|name| format!("the scenario `{name}` went with the graph that this one replaced")),
+        );
         let (digest, blob) = (xxh3_128(file), OnceLock::new());
         let graph = Arc::new(GraphEntry {
             name: name.to_owned(),
@@ -126,9 +140,23 @@ impl Catalog {
             digest,
             blob,
             labelings: RwLock::new(named),
+            scenarios: RwLock::default(),
         });
         self.graphs.write().begin(name, graph.clone());
         Ok(Build { catalog: self.clone(), graph, labelings, with_graph: true })
+    }
+
+    /// The graph `name`, if it is stored and whole, and none is being built to replace it.
+    fn settled_graph(&self, name: &str) -> Result<Arc<GraphEntry>, Error> {
+        let Versions { visible: graph, replacement } = self.graph(name)?;
+        graph.stored_blob()?;
+        graph.graph()?;
+        if replacement.is_some_and(|next| next.failure.get().is_none()) {
+            let cause =
+                format!("the graph `{name}` is being replaced, and its labelings and scenarios would go with it");
+            return Err(Error::new(Code::NotReady, cause));
+        }
+        Ok(graph)
     }
 
     /// Checks the `options` of a labeling. An earlier one of its name serves until the build is done.
@@ -138,15 +166,9 @@ impl Catalog {
         options: LabelingOptions,
     ) -> Result<(Build, Arc<LabelingEntry>), Error> {
         let _one_writer = self.writer.lock();
-        let Versions { visible: graph, replacement } = self.graph(graph)?;
-        graph.stored_blob()?;
-        let content = graph.graph()?;
-        if replacement.is_some_and(|next| next.failure.get().is_none()) {
-            let cause = format!("the graph `{}` is being replaced, and its labelings would go with it", graph.name);
-            return Err(Error::new(Code::NotReady, cause));
-        }
+        let graph = self.settled_graph(graph)?;
         check_name(&options.name)?;
-        options.check(content)?;
+        options.check(graph.graph()?)?;
         let entry = Arc::new(LabelingEntry::new(options));
         graph.labelings.write().begin(entry.name(), entry.clone());
         Ok((Build { catalog: self.clone(), graph, labelings: vec![entry.clone()], with_graph: false }, entry))
@@ -168,6 +190,7 @@ impl Catalog {
         graph.labeling(name)?;
         self.store()?.commit(&graph.name, Some(&graph.manifest(graph.stored_blob()?, graph.records_without(name))))?;
         graph.labelings.write().remove(name);
+        graph.forget_scenarios();
         Ok(())
     }
 

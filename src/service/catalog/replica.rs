@@ -45,8 +45,12 @@ impl Snapshot {
         }
         let (version, retired) = earlier.map_or((1, BTreeMap::new()), |earlier| (earlier.version + 1, earlier.retired));
         let published = Published { version, labelings: labelings.len(), bytes_written };
-        let (summary, manifest) = (self.graph.summary.clone(), self.manifest()?);
-        bucket.commit(Release { name, version, summary, manifest, labelings, retired, links: Some(links) }, grace)?;
+        let (summary, manifest) = (self.graph.summary.clone(), self.manifest()?.into());
+        let scenarios = self.scenarios.iter().map(|(name, (json, _))| (name.clone(), json.clone())).collect();
+        bucket.commit(
+            Release { name, version, summary, manifest, labelings, retired, links: Some(links), scenarios },
+            grace,
+        )?;
         Ok(published)
     }
 }

@@ -1,27 +1,36 @@
 //! Graphs as they were at one moment, to be backed up, checked or published while the catalog moves on.
 
+use std::collections::BTreeMap;
 use std::io::Read;
 use std::iter::once;
 use std::sync::Arc;
 
 use super::graph::GraphEntry;
 use super::labeling::LabelingEntry;
-use super::{Catalog, check_name};
+use super::{Catalog, ScenarioEntry, check_name};
 use crate::error::{Code, Error};
 use crate::label::Labeling;
 use crate::network::Labels;
 use crate::service::store::{Archived, BackupReader, BackupWriter, Blob, Manifest, StoreError, encode_graph};
 
-/// A stored graph with the labelings that it had.
+/// A stored graph with the labelings and scenarios that it had.
 #[derive(Clone)]
 pub(crate) struct Snapshot {
     pub graph: Arc<GraphEntry>,
     pub labelings: Vec<Arc<LabelingEntry>>,
+    /// The JSON of each scenario that is not damaged, and its blob.
+    pub(super) scenarios: BTreeMap<String, (String, Blob)>,
 }
 
 impl From<Arc<GraphEntry>> for Snapshot {
     fn from(graph: Arc<GraphEntry>) -> Self {
-        Self { labelings: graph.stored_labelings(), graph }
+        let whole =
+            |(name, entry): (String, Arc<ScenarioEntry>)| Some((name, (entry.json().ok()?.to_owned(), entry.blob)));
+        Self {
+            labelings: graph.stored_labelings(),
+            scenarios: graph.scenarios().into_iter().filter_map(whole).collect(),
+            graph,
+        }
     }
 }
 
@@ -44,15 +53,17 @@ impl Snapshot {
             let manifest =
                 each.manifest().and_then(|manifest| Ok(BackupWriter::manifest(&each.graph.name, &manifest)?));
             let labelings = each.labelings.into_iter().filter_map(|entry| Some(Ok(held(&entry)?.1.to_bytes())));
+            let scenarios = each.scenarios.into_values().map(|(json, _)| Ok(json.into_bytes()));
             let graph = std::iter::once_with(move || Ok(encode_graph(each.graph.graph()?)?));
-            once(manifest).chain(labelings.chain(graph).map(|blob| blob.map(BackupWriter::blob)))
+            once(manifest).chain(labelings.chain(scenarios).chain(graph).map(|blob| blob.map(BackupWriter::blob)))
         });
         Ok(once(Ok(BackupWriter::start())).chain(parts).chain(once(Ok(BackupWriter::end()))))
     }
 
     pub(super) fn manifest(&self) -> Result<Manifest, Error> {
         let records = self.labelings.iter().filter_map(|entry| Some(entry.record(entry.outcome()?)));
-        Ok(self.graph.manifest(self.graph.stored_blob()?, records.collect()))
+        let scenarios = self.scenarios.iter().map(|(name, &(_, blob))| (name.clone(), blob)).collect();
+        Ok(Manifest { scenarios, ..self.graph.manifest(self.graph.stored_blob()?, records.collect()) })
     }
 }
 

@@ -4,6 +4,7 @@ use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
+use super::scenario::ScenarioCounts;
 use super::{Backend, Catalog};
 
 /// The builds of one catalog so far.
@@ -40,6 +41,10 @@ pub(crate) struct Stats {
     /// Hits and misses.
     pub page_counts: [u64; 2],
     pub page_cache_bytes: u64,
+    /// Hits and misses.
+    pub scenario_counts: [u64; 2],
+    pub scenario_evictions: u64,
+    pub scenario_bytes: u64,
     /// Since a replica last found itself current.
     pub lag: Duration,
 }
@@ -50,7 +55,12 @@ impl Catalog {
         let BuildCounts { begun, stored, failed, microseconds } = &self.builds;
         let ([stored, failed, begun], graphs) =
             ([stored, failed, begun].map(|count| count.load(Relaxed)), self.graphs());
+        let ScenarioCounts { uses, misses, evictions } = &self.scenario_counts;
+        let [misses, uses] = [misses, uses].map(|count| count.load(Relaxed));
         let common = Stats {
+            scenario_counts: [uses.saturating_sub(misses), misses],
+            scenario_evictions: evictions.load(Relaxed),
+            scenario_bytes: self.scenario_bytes(),
             graphs: graphs.len() as u64,
             damaged_graphs: graphs.iter().filter(|graph| !graph.visible.damage().is_empty()).count() as u64,
             builds_running: begun.saturating_sub(stored + failed),

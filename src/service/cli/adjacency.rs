@@ -1,35 +1,43 @@
 //! `lacuna adjacency`.
 
-use super::input::{Input, LabelLimit};
-use super::naming::{Ends, Failed, Namer};
-use super::output::{Answered, Verdict};
-use crate::question::{AdjacencyQuestion, AdjacencyReply};
+use super::naming::Namer;
+use super::output::{Cell, text};
+use super::pairs::{AboutPairs, Pairs};
+use crate::question::{AdjacencyQuestion, AdjacencyReply, NodeRef};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  lacuna adjacency backbone.json --from London --to Paris --assert")]
 pub(super) struct Adjacency {
     #[command(flatten)]
-    ends: Ends,
-    #[command(flatten)]
-    failed: Failed,
-    #[command(flatten)]
-    verdict: Verdict,
-    #[command(flatten)]
-    input: Input,
-    #[command(flatten)]
-    limit: LabelLimit,
+    pairs: Pairs,
 }
 
 impl Adjacency {
     pub fn run(self) -> anyhow::Result<()> {
-        let words =
-            |reply: &AdjacencyReply, _: &Namer<'_>| if reply.adjacent { "adjacent" } else { "not adjacent" }.to_owned();
-        self.verdict.show(self.reply(), words, |reply| reply.adjacent)
+        self.pairs.run(&self)
+    }
+}
+
+impl AboutPairs for Adjacency {
+    type Question = AdjacencyQuestion;
+
+    fn question(&self, [from, to]: [NodeRef; 2]) -> AdjacencyQuestion {
+        AdjacencyQuestion { from, to }
     }
 
-    fn reply(&self) -> Answered<AdjacencyReply> {
-        let network = self.input.open()?;
-        let ([from, to], what_if) = (self.ends.find(&network)?, self.failed.find(&network)?);
-        self.limit.ask(network, &AdjacencyQuestion { from, to }, &what_if)
+    fn words(reply: &AdjacencyReply, _: &Namer<'_>) -> String {
+        if reply.adjacent { "adjacent" } else { "not adjacent" }.to_owned()
+    }
+
+    fn is_yes(reply: &AdjacencyReply) -> bool {
+        reply.adjacent
+    }
+
+    fn headings(&self) -> &[&str] {
+        &["adjacent"]
+    }
+
+    fn cells(reply: &AdjacencyReply) -> Vec<Cell> {
+        vec![text(reply.adjacent.to_string())]
     }
 }

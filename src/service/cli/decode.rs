@@ -1,23 +1,21 @@
 //! `lacuna decode`.
 
 use std::io::BufRead;
+use std::path::PathBuf;
 
 use anyhow::{Context as _, bail};
-use serde::{Deserialize, Serialize};
 
+use super::input::read_scenario;
 use super::output::say_json;
 use crate::budget::Progress;
 use crate::error::Error;
-use crate::question::{
-    AdjacencyQuestion, ConnectivityQuestion, Context, DistanceQuestion, FormulaQuestion, Limits, MatrixQuestion,
-    Question, SupplyQuestion,
-};
-use crate::service::json::{Asked, parse_json};
-use crate::service::problem::Problem;
+use crate::question::Limits;
+use crate::service::json::parse_json;
+use crate::service::queries::{Answerer, BatchQuery, BatchResult, FromLabels};
 
 #[derive(clap::Args)]
 #[command(
-    after_help = r#"It reads standard input, and answers each line at once. A bad line gets {"error": …} in its location.
+    after_help = r#"It reads standard input, and answers each line at once. A bad line gets {"error": …} in its place.
 
 Examples:
   echo '{"distance": {"from": "LABEL", "to": "LABEL", "failed_nodes": ["LABEL"]}}' | lacuna decode
@@ -26,6 +24,9 @@ Examples:
 pub(super) struct Decode {
     /// The kind of every question. Without it, each line has its question under the name of its kind
     kind: Option<QuestionKind>,
+    /// Failures for every line: a JSON file with labels in `failed_nodes`, `failed_links` and `changed_links`
+    #[arg(long, value_name = "FILE")]
+    scenario: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -38,38 +39,22 @@ enum QuestionKind {
     Formula,
 }
 
-#[derive(Deserialize)]
-#[serde(rename_all = "kebab-case")]
-enum Line {
-    Adjacency(Asked<AdjacencyQuestion>),
-    Distance(Asked<DistanceQuestion>),
-    DistanceMatrix(Asked<MatrixQuestion>),
-    Connectivity(Asked<ConnectivityQuestion>),
-    Supply(Asked<SupplyQuestion>),
-    #[serde(alias = "query")]
-    Formula(Asked<FormulaQuestion>),
-}
-
-#[derive(Serialize)]
-struct Refused {
-    error: Problem,
-}
-
 impl Decode {
     pub fn run(self) -> anyhow::Result<()> {
         let (mut refused, mut first) = (0, None);
+        let answerer = FromLabels { shared: &read_scenario(self.scenario.as_deref())?, progress: &Progress::default() };
 
         for (number, line) in (1..).zip(std::io::stdin().lock().split(b'\n')) {
             let line = line.context("cannot read standard input")?;
             if line.trim_ascii().is_empty() {
                 continue;
             }
-            if let Err(error) = self.answer(&line) {
-                let error = error.downcast::<Error>()?;
-                say_json(&Refused { error: Problem::from(&error) })?;
+            let answer = self.parse(&line).and_then(|query| answerer.answer(query, &Limits::LOCAL));
+            say_json(&answer.unwrap_or_else(|error| {
                 refused += 1;
                 first.get_or_insert_with(|| format!("line {number}: {error}"));
-            }
+                BatchResult::from(&error)
+            }))?;
         }
         if let Some(first) = first {
             bail!(Error::bad_argument(format!("refused {refused} of the lines; the first was {first}")));
@@ -77,30 +62,15 @@ impl Decode {
         Ok(())
     }
 
-    fn answer(&self, json: &[u8]) -> anyhow::Result<()> {
-        let line = match self.kind {
+    fn parse(&self, json: &[u8]) -> Result<BatchQuery, Error> {
+        Ok(match self.kind {
             None => parse_json(json)?,
-            Some(QuestionKind::Adjacency) => Line::Adjacency(parse_json(json)?),
-            Some(QuestionKind::Distance) => Line::Distance(parse_json(json)?),
-            Some(QuestionKind::DistanceMatrix) => Line::DistanceMatrix(parse_json(json)?),
-            Some(QuestionKind::Connectivity) => Line::Connectivity(parse_json(json)?),
-            Some(QuestionKind::Supply) => Line::Supply(parse_json(json)?),
-            Some(QuestionKind::Formula) => Line::Formula(parse_json(json)?),
-        };
-        match line {
-            Line::Adjacency(asked) => decode(asked),
-            Line::Distance(asked) => decode(asked),
-            Line::DistanceMatrix(asked) => decode(asked),
-            Line::Connectivity(asked) => decode(asked),
-            Line::Supply(asked) => decode(asked),
-            Line::Formula(asked) => {
-                asked.question.check_outside_batch()?;
-                decode(asked)
-            }
-        }
+            Some(QuestionKind::Adjacency) => BatchQuery::Adjacency(parse_json(json)?),
+            Some(QuestionKind::Distance) => BatchQuery::Distance(parse_json(json)?),
+            Some(QuestionKind::DistanceMatrix) => BatchQuery::DistanceMatrix(parse_json(json)?),
+            Some(QuestionKind::Connectivity) => BatchQuery::Connectivity(parse_json(json)?),
+            Some(QuestionKind::Supply) => BatchQuery::Supply(parse_json(json)?),
+            Some(QuestionKind::Formula) => BatchQuery::Query(parse_json(json)?),
+        })
     }
-}
-
-fn decode<Q: Question>(Asked { question, what_if }: Asked<Q>) -> anyhow::Result<()> {
-    say_json(&Context::new(None, &what_if, &Limits::LOCAL, &Progress::default()).answer(&question)?)
 }

@@ -12,6 +12,7 @@ use crate::budget::DEFAULT_STEPS;
 use crate::label::Bundle;
 use crate::question::{Context, Limits, Question};
 use crate::scheme::build::DEFAULT_MAX_LABEL_BYTES;
+use crate::service::json::parse_scenario;
 use crate::{Error, LabelingOptions, Network, WhatIf};
 
 #[derive(clap::Args)]
@@ -33,6 +34,14 @@ pub(super) fn read(path: &Path) -> anyhow::Result<Vec<u8>> {
         false => std::fs::read(path),
     };
     read.with_context(|| format!("cannot read {}", path.display()))
+}
+
+/// The scenario in the file at `path`, or no failures.
+pub(super) fn read_scenario(path: Option<&Path>) -> anyhow::Result<WhatIf> {
+    let Some(path) = path else { return Ok(WhatIf::new()) };
+    let what_if =
+        parse_scenario(&read(path)?).with_context(|| format!("cannot read the scenario {}", path.display()))?;
+    Ok(what_if.into_scenario())
 }
 
 impl Input {

@@ -29,6 +29,7 @@ mod location;
 mod log;
 mod naming;
 mod output;
+mod pairs;
 mod publish;
 mod rank;
 mod serve;

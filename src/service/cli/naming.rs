@@ -3,7 +3,9 @@
 //! A node is named by its id, or else by its name if no other node has that. Ids are checked before anything is built.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
+use super::input::read_scenario;
 use crate::budget::Budget;
 use crate::compiler::Bounds;
 use crate::graph::{Graph, Kind, Value};
@@ -232,10 +234,13 @@ pub(super) struct Failed {
     /// The same in one direction, after every --change
     #[arg(long, value_names = ["FROM", "TO", "WEIGHT"], allow_negative_numbers = true)]
     change_one_way: Vec<String>,
+    /// More failures and changes: a JSON file with `failed_nodes`, `failed_links` and `changed_links`, by id
+    #[arg(long, value_name = "FILE")]
+    scenario: Option<PathBuf>,
 }
 
 impl Failed {
-    pub fn find(&self, network: &Network) -> Result<WhatIf, Error> {
+    pub fn find(&self, network: &Network) -> anyhow::Result<WhatIf> {
         let (namer, mut changed_links) = (Namer::new(network), Vec::new());
         for (field, words, one_way) in [("change", &self.change, false), ("change_one_way", &self.change_one_way, true)]
         {
@@ -252,7 +257,8 @@ impl Failed {
             }
         }
         let failed_links = namer.links("fail_link", &self.fail_link, &self.fail_links)?;
-        Ok(WhatIf { failed_nodes: namer.nodes("fail", &self.fail)?, failed_links, changed_links })
+        let failed_nodes = namer.nodes("fail", &self.fail)?;
+        Ok(WhatIf { failed_nodes, failed_links, changed_links, ..read_scenario(self.scenario.as_deref())? })
     }
 }
 

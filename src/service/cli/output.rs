@@ -164,15 +164,20 @@ impl TableOutput {
         if !self.csv {
             return self.output.show_named(answered, words);
         }
-        let ((reply, network), mut table) = (answered?, csv::Writer::from_writer(Vec::from(BYTE_ORDER_MARK)));
-        for row in rows(&reply, &Namer::new(&network)) {
-            table.write_record(
-                row.into_iter().map(|cell| if let Cell::Text(text) = cell { as_text(text) } else { cell.to_string() }),
-            )?;
-        }
-        let table = String::from_utf8(table.into_inner()?)?;
-        Ok(io::stdout().write_all(if io::stdout().is_terminal() { printable(table) } else { table }.as_bytes())?)
+        let (reply, network) = answered?;
+        say_csv(rows(&reply, &Namer::new(&network)))
     }
+}
+
+fn say_csv(rows: impl IntoIterator<Item = Vec<Cell>>) -> anyhow::Result<()> {
+    let mut table = csv::Writer::from_writer(Vec::from(BYTE_ORDER_MARK));
+    for row in rows {
+        table.write_record(
+            row.into_iter().map(|cell| if let Cell::Text(text) = cell { as_text(text) } else { cell.to_string() }),
+        )?;
+    }
+    let table = String::from_utf8(table.into_inner()?)?;
+    Ok(io::stdout().write_all(if io::stdout().is_terminal() { printable(table) } else { table }.as_bytes())?)
 }
 
 /// A reply, with the network whose nodes it names.
@@ -233,5 +238,16 @@ impl Verdict {
         let is_no = self.assert && answered.as_ref().is_ok_and(|(reply, _)| !is_yes(reply));
         let shown = self.output.show_named(answered, words);
         if is_no { Err(No.into()) } else { shown }
+    }
+
+    /// Prints many `replies` as JSON lines, or their `rows` as CSV. The answer is no if any is.
+    pub fn show_all<R: Serialize>(
+        &self,
+        replies: &[R],
+        rows: impl Iterator<Item = Vec<Cell>>,
+        is_yes: impl Fn(&R) -> bool,
+    ) -> anyhow::Result<()> {
+        let shown = if self.output.json { replies.iter().try_for_each(say_json) } else { say_csv(rows) };
+        if self.assert && !replies.iter().all(is_yes) { Err(No.into()) } else { shown }
     }
 }

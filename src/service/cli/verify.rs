@@ -55,7 +55,7 @@ impl Verify {
 }
 
 /// Prints the state of a graph, and says whether it is whole.
-fn report(Snapshot { graph, labelings }: &Snapshot) -> bool {
+fn report(Snapshot { graph, labelings, .. }: &Snapshot) -> bool {
     let (mut damage, mut whole) = (graph.damage(), Vec::new());
     for (name, labels) in labelings.iter().filter_map(|entry| Some((entry.name(), entry.labels().ok()?))) {
         match labels.verify() {

@@ -1,4 +1,6 @@
-//! Many questions in one request.
+//! Many questions in one request, by id or by label.
+
+use std::sync::Arc;
 
 use axum::extract::State;
 use axum::response::Response;
@@ -6,25 +8,29 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use utoipa::ToSchema;
+use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use super::extract::{At, Body, GraphPath, NoParams};
+use super::guard::Limiter;
 use super::{Routes, Shared};
+use crate::WhatIf;
 use crate::budget::Progress;
 use crate::error::Error;
-use crate::question::{
-    AdjacencyQuestion, AdjacencyReply, ConnectivityQuestion, ConnectivityReply, Context, DistanceQuestion,
-    DistanceReply, FormulaQuestion, FormulaReply, Limits, MatrixQuestion, MatrixReply, Nodes, Question, SupplyQuestion,
-    SupplyReply,
-};
-use crate::service::catalog::GraphEntry;
+use crate::question::{Context, FormulaQuestion, Limits, MatrixQuestion, Nodes, Question};
+use crate::service::catalog::{Catalog, GraphEntry};
 use crate::service::json::{Asked, parse_json};
-use crate::service::problem::Problem;
+use crate::service::queries::{Answerer, BatchQuery, BatchResult, FromLabels};
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(batch))
 }
 
+pub(super) fn decode_routes() -> OpenApiRouter<Arc<Limiter>> {
+    OpenApiRouter::new().routes(routes!(decode_batch))
+}
+
+/// Its failures, changes and scenario hold for all its queries, and are prepared once.
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(examples(json!({"queries": [
@@ -36,24 +42,6 @@ struct Batch {
     queries: Vec<Box<RawValue>>,
 }
 
-/// One question, under the name of its route.
-#[derive(Deserialize, ToSchema)]
-#[serde(rename_all = "kebab-case")]
-enum BatchQuery {
-    #[schema(value_type = AdjacencyQuestion)]
-    Adjacency(Asked<AdjacencyQuestion>),
-    #[schema(value_type = DistanceQuestion)]
-    Distance(Asked<DistanceQuestion>),
-    #[schema(value_type = MatrixQuestion)]
-    DistanceMatrix(Asked<MatrixQuestion>),
-    #[schema(value_type = ConnectivityQuestion)]
-    Connectivity(Asked<ConnectivityQuestion>),
-    #[schema(value_type = SupplyQuestion)]
-    Supply(Asked<SupplyQuestion>),
-    #[schema(value_type = FormulaQuestion)]
-    Query(Asked<FormulaQuestion>),
-}
-
 #[derive(Serialize, ToSchema)]
 #[schema(examples(json!({"results": [
     {"reachable": true, "distance": 1320},
@@ -62,18 +50,6 @@ enum BatchQuery {
 struct BatchReply {
     /// In the order of the queries.
     results: Vec<BatchResult>,
-}
-
-#[derive(Serialize, ToSchema)]
-#[serde(untagged)]
-enum BatchResult {
-    Adjacency(AdjacencyReply),
-    Distance(DistanceReply),
-    Matrix(MatrixReply),
-    Connectivity(ConnectivityReply),
-    Supply(SupplyReply),
-    Formula(FormulaReply),
-    Refused { error: Problem },
 }
 
 /// Many questions at once
@@ -87,63 +63,93 @@ async fn batch(
     State(Shared { catalog, limiter }): State<Shared>,
     At(at): At<GraphPath>,
     _: NoParams,
-    Body(batch): Body<Batch>,
+    Body(Asked { question: batch, what_if }): Body<Asked<Batch>>,
 ) -> Result<Response, Error> {
-    let graph = catalog.graph(&at.graph)?.visible;
+    let (graph, scenario_bytes) = (catalog.graph(&at.graph)?.visible, limiter.limits.scenario_cache.0);
+    let has_lists = what_if.has_lists();
+    let (what_if, in_use) = catalog.look_up_scenario(&graph, what_if, scenario_bytes)?;
     limiter
         .answer(move |limits, progress| {
-            let queries: Vec<_> = batch.queries.par_iter().map(|query| parse_json(query.get().as_bytes())).collect();
-            let sizes = Vec::from_iter(queries.iter().filter_map(|query| match query {
-                Ok(BatchQuery::DistanceMatrix(asked)) => Some(size(&asked.question)),
-                _ => None,
-            }));
-            let left = MatrixQuestion::check_cells(limits, sizes.iter().flatten().copied())?;
-            let with_selectors =
-                &Limits { max_cells: left / sizes.iter().filter(|size| size.is_none()).count().max(1), ..*limits };
-            let results = queries.into_par_iter().map(|query| {
-                query.and_then(|query| Items { graph: &graph, limits, with_selectors, progress }.answer(query))
-            });
-            let results = results
-                .map(|result| result.unwrap_or_else(|error| BatchResult::Refused { error: Problem::from(&error) }));
-            Ok(BatchReply { results: results.collect() })
+            let _in_use = in_use;
+            // What an earlier release published has no directory, so there each query finds the fault.
+            if has_lists && graph.directory().is_ok() {
+                Context::new(Some(&graph.network(None)?), &what_if, limits, progress).check_what_if()?;
+            }
+            let shared = &what_if.into_scenario();
+            batch.answer(&ById { catalog: &catalog, graph: &graph, shared, scenario_bytes, progress }, limits)
         })
         .await
 }
 
-/// The rows and columns of `matrix`, unless it has a selector.
-fn size(matrix: &MatrixQuestion) -> Option<[usize; 2]> {
-    Some([Nodes::count(&matrix.from)?, Nodes::count(&matrix.to)?])
+/// Many questions at once, from labels
+///
+/// The batch's own failures are of one labeling, so its queries must be too. A bad one gives an error in its place.
+#[utoipa::path(
+    post, path = "/v1/decode/batch", tag = "decode",
+    request_body(content = Batch, example = json!({
+        "failed_nodes": ["<label>"], "queries": [{"distance": {"from": "<label>", "to": "<label>"}}]
+    })),
+    responses((status = 200, description = "A result for each query", body = BatchReply)),
+)]
+async fn decode_batch(
+    State(limiter): State<Arc<Limiter>>,
+    _: NoParams,
+    Body(Asked { question: batch, what_if }): Body<Asked<Batch>>,
+) -> Result<Response, Error> {
+    what_if.refuse_name()?;
+    limiter
+        .answer(move |limits, progress| {
+            batch.answer(&FromLabels { shared: &what_if.into_scenario(), progress }, limits)
+        })
+        .await
 }
 
-/// What the questions of one batch share.
-struct Items<'a> {
+impl Batch {
+    fn answer(&self, answerer: &impl Answerer, limits: &Limits) -> Result<BatchReply, Error> {
+        let queries: Vec<_> = self.queries.par_iter().map(|query| parse_json(query.get().as_bytes())).collect();
+        let sizes = Vec::from_iter(queries.iter().flatten().filter_map(size));
+        let left = MatrixQuestion::check_cells(limits, sizes.iter().flatten().copied())?;
+        // The matrices whose sizes are not known beforehand share the cells that the others leave.
+        let with_selectors =
+            &Limits { max_cells: left / sizes.iter().filter(|size| size.is_none()).count().max(1), ..*limits };
+        let answer = |query: BatchQuery| {
+            let limits = if size(&query) == Some(None) { with_selectors } else { limits };
+            answerer.answer(query, limits)
+        };
+        let results =
+            queries.into_par_iter().map(|query| query.and_then(answer).unwrap_or_else(|error| (&error).into()));
+        Ok(BatchReply { results: results.collect() })
+    }
+}
+
+/// If `query` is a matrix: its rows and columns, unless it has a selector.
+fn size(query: &BatchQuery) -> Option<Option<[usize; 2]>> {
+    let BatchQuery::DistanceMatrix(Asked { question, .. }) = query else { return None };
+    Some(Nodes::count(&question.from).zip(Nodes::count(&question.to)).map(Into::into))
+}
+
+/// Answers on one version of a graph, with the failures in `shared`.
+struct ById<'a> {
+    catalog: &'a Arc<Catalog>,
     graph: &'a GraphEntry,
-    limits: &'a Limits,
-    /// For a matrix whose size is not known beforehand. All those share the cells that the others leave.
-    with_selectors: &'a Limits,
+    shared: &'a WhatIf,
+    scenario_bytes: u64,
     progress: &'a Progress,
 }
 
-impl Items<'_> {
-    fn answer(&self, query: BatchQuery) -> Result<BatchResult, Error> {
-        match query {
-            BatchQuery::Adjacency(asked) => self.ask(asked).map(BatchResult::Adjacency),
-            BatchQuery::Distance(asked) => self.ask(asked).map(BatchResult::Distance),
-            BatchQuery::DistanceMatrix(asked) if size(&asked.question).is_none() => {
-                Items { limits: self.with_selectors, ..*self }.ask(asked).map(BatchResult::Matrix)
-            }
-            BatchQuery::DistanceMatrix(asked) => self.ask(asked).map(BatchResult::Matrix),
-            BatchQuery::Connectivity(asked) => self.ask(asked).map(BatchResult::Connectivity),
-            BatchQuery::Supply(asked) => self.ask(asked).map(BatchResult::Supply),
-            BatchQuery::Query(asked) if asked.question.labeling.is_none() => {
-                Err(Error::bad_request("missing field `labeling`").in_field("query"))
-            }
-            BatchQuery::Query(asked) => self.ask(asked).map(BatchResult::Formula),
-        }
+impl Answerer for ById<'_> {
+    fn ask<Q: Question>(&self, Asked { question, what_if }: Asked<Q>, limits: &Limits) -> Result<Q::Reply, Error> {
+        let (what_if, _in_use) = self.catalog.look_up_scenario(self.graph, what_if, self.scenario_bytes)?;
+        let network = self.graph.network(question.labeling(self.graph.summary.directed))?;
+        Context::new(Some(&network), &what_if.under(self.shared.standing.as_ref()), limits, self.progress)
+            .answer(&question)
     }
 
-    fn ask<Q: Question>(&self, Asked { question, what_if }: Asked<Q>) -> Result<Q::Reply, Error> {
-        let network = self.graph.network(question.labeling(self.graph.summary.directed))?;
-        Context::new(Some(&network), &what_if, self.limits, self.progress).answer(&question)
+    fn check_formula(&self, question: &FormulaQuestion) -> Result<(), Error> {
+        question
+            .labeling
+            .as_ref()
+            .map(drop)
+            .ok_or_else(|| Error::bad_request("missing field `labeling`").in_field("query"))
     }
 }

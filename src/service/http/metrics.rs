@@ -81,6 +81,9 @@ pub(super) fn report(metrics: &Metrics, limiter: &Limiter, stats: &Stats) -> Res
         ("table_cache_misses", "Distance tables that had to be unpacked", table_misses),
         ("page_cache_hits", "Reads that a replica served from memory", stats.page_counts[0]),
         ("page_cache_misses", "Pages that a replica fetched", stats.page_counts[1]),
+        ("scenario_cache_hits", "Uses of a stored scenario whose labels were kept", stats.scenario_counts[0]),
+        ("scenario_cache_misses", "Uses of one whose labels were not", stats.scenario_counts[1]),
+        ("scenario_cache_evictions", "Prepared scenarios that were freed to make room", stats.scenario_evictions),
         ("builds_stored", "Builds that were stored", stats.builds_stored),
         ("builds_failed", "Builds that were refused, were cancelled or failed", stats.builds_failed),
     ] {
@@ -98,6 +101,7 @@ pub(super) fn report(metrics: &Metrics, limiter: &Limiter, stats: &Stats) -> Res
         ("store_bytes", "Size of the store on disk", stats.store_bytes),
         ("disk_free_bytes", "Free room on the store's disk", stats.disk_free_bytes),
         ("page_cache_bytes", "Memory that a replica's pages hold", stats.page_cache_bytes),
+        ("scenario_cache_bytes", "Memory that prepared scenarios hold", stats.scenario_bytes),
         ("replica_lag_seconds", "Time since a replica last found itself current", stats.lag.as_secs()),
     ] {
         registry.register(name, help, ConstGauge::new(level as i64));

@@ -22,6 +22,7 @@ mod metrics;
 mod operator;
 mod page;
 mod questions;
+mod scenarios;
 mod specification;
 mod watch;
 
@@ -64,6 +65,7 @@ pub(crate) fn router(service: Service, access: Access) -> Router {
             labelings::routes(),
             labels::routes(),
             export::routes(),
+            scenarios::routes(),
             questions::routes(),
             batch::routes(),
             analysis::routes(),
@@ -75,7 +77,9 @@ pub(crate) fn router(service: Service, access: Access) -> Router {
         api = stored.into_iter().fold(api, |api, routes| api.merge(routes.with_state(shared.clone())));
         hint = "/docs lists them";
     }
-    let api = api.merge(decode::routes().with_state(limiter.clone())).merge(operator::routes().with_state(service));
+    let api = api
+        .merge(decode::routes().merge(batch::decode_routes()).with_state(limiter.clone()))
+        .merge(operator::routes().with_state(service));
     let ((router, document), cors) = (api.split_for_parts(), access.cors());
     let reference = SwaggerUi::new("/docs").url("/openapi.json", specification::complete(document));
     let mut router = router

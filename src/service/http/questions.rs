@@ -39,11 +39,13 @@ pub(super) async fn ask<Q: Question>(
 ) -> Result<Response, Error> {
     let Asked { question, what_if } = asked;
     let entry = catalog.graph(graph)?.visible;
+    let (what_if, in_use) = catalog.look_up_scenario(&entry, what_if, limiter.limits.scenario_cache.0)?;
     let network = entry.network(question.labeling(entry.summary.directed))?;
     let in_memory = network.labelings.first().filter(|(_, labels)| labels.is_in_memory());
     let count = question.label_count().zip(what_if.label_count()).map(|(own, failed)| own + failed);
     let bytes = count.zip(in_memory).map(|(count, (_, labels))| count.saturating_mul(labels.largest_label_bytes));
     let answer = move |limits: &Limits, progress: &Progress| {
+        let _in_use = in_use;
         Context::new(Some(&network), &what_if, limits, progress).answer(&question)
     };
     if bytes.is_some_and(|bytes| bytes <= BRIEF_BYTES) {
@@ -151,13 +153,18 @@ struct Pair {
     #[serde(default)]
     #[param(example = json!(["Frankfurt"]))]
     failed: Vec<String>,
+    /// The name of a stored scenario.
+    scenario: Option<String>,
 }
 
 impl Pair {
     fn into_asked<Q>(self, question: fn(String, String) -> Q) -> Asked<Q> {
         Asked {
             question: question(self.from, self.to),
-            what_if: self.failed.into_iter().fold(WhatIf::new(), WhatIf::fail_nodes),
+            what_if: self
+                .failed
+                .into_iter()
+                .fold(WhatIf { scenario: self.scenario, ..WhatIf::new() }, WhatIf::fail_nodes),
         }
     }
 }

@@ -13,11 +13,12 @@ use crate::service::problem::{Problem, Refusal};
         title = "Lacuna",
         description = "Exact answers to \"what if these nodes fail?\", decoded from short node labels.\n\n\
             A node id is a string; a JSON integer stands for its decimal text. A label or header is base64url \
-            without padding. An unknown field or parameter is an error. Nothing is remembered between questions.",
+            without padding. An unknown field or parameter is an error. No question changes the answer to another.",
     ),
     tags(
         (name = "graphs", description = "Upload networks, with their adjacency, connectivity and distance labelings"),
         (name = "labelings", description = "Build labelings, and fetch their labels"),
+        (name = "scenarios", description = "Store failures that hold for many questions"),
         (name = "questions", description = "Ask by node id"),
         (name = "analysis", description = "Ask about a whole stored graph"),
         (name = "decode", description = "Ask by label, with no store and no graph"),
@@ -49,10 +50,11 @@ pub(super) fn complete(mut document: openapi::OpenApi) -> openapi::OpenApi {
     document
 }
 
-/// Gives each question the fields of [`WhatIf`], as [`Asked`](crate::service::json::Asked) reads them.
+/// Gives each question and the batch the fields of [`WhatIf`], as [`Asked`](crate::service::json::Asked) reads them.
 fn add_what_if(components: &mut Components) {
     let Some(RefOr::T(Schema::Object(what_if))) = components.schemas.remove("WhatIf") else { return };
-    for (_, schema) in components.schemas.iter_mut().filter(|(name, _)| name.ends_with("Question")) {
+    for (_, schema) in components.schemas.iter_mut().filter(|(name, _)| name.ends_with("Question") || *name == "Batch")
+    {
         if let RefOr::T(Schema::Object(question)) = schema {
             question.properties.extend(what_if.properties.clone());
         }

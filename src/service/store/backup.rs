@@ -8,6 +8,7 @@
 //!
 //! A frame is its length, its XXH3 and its bytes. The format has 4 bytes and the others 8, little-endian.
 
+use std::collections::BTreeMap;
 use std::io::{self, Read};
 
 use xxhash_rust::xxh3::xxh3_64;
@@ -17,8 +18,8 @@ use super::error::{StoreError, damaged};
 use super::records::{Blob, Manifest, decode, encode};
 
 const MAGIC: &[u8; 14] = b"LACUNA-BACKUP\n";
-/// Format 2 is laid out as 1 is, but its blobs may have later versions.
-const FORMAT: u32 = 2;
+/// Format 2 is laid out as 1 is, but its blobs may have later versions. Format 3 adds scenarios to the manifest.
+const FORMAT: u32 = 3;
 
 /// The parts of a backup, to be sent in their order.
 pub(crate) struct BackupWriter;
@@ -28,7 +29,7 @@ impl BackupWriter {
         [MAGIC.as_slice(), &FORMAT.to_le_bytes()].concat()
     }
 
-    /// The blobs of the `manifest`'s labelings follow this, and last that of its graph.
+    /// The blobs of the `manifest`'s labelings follow this, then those of its scenarios, and last that of its graph.
     pub fn manifest(name: &str, manifest: &Manifest) -> Result<Vec<u8>, StoreError> {
         encode((name, manifest)).map(Self::blob)
     }
@@ -90,7 +91,8 @@ impl<R: Read> BackupReader<R> {
         if frame.is_empty() {
             return if self.array::<1>().is_ok() { Err(damaged("something follows its end")) } else { Ok(None) };
         }
-        let (name, manifest): (String, Manifest) = decode(&frame)?;
+        // What follows a whole manifest is not read.
+        let (name, manifest): (String, Manifest) = decode(&[frame, encode(BTreeMap::<String, Blob>::new())?].concat())?;
         let blobs = manifest.blobs().map(|blob| Ok((blob, self.frame()?))).collect::<Result<_, StoreError>>()?;
         Ok(Some(Archived { name, manifest, blobs }))
     }

@@ -31,7 +31,7 @@ pub(crate) struct Blob {
     pub(super) checksum: u64,
 }
 
-/// A graph and its labelings. Writing this one record is what makes them visible.
+/// A graph with its labelings and scenarios. Writing this one record is what makes them visible.
 #[derive(Clone, Debug, PartialEq, Encode, Decode)]
 pub(crate) struct Manifest {
     /// A hash of the file that the graph came from.
@@ -41,17 +41,19 @@ pub(crate) struct Manifest {
     pub warnings: Vec<String>,
     pub graph: Blob,
     pub labelings: Vec<LabelingRecord>,
+    /// The JSON of each scenario, by name. A manifest of store format 3 or backup format 2 ends before this.
+    pub scenarios: BTreeMap<String, Blob>,
 }
 
 impl Manifest {
     pub(super) fn blobs(&self) -> impl Iterator<Item = Blob> {
         let labelings = self.labelings.iter().filter_map(|labeling| labeling.outcome.as_ref().ok());
-        labelings.map(|built| built.labels).chain([self.graph])
+        labelings.map(|built| built.labels).chain(self.scenarios.values().copied()).chain([self.graph])
     }
 
     pub(super) fn blobs_mut(&mut self) -> impl Iterator<Item = &mut Blob> {
         let labelings = self.labelings.iter_mut().filter_map(|labeling| labeling.outcome.as_mut().ok());
-        labelings.map(|built| &mut built.labels).chain([&mut self.graph])
+        labelings.map(|built| &mut built.labels).chain(self.scenarios.values_mut()).chain([&mut self.graph])
     }
 }
 

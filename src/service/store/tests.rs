@@ -22,6 +22,7 @@ fn manifest(graph: Blob) -> Manifest {
         warnings: vec!["a warning".into()],
         graph,
         labelings: Vec::new(),
+        scenarios: Default::default(),
     }
 }
 

@@ -18,6 +18,7 @@
 
 mod cache;
 mod patch;
+mod standing;
 
 use std::collections::BTreeSet;
 
@@ -26,10 +27,12 @@ use indexmap::IndexMap;
 use patch::{Ball, Patch};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use standing::Standing;
+
 use super::header::Header;
 use super::question::{Arguments, MarkedQuestion};
 use crate::budget::Budget;
-use crate::label::{BitReader, DecodeError, Label};
+use crate::label::{BitReader, DecodeError, Label, Scheme};
 use crate::logic::{Clause, Residual, ResidualSum};
 use crate::nodes::Node;
 use crate::scheme::Failures;
@@ -43,27 +46,11 @@ pub(super) fn evaluate<'a>(
     arguments: &Arguments<'a>,
     failures: &Failures<'a>,
 ) -> Result<Residual, DecodeError> {
-    let mut balls = IndexMap::<u32, Ball<'a>, FxBuildHasher>::with_capacity_and_hasher(7, FxBuildHasher);
-    let question = MarkedQuestion::new(header, arguments, failures, |label| {
-        let ball = Ball::new(header, BitReader::new(label.own))?;
-        let entry = balls.entry(ball.number(0));
-        let mark = entry.index();
-        entry.or_insert(ball);
-        Ok(mark)
-    })?;
-    let decoder = Decoder { budget, header, influence, question: &question };
-    let (balls, zeros) = (Vec::from_iter(balls.into_values()), || {
-        Vec::from_iter(header.baselines.iter().map(|_| ResidualSum::default()))
-    });
-
-    let (mut patch, mut changes) = (Patch::default(), zeros());
-    for (mark, (ball, is_alone)) in balls.iter().zip(decoder.are_alone(&balls)?).enumerate() {
-        match question.roles.get(&mark).filter(|_| is_alone) {
-            Some(&role) => header.shapes.add_changes(ball, role, &mut changes, || decoder.changes_alone(ball, mark))?,
-            None => patch.add_named(budget, header, ball, mark)?,
-        }
-    }
-    if let Some(value) = decoder.value(&patch, changes, balls.is_empty(), None)? {
+    let mut balls = Balls::default();
+    let question = MarkedQuestion::new(header, arguments, failures, |label| balls.add(header, label))?;
+    let (decoder, balls) =
+        (Decoder { budget, header, influence, question: &question, standing: None }, balls.by_mark());
+    if let Some(value) = decoder.value_without_groups(&balls)? {
         return Ok(value);
     }
 
@@ -75,7 +62,53 @@ pub(super) fn evaluate<'a>(
         let count = group.count()?;
         members.extend(patch.add(budget, header, &Ball::new(header, group)?)?.iter().take(count));
     }
-    Ok(decoder.value(&patch, zeros(), false, Some(&members))?.unwrap_or(Residual::Overflow))
+    Ok(decoder.value(&patch, decoder.zeros(), false, Some(&members))?.unwrap_or(Residual::Overflow))
+}
+
+/// The same on top of the prepared scenario of `failures`, in a time that does not depend on its size. `None` where that
+/// cannot be done.
+pub(super) fn evaluate_prepared<'a>(
+    budget: &Budget<'_>,
+    header: &Header,
+    influence: u32,
+    arguments: &Arguments<'a>,
+    failures: &Failures<'a>,
+) -> Option<Residual> {
+    let standing = failures.prepared(budget, Scheme::Formula, 1, |budget, failures| {
+        let mut balls = Balls::default();
+        let question = MarkedQuestion::of_failures(header, failures, |label| balls.add(header, label))?;
+        let (decoder, balls) =
+            (Decoder { budget, header, influence, question: &question, standing: None }, balls.by_mark());
+        let (patch, mut changes) = decoder.patch_and_changes(&balls)?;
+        let (in_patch, linked_marks) = decoder.open_changes(&patch)?;
+        question.check_links(&linked_marks)?;
+        changes.iter_mut().zip(in_patch).for_each(|(total, change)| total.add(change, 1));
+        Ok(Standing::new(&question, &balls, changes.into_iter().map(ResidualSum::finish).collect()))
+    })?;
+    let mut balls = Balls::default();
+    let question = MarkedQuestion::new(header, arguments, failures, |label| balls.add(header, label)).ok()?;
+    let (budget, balls) = (&budget.fresh(), balls.by_mark());
+    let decoder = Decoder { budget, header, influence, question: &question, standing: Some(standing) };
+    if standing.overlaps(&question, &balls) { None } else { decoder.value_without_groups(&balls).ok()? }
+}
+
+/// The balls of the named nodes, by the number of the centre.
+#[derive(Default)]
+struct Balls<'a>(IndexMap<u32, Ball<'a>, FxBuildHasher>);
+
+impl<'a> Balls<'a> {
+    /// Adds the ball in `label`, and returns the mark of its node.
+    fn add(&mut self, header: &Header, label: &Label<'a>) -> Result<usize, DecodeError> {
+        let ball = Ball::new(header, BitReader::new(label.own))?;
+        let entry = self.0.entry(ball.number(0));
+        let mark = entry.index();
+        entry.or_insert(ball);
+        Ok(mark)
+    }
+
+    fn by_mark(self) -> Vec<Ball<'a>> {
+        self.0.into_values().collect()
+    }
 }
 
 struct Decoder<'d> {
@@ -83,12 +116,41 @@ struct Decoder<'d> {
     header: &'d Header,
     influence: u32,
     question: &'d MarkedQuestion,
+    standing: Option<&'d Standing>,
 }
 
 impl Decoder<'_> {
-    /// For each of the `balls`, whether it has a shape, no failed link, and no node in common with another.
+    fn zeros(&self) -> Vec<ResidualSum> {
+        self.header.baselines.iter().map(|_| ResidualSum::default()).collect()
+    }
+
+    /// The program's value, unless a search needs the members of the groups.
+    fn value_without_groups(&self, balls: &[Ball<'_>]) -> Result<Option<Residual>, DecodeError> {
+        let (patch, mut changes) = self.patch_and_changes(balls)?;
+        let standing = self.standing.iter().flat_map(|standing| &standing.changes);
+        changes.iter_mut().zip(standing).for_each(|(total, change)| total.add(change.clone(), 1));
+        self.value(&patch, changes, balls.is_empty() && self.standing.is_none(), None)
+    }
+
+    /// The patch of the `balls` that are not alone, and what the others add to each counter.
+    fn patch_and_changes(&self, balls: &[Ball<'_>]) -> Result<(Patch, Vec<ResidualSum>), DecodeError> {
+        let (mut patch, mut changes) = (Patch::default(), self.zeros());
+        for (mark, (ball, is_alone)) in balls.iter().zip(self.are_alone(balls)?).enumerate() {
+            match self.question.roles.get(&mark).filter(|_| is_alone) {
+                Some(&role) => {
+                    self.header.shapes.add_changes(ball, role, &mut changes, || self.changes_alone(ball, mark))?
+                }
+                None => patch.add_named(self.budget, self.header, ball, mark)?,
+            }
+        }
+        Ok((patch, changes))
+    }
+
+    /// For each of the `balls`, whether it has a shape, no failed link, and no node in common with another or with the scenario.
     fn are_alone(&self, balls: &[Ball<'_>]) -> Result<Vec<bool>, DecodeError> {
-        let mut are_alone = Vec::from_iter(balls.iter().map(|ball| ball.shape().is_some()));
+        let is_clear =
+            |ball: &Ball<'_>| ball.shape().is_some() && self.standing.is_none_or(|standing| !standing.touches(ball));
+        let mut are_alone = Vec::from_iter(balls.iter().map(is_clear));
         for &(one, other) in self.question.failed_links.keys() {
             (are_alone[one], are_alone[other]) = (false, false);
         }
@@ -103,15 +165,21 @@ impl Decoder<'_> {
         Ok(are_alone)
     }
 
-    /// What the named node of one `ball` adds to each counter, with all counters left open.
+    /// What the named node of one `ball` adds to each counter.
     fn changes_alone(&self, ball: &Ball<'_>, mark: usize) -> Result<Vec<Residual>, DecodeError> {
-        let (mut patch, program) = (Patch::default(), &self.header.program);
+        let mut patch = Patch::default();
         patch.add_named(self.budget, self.header, ball, mark)?;
-        let scene = patch.scene(self.header, self.influence, self.question);
+        Ok(self.open_changes(&patch)?.0)
+    }
+
+    /// What the named nodes of `patch` add to each counter, with all counters left open; and the marks that were linked.
+    fn open_changes(&self, patch: &Patch) -> Result<(Vec<Residual>, BTreeSet<(usize, usize)>), DecodeError> {
+        let (program, scene) = (&self.header.program, patch.scene(self.header, self.influence, self.question, None));
         let mut evaluators = scene.evaluators(program, self.budget);
         let changes = program.counters.iter().map(|&part| scene.change(&mut evaluators, program, part)).collect();
         self.budget.check()?;
-        Ok(changes)
+        drop(evaluators);
+        Ok((changes, scene.linked_marks))
     }
 
     /// The program's value, from the `patch` and the `changes` outside it. `None` if a search needs the `members` of the
@@ -123,7 +191,8 @@ impl Decoder<'_> {
         names_nothing: bool,
         members: Option<&[Node]>,
     ) -> Result<Option<Residual>, DecodeError> {
-        let (program, scene) = (&self.header.program, patch.scene(self.header, self.influence, self.question));
+        let (program, scene) =
+            (&self.header.program, patch.scene(self.header, self.influence, self.question, self.standing));
         self.question.check_links(&scene.linked_marks)?;
         let mut evaluators = scene.evaluators(program, self.budget);
         for ((&part, baseline), elsewhere) in program.counters.iter().zip(&self.header.baselines).zip(changes) {

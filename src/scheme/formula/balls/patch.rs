@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::super::header::Header;
 use super::super::question::MarkedQuestion;
+use super::standing::Standing;
 use crate::budget::Budget;
 use crate::label::{BitReader, DecodeError, require};
 use crate::logic::{ClauseId, DirectEvaluator, Facts, LinkKinds, LinksWithKinds, Program, Residual, ResidualSum};
@@ -93,16 +94,44 @@ impl Patch {
         Ok(())
     }
 
-    /// The patch before and after `question`, whose nodes change the counters within `influence`.
-    pub fn scene(&self, header: &Header, influence: u32, question: &MarkedQuestion) -> Scene {
+    /// The links that survive a scenario, and whether each node has failed in it.
+    fn under(&self, standing: Option<&Standing>) -> (LinksWithKinds, Vec<bool>) {
+        let count = self.nodes.len();
+        let Some(standing) = standing else {
+            return (LinksWithKinds::from_links(count, &self.links), vec![false; count]);
+        };
+        let mut numbers = vec![0; count];
+        self.nodes.iter().for_each(|(&number, &node)| numbers[node as usize] = number);
+        let has_failed = Vec::from_iter(numbers.iter().map(|&number| standing.has_failed(number)));
+        let links = LinksWithKinds::from_links(count, &self.links).changed(|from, to, kinds| {
+            let [from, to] = [from, to].map(|end| end as usize);
+            if has_failed[from] || has_failed[to] {
+                LinkKinds::default()
+            } else {
+                standing.surviving(numbers[from], numbers[to], kinds)
+            }
+        });
+        (links, has_failed)
+    }
+
+    /// The patch under a scenario, before and after `question`, whose nodes change the counters within `influence`.
+    pub fn scene(
+        &self,
+        header: &Header,
+        influence: u32,
+        question: &MarkedQuestion,
+        standing: Option<&Standing>,
+    ) -> Scene {
         let count = self.nodes.len();
         let facts = |links| Facts { links, node_tests: header.program.node_tests, passed: self.passed.clone() };
-        let before = facts(LinksWithKinds::from_links(count, &self.links));
-        let (mut roles, mut has_failed, mut linked_marks) = (vec![0; count], vec![false; count], BTreeSet::new());
+        let (links, mut has_failed) = self.under(standing);
+        let (before, mut roles, mut linked_marks) = (facts(links), vec![0; count], BTreeSet::new());
+        let named = self.marks.keys().copied().filter(|&node| !has_failed[node as usize]);
+        let changed = Bfs::new(count).run(named, influence, |node| before.links.around(node)).to_vec();
         for (node, role) in
             self.marks.iter().filter_map(|(&node, mark)| Some((node as usize, question.roles.get(mark)?)))
         {
-            (roles[node], has_failed[node]) = (role.variables, role.failed);
+            (roles[node], has_failed[node]) = (role.variables, role.failed || has_failed[node]);
         }
         let after = facts(before.links.changed(|from, to, mut kinds| {
             if !question.failed_links.is_empty()
@@ -113,8 +142,6 @@ impl Patch {
             }
             if has_failed[from as usize] || has_failed[to as usize] { LinkKinds::default() } else { kinds }
         }));
-        let changed =
-            Bfs::new(count).run(self.marks.keys().copied(), influence, |node| before.links.around(node)).to_vec();
         Scene { before, after, roles, has_failed, changed, linked_marks }
     }
 }

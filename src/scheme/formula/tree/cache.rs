@@ -11,9 +11,11 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::super::engine::{HopTable, JoinKind, JoinSpec, Leaf, Summary, TypeTable, Types};
 use super::super::header::Header;
+use super::standing::{ScenarioId, Standing, StandingNodes};
 use crate::budget::Budget;
 use crate::label::{BitReader, DecodeError};
 use crate::logic::{LinkKinds, Residual};
+use crate::scheme::Failures;
 
 /// The most that one header keeps between questions.
 const MAX_BYTES: usize = 64 << 20;
@@ -46,6 +48,7 @@ struct Known {
     joins: FxHashMap<(SpecId, [SummaryId; 2]), SummaryId>,
     /// Gives a join its number, where that depends on hop tables.
     numbers: IndexSet<(SpecId, [HopTable; 2]), FxBuildHasher>,
+    scenarios: FxHashMap<ScenarioId, Arc<Standing>>,
 }
 
 /// A header's tables that no question is using. Each question takes one, so none waits for another.
@@ -80,6 +83,23 @@ impl<'h> Joins<'h> {
     pub fn new(header: &'h Header, budget: &'h Budget<'h>) -> Self {
         let (table, known) = header.cache.0.lock().ok().and_then(|mut idle| idle.pop()).unwrap_or_default();
         Self { header, types: Types::with_table(&header.program, header.set_rules(), table, budget), known }
+    }
+
+    /// What `join` makes of a scenario's failed `nodes`, the first time that this table meets them.
+    pub fn standing<'a>(
+        &mut self,
+        nodes: StandingNodes<'a>,
+        join: impl FnOnce(&mut Self, &Failures<'a>) -> Result<Standing, DecodeError>,
+    ) -> Result<Arc<Standing>, DecodeError> {
+        if let Some(known) = self.known.scenarios.get(&nodes.id) {
+            return Ok(known.clone());
+        }
+        let standing = Arc::new(join(self, &nodes.failures())?);
+        self.types.keep(
+            standing.trees.values().map(|tree| 8 + 5 * tree.0.len()).sum::<usize>() + 8 * standing.changes.len(),
+        )?;
+        self.known.scenarios.insert(nodes.id, standing.clone());
+        Ok(standing)
     }
 
     pub(super) fn parsed(&self, piece: PieceId) -> &Parsed {

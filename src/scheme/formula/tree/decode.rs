@@ -6,6 +6,7 @@ use super::super::engine::{Class, JoinKind, JoinSpec, Leaf};
 use super::super::question::{MarkedQuestion, Role};
 use super::cache::{Joins, Parsed, PieceId, SummaryId};
 use super::ends::{End, FailedLinks};
+use super::standing::{StandingPart, StandingTree};
 use crate::budget::Budget;
 use crate::label::{BitReader, DecodeError, Piece, require};
 use crate::logic::LinkKinds;
@@ -53,19 +54,44 @@ impl<'a> Paths<'a> {
         require(*known == tests, DISAGREES).map(|()| *mark)
     }
 
-    /// The summary of the root in `question`. The failed links that the tree has go into `found`.
+    /// The summary of the root in `question`, on top of a scenario's `standing` parts. The failed links that the tree has go
+    /// into `found`.
     pub fn summary(
         &self,
         joins: &mut Joins<'_>,
-        question: &MarkedQuestion,
+        (question, standing): (&MarkedQuestion, Option<&StandingTree>),
         found: &mut BTreeSet<(usize, usize)>,
     ) -> Result<SummaryId, DecodeError> {
+        let mut walk = self.walk(joins, question, standing)?;
+        let root = walk.take(0)?;
+        found.extend(walk.failed_links.found);
+        Ok(root.summary)
+    }
+
+    /// The summary of each part, in a `question` whose nodes have all failed.
+    pub fn standing(&self, joins: &mut Joins<'_>, question: &MarkedQuestion) -> Result<StandingTree, DecodeError> {
+        let mut walk = self.walk(joins, question, None)?;
+        let part = |(position, part): (usize, &Marked<'_>)| {
+            Ok(StandingPart { halves: part.halves.map(|half| Some(half?.0)), summary: walk.take(position)?.summary })
+        };
+        self.0.iter().enumerate().map(part).collect::<Result<_, _>>().map(StandingTree)
+    }
+
+    /// Joins all parts.
+    fn walk<'w, 'h>(
+        &'w self,
+        joins: &'w mut Joins<'h>,
+        question: &'w MarkedQuestion,
+        standing: Option<&'w StandingTree>,
+    ) -> Result<Walk<'w, 'h>, DecodeError> {
         let marks = || BTreeSet::from_iter(self.0.iter().filter_map(|part| Some(part.node.as_ref()?.0)));
         let marks = if question.failed_links.is_empty() { BTreeSet::new() } else { marks() };
         joins.types.spend(question.failed_links.len())?;
         let inside = question.failed_links.keys().filter(|(one, other)| marks.contains(one) && marks.contains(other));
         let failed_links = FailedLinks::new(inside.copied().collect(), question);
-        let mut walk = Walk { parts: &self.0, joins, question, failed_links, terminals: Vec::new(), done: Vec::new() };
+        let standing = standing.map(|tree| self.beside(tree)).unwrap_or_default();
+        let mut walk =
+            Walk { parts: &self.0, joins, question, standing, failed_links, terminals: Vec::new(), done: Vec::new() };
         if !walk.failed_links.is_empty() {
             walk.find_terminals()?;
         }
@@ -77,9 +103,21 @@ impl<'a> Paths<'a> {
                 None => walk.done[position] = Some(walk.join(position)?),
             }
         }
-        let root = walk.take(0)?;
-        found.extend(walk.failed_links.found);
-        Ok(root.summary)
+        Ok(walk)
+    }
+
+    /// For each part that is in a scenario's `tree` too, the summaries that its halves have there.
+    fn beside(&self, StandingTree(tree): &StandingTree) -> Vec<Option<[Option<SummaryId>; 2]>> {
+        let mut same = vec![None; self.0.len()];
+        same[0] = Some(0);
+        for (position, part) in self.0.iter().enumerate() {
+            let Some(standing) = same[position].map(|same: usize| tree[same]) else { continue };
+            part.halves
+                .iter()
+                .zip(standing.halves)
+                .for_each(|(half, its)| half.iter().for_each(|half| same[half.0] = its));
+        }
+        same.into_iter().map(|same| Some(tree[same?].halves.map(|half| Some(tree[half?].summary)))).collect()
     }
 }
 
@@ -103,6 +141,8 @@ struct Walk<'w, 'h> {
     parts: &'w [Marked<'w>],
     joins: &'w mut Joins<'h>,
     question: &'w MarkedQuestion,
+    /// What [`Paths::beside`] gives; empty without a scenario.
+    standing: Vec<Option<[Option<SummaryId>; 2]>>,
     failed_links: FailedLinks<'w>,
     /// If links have failed: for each part, the mark of each of its terminals that has one.
     terminals: Vec<Vec<Option<usize>>>,
@@ -132,7 +172,8 @@ impl Walk<'_, '_> {
     /// The summary of a marked part that is joined already, or is a node with one class.
     fn take(&mut self, position: usize) -> Result<Joined, DecodeError> {
         let Some((mark, _)) = self.parts[position].node else {
-            return self.done[position].take().ok_or(DecodeError::Damaged(MISFIT));
+            let done = self.done[position].as_mut().ok_or(DecodeError::Damaged(MISFIT))?;
+            return Ok(Joined { ends: std::mem::take(&mut done.ends), ..*done });
         };
         let ends = self.failed_links.ends_of(mark);
         let summary = self.leaf(position, vec![LinkKinds::default(); ends.len()], false)?;
@@ -145,7 +186,11 @@ impl Walk<'_, '_> {
     }
 
     fn role(&self, position: usize) -> Result<Role, DecodeError> {
-        Ok(self.question.roles.get(&self.node(position)?.0).copied().unwrap_or_default())
+        let role = self.question.roles.get(&self.node(position)?.0).copied().unwrap_or_default();
+        let is_standing = self.standing.get(position).is_some_and(Option::is_some);
+        // Without the scenario, this is either allowed or has a better error.
+        require(!is_standing || role.variables == 0, "an argument has failed")?;
+        Ok(Role { failed: role.failed || is_standing, ..role })
     }
 
     fn leaf(&mut self, position: usize, links: Vec<LinkKinds>, is_terminal: bool) -> Result<SummaryId, DecodeError> {
@@ -173,12 +218,14 @@ impl Walk<'_, '_> {
         let &Parsed { mut spec, classes, .. } = self.joins.parsed(piece);
         let &JoinSpec { kind, sides, .. } = self.joins.spec(spec);
         let absorbs = matches!(kind, JoinKind::Absorb { .. });
+        let standing = self.standing.get(position).copied().flatten().unwrap_or_default();
         let mut half = |side: usize| {
             let half = match halves[side] {
                 Some((half, _)) if absorbs && side == 1 => self.absorbed(half, piece)?,
                 Some((half, _)) => self.take(half)?,
                 None => {
-                    Joined { summary: self.joins.other_side(piece, bytes)?, classes: sides[side], ends: Vec::new() }
+                    let summary = standing[side].map_or_else(|| self.joins.other_side(piece, bytes), Ok)?;
+                    Joined { summary, classes: sides[side], ends: Vec::new() }
                 }
             };
             let fits = half.classes == sides[side] && (kind == JoinKind::Classes || half.ends.is_empty());
@@ -190,8 +237,8 @@ impl Walk<'_, '_> {
             (refined, ends) =
                 self.failed_links.refine(&self.joins.types, self.joins.spec(spec), [left.ends, right.ends])?;
             spec = self.joins.add_spec(refined)?;
-        } else if let Some((node, _)) = halves[1].filter(|_| absorbs)
-            && self.role(node)?.failed
+        } else if absorbs
+            && halves[1].map_or(Ok(standing[1].is_some()), |(node, _)| self.role(node).map(|role| role.failed))?
         {
             let mut failed = self.joins.spec(spec).clone();
             failed.kind = JoinKind::Absorb { has_failed: true };

@@ -15,6 +15,8 @@
 mod cache;
 mod decode;
 mod ends;
+mod standing;
 
 pub(super) use cache::{Cache, Joins};
 pub(super) use decode::Paths;
+pub(super) use standing::{Standing, StandingNodes};

@@ -19,10 +19,10 @@ use crate::graph::{Directory, Graph};
 use crate::label::build::{Indexed, Layout};
 use crate::label::{Format, LinkIds};
 use crate::service::store::error::{StoreError, damaged};
-use crate::service::store::records::{Manifest, Summary, decode, encode};
+use crate::service::store::records::{Blob, LabelingRecord, Manifest, Summary, decode, encode};
 
 const MAGIC: &[u8] = b"LACUNA-RELEASE\n";
-const FORMAT: u32 = 2;
+const FORMAT: u32 = 3;
 const MANIFESTS: &str = "manifests";
 
 #[derive(Clone, Debug, PartialEq, Encode, Decode)]
@@ -32,13 +32,31 @@ pub(crate) struct Release {
     pub version: u64,
     pub summary: Summary,
     /// As the store had it. Its blobs mean nothing here.
-    pub manifest: Manifest,
+    pub manifest: PublishedManifest,
     /// The labelings that were built, by name.
     pub labelings: BTreeMap<String, PublishedRecord>,
     /// The objects that only earlier releases name, each with the Unix time since when.
     pub retired: BTreeMap<String, u64>,
     /// Format 1 ends before this.
     pub links: Option<LinksRecord>,
+    /// The JSON of each scenario, by name. Format 2 ends before this.
+    pub scenarios: BTreeMap<String, String>,
+}
+
+/// A [`Manifest`] without its scenarios.
+#[derive(Clone, Debug, PartialEq, Encode, Decode)]
+pub(crate) struct PublishedManifest(u128, BTreeMap<String, String>, Vec<String>, Blob, Vec<LabelingRecord>);
+
+impl From<Manifest> for PublishedManifest {
+    fn from(Manifest { digest, reading, warnings, graph, labelings, .. }: Manifest) -> Self {
+        Self(digest, reading, warnings, graph, labelings)
+    }
+}
+
+impl From<PublishedManifest> for Manifest {
+    fn from(PublishedManifest(digest, reading, warnings, graph, labelings): PublishedManifest) -> Self {
+        Self { digest, reading, warnings, graph, labelings, scenarios: BTreeMap::new() }
+    }
 }
 
 /// What a replica needs for the ids of links, and for selectors.
@@ -133,8 +151,10 @@ impl Bucket {
         let whole = bytes.split_last_chunk().filter(|(content, sum)| xxh3_64(content) == u64::from_le_bytes(**sum));
         let parts = whole.and_then(|(content, _)| content.strip_prefix(MAGIC)?.split_first_chunk());
         let (format, record) = parts.ok_or_else(|| damaged(format!("{path} fails its checksum")))?;
+        let no_scenarios = encode(BTreeMap::<String, String>::new())?;
         match u32::from_le_bytes(*format) {
-            1 => decode(&[record, &encode(None::<LinksRecord>)?].concat()).map(Some),
+            1 => decode(&[record, &encode(None::<LinksRecord>)?, &no_scenarios].concat()).map(Some),
+            2 => decode(&[record, &no_scenarios].concat()).map(Some),
             FORMAT => decode(record).map(Some),
             found => Err(StoreError::Newer { found, known: FORMAT }),
         }

@@ -1,0 +1,40 @@
+//! Distances by hub lists that are worked out from the eliminated rows, and so hold under a scenario.
+
+use super::super::kernels::{LANES, least_sum};
+use super::opened::Opened;
+use crate::label::DecodeError;
+use crate::scheme::regions::Slot;
+
+/// A node's lengths to its hubs, or from them.
+pub(super) struct End<'s> {
+    /// Each place round it from the root down, and where the lengths of that separator end.
+    path: &'s [(u32, u32)],
+    /// Each separator's are padded.
+    lengths: &'s [f64],
+}
+
+impl<'s> End<'s> {
+    /// A start for `way` 0, or an end for 1.
+    pub fn new(opened: &Opened<'s>, slot: Slot, way: usize) -> Result<Self, DecodeError> {
+        let padded = |place: usize| opened.places[place].region.parts.separator().len().next_multiple_of(LANES);
+        let (mut depth, mut count) =
+            opened.upward(opened.home(slot).0).fold((0, 0), |(depth, count), place| (depth + 1, count + padded(place)));
+        opened.scratch.budget.spend(2 * count + depth)?;
+        let path = opened.scratch.alloc_slice_fill_default(depth);
+        let lengths = opened.scratch.alloc_slice_fill_copy(count, f64::INFINITY);
+        opened.hubs(slot, way, |place, hubs| {
+            depth -= 1;
+            path[depth] = (place as u32, count as u32);
+            count -= padded(place);
+            lengths[count..][..hubs.len()].copy_from_slice(hubs);
+        });
+        Ok(Self { path, lengths })
+    }
+
+    /// The length from this start to `end`, which is infinite if there is no path.
+    #[inline]
+    pub fn length_to(&self, end: &Self) -> f64 {
+        let shared = self.path.iter().zip(end.path).take_while(|(one, other)| one == other).last();
+        least_sum(&self.lengths[..shared.map_or(0, |(&(_, count), _)| count as usize)], end.lengths)
+    }
+}

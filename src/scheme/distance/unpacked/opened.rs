@@ -1,0 +1,235 @@
+//! The unpacked regions round the nodes of one question.
+
+use std::cell::OnceCell;
+use std::iter::successors;
+use std::sync::OnceLock;
+
+use typed_arena::Arena;
+
+use super::super::kernels::{LANES, ascend};
+use super::cache::RegionCache;
+use super::region::{Child, Link, Parts, Position, Region, Table};
+use crate::label::{DecodeError, Label, require};
+use crate::scheme::overrides::Marked;
+use crate::scheme::regions::{Failed, MISFIT, Slot, number_of};
+use crate::scheme::scratch::{List, Scratch};
+use crate::scheme::{Failures, LinkChange};
+
+/// Holds the regions that only one question uses.
+pub(super) type Spare = OnceCell<Arena<Region>>;
+
+/// A region that holds a marked node.
+#[derive(Clone, Copy)]
+pub(super) struct Place<'s> {
+    /// As the question sees it.
+    pub region: &'s Region,
+    pub parent: Option<usize>,
+    /// The place of each child that is open.
+    pub below: [Option<usize>; 2],
+    /// That of its first separator node. The others follow it.
+    pub first_slot: Slot,
+    depth: usize,
+    /// As the labels have it, and as a scenario has changed it. The children are found below these.
+    stored: Option<&'s Region>,
+    changed: Option<&'s Region>,
+}
+
+/// The open regions, each after its parent.
+pub(super) struct Opened<'s> {
+    pub scratch: &'s Scratch<'s>,
+    pub places: List<'s, Place<'s>>,
+    /// The place of each slot.
+    homes: List<'s, u32>,
+    cache: &'s RegionCache,
+    changed_root: Option<&'s Region>,
+    spare: &'s Spare,
+}
+
+impl<'s> Opened<'s> {
+    pub fn new(
+        scratch: &'s Scratch<'s>,
+        cache: &'s RegionCache,
+        changed_root: Option<&'s Region>,
+        spare: &'s Spare,
+    ) -> Self {
+        let (places, homes) = (List::with_capacity_in(64, scratch), List::with_capacity_in(1024, scratch));
+        Self { scratch, places, homes, cache, changed_root, spare }
+    }
+
+    pub fn slot_count(&self) -> usize {
+        self.homes.len()
+    }
+
+    /// The place whose separator has `slot`, and its position there.
+    #[inline]
+    pub fn home(&self, slot: Slot) -> (usize, Position) {
+        let home = self.homes[slot as usize] as usize;
+        let Place { region, first_slot, .. } = self.places[home];
+        (home, (region.parts.boundary.len() + (slot - first_slot) as usize) as Position)
+    }
+
+    pub fn number(&self, slot: Slot) -> u32 {
+        let place = self.places[self.home(slot).0];
+        place.region.parts.first.wrapping_add(slot - place.first_slot)
+    }
+
+    /// The slot at `position` in the bag of `place`.
+    fn slot_at(&self, place: usize, position: Position) -> Slot {
+        let Place { region, parent, first_slot, .. } = self.places[place];
+        match (parent, region.parts.boundary.get(usize::from(position))) {
+            (Some(parent), Some(&position)) => self.slot_at(parent, position),
+            _ => first_slot + Slot::from(position) - region.parts.boundary.len() as Slot,
+        }
+    }
+
+    /// `place` and the places round it, up to the root.
+    pub fn upward(&self, place: usize) -> impl Iterator<Item = usize> {
+        successors(Some(place), |&place| self.places[place].parent)
+    }
+
+    /// Opens the regions round the node of `label`, and returns that node's slot.
+    pub fn mark(&mut self, label: &Label<'s>) -> Result<Slot, DecodeError> {
+        self.mark_number(number_of(label)?.0, Some(label))
+    }
+
+    /// The same by `number`. A node that the scenario names needs no `label`.
+    pub fn mark_number(&mut self, number: u32, label: Option<&Label<'s>>) -> Result<Slot, DecodeError> {
+        let mut current = if self.places.is_empty() { self.open(None, label)? } else { 0 };
+        loop {
+            let Place { region: Region { parts, .. }, below, first_slot, .. } = self.places[current];
+            let offset = number.wrapping_sub(parts.first);
+            if (offset as usize) < parts.separator().len() {
+                return Ok(first_slot + offset);
+            }
+            require(!parts.children.is_empty(), MISFIT)?;
+            let side = usize::from(parts.children.get(1).is_some_and(|second| second.first <= number));
+            current = match below[side] {
+                Some(open) => open,
+                None => self.open(Some((current, side)), label)?,
+            };
+        }
+    }
+
+    /// Opens the root, or the child on one side of a place.
+    fn open(&mut self, parent: Option<(usize, usize)>, label: Option<&Label<'s>>) -> Result<usize, DecodeError> {
+        let (cell, changed, top, parent_size) = match parent {
+            None => (Some(&self.cache.root), self.changed_root, (0, 0), 0),
+            Some((parent, side)) => {
+                let Place { region, stored, changed, depth, .. } = self.places[parent];
+                let cell = |region: Option<&'s Region>| Some(&region?.parts.children.get(side)?.region);
+                let changed = cell(changed).and_then(OnceLock::get).map(Box::as_ref);
+                (cell(stored), changed, (depth + 1, region.parts.children[side].first), region.parts.size)
+            }
+        };
+        let stored = cell.and_then(OnceLock::get).map(Box::as_ref);
+        let (region, stored) = match changed.or(stored) {
+            Some(region) => (region, stored),
+            None => {
+                let label = label.ok_or(DecodeError::Damaged(MISFIT))?;
+                let (region, bytes) = self.cache.unpack(self.scratch, label, top, parent_size)?;
+                let region: &Region = match cell.filter(|_| self.cache.reserve(bytes)) {
+                    Some(cell) => cell.get_or_init(|| region),
+                    None => self.keep(*region),
+                };
+                (region, Some(region))
+            }
+        };
+        require(region.parts.boundary.last().is_none_or(|&last| usize::from(last) < parent_size), MISFIT)?;
+        let (place, count) = (self.places.len(), region.parts.separator().len());
+        self.scratch.budget.spend(16 + 8 * count)?;
+        if let Some((parent, side)) = parent {
+            self.places[parent].below[side] = Some(place);
+        }
+        let (parent, first_slot) = (parent.map(|(parent, _)| parent), self.homes.len() as Slot);
+        self.places.push(Place { region, parent, below: [None; 2], first_slot, depth: top.0, stored, changed });
+        self.homes.resize(self.homes.len() + count, place as u32);
+        Ok(place)
+    }
+
+    /// Keeps `region` until the question ends.
+    pub fn keep(&self, region: Region) -> &'s Region {
+        self.spare.get_or_init(Arena::new).alloc(region)
+    }
+
+    /// Marks the nodes that `failures` and `more` changes name.
+    pub fn mark_failures(
+        &mut self,
+        failures: &Failures<'s>,
+        more: &[LinkChange<'s>],
+    ) -> Result<Failed<'s>, DecodeError> {
+        let marked = Marked::new(self.scratch, failures, more, |label| self.mark(label))?;
+        let overrides = marked.overrides(|one, other| self.link(one, other).is_some())?;
+        Ok(Failed { nodes: marked.nodes, overrides })
+    }
+
+    /// The link between two marked nodes, as a place and an index into its links. It is there even if it leads only the other way.
+    pub fn link(&self, from: Slot, to: Slot) -> Option<(usize, usize)> {
+        let (place, position) = self.home(from.max(to));
+        let parts = &self.places[place].region.parts;
+        let higher = parts
+            .links_from(position)
+            .map(|link| link.ends[1])
+            .find(|&end| self.slot_at(place, end) == from.min(to))?;
+        let ends = if from > to { [position, higher] } else { [higher, position] };
+        Some((place, parts.links.binary_search_by_key(&ends, |link| link.ends).ok()?))
+    }
+
+    /// Each open region, eliminated again without the `failed` nodes, and with new `lengths` for some [links](Self::link).
+    pub fn without(&self, failed: &[Slot], lengths: &[((usize, usize), f64)]) -> Result<Vec<Region>, DecodeError> {
+        let copy =
+            |Place { region: Region { parts, .. }, .. }: &Place<'_>| (parts.failed.to_vec(), parts.links.clone());
+        let mut changed: Vec<(Vec<Position>, Box<[Link]>)> = self.places.iter().map(copy).collect();
+        failed.iter().map(|&slot| self.home(slot)).for_each(|(place, position)| changed[place].0.push(position));
+        lengths.iter().for_each(|&((place, link), length)| changed[place].1[link].length = length);
+
+        let (mut regions, mut tables) = (Vec::with_capacity(changed.len()), vec![None::<Table>; changed.len()]);
+        for (index, (place, (failed, links))) in self.places.iter().zip(changed).enumerate().rev() {
+            let Parts { first, size, ref boundary, ref children, .. } = place.region.parts;
+            let children = children.iter().zip(place.below).map(|(child, below)| {
+                Child::new(
+                    child.first,
+                    below.and_then(|below| tables[below].take()).unwrap_or_else(|| child.table.clone()),
+                )
+            });
+            let parts = Parts {
+                first,
+                size,
+                boundary: boundary.clone(),
+                links,
+                children: children.collect(),
+                failed: failed.into(),
+            };
+            self.scratch.budget.spend(parts.steps())?;
+            let (region, table) = Region::new(parts);
+            regions.push(region);
+            tables[index] = Some(table);
+        }
+        regions.reverse();
+        Ok(regions)
+    }
+
+    /// Gives `take` each place round `slot` from its own upward, with the lengths to its separator for `way` 0, or from it
+    /// for 1. Each is that of a shortest path on which no node is higher.
+    #[inline]
+    pub fn hubs(&self, slot: Slot, way: usize, mut take: impl FnMut(usize, &[f64])) {
+        let (home, position) = self.home(slot);
+        let padded = |place: usize| self.places[place].region.parts.size.next_multiple_of(LANES);
+        let widest = self.upward(home).map(padded).max().unwrap_or(0);
+        let [mut known, mut above] = [(); 2].map(|()| self.scratch.alloc_slice_fill_copy(widest, f64::INFINITY));
+        known[usize::from(position)] = 0.0;
+        for place in self.upward(home) {
+            let Place { region, parent, .. } = self.places[place];
+            region.parts.failed.iter().for_each(|&failed| known[usize::from(failed)] = f64::INFINITY);
+            ascend(known, region.parts.separator(), region.rows(way));
+            take(place, &known[region.parts.separator()]);
+            above[..parent.map_or(0, padded)].fill(f64::INFINITY);
+            region
+                .parts
+                .boundary
+                .iter()
+                .zip(&*known)
+                .for_each(|(&position, &length)| above[usize::from(position)] = length);
+            std::mem::swap(&mut known, &mut above);
+        }
+    }
+}
