@@ -1,20 +1,21 @@
-//! Starts a server on loopback, and puts it under `wrk` for a few seconds a scenario.
+//! Starts a server on loopback, and puts it under `wrk` for a few seconds a workload.
 //!
 //! ```sh
 //! cargo bench --bench load [-- FILE]
 //! ```
 //!
-//! `wrk` gets one thread. While a scenario runs, a second client compares
+//! `wrk` gets one thread. While a workload runs, a second client compares
 //! answers with those of Dijkstra's search and of the graph itself. Any fault fails the run.
 
+mod batch;
 #[path = "../benches/network/dijkstra.rs"]
 mod dijkstra;
 #[path = "../benches/support/graph.rs"]
 mod graph;
-mod scenarios;
 #[path = "../benches/support/mod.rs"]
 #[expect(dead_code, reason = "the benchmarks use the rest")]
 mod support;
+mod workloads;
 
 use std::io::Read;
 use std::process::Command;
@@ -22,8 +23,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
 use graph::Graph;
-use scenarios::{GRAPH, Request, Scenarios};
 use support::{Server, files};
+use workloads::{GRAPH, Request, Workloads};
 
 const SECONDS: &str = "4s";
 const CONNECTIONS: usize = 64;
@@ -32,18 +33,19 @@ fn main() {
     let example = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/backbone.json");
     let path = files().pop().unwrap_or(example.to_owned());
     let file = std::fs::read(&path).unwrap_or_else(|error| panic!("cannot read {path}: {error}"));
+    batch::compare(&file, Graph::read(&file).unwrap_or_else(|error| panic!("cannot read {path}: {error}")).network);
     for (threads, arguments) in [("its default threads", &[][..]), ("one thread", &["--threads", "1"])] {
         println!("\nThe server with {threads}:");
-        scenarios(&Server::start(arguments), &file);
+        workloads(&Server::start(arguments), &file);
     }
     export();
 }
 
-fn scenarios(server: &Server, file: &[u8]) {
+fn workloads(server: &Server, file: &[u8]) {
     server.ok("PUT", GRAPH, file);
-    let all = Scenarios::new(server, &Graph::read(file).expect("the server has read it"));
-    println!("| scenario | requests a second | of `/healthz` | median | 99th percentile |");
-    // A machine's speed drifts, so `/healthz` is timed before and after each scenario.
+    let all = Workloads::new(server, &Graph::read(file).expect("the server has read it"));
+    println!("| workload | requests a second | of `/healthz` | median | 99th percentile |");
+    // A machine's speed drifts, so `/healthz` is timed before and after each workload.
     let health = || load(server, &all.health, CONNECTIONS).rate;
     let mut before = health();
     let mut report = |name: &str, Outcome { rate, median, slow }: Outcome| {

@@ -1,11 +1,6 @@
-//! Format 4: a manifest ends with its scenarios, so each gets an empty list of them. A second run adds one more byte, which
-//! is never read.
+//! Format 4: a manifest ends with its scenarios. An earlier one is read as having none, so nothing is rewritten. The number
+//! keeps an earlier release from opening the store, and from freeing the scenarios' blocks.
 
-pub(super) fn run(database: &sled::Db) -> sled::Result<()> {
-    let manifests = database.open_tree("manifests")?;
-    for entry in manifests.iter().collect::<Vec<_>>() {
-        let (name, manifest) = entry?;
-        manifests.insert(name, [&manifest[..], &[0]].concat())?;
-    }
+pub(super) fn run(_: &sled::Db) -> sled::Result<()> {
     Ok(())
 }

@@ -44,6 +44,12 @@ impl<'a> BitReader<'a> {
         self.bytes.len() * 8 - self.position
     }
 
+    /// The bytes from the current one on, and how many bits of that one are read.
+    #[cfg(target_arch = "x86_64")]
+    pub fn rest(&self) -> (&'a [u8], usize) {
+        (&self.bytes[self.position / 8..], self.position % 8)
+    }
+
     /// The bytes of which no bit is read yet.
     pub fn later_bytes(&self) -> &'a [u8] {
         &self.bytes[self.position.div_ceil(8)..]

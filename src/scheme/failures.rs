@@ -280,7 +280,7 @@ impl<'a> Failures<'a> {
                 return Err(DecodeError::MixedLabelings);
             }
         }
-        Ok(())
+        if self.has_mixed_scenario() { Err(DecodeError::MixedLabelings) } else { Ok(()) }
     }
 
     /// Its own, without those of its scenario.

@@ -17,6 +17,8 @@ use crate::label::{DecodeError, Deferred, Label, Prepared, Scheme};
 /// time hardly depends on how much has failed.
 pub struct Scenario<'a> {
     failures: Failures<'a>,
+    /// Whether its labels are of several labelings.
+    is_mixed: bool,
     prepared: Deferred,
 }
 
@@ -34,10 +36,9 @@ impl<'a> Scenario<'a> {
     /// # Ok::<(), lacuna::Error>(())
     /// ```
     pub fn new(failures: Failures<'a>) -> Self {
-        Self {
-            failures: if failures.1.is_some() { failures.all().into_owned() } else { failures },
-            prepared: Deferred::default(),
-        }
+        let failures = if failures.1.is_some() { failures.all().into_owned() } else { failures };
+        let is_mixed = failures.labels().next().is_some_and(|first| failures.check(first.scheme(), []).is_err());
+        Self { failures, is_mixed, prepared: Deferred::default() }
     }
 
     /// The failures of one question under this scenario, which any decoder takes. Its own can be added to them. A position in
@@ -81,6 +82,10 @@ impl<'a> Failures<'a> {
         self.standing()?.labels().next()
     }
 
+    pub(super) fn has_mixed_scenario(&self) -> bool {
+        self.1.is_some_and(|scenario| scenario.is_mixed)
+    }
+
     /// The scenario's failures and then its own, as one question's.
     pub(super) fn all(&self) -> Cow<'_, Self> {
         match self.standing() {
@@ -100,7 +105,7 @@ impl<'a> Failures<'a> {
         questions: usize,
         prepare: impl FnOnce(&Budget<'_>, &'a Failures<'a>) -> Result<T, DecodeError>,
     ) -> Option<&'a T> {
-        let Scenario { failures, prepared } = self.1?;
+        let Scenario { failures, prepared, .. } = self.1?;
         prepared.get(questions, || {
             let made = failures.check(scheme, []).and_then(|()| prepare(&budget.fresh(), failures));
             made.inspect_err(|_| budget.progress.check().unwrap_or_else(|_| prepared.retry())).ok()

@@ -5,7 +5,7 @@ use std::process::Command;
 
 use serde_json::Value;
 
-use crate::support::{BACKBONE, BINARY, Server, VALLEY, formula, run};
+use crate::support::{BACKBONE, BINARY, Server, VALLEY, files_in, formula, run};
 
 const PAGES: &[&str] = &[
     "README.md",
@@ -15,6 +15,7 @@ const PAGES: &[&str] = &[
     "docs/formulas.md",
     "docs/links.md",
     "docs/ranking.md",
+    "docs/scenarios.md",
     #[cfg(feature = "network")]
     "docs/protocols.md",
 ];
@@ -117,13 +118,14 @@ fn the_curl_examples_give_the_replies_shown() {
 fn the_commands_print_what_is_shown() {
     let (folder, mut compared) = (tempfile::TempDir::new().unwrap(), 0);
     std::fs::create_dir(folder.path().join("examples")).unwrap();
-    std::fs::copy(BACKBONE, folder.path().join("examples/backbone.json")).unwrap();
-    std::fs::copy(VALLEY, folder.path().join("examples/valley.m")).unwrap();
+    for (path, bytes) in files_in(Path::new(BACKBONE).parent().unwrap()) {
+        std::fs::write(folder.path().join("examples").join(path.file_name().unwrap()), bytes).unwrap();
+    }
     let path = format!("{}:/usr/bin:/bin", Path::new(BINARY).parent().unwrap().display());
     for session in PAGES.iter().flat_map(|page| sessions(&read(page))).filter(|session| !session.starts_with("curl")) {
         let (command, shown) = session.split_once('\n').unwrap();
         let outcome = run(Command::new("sh").args(["-c", command]).current_dir(&folder).env("PATH", &path));
-        assert_eq!((outcome.out + &outcome.errors).trim(), shown.trim(), "{command}");
+        assert_eq!((outcome.out + &outcome.errors).trim_start_matches('\u{feff}').trim(), shown.trim(), "{command}");
         compared += 1;
     }
     assert!(compared >= 8);

@@ -17,6 +17,7 @@ mod questions;
 mod refusals;
 mod replicas;
 mod restarts;
+mod scenarios;
 #[cfg(feature = "network")]
 mod simulations;
 mod support;

@@ -15,11 +15,11 @@
 //!
 //! The hub lists and then the spine are a label's last pieces.
 
-use super::kernels::lower;
+use super::kernels::{LANES, PACKED_LANES, least_sum, prefetch};
 use super::lengths::TwoWay;
 use crate::label::{BitReader, DecodeError, Label, Pieces, require};
 use crate::scheme::regions::number_of;
-use crate::scheme::scratch::{Scratch, try_list};
+use crate::scheme::scratch::Scratch;
 
 /// Whether a node is certainly on no shortest path of this `length`, given its distances `there` and `onward` if they
 /// are known. A path through it must be longer by more than any rounding error.
@@ -27,47 +27,59 @@ pub(super) fn is_off_the_route(there: Option<f64>, onward: Option<f64>, length: 
     length.is_infinite() || there.zip(onward).is_some_and(|(there, onward)| there + onward > length * (1.0 + 1e-9))
 }
 
-/// One of the hub lists in a label.
-struct HubList<'s> {
-    lengths: TwoWay<'s>,
-    /// The distances to and from the node that the list belongs to.
-    offsets: [f64; 2],
+/// The distances between the node of `label` and the boundary of its leaf cell, if it is in one.
+#[inline]
+fn cell_offsets<'a>(label: &Label<'a>) -> Result<Option<TwoWay<'a>>, DecodeError> {
+    let (_, mut own) = number_of(label)?;
+    let _places = own.number()?;
+    own.next_byte();
+    own.bit()?.then(|| TwoWay::read(&mut own)).transpose()
+}
+
+/// The leaf cell of a node.
+#[derive(Clone, Copy)]
+pub(super) struct LeafCell<'a> {
+    /// How many regions lie round it.
+    pub depth: usize,
+    /// The distances between the node and the cell's boundary, through the cell only.
+    pub offsets: TwoWay<'a>,
+}
+
+impl<'a> LeafCell<'a> {
+    pub fn of(label: &Label<'a>) -> Result<Option<Self>, DecodeError> {
+        let mut pieces = Pieces::new();
+        label.last_pieces(1, &mut pieces);
+        let (Some(offsets), Some(spine)) = (cell_offsets(label)?, pieces.first()) else { return Ok(None) };
+        Ok(BitReader::new(spine.bytes).count()?.checked_sub(1).map(|depth| Self { depth, offsets }))
+    }
 }
 
 /// A node's distances to its hubs, as its label stores them.
 pub(super) struct HubDistances<'s> {
     spine: &'s [u8],
-    is_in_cell: bool,
-    all: &'s [HubList<'s>],
-    /// The most hubs in one list.
-    count: usize,
+    /// Its own hub list, or those of its leaf cell's boundary.
+    lists: &'s [&'s [u8]],
+    /// In a leaf cell, the distances to the boundary.
+    offsets: Option<TwoWay<'s>>,
 }
 
 impl<'s> HubDistances<'s> {
+    /// It only starts to fetch the lists, so read all labels of a question before using any.
     pub fn read(scratch: &'s Scratch<'s>, label: &Label<'s>) -> Result<Self, DecodeError> {
-        let (_, mut own) = number_of(label)?;
-        let _places = own.number()?;
-        own.next_byte();
-        let offsets = own.bit()?.then(|| TwoWay::read(&mut own)).transpose()?;
+        let offsets = cell_offsets(label)?;
         let count = offsets.map_or(1, |offsets| offsets.count);
         let mut pieces = Pieces::new();
         label.last_pieces(count + 1, &mut pieces);
         require(pieces.len() == count + 1, "it lacks a hub list")?;
         scratch.budget.spend(8 * count)?;
-        let mut ways = [0, 1].map(|way| offsets.map(|all| all.way(way)));
-        let hubs = pieces[..count].iter().map(|piece| {
-            let offsets = ways.each_mut().map(|way| way.as_mut().and_then(Iterator::next).unwrap_or(0.0));
-            Ok::<_, DecodeError>(HubList { lengths: TwoWay::read(&mut BitReader::new(piece.bytes))?, offsets })
-        });
-        let all = try_list(scratch, hubs)?.into_bump_slice();
-        let longest = all.iter().map(|hub_list| hub_list.lengths.count).max().unwrap_or(0);
-        Ok(Self { spine: pieces[count].bytes, is_in_cell: offsets.is_some(), all, count: longest })
+        pieces.iter().for_each(|piece| prefetch(piece.bytes));
+        let lists = scratch.alloc_slice_fill_iter(pieces[..count].iter().map(|piece| piece.bytes));
+        Ok(Self { spine: pieces[count].bytes, lists, offsets })
     }
 
-    /// How many hubs the two nodes have in common, as far as both have lengths for them. `None` if they share a leaf
-    /// cell, where a path need not pass any hub.
+    /// How many hubs the two nodes have in common. `None` if they share a leaf cell, where a path need not pass any hub.
     pub fn shared(&self, other: &Self) -> Result<Option<usize>, DecodeError> {
-        if self.is_in_cell && self.spine == other.spine {
+        if self.offsets.is_some() && self.spine == other.spine {
             return Ok(None);
         }
         let (mut one, mut two, mut shared) = (BitReader::new(self.spine), BitReader::new(other.spine), 0_usize);
@@ -77,40 +89,38 @@ impl<'s> HubDistances<'s> {
             }
             shared = shared.saturating_add(one.number()?.min(two.number()?) as usize);
         }
-        Ok(Some(shared.min(self.count).min(other.count)))
+        Ok(Some(shared))
     }
 
-    /// The distances to the first `count` hubs for `way` 0, or from them for 1.
+    /// The distances to at most the first `count` hubs for `way` 0, or from them for 1. The list is padded.
     pub fn lengths(&self, scratch: &'s Scratch<'s>, way: usize, count: usize) -> Result<&'s [f64], DecodeError> {
-        let count = count.min(self.count);
-        scratch.budget.spend(2 * count)?;
-        let (best, row) =
-            (scratch.alloc_slice_fill_copy(count, f64::INFINITY), scratch.alloc_slice_fill_default(count));
-        for hub_list in self.all {
-            let row = &mut row[..count.min(hub_list.lengths.count)];
-            row.iter_mut().zip(hub_list.lengths.way(way)).for_each(|(cell, length)| *cell = length);
-            lower(best, hub_list.offsets[way], row);
+        // A length takes a bit at least.
+        let count = count.min(8 * self.lists.iter().map(|list| list.len()).max().unwrap_or(0));
+        scratch.budget.spend(count)?;
+        let best = scratch.alloc_slice_fill_copy(count.next_multiple_of(PACKED_LANES), f64::INFINITY);
+        let mut offsets = self.offsets.map(|offsets| offsets.way(way));
+        for list in self.lists {
+            let offset = offsets.as_mut().and_then(Iterator::next).unwrap_or(0.0);
+            TwoWay::read(&mut BitReader::new(list))?.lower(way, offset, best, count)?;
         }
         Ok(best)
+    }
+
+    /// The distances to all its hubs, or from them.
+    pub fn all_lengths(&self, scratch: &'s Scratch<'s>, way: usize) -> Result<&'s [f64], DecodeError> {
+        self.lengths(scratch, way, Self { offsets: None, ..*self }.shared(self)?.unwrap_or(0))
     }
 
     /// The distance to the `other` node with no failures, unless they share a leaf cell.
     pub fn distance(&self, scratch: &'s Scratch<'s>, other: &Self) -> Result<Option<f64>, DecodeError> {
         let Some(shared) = self.shared(other)? else { return Ok(None) };
-        Ok(Some(match (self.all, other.all) {
-            ([up], [down]) => {
-                up.offsets[0] + least_sum(up.lengths.way(0).take(shared), down.lengths.way(1)) + down.offsets[1]
-            }
-            _ => Self::min_sum(self.lengths(scratch, 0, shared)?, other.lengths(scratch, 1, shared)?),
-        }))
-    }
-
-    /// The least sum of a length to a hub and one from it.
-    pub fn min_sum(up: &[f64], down: &[f64]) -> f64 {
-        least_sum(up.iter().copied(), down.iter().copied())
+        Ok(Some(least_sum(self.lengths(scratch, 0, shared)?, other.lengths(scratch, 1, shared)?)))
     }
 }
 
-fn least_sum(up: impl Iterator<Item = f64>, down: impl Iterator<Item = f64>) -> f64 {
-    up.zip(down).map(|(up, down)| up + down).fold(f64::INFINITY, |best, sum| if sum < best { sum } else { best })
+/// The least sum of a length to one of the first `shared` hubs and the length from it.
+pub(super) fn least_shared_sum(up: &[f64], down: &[f64], shared: usize) -> f64 {
+    let shared = shared.min(up.len()).min(down.len());
+    let whole = shared / LANES * LANES;
+    (whole..shared).map(|hub| up[hub] + down[hub]).fold(least_sum(&up[..whole], down), f64::min)
 }

@@ -3,6 +3,7 @@
 //! A 6-bit field gives the width. The value with all bits set stands for "no path". Width 0 says that the lengths are
 //! not all whole, and follow as 64-bit floats.
 
+use super::kernels::{Packed, lower_packed};
 use crate::label::{BitReader, DecodeError, WIDEST, require};
 
 pub(super) const WIDTH_BITS: u32 = 6;
@@ -15,6 +16,7 @@ pub(super) struct Lengths<'a> {
 }
 
 impl<'a> Lengths<'a> {
+    #[inline]
     pub fn read(reader: &mut BitReader<'a>, count: usize) -> Result<Self, DecodeError> {
         let width = reader.field(WIDTH_BITS)? as u32;
         require(width <= WIDEST, "its lengths are too wide")?;
@@ -51,6 +53,7 @@ pub(super) struct TwoWay<'a> {
 }
 
 impl<'a> TwoWay<'a> {
+    #[inline]
     pub fn read(reader: &mut BitReader<'a>) -> Result<Self, DecodeError> {
         let count = reader.count()?;
         let back = if reader.bit()? { 0 } else { count };
@@ -61,5 +64,19 @@ impl<'a> TwoWay<'a> {
     #[inline]
     pub fn way(self, way: usize) -> impl Iterator<Item = f64> {
         self.lengths.from(way * self.back)
+    }
+
+    /// Lowers the first `count` of `known` to `first` plus the lengths of one [way](Self::way), as far as there are any.
+    /// `known` is as [`lower_packed`] needs it.
+    #[inline]
+    pub fn lower(self, way: usize, first: f64, known: &mut [f64], count: usize) -> Result<(), DecodeError> {
+        let (Lengths { mut start, width }, count) = (self.lengths, count.min(self.count));
+        if width == 0 {
+            known[..count].iter_mut().zip(self.way(way)).for_each(|(known, length)| *known = known.min(first + length));
+        } else {
+            start.skip(way * self.back * width as usize)?;
+            lower_packed(known, first, Packed { start, width, count });
+        }
+        Ok(())
     }
 }

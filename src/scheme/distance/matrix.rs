@@ -1,7 +1,7 @@
 //! Many distances at once. Unless the regions are unpacked, the hub lists give most, and a search those that a failure may touch.
 
 use super::decode::{checked_scale, closures};
-use super::hubs::{HubDistances, is_off_the_route};
+use super::hubs::{HubDistances, is_off_the_route, least_shared_sum};
 use super::question::MarkedQuestion;
 use super::search::Search;
 use super::unpacked::Conditions;
@@ -124,7 +124,7 @@ struct End<'s> {
 
 impl<'s> End<'s> {
     fn all(scratch: &'s Scratch<'s>, labels: &[Label<'s>], way: usize) -> Result<&'s [Self], DecodeError> {
-        let end = |hubs: HubDistances<'s>| Ok(Self { lengths: hubs.lengths(scratch, way, usize::MAX)?, hubs });
+        let end = |hubs: HubDistances<'s>| Ok(Self { lengths: hubs.all_lengths(scratch, way)?, hubs });
         Ok(try_list(scratch, labels.iter().map(|label| HubDistances::read(scratch, label).and_then(end)))?
             .into_bump_slice())
     }
@@ -133,7 +133,7 @@ impl<'s> End<'s> {
 fn between(scratch: &Scratch<'_>, starts: &[End<'_>], ends: &[End<'_>]) -> Result<Cells, DecodeError> {
     let cell = |start: &End<'_>, end: &End<'_>| {
         scratch.budget.check()?;
-        Ok(start.hubs.shared(&end.hubs)?.map(|shared| HubDistances::min_sum(&start.lengths[..shared], end.lengths)))
+        Ok(start.hubs.shared(&end.hubs)?.map(|shared| least_shared_sum(start.lengths, end.lengths, shared)))
     };
     starts.iter().map(|start| ends.iter().map(|end| cell(start, end)).collect()).collect()
 }

@@ -8,14 +8,13 @@
 //!
 //! A frame is its length, its XXH3 and its bytes. The format has 4 bytes and the others 8, little-endian.
 
-use std::collections::BTreeMap;
 use std::io::{self, Read};
 
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::database::Store;
 use super::error::{StoreError, damaged};
-use super::records::{Blob, Manifest, decode, encode};
+use super::records::{Blob, Manifest, decode_manifest, encode};
 
 const MAGIC: &[u8; 14] = b"LACUNA-BACKUP\n";
 /// Format 2 is laid out as 1 is, but its blobs may have later versions. Format 3 adds scenarios to the manifest.
@@ -91,8 +90,7 @@ impl<R: Read> BackupReader<R> {
         if frame.is_empty() {
             return if self.array::<1>().is_ok() { Err(damaged("something follows its end")) } else { Ok(None) };
         }
-        // What follows a whole manifest is not read.
-        let (name, manifest): (String, Manifest) = decode(&[frame, encode(BTreeMap::<String, Blob>::new())?].concat())?;
+        let (name, manifest): (String, Manifest) = decode_manifest(&frame)?;
         let blobs = manifest.blobs().map(|blob| Ok((blob, self.frame()?))).collect::<Result<_, StoreError>>()?;
         Ok(Some(Archived { name, manifest, blobs }))
     }

@@ -12,7 +12,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::error::{StoreError, damaged};
 use super::migrate::{FORMAT, migrate};
-use super::records::{Blob, Manifest, decode, encode};
+use super::records::{Blob, Manifest, decode_manifest, encode};
 use super::seal::{self, Seal};
 
 /// A page of blocks must fit in sled's log. A larger one becomes a file of its own, and sled fails to delete those when
@@ -84,7 +84,7 @@ impl Store {
     pub fn manifests(&self) -> Result<Vec<(String, Manifest)>, StoreError> {
         let entries = self.manifests.iter().map(|entry| {
             let (name, manifest) = entry?;
-            Ok((String::from_utf8_lossy(&name).into_owned(), decode(&manifest)?))
+            Ok((String::from_utf8_lossy(&name).into_owned(), decode_manifest(&manifest)?))
         });
         entries.collect()
     }
@@ -119,7 +119,7 @@ impl Store {
         self.database.flush()?;
         Seal { format: FORMAT, commits }.write(&self.folder);
         let kept: Vec<Blob> = manifest.into_iter().flat_map(Manifest::blobs).collect();
-        let old: Option<Manifest> = old.as_deref().map(decode).transpose()?;
+        let old: Option<Manifest> = old.as_deref().map(decode_manifest).transpose()?;
         old.iter().flat_map(Manifest::blobs).filter(|blob| !kept.contains(blob)).for_each(|blob| self.discard(blob));
         Ok(())
     }

@@ -24,6 +24,12 @@ pub(super) fn decode<T: Decode<()>>(bytes: &[u8]) -> Result<T, StoreError> {
     Ok(bincode::decode_from_slice(bytes, encoding()).map_err(damaged)?.0)
 }
 
+/// A record that ends with a [`Manifest`] of any format.
+pub(super) fn decode_manifest<T: Decode<()>>(bytes: &[u8]) -> Result<T, StoreError> {
+    // What follows a whole manifest is not read.
+    decode(&[bytes, &encode(BTreeMap::<String, Blob>::new())?].concat())
+}
+
 /// Bytes in blocks, written once and never changed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Encode, Decode)]
 pub(crate) struct Blob {

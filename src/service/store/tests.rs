@@ -62,8 +62,8 @@ fn a_changed_block_is_not_read() {
 fn a_new_store_is_migrated_and_a_newer_one_is_refused() {
     let database = database();
     open(&database).unwrap();
-    assert_eq!(database.insert(migrate::FORMAT_KEY, &4_u32.to_be_bytes()).unwrap().unwrap(), 3_u32.to_be_bytes());
-    assert!(matches!(open(&database), Err(StoreError::Newer { found: 4, known: 3 })));
+    assert_eq!(database.insert(migrate::FORMAT_KEY, &5_u32.to_be_bytes()).unwrap().unwrap(), 4_u32.to_be_bytes());
+    assert!(matches!(open(&database), Err(StoreError::Newer { found: 5, known: 4 })));
 }
 
 #[test]

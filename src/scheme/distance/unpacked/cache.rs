@@ -71,6 +71,7 @@ impl RegionCache {
             let parts = Parts {
                 first: open.first,
                 size: open.bag.len(),
+ parent_size: depth.checked_sub(1).map_or(parent_size, |up| path[up].bag.len()),
                 boundary: open.bag[..open.boundary].iter().map(in_parent).collect(),
                 links: links(open)?,
                 children: open
@@ -124,16 +125,17 @@ fn table<'s>(scratch: &'s Scratch<'s>, closed: Closed<'s>) -> Result<Table, Deco
         if boundary.len() > 1 {
             scratch.budget.spend(boundary.len().pow(2))?;
             blocks.push((boundary, PackedTable::read(data, boundary.len())?));
-            slots.extend_from_slice(boundary);
         }
+        slots.extend_from_slice(boundary);
         Ok(())
     })?;
     slots.sort_unstable();
     slots.dedup();
+    scratch.budget.spend(slots.len().pow(2))?;
     let mut cells = vec![f64::INFINITY; slots.len().pow(2)];
     for (boundary, packed) in blocks {
         let places = scratch.alloc_slice_fill_iter(boundary.iter().map(|&slot| usize::from(position(&slots, slot))));
         packed.cells(|row, column, length| lower(&mut cells[places[row] * slots.len() + places[column]], length));
     }
-    Ok(Table { boundary: slots.iter().map(|&slot| position(closed.parent_bag, slot)).collect(), cells: cells.into() })
+    Ok(Table::new(slots.iter().map(|&slot| position(closed.parent_bag, slot)).collect(), cells))
 }

@@ -22,6 +22,7 @@ use region::Region;
 use rustc_hash::FxHashSet;
 use search::{Replaced, Search};
 
+use super::hubs::LeafCell;
 use super::in_units;
 use crate::budget::Budget;
 use crate::label::{DecodeError, Label, Prepared};
@@ -47,14 +48,14 @@ pub(super) struct Closures {
     added: Vec<([u32; 2], f64)>,
     /// The [`unordered`] pairs of numbers whose links it fails or changes.
     pairs: FxHashSet<(u32, u32)>,
-    /// For labels that are in no labeling.
-    cache: RegionCache,
+    /// Only if its labels are in no labeling.
+    cache: Option<RegionCache>,
     bytes: usize,
 }
 
 impl Prepared for Closures {
     fn bytes(&self) -> usize {
-        self.bytes + self.cache.bytes()
+        self.bytes + self.cache.as_ref().map_or(0, RegionCache::bytes)
     }
 }
 
@@ -85,10 +86,20 @@ fn applied<'s>(
     Ok((opened.without(&failed.nodes, &lengths)?, added))
 }
 
+/// The length between two `ends`, where the regions already hold all that has failed.
+fn without_search<'s>(opened: &mut Opened<'s>, [from, to]: [&Label<'s>; 2]) -> Result<f64, DecodeError> {
+    let cells = [LeafCell::of(from)?, LeafCell::of(to)?];
+    let mut starts = [opened.mark_outside(from, cells[0])?, opened.mark_outside(to, cells[1])?];
+    if starts[0].shares_cell_with(&starts[1]) {
+        starts = [opened.mark_outside(from, None)?, opened.mark_outside(to, None)?];
+    }
+    Ok(End::new(opened, starts[0], 0)?.length_to(&End::new(opened, starts[1], 1)?))
+}
+
 impl Closures {
     pub fn new(budget: &Budget<'_>, failures: &Failures<'_>, scale: f64) -> Result<Self, DecodeError> {
         let shared = labeling_cache(failures.labels(), usize::MAX >> 16);
-        let cache = RegionCache::new(if shared.is_some() { 0 } else { SCENARIO_BYTES });
+        let cache = RegionCache::new(SCENARIO_BYTES);
         let (root, added, pairs, bytes) = with_scratch(budget, |scratch| {
             let spare = Spare::new();
             let mut opened = Opened::new(scratch, shared.unwrap_or(&cache), None, &spare);
@@ -110,7 +121,7 @@ impl Closures {
             let added = added.into_iter().map(|(way, length)| (numbers(way), length)).collect();
             Ok::<_, DecodeError>((regions.pop().map(Box::new), added, pairs, bytes))
         })?;
-        Ok(Self { root, added, pairs, cache, bytes })
+        Ok(Self { root, added, pairs, cache: shared.is_none().then_some(cache), bytes })
     }
 }
 
@@ -133,7 +144,7 @@ impl<'a> Conditions<'_, 'a> {
         work: impl for<'s> FnOnce(&mut Opened<'s>, &Failed<'s>, &'s &'a ()) -> Result<Option<T>, DecodeError>,
     ) -> Result<Option<T>, DecodeError> {
         let labels = asked.chain(self.failures.labels()).chain(LinkChange::labels(self.changes));
-        let cache = labeling_cache(labels, questions).or(self.scenario.map(|scenario| &scenario.cache));
+        let cache = labeling_cache(labels, questions).or(self.scenario.and_then(|scenario| scenario.cache.as_ref()));
         let Some(cache) = cache.filter(|cache| !cache.is_too_wide()) else { return Ok(None) };
         with_scratch(&budget.fresh(), |scratch| {
             let spare = Spare::new();
@@ -165,14 +176,14 @@ impl<'a> Conditions<'_, 'a> {
             if known.is_some() {
                 return Ok(known);
             }
-            let [source, target] = [opened.mark(ends[0])?, opened.mark(ends[1])?];
             let mut replaced = replaced(opened, failed, self.scale);
             for &([from, to], length) in self.added() {
                 replaced.push(((opened.mark_number(from, None)?, opened.mark_number(to, None)?), length));
             }
             if failed.nodes.is_empty() && replaced.is_empty() {
-                return Ok(Some(End::new(opened, source, 0)?.length_to(&End::new(opened, target, 1)?)));
+                return without_search(opened, ends).map(Some);
             }
+            let [source, target] = [opened.mark(ends[0])?, opened.mark(ends[1])?];
             replaced.sort_unstable_by_key(|&(way, _)| way);
             Ok(Some(Search::run(opened, [source, target], &failed.nodes, &replaced)))
         })
@@ -201,7 +212,7 @@ impl<'a> Conditions<'_, 'a> {
             let mut ends = |labels: &[Label<'a>], way| {
                 try_list(
                     opened.scratch,
-                    labels.iter().map(|label| opened.mark(label).and_then(|slot| End::new(opened, slot, way))),
+                    labels.iter().map(|label| opened.mark_outside(label, None).and_then(|start| End::new(opened, start, way))),
                 )
             };
             let (starts, ends) = (ends(from, 0)?, ends(to, 1)?);

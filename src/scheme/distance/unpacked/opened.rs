@@ -6,7 +6,9 @@ use std::sync::OnceLock;
 
 use typed_arena::Arena;
 
+use super::super::hubs::LeafCell;
 use super::super::kernels::{LANES, ascend};
+use super::super::lengths::TwoWay;
 use super::cache::RegionCache;
 use super::region::{Child, Link, Parts, Position, Region, Table};
 use crate::label::{DecodeError, Label, require};
@@ -32,6 +34,28 @@ pub(super) struct Place<'s> {
     /// As the labels have it, and as a scenario has changed it. The children are found below these.
     stored: Option<&'s Region>,
     changed: Option<&'s Region>,
+}
+
+/// Where a walk up the regions starts.
+#[derive(Clone, Copy)]
+pub(super) struct Start<'s> {
+    pub place: usize,
+    entry: Entry<'s>,
+}
+
+#[derive(Clone, Copy)]
+enum Entry<'s> {
+    Node(Position),
+    /// The child on one `side` is a leaf cell, and holds a node with these lengths to its boundary.
+    Cell { side: usize, offsets: TwoWay<'s> },
+}
+
+impl Start<'_> {
+    /// Whether a path to `other` might stay inside a leaf cell that was not opened.
+    pub fn shares_cell_with(&self, other: &Self) -> bool {
+        self.place == other.place
+            && matches!((self.entry, other.entry), (Entry::Cell { side, .. }, Entry::Cell { side: its, .. }) if side == its)
+    }
 }
 
 /// The open regions, each after its parent.
@@ -94,15 +118,38 @@ impl<'s> Opened<'s> {
 
     /// The same by `number`. A node that the scenario names needs no `label`.
     pub fn mark_number(&mut self, number: u32, label: Option<&Label<'s>>) -> Result<Slot, DecodeError> {
+        let Start { place, .. } = self.descend(number, label, None)?;
+        Ok(self.places[place].first_slot + number.wrapping_sub(self.places[place].region.parts.first))
+    }
+
+    /// Opens the regions round the node of `label`, but not its leaf `cell` if a scenario has left that as it was.
+    pub fn mark_outside(&mut self, label: &Label<'s>, cell: Option<LeafCell<'s>>) -> Result<Start<'s>, DecodeError> {
+        self.descend(number_of(label)?.0, Some(label), cell)
+    }
+
+    pub fn start(&self, slot: Slot) -> Start<'s> {
+        let (place, position) = self.home(slot);
+        Start { place, entry: Entry::Node(position) }
+    }
+
+    #[inline]
+    fn descend(&mut self, number: u32, label: Option<&Label<'s>>, cell: Option<LeafCell<'s>>) -> Result<Start<'s>, DecodeError> {
         let mut current = if self.places.is_empty() { self.open(None, label)? } else { 0 };
         loop {
-            let Place { region: Region { parts, .. }, below, first_slot, .. } = self.places[current];
-            let offset = number.wrapping_sub(parts.first);
-            if (offset as usize) < parts.separator().len() {
-                return Ok(first_slot + offset);
+            let Place { region: Region { parts, .. }, below, depth, changed, .. } = self.places[current];
+            let offset = number.wrapping_sub(parts.first) as usize;
+            if offset < parts.separator().len() {
+                return Ok(Start { place: current, entry: Entry::Node((parts.boundary.len() + offset) as Position) });
             }
             require(!parts.children.is_empty(), MISFIT)?;
             let side = usize::from(parts.children.get(1).is_some_and(|second| second.first <= number));
+            let child = &parts.children[side];
+            if let Some(LeafCell { offsets, .. }) = cell.filter(|cell| cell.depth == depth + 1)
+                && offsets.count == child.table.boundary.len()
+                && (changed.is_none() || child.region.get().is_none())
+            {
+                return Ok(Start { place: current, entry: Entry::Cell { side, offsets } });
+            }
             current = match below[side] {
                 Some(open) => open,
                 None => self.open(Some((current, side)), label)?,
@@ -134,7 +181,8 @@ impl<'s> Opened<'s> {
                 (region, Some(region))
             }
         };
-        require(region.parts.boundary.last().is_none_or(|&last| usize::from(last) < parent_size), MISFIT)?;
+        region.prefetch();
+        require(region.parts.parent_size == parent_size, MISFIT)?;
         let (place, count) = (self.places.len(), region.parts.separator().len());
         self.scratch.budget.spend(16 + 8 * count)?;
         if let Some((parent, side)) = parent {
@@ -165,13 +213,12 @@ impl<'s> Opened<'s> {
     /// The link between two marked nodes, as a place and an index into its links. It is there even if it leads only the other way.
     pub fn link(&self, from: Slot, to: Slot) -> Option<(usize, usize)> {
         let (place, position) = self.home(from.max(to));
-        let parts = &self.places[place].region.parts;
-        let higher = parts
-            .links_from(position)
+        let region = self.places[place].region;
+        let higher = region.links_from(position).iter()
             .map(|link| link.ends[1])
             .find(|&end| self.slot_at(place, end) == from.min(to))?;
         let ends = if from > to { [position, higher] } else { [higher, position] };
-        Some((place, parts.links.binary_search_by_key(&ends, |link| link.ends).ok()?))
+        Some((place, region.parts.links.binary_search_by_key(&ends, |link| link.ends).ok()?))
     }
 
     /// Each open region, eliminated again without the `failed` nodes, and with new `lengths` for some [links](Self::link).
@@ -184,7 +231,7 @@ impl<'s> Opened<'s> {
 
         let (mut regions, mut tables) = (Vec::with_capacity(changed.len()), vec![None::<Table>; changed.len()]);
         for (index, (place, (failed, links))) in self.places.iter().zip(changed).enumerate().rev() {
-            let Parts { first, size, ref boundary, ref children, .. } = place.region.parts;
+            let Parts { first, size, parent_size, ref boundary, ref children, .. } = place.region.parts;
             let children = children.iter().zip(place.below).map(|(child, below)| {
                 Child::new(
                     child.first,
@@ -193,8 +240,7 @@ impl<'s> Opened<'s> {
             });
             let parts = Parts {
                 first,
-                size,
-                boundary: boundary.clone(),
+                size, parent_size, boundary: boundary.clone(),
                 links,
                 children: children.collect(),
                 failed: failed.into(),
@@ -208,15 +254,20 @@ impl<'s> Opened<'s> {
         Ok(regions)
     }
 
-    /// Gives `take` each place round `slot` from its own upward, with the lengths to its separator for `way` 0, or from it
+    /// Gives `take` each place from that of `start` upward, with the lengths to its separator for `way` 0, or from it
     /// for 1. Each is that of a shortest path on which no node is higher.
     #[inline]
-    pub fn hubs(&self, slot: Slot, way: usize, mut take: impl FnMut(usize, &[f64])) {
-        let (home, position) = self.home(slot);
+    pub fn hubs(&self, Start { place: home, entry }: Start<'s>, way: usize, mut take: impl FnMut(usize, &[f64])) {
         let padded = |place: usize| self.places[place].region.parts.size.next_multiple_of(LANES);
         let widest = self.upward(home).map(padded).max().unwrap_or(0);
         let [mut known, mut above] = [(); 2].map(|()| self.scratch.alloc_slice_fill_copy(widest, f64::INFINITY));
-        known[usize::from(position)] = 0.0;
+        match entry {
+            Entry::Node(position) => known[usize::from(position)] = 0.0,
+            Entry::Cell { side, offsets } => {
+                let boundary = &self.places[home].region.parts.children[side].table.boundary;
+                boundary.iter().zip(offsets.way(way)).for_each(|(&position, length)| known[usize::from(position)] = length);
+            }
+        }
         for place in self.upward(home) {
             let Place { region, parent, .. } = self.places[place];
             region.parts.failed.iter().for_each(|&failed| known[usize::from(failed)] = f64::INFINITY);

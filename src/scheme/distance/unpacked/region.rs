@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use smallvec::SmallVec;
 
-use super::super::kernels::{LANES, eliminate};
+use super::super::kernels::{LANES, eliminate, prefetch};
 
 /// A node's place in a region's bag: the boundary first, then the separator.
 pub(super) type Position = u16;
@@ -22,17 +22,20 @@ pub(super) struct Link {
 pub(super) struct Table {
     /// In rising order.
     pub boundary: Arc<[Position]>,
-    /// Row by row.
+    /// Row by row, and then enough cells that the last row can be read as a padded one.
     pub cells: Arc<[f64]>,
 }
 
 impl Table {
-    /// The end and the length of each way from `position`.
+    pub fn new(boundary: Arc<[Position]>, mut cells: Vec<f64>) -> Self {
+        cells.extend([f64::INFINITY; LANES - 1]);
+        Self { boundary, cells: cells.into() }
+    }
+
+    /// The lengths from the boundary's node at `index`, padded with any others.
     #[inline]
-    pub fn ways_from(&self, position: Position) -> impl Iterator<Item = (Position, f64)> {
-        let side = self.boundary.len();
-        let row = self.boundary.binary_search(&position).map_or(&[][..], |row| &self.cells[row * side..][..side]);
-        self.boundary.iter().copied().zip(row.iter().copied())
+    pub fn row(&self, index: usize) -> &[f64] {
+        &self.cells[index * self.boundary.len()..][..self.boundary.len().next_multiple_of(LANES)]
     }
 }
 
@@ -55,6 +58,7 @@ pub(super) struct Parts {
     pub first: u32,
     /// Of its bag.
     pub size: usize,
+    pub parent_size: usize,
     /// The position of each boundary node in the parent's bag, in rising order.
     pub boundary: Arc<[Position]>,
     /// In the order of their ends.
@@ -69,10 +73,14 @@ impl Parts {
         self.boundary.len()..self.size
     }
 
-    #[inline]
-    pub fn links_from(&self, position: Position) -> impl Iterator<Item = &Link> {
-        let start = self.links.partition_point(|link| link.ends[0] < position);
-        self.links[start..].iter().take_while(move |link| link.ends[0] == position)
+    fn exits(&self) -> Box<[Exits]> {
+        let mut exits = vec![Exits { links_end: 0, rows: [Position::MAX; 2] }; self.size];
+        self.links.iter().for_each(|link| exits[usize::from(link.ends[0])].links_end += 1);
+        (1..self.size).for_each(|position| exits[position].links_end += exits[position - 1].links_end);
+        for (side, child) in self.children.iter().enumerate() {
+            (0..).zip(&*child.table.boundary).for_each(|(row, &position)| exits[usize::from(position)].rows[side] = row);
+        }
+        exits.into()
     }
 
     /// The steps of [`Region::new`].
@@ -105,8 +113,17 @@ pub(super) fn lower(known: &mut f64, length: f64) {
     *known = if length < *known { length } else { *known };
 }
 
+/// Where the ways from one node of a bag are.
+#[derive(Clone, Copy)]
+struct Exits {
+    links_end: u32,
+    /// In each child's table. The largest position stands for none.
+    rows: [Position; 2],
+}
+
 pub(super) struct Region {
     pub parts: Parts,
+    exits: Box<[Exits]>,
     /// For each separator node from the last, a padded row: the length to each earlier node of the bag, through later nodes
     /// only. Then, unless they are the same, the rows of the ways back.
     rows: Box<[f64]>,
@@ -130,10 +147,40 @@ impl Region {
             start += onward.len();
         }
         let (is_symmetric, side) = (out == back, parts.boundary.len());
-        let cells = Vec::from_iter(matrix.chunks(stride).take(side).map(|row| &row[..side])).concat().into();
+        let cells = Vec::from_iter(matrix.chunks(stride).take(side).map(|row| &row[..side])).concat();
         let (table, rows) =
-            (Table { boundary: parts.boundary.clone(), cells }, &rows[..if is_symmetric { count } else { 2 * count }]);
-        (Self { parts, rows: rows.into(), is_symmetric }, table)
+            (Table::new(parts.boundary.clone(), cells), &rows[..if is_symmetric { count } else { 2 * count }]);
+        (Self { exits: parts.exits(), parts, rows: rows.into(), is_symmetric }, table)
+    }
+
+    #[inline]
+    pub fn links_from(&self, position: Position) -> &[Link] {
+        let start = position.checked_sub(1).map_or(0, |before| self.exits[usize::from(before)].links_end);
+        &self.parts.links[start as usize..self.exits[usize::from(position)].links_end as usize]
+    }
+
+    /// The index of `position` in the table of the child on one `side`.
+    #[inline]
+    pub fn table_row(&self, side: usize, position: Position) -> Option<usize> {
+        Some(self.exits[usize::from(position)].rows[side]).filter(|&row| row != Position::MAX).map(usize::from)
+    }
+
+    /// Starts to load what every question reads.
+    #[inline]
+    pub fn prefetch(&self) {
+        prefetch(&self.rows);
+        prefetch(&self.parts.boundary);
+    }
+
+    /// Starts to load what only a search reads.
+    #[inline]
+    pub fn prefetch_exits(&self) {
+        prefetch(&self.exits);
+        prefetch(&self.parts.links);
+        for Child { table, .. } in &self.parts.children {
+            prefetch(&table.boundary);
+            prefetch(&table.cells);
+        }
     }
 
     /// The rows of the ways from the separator's nodes for 0, or to them for 1.
@@ -147,7 +194,7 @@ impl Region {
         const ALLOCATION: usize = 24;
         let tables = self.parts.children.iter().map(|child| &child.table);
         let lists = tables.flat_map(|table| [size_of_val(&*table.boundary), size_of_val(&*table.cells)]);
-        let own = [size_of::<Self>(), size_of_val(&*self.rows), size_of_val(&*self.parts.links), 2 * self.parts.size];
+        let own = [size_of::<Self>(), size_of_val(&*self.rows), size_of_val(&*self.parts.links), 10 * self.parts.size];
         lists.chain(own).map(|bytes| bytes + ALLOCATION).sum()
     }
 }

@@ -4,10 +4,11 @@
 //! that for every slot, and the search then strays from the shortest path only as far as the detour is long.
 
 use super::super::frontier::Frontier;
-use super::super::kernels::{LANES, descend};
+use super::super::kernels::{LANES, descend, improve};
 use super::opened::{Opened, Place};
 use super::region::Position;
 use crate::scheme::regions::Slot;
+use crate::scheme::scratch::List;
 
 /// A direction between two slots, and the length that it has in the place of any stored one.
 pub(super) type Replaced = ((Slot, Slot), f64);
@@ -24,7 +25,14 @@ pub(super) struct Search<'s> {
     bounds: &'s mut [f64],
     /// The best length so far. A failed slot has −∞, which no path improves on.
     lengths: &'s mut [f64],
+    /// For each closed child that was crossed, the best length through it to each node of its boundary. A row is compared with
+    /// these, which are contiguous, and only a shorter length is offered.
+    through: &'s mut [[&'s mut [f64]; 2]],
     frontier: Frontier<'s>,
+    /// The length plus the bound of the slot being settled, which no other slot is below.
+    level: f64,
+    /// Slots at that level. The last is settled next, so of many shortest paths one is followed to its end.
+    ties: List<'s, Slot>,
 }
 
 impl<'s> Search<'s> {
@@ -38,7 +46,7 @@ impl<'s> Search<'s> {
         let (scratch, count, has_bounds) = (opened.scratch, opened.slot_count(), replaced.iter().all(is_longer));
         let bounds = scratch.alloc_slice_fill_copy(count, if has_bounds { f64::INFINITY } else { 0.0 });
         if has_bounds {
-            opened.hubs(target, 1, |place, hubs| {
+            opened.hubs(opened.start(target), 1, |place, hubs| {
                 bounds[opened.places[place].first_slot as usize..][..hubs.len()].copy_from_slice(hubs)
             });
         }
@@ -48,11 +56,11 @@ impl<'s> Search<'s> {
         );
         failed.iter().for_each(|&slot| lengths[slot as usize] = f64::NEG_INFINITY);
         let mut search =
-            Self { opened, replaced, has_bounds, bags, bounds, lengths, frontier: Frontier::new(scratch, count) };
+            Self { opened, replaced, has_bounds, bags, bounds, lengths, through: scratch.alloc_slice_fill_default(opened.places.len()), frontier: Frontier::new(scratch, count), level: 0.0, ties: List::new_in(scratch) };
 
         search.bag(opened.home(source).0);
         search.offer(source, 0.0);
-        while let Some((from, _)) = search.frontier.take_below(search.lengths[target as usize]) {
+        while let Some(from) = search.next_below(search.lengths[target as usize]) {
             let (so_far, start) = (search.lengths[from as usize], replaced.partition_point(|(way, _)| way.0 < from));
             let replaced = &replaced[start..][..replaced[start..].partition_point(|(way, _)| way.0 == from)];
             for &((_, to), length) in replaced {
@@ -65,6 +73,22 @@ impl<'s> Search<'s> {
         search.lengths[target as usize].abs()
     }
 
+    /// The next slot to settle, if a path through it may be shorter than `best`.
+    #[inline]
+    fn next_below(&mut self, best: f64) -> Option<Slot> {
+        if let Some(slot) = self.ties.pop() {
+            return (self.level < best).then_some(slot);
+        }
+        loop {
+            let (slot, level) = self.frontier.take_below(best)?;
+            // One that has become a tie since is settled already.
+            if level == self.lengths[slot as usize] + self.bounds[slot as usize] {
+                self.level = level;
+                return Some(slot);
+            }
+        }
+    }
+
     #[inline]
     fn bag(&mut self, place: usize) -> &'s [Slot] {
         self.bags[place].unwrap_or_else(|| self.enter(place))
@@ -73,6 +97,7 @@ impl<'s> Search<'s> {
     /// Finds the bag of `place`, and the bounds of its separator.
     fn enter(&mut self, place: usize) -> &'s [Slot] {
         let (Place { region, parent, first_slot, .. }, scratch) = (self.opened.places[place], self.opened.scratch);
+        region.prefetch_exits();
         let (above, separator) = (parent.map_or(&[][..], |parent| self.bag(parent)), region.parts.separator());
         let (bag, own) = (
             scratch.alloc_slice_fill_copy(separator.end, 0),
@@ -97,29 +122,55 @@ impl<'s> Search<'s> {
     /// Follows the links and the tables that lead from a position in a place, and in the open places below it.
     fn leave(&mut self, (place, position): (usize, Position), so_far: f64) {
         let (Place { region, below, .. }, bag) = (self.opened.places[place], self.bag(place));
-        for link in region.parts.links_from(position) {
+        for link in region.links_from(position) {
             let to = bag[usize::from(link.ends[1])];
             if self.replaced.binary_search_by_key(&to, |(way, _)| way.1).is_err() {
                 self.offer(to, so_far + link.length);
             }
         }
-        for (child, below) in region.parts.children.iter().zip(below) {
-            match below.map(|below| (below, self.opened.places[below].region.parts.boundary.binary_search(&position))) {
-                Some((below, Ok(position))) => self.leave((below, position as Position), so_far),
-                Some((_, Err(_))) => {}
-                None => child
-                    .table
-                    .ways_from(position)
-                    .for_each(|(to, length)| self.offer(bag[usize::from(to)], so_far + length)),
+        for (side, below) in below.into_iter().enumerate() {
+            let row = region.table_row(side, position);
+            let Some(below) = below else {
+                row.into_iter().for_each(|row| self.cross((place, side), row, so_far));
+                continue;
+            };
+            // A table leaves out the nodes that only dead ends hang from.
+            let boundary = &self.opened.places[below].region.parts.boundary;
+            let is_whole = boundary.len() == region.parts.children[side].table.boundary.len();
+            if let Some(index) = if is_whole { row } else { boundary.binary_search(&position).ok() } {
+                self.leave((below, index as Position), so_far);
             }
         }
+    }
+
+    /// Follows one `row` of the table of a closed child.
+    #[inline]
+    fn cross(&mut self, (place, side): (usize, usize), row: usize, so_far: f64) {
+        let (table, bag) = (&self.opened.places[place].region.parts.children[side].table, self.bag(place));
+        let (row, mut through) = (table.row(row), std::mem::take(&mut self.through[place][side]));
+        if through.is_empty() {
+            through = self.opened.scratch.alloc_slice_fill_copy(row.len(), f64::NEG_INFINITY);
+            through[..table.boundary.len()].fill(f64::INFINITY);
+        }
+        for ((through, row), positions) in through.chunks_mut(64).zip(row.chunks(64)).zip(table.boundary.chunks(64)) {
+            let mut lowered = improve(through, so_far, row);
+            while lowered != 0 {
+                let column = lowered.trailing_zeros() as usize;
+                self.offer(bag[usize::from(positions[column])], through[column]);
+                lowered &= lowered - 1;
+            }
+        }
+        self.through[place][side] = through;
     }
 
     #[inline]
     fn offer(&mut self, to: Slot, length: f64) {
         if length < self.lengths[to as usize] {
             self.lengths[to as usize] = length;
-            self.frontier.offer(to, length + self.bounds[to as usize]);
+            match length + self.bounds[to as usize] {
+                level if level <= self.level => self.ties.push(to),
+                level => self.frontier.offer(to, level),
+            }
         }
     }
 }

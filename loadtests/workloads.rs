@@ -1,4 +1,4 @@
-//! The requests of each scenario, with the answers that they must get.
+//! The requests of each workload, with the answers that they must get.
 
 use std::collections::HashSet;
 
@@ -44,7 +44,7 @@ impl Request {
 }
 
 #[derive(Default)]
-pub struct Scenarios {
+pub struct Workloads {
     pub health: Vec<Request>,
     pub adjacency: Vec<Request>,
     pub distance: Vec<Request>,
@@ -52,7 +52,7 @@ pub struct Scenarios {
     pub formula: Vec<Request>,
 }
 
-impl Scenarios {
+impl Workloads {
     pub fn new(server: &Server, graph: &Graph) -> Self {
         let formula = json!({"scheme": "formula", "formula": "exists z: edge(x, z) and edge(z, y)"});
         server.ok("PUT", &format!("{GRAPH}/labelings/two-hops"), formula.to_string());

@@ -8,9 +8,22 @@
 
 use std::ops::Range;
 
+use crate::label::BitReader;
+
 /// The lengths in one vector. A *padded* list has a multiple of it, made up with infinite lengths. So are those of
 /// [`improve`] and [`least`].
 pub(super) const LANES: usize = 4;
+
+/// The lengths that [`lower_packed`] unpacks at once.
+pub(super) const PACKED_LANES: usize = 8;
+
+/// So many whole lengths of `width` bits each, at least 1. The one with all bits set is infinite.
+#[derive(Clone, Copy)]
+pub(super) struct Packed<'a> {
+    pub start: BitReader<'a>,
+    pub width: u32,
+    pub count: usize,
+}
 
 /// Calls a kernel's AVX2 form if the machine has that, and else its scalar form.
 macro_rules! dispatch {
@@ -28,6 +41,25 @@ macro_rules! dispatch {
 #[inline]
 pub(super) fn lower(known: &mut [f64], first: f64, onward: &[f64]) {
     dispatch!(lower(known, first, onward))
+}
+
+/// Does as [`lower`] does, with lengths that are still packed. `known` has room for them, and a multiple of [`PACKED_LANES`].
+#[inline]
+pub(super) fn lower_packed(known: &mut [f64], first: f64, onward: Packed<'_>) {
+    dispatch!(lower_packed(known, first, onward))
+}
+
+/// Starts to load the first few cache lines of `list`, so that several lists are waited for at once.
+#[inline]
+pub(super) fn prefetch<T>(list: &[T]) {
+    #[cfg(target_arch = "x86_64")]
+    for line in 0..4 {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: every x86-64 machine has this instruction, and at any address it changes nothing that a program can see.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(list.as_ptr().cast::<i8>().wrapping_add(size_of_val(list).min(64 * line))) };
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = list;
 }
 
 /// Does as [`lower`] does for up to 64 elements, and returns a bit for each that it lowered.
@@ -104,117 +136,9 @@ macro_rules! loops {
     };
 }
 
-mod plain {
-    use std::ops::Range;
-
-    use super::LANES;
-    use lower as lower_padded;
-
-    loops!();
-
-    pub fn least_sum(one: &[f64], other: &[f64]) -> f64 {
-        let mut least = [f64::INFINITY; LANES];
-        for (one, other) in one.as_chunks::<LANES>().0.iter().zip(other.as_chunks::<LANES>().0) {
-            for (least, sum) in least.iter_mut().zip([0, 1, 2, 3].map(|lane| one[lane] + other[lane])) {
-                *least = if sum < *least { sum } else { *least };
-            }
-        }
-        least.into_iter().fold(f64::INFINITY, f64::min)
-    }
-
-    #[inline]
-    pub fn lower(known: &mut [f64], first: f64, onward: &[f64]) {
-        for (known, second) in known.iter_mut().zip(onward) {
-            *known = if first + second < *known { first + second } else { *known };
-        }
-    }
-
-    pub fn improve(known: &mut [f64], first: f64, onward: &[f64]) -> u64 {
-        let places = known.iter().zip(onward).enumerate();
-        let lowered =
-            places.fold(0, |bits, (place, (known, second))| bits | u64::from(first + second < *known) << place);
-        lower(known, first, onward);
-        lowered
-    }
-
-    pub fn least(lengths: &[f64]) -> usize {
-        (0..lengths.len()).fold(0, |best, place| if lengths[place] < lengths[best] { place } else { best })
-    }
-}
-
 #[cfg(target_arch = "x86_64")]
-mod avx2 {
-    use std::arch::x86_64::*;
-    use std::ops::Range;
-
-    use super::LANES;
-
-    loops!(#[target_feature(enable = "avx2")]);
-
-    #[target_feature(enable = "avx2")]
-    fn store(place: &mut [f64; LANES], vector: __m256d) {
-        // SAFETY: `place` is the four lengths that the store writes, and it needs no alignment.
-        unsafe { _mm256_storeu_pd(place.as_mut_ptr(), vector) }
-    }
-
-    /// The least of the four, in each lane.
-    #[target_feature(enable = "avx2")]
-    fn least_lane(four: __m256d) -> __m256d {
-        let two = _mm256_min_pd(four, _mm256_permute2f128_pd::<1>(four, four));
-        _mm256_min_pd(two, _mm256_permute_pd::<0b0101>(two))
-    }
-
-    #[inline]
-    #[target_feature(enable = "avx2")]
-    fn lower_padded(known: &mut [f64], first: f64, onward: &[f64]) {
-        let first = _mm256_set1_pd(first);
-        for (known, onward) in known.as_chunks_mut().0.iter_mut().zip(onward.as_chunks().0) {
-            store(known, _mm256_min_pd(_mm256_add_pd(first, load(onward)), load(known)));
-        }
-    }
-
-    #[inline]
-    #[target_feature(enable = "avx2")]
-    pub fn least_sum(one: &[f64], other: &[f64]) -> f64 {
-        let mut least = _mm256_set1_pd(f64::INFINITY);
-        for (one, other) in one.as_chunks().0.iter().zip(other.as_chunks().0) {
-            least = _mm256_min_pd(least, _mm256_add_pd(load(one), load(other)));
-        }
-        _mm256_cvtsd_f64(least_lane(least))
-    }
-
-    #[target_feature(enable = "avx2")]
-    fn load(&[a, b, c, d]: &[f64; LANES]) -> __m256d {
-        _mm256_setr_pd(a, b, c, d)
-    }
-
-    /// The compiler vectorises the plain loop well, once it may use these instructions.
-    #[target_feature(enable = "avx2")]
-    pub fn lower(known: &mut [f64], first: f64, onward: &[f64]) {
-        super::plain::lower(known, first, onward);
-    }
-
-    #[target_feature(enable = "avx2")]
-    pub fn improve(known: &mut [f64], first: f64, onward: &[f64]) -> u64 {
-        let (first, mut lowered) = (_mm256_set1_pd(first), 0);
-        let vectors = known.as_chunks_mut::<LANES>().0.iter_mut().zip(onward.as_chunks().0);
-        for (vector, (known, onward)) in vectors.enumerate() {
-            let (old, offered) = (load(known), _mm256_add_pd(first, load(onward)));
-            lowered |= (_mm256_movemask_pd(_mm256_cmp_pd::<_CMP_LT_OQ>(offered, old)) as u64) << (LANES * vector);
-            store(known, _mm256_min_pd(offered, old));
-        }
-        lowered
-    }
-
-    #[target_feature(enable = "avx2")]
-    pub fn least(lengths: &[f64]) -> usize {
-        let vectors = lengths.as_chunks::<LANES>().0;
-        let four = vectors.iter().fold(_mm256_set1_pd(f64::INFINITY), |least, next| _mm256_min_pd(least, load(next)));
-        let least = least_lane(four);
-        let hits = vectors.iter().map(|vector| _mm256_movemask_pd(_mm256_cmp_pd::<_CMP_EQ_OQ>(load(vector), least)));
-        hits.rfold(0_u64, |places, hits| places << LANES | hits as u64).trailing_zeros() as usize
-    }
-}
+mod avx2;
+mod plain;
 
 #[cfg(all(test, feature = "build"))]
 mod tests {
@@ -244,6 +168,21 @@ mod tests {
             prop_assert_eq!(simd, scalar);
             prop_assert_eq!(least(padded), plain::least(padded));
             prop_assert_eq!(least_sum(padded, &onward), plain::least_sum(padded, &onward));
+        }
+
+        #[test]
+        fn unpacking_agrees_with_its_plain_twin(
+            bytes in prop::collection::vec(prop_oneof![any::<u8>(), Just(255)], 2..200),
+            known in prop::collection::vec(length(), 64),
+            (skipped, width, most, first) in (0..16_usize, 1..40_u32, 0..=64_usize, length()),
+        ) {
+            let mut start = BitReader::new(&bytes);
+            start.skip(skipped).unwrap();
+            let packed = Packed { start, width, count: most.min((8 * bytes.len() - skipped) / width as usize) };
+            let [mut simd, mut scalar] = [known.clone(), known];
+            lower_packed(&mut simd, first, packed);
+            plain::lower_packed(&mut scalar, first, packed);
+            prop_assert_eq!(simd, scalar);
         }
 
         #[test]
