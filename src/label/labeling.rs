@@ -72,6 +72,7 @@ impl Labeling {
     /// assert!(labeling.label("a").is_some() && labeling.label("z").is_none());
     /// # Ok::<(), lacuna::Error>(())
     /// ```
+    #[inline]
     pub fn label(&self, id: &str) -> Option<Label<'_>> {
         self.ids.node(id).map(|node| self.label_of(node))
     }
@@ -117,6 +118,7 @@ impl Labeling {
         (!self.header.is_empty()).then(|| frame.to_bytes())
     }
 
+    #[inline]
     pub(crate) fn label_of(&self, node: Node) -> Label<'_> {
         let storage = Storage::Stored(&self.tree, self.paths.get(node as usize));
         Label { format: self.format, fingerprint: self.fingerprint, storage, own: self.owns.get(node as usize) }

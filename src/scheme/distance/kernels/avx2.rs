@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 use std::ops::Range;
 
-use super::{LANES, PACKED_LANES, Packed};
+use super::{Cell, LANES, PACKED_LANES, Packed};
 
 /// A wider length might not lie within four bytes.
 const WIDEST_PACKED: u32 = 25;
@@ -25,7 +25,7 @@ fn least_lane(four: __m256d) -> __m256d {
 
 #[inline]
 #[target_feature(enable = "avx2")]
-fn lower_padded(known: &mut [f64], first: f64, onward: &[f64]) {
+fn lower_padded(known: &mut [f64], first: f64, onward: &[impl Cell]) {
     let first = _mm256_set1_pd(first);
     for (known, onward) in known.as_chunks_mut().0.iter_mut().zip(onward.as_chunks().0) {
         store(known, _mm256_min_pd(_mm256_add_pd(first, load(onward)), load(known)));
@@ -34,7 +34,7 @@ fn lower_padded(known: &mut [f64], first: f64, onward: &[f64]) {
 
 #[inline]
 #[target_feature(enable = "avx2")]
-pub fn least_sum(one: &[f64], other: &[f64]) -> f64 {
+pub fn least_sum(one: &[impl Cell], other: &[f64]) -> f64 {
     let mut least = _mm256_set1_pd(f64::INFINITY);
     for (one, other) in one.as_chunks().0.iter().zip(other.as_chunks().0) {
         least = _mm256_min_pd(least, _mm256_add_pd(load(one), load(other)));
@@ -43,8 +43,8 @@ pub fn least_sum(one: &[f64], other: &[f64]) -> f64 {
 }
 
 #[target_feature(enable = "avx2")]
-fn load(&[a, b, c, d]: &[f64; LANES]) -> __m256d {
-    _mm256_setr_pd(a, b, c, d)
+fn load(&[a, b, c, d]: &[impl Cell; LANES]) -> __m256d {
+    _mm256_setr_pd(a.into(), b.into(), c.into(), d.into())
 }
 
 /// The compiler vectorises the plain loop well, once it may use these instructions.
@@ -99,7 +99,7 @@ pub fn lower_packed(known: &mut [f64], first: f64, onward: Packed<'_>) {
 }
 
 #[target_feature(enable = "avx2")]
-pub fn improve(known: &mut [f64], first: f64, onward: &[f64]) -> u64 {
+pub fn improve(known: &mut [f64], first: f64, onward: &[impl Cell]) -> u64 {
     let (first, mut lowered) = (_mm256_set1_pd(first), 0);
     let vectors = known.as_chunks_mut::<LANES>().0.iter_mut().zip(onward.as_chunks().0);
     for (vector, (known, onward)) in vectors.enumerate() {

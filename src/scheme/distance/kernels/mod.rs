@@ -14,6 +14,12 @@ use crate::label::BitReader;
 /// [`improve`] and [`least`].
 pub(super) const LANES: usize = 4;
 
+/// A length as it is kept: an `f32` or an `f64`.
+pub(super) trait Cell: Copy + Into<f64> {}
+
+impl Cell for f32 {}
+impl Cell for f64 {}
+
 /// The lengths that [`lower_packed`] unpacks at once.
 pub(super) const PACKED_LANES: usize = 8;
 
@@ -56,7 +62,9 @@ pub(super) fn prefetch<T>(list: &[T]) {
     for line in 0..4 {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
         // SAFETY: every x86-64 machine has this instruction, and at any address it changes nothing that a program can see.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(list.as_ptr().cast::<i8>().wrapping_add(size_of_val(list).min(64 * line))) };
+        unsafe {
+            _mm_prefetch::<_MM_HINT_T0>(list.as_ptr().cast::<i8>().wrapping_add(size_of_val(list).min(64 * line)))
+        };
     }
     #[cfg(not(target_arch = "x86_64"))]
     let _ = list;
@@ -64,7 +72,7 @@ pub(super) fn prefetch<T>(list: &[T]) {
 
 /// Does as [`lower`] does for up to 64 elements, and returns a bit for each that it lowered.
 #[inline]
-pub(super) fn improve(known: &mut [f64], first: f64, onward: &[f64]) -> u64 {
+pub(super) fn improve(known: &mut [f64], first: f64, onward: &[impl Cell]) -> u64 {
     dispatch!(improve(known, first, onward))
 }
 
@@ -76,7 +84,7 @@ pub(super) fn least(lengths: &[f64]) -> usize {
 
 /// The least sum of two elements in the same place. Both lists are padded.
 #[inline]
-pub(super) fn least_sum(one: &[f64], other: &[f64]) -> f64 {
+pub(super) fn least_sum(one: &[impl Cell], other: &[f64]) -> f64 {
     dispatch!(least_sum(one, other))
 }
 
@@ -86,17 +94,17 @@ pub(super) fn eliminate(matrix: &mut [f64], stride: usize, via: usize, onward: &
     dispatch!(eliminate(matrix, stride, via, onward))
 }
 
-/// For each of the `positions` from the last, lowers the earlier `known` lengths by its own plus its row. `rows` has one
-/// for each, in that order, padded. Position p has p cells.
+/// For each of the `positions` from the last, lowers the earlier `known` lengths by its own plus its row, if its own is
+/// below `limit`. `rows` has one for each, in that order, padded. Position p has p cells.
 #[inline]
-pub(super) fn ascend(known: &mut [f64], positions: Range<usize>, rows: &[f64]) {
-    dispatch!(ascend(known, positions, rows))
+pub(super) fn ascend(known: &mut [f64], positions: Range<usize>, rows: &[impl Cell], limit: f64) {
+    dispatch!(ascend(known, positions, rows, limit))
 }
 
 /// For each of the `positions` from the first, lowers its `known` length by its row plus the earlier ones. `rows` are as
 /// for [`ascend`].
 #[inline]
-pub(super) fn descend(known: &mut [f64], positions: Range<usize>, rows: &[f64]) {
+pub(super) fn descend(known: &mut [f64], positions: Range<usize>, rows: &[impl Cell]) {
     dispatch!(descend(known, positions, rows))
 }
 
@@ -114,18 +122,18 @@ macro_rules! loops {
         }
 
         $(#[$feature])?
-        pub fn ascend(known: &mut [f64], positions: Range<usize>, mut rows: &[f64]) {
+        pub fn ascend(known: &mut [f64], positions: Range<usize>, mut rows: &[impl Cell], limit: f64) {
             for position in positions.rev() {
                 let (first, row);
                 (first, (row, rows)) = (known[position], rows.split_at(position.next_multiple_of(LANES)));
-                if first < f64::INFINITY {
+                if first < limit {
                     lower_padded(known, first, row);
                 }
             }
         }
 
         $(#[$feature])?
-        pub fn descend(known: &mut [f64], positions: Range<usize>, mut rows: &[f64]) {
+        pub fn descend(known: &mut [f64], positions: Range<usize>, mut rows: &[impl Cell]) {
             for position in positions {
                 let row;
                 (rows, row) = rows.split_at(rows.len() - position.next_multiple_of(LANES));
@@ -149,6 +157,17 @@ mod tests {
 
     fn length() -> impl Strategy<Value = f64> {
         prop_oneof![(0..9).prop_map(f64::from), 0.0..1e100, Just(f64::INFINITY)]
+    }
+
+    fn assert_sweeps_agree<C: Cell>(known: &[f64], positions: &Range<usize>, rows: &[C]) {
+        let [mut simd, mut scalar] = [known.to_vec(), known.to_vec()];
+        ascend(&mut simd, positions.clone(), rows, 1e99);
+        plain::ascend(&mut scalar, positions.clone(), rows, 1e99);
+        assert_eq!(simd, scalar);
+        let [mut simd, mut scalar] = [known.to_vec(), known.to_vec()];
+        descend(&mut simd, positions.clone(), rows);
+        plain::descend(&mut scalar, positions.clone(), rows);
+        assert_eq!(simd, scalar);
     }
 
     proptest! {
@@ -188,15 +207,8 @@ mod tests {
         #[test]
         fn each_loop_agrees_with_its_plain_twin(cells in prop::collection::vec(length(), 156), positions in (0..6_usize, 6..12_usize)) {
             let (positions, (known, rows)) = (positions.0..positions.1, cells.split_at(12));
-            type Sweep = fn(&mut [f64], Range<usize>, &[f64]);
-            for sweeps in [[ascend as Sweep, plain::ascend], [descend, plain::descend]] {
-                let [simd, scalar] = sweeps.map(|sweep| {
-                    let mut known = known.to_vec();
-                    sweep(&mut known, positions.clone(), rows);
-                    known
-                });
-                prop_assert_eq!(simd, scalar);
-            }
+            assert_sweeps_agree(known, &positions, rows);
+            assert_sweeps_agree(known, &positions, &Vec::from_iter(rows.iter().map(|&cell| cell as f32)));
             let [mut simd, mut scalar] = [rows.to_vec(), rows.to_vec()];
             eliminate(&mut simd, 12, positions.end, known);
             plain::eliminate(&mut scalar, 12, positions.end, known);

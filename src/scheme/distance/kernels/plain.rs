@@ -2,15 +2,15 @@
 
 use std::ops::Range;
 
-use super::{LANES, Packed};
+use super::{Cell, LANES, Packed};
 use lower as lower_padded;
 
 loops!();
 
-pub fn least_sum(one: &[f64], other: &[f64]) -> f64 {
+pub fn least_sum(one: &[impl Cell], other: &[f64]) -> f64 {
     let mut least = [f64::INFINITY; LANES];
     for (one, other) in one.as_chunks::<LANES>().0.iter().zip(other.as_chunks::<LANES>().0) {
-        for (least, sum) in least.iter_mut().zip([0, 1, 2, 3].map(|lane| one[lane] + other[lane])) {
+        for (least, sum) in least.iter_mut().zip([0, 1, 2, 3].map(|lane| one[lane].into() + other[lane])) {
             *least = if sum < *least { sum } else { *least };
         }
     }
@@ -18,8 +18,8 @@ pub fn least_sum(one: &[f64], other: &[f64]) -> f64 {
 }
 
 #[inline]
-pub fn lower(known: &mut [f64], first: f64, onward: &[f64]) {
-    for (known, second) in known.iter_mut().zip(onward) {
+pub fn lower(known: &mut [f64], first: f64, onward: &[impl Cell]) {
+    for (known, second) in known.iter_mut().zip(onward.iter().map(|&cell| cell.into())) {
         *known = if first + second < *known { first + second } else { *known };
     }
 }
@@ -32,9 +32,10 @@ pub fn lower_packed(known: &mut [f64], first: f64, Packed { start, width, count 
     }
 }
 
-pub fn improve(known: &mut [f64], first: f64, onward: &[f64]) -> u64 {
+pub fn improve(known: &mut [f64], first: f64, onward: &[impl Cell]) -> u64 {
     let places = known.iter().zip(onward).enumerate();
-    let lowered = places.fold(0, |bits, (place, (known, second))| bits | u64::from(first + second < *known) << place);
+    let lowered =
+        places.fold(0, |bits, (place, (known, &second))| bits | u64::from(first + second.into() < *known) << place);
     lower(known, first, onward);
     lowered
 }

@@ -3,14 +3,18 @@
 //! Nothing is evicted, so a reader takes no lock. A region is kept only below its parent, so the large ones near the root,
 //! which every question reads, arrive first.
 
+use std::slice::from_ref;
 use std::sync::OnceLock;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 
+use smallvec::SmallVec;
+
 use super::super::fields::{PackedTable, read_links};
+use super::super::kernels::prefetch;
 use super::region::{Child, Link, Parts, Position, Region, Table, lower};
 use crate::label::{DecodeError, Label, Prepared};
-use crate::scheme::regions::{Closed, MISFIT, Open, Sketch, Slot};
+use crate::scheme::regions::{Closed, MISFIT, Open, Sketch, Slot, node_number};
 use crate::scheme::scratch::{List, Scratch};
 
 /// Elimination takes the cube of a bag's size, and a search only the square. Past this size, the search is left to do it all.
@@ -18,6 +22,9 @@ const MAX_BAG: usize = 512;
 
 /// No real tree is so deep, and dropping a deeper one could overflow the stack.
 const MAX_DEPTH: usize = 200;
+
+/// A processor waits for about so many loads at once.
+const PREFETCHED: usize = 32;
 
 pub(super) struct RegionCache {
     pub root: OnceLock<Box<Region>>,
@@ -43,9 +50,32 @@ impl RegionCache {
         self.is_too_wide.load(Relaxed)
     }
 
+    /// Whether it holds more than a processor keeps near.
+    pub fn is_large(&self) -> bool {
+        self.max_bytes - self.room.load(Relaxed) > 4 << 20
+    }
+
     /// Takes room for so many `bytes`, if there is any.
     pub fn reserve(&self, bytes: usize) -> bool {
         self.room.fetch_update(Relaxed, Relaxed, |room| room.checked_sub(bytes)).is_ok()
+    }
+
+    /// Starts to load the regions round the first few `labels`. It goes down for all of them in step, so that they are waited
+    /// for at once.
+    #[inline]
+    pub fn prefetch<'a>(&self, labels: impl Iterator<Item = &'a Label<'a>>) {
+        if !self.is_large() {
+            return;
+        }
+        let walk = |label| Some((node_number(label).ok()?, &**self.root.get()?));
+        let mut walks: SmallVec<[_; PREFETCHED]> = labels.take(PREFETCHED).filter_map(walk).collect();
+        while !walks.is_empty() {
+            walks.retain(|(number, region)| {
+                let below =
+                    region.parts.side_of(*number).and_then(|side| region.parts.children.get(side)?.region.get());
+                below.inspect(|below| prefetch(from_ref::<Region>(below))).map(|below| *region = below).is_some()
+            });
+        }
     }
 
     /// The regions round the node of `label`, each below the one before, and their bytes. The first has the depth and the
@@ -71,7 +101,7 @@ impl RegionCache {
             let parts = Parts {
                 first: open.first,
                 size: open.bag.len(),
- parent_size: depth.checked_sub(1).map_or(parent_size, |up| path[up].bag.len()),
+                parent_size: depth.checked_sub(1).map_or(parent_size, |up| path[up].bag.len()),
                 boundary: open.bag[..open.boundary].iter().map(in_parent).collect(),
                 links: links(open)?,
                 children: open

@@ -1,9 +1,9 @@
-//! Distances by hub lists that are worked out from the eliminated rows, and so hold under a scenario.
+//! The hub lists of the ends of a matrix, worked out from the eliminated rows, so that they hold under its failures.
 
 use super::super::kernels::{LANES, least_sum};
+use super::climb::Climb;
 use super::opened::{Opened, Start};
 use crate::label::DecodeError;
-
 
 /// A node's lengths to its hubs, or from them.
 pub(super) struct End<'s> {
@@ -15,19 +15,21 @@ pub(super) struct End<'s> {
 
 impl<'s> End<'s> {
     /// A start for `way` 0, or an end for 1.
-    pub fn new(opened: &Opened<'s>, start: Start<'s>, way: usize) -> Result<Self, DecodeError> {
+    pub fn new(opened: &'s Opened<'s>, start: Start<'s>, way: usize) -> Result<Self, DecodeError> {
         let padded = |place: usize| opened.places[place].region.parts.separator().len().next_multiple_of(LANES);
         let (mut depth, mut count) =
             opened.upward(start.place).fold((0, 0), |(depth, count), place| (depth + 1, count + padded(place)));
         opened.scratch.budget.spend(2 * count + depth)?;
         let path = opened.scratch.alloc_slice_fill_default(depth);
         let lengths = opened.scratch.alloc_slice_fill_copy(count, f64::INFINITY);
-        opened.hubs(start, way, |place, hubs| {
+        let mut climb = Climb::new(opened, start, way);
+        for place in opened.upward(start.place) {
+            let hubs = climb.pass(f64::INFINITY);
             depth -= 1;
             path[depth] = (place as u32, count as u32);
             count -= padded(place);
             lengths[count..][..hubs.len()].copy_from_slice(hubs);
-        });
+        }
         Ok(Self { path, lengths })
     }
 

@@ -10,6 +10,8 @@
 //! Each function gives `None` or an error where it cannot help. The caller then decodes from the pieces.
 
 mod cache;
+mod cells;
+mod climb;
 mod ends;
 mod opened;
 mod region;
@@ -22,7 +24,6 @@ use region::Region;
 use rustc_hash::FxHashSet;
 use search::{Replaced, Search};
 
-use super::hubs::LeafCell;
 use super::in_units;
 use crate::budget::Budget;
 use crate::label::{DecodeError, Label, Prepared};
@@ -86,16 +87,6 @@ fn applied<'s>(
     Ok((opened.without(&failed.nodes, &lengths)?, added))
 }
 
-/// The length between two `ends`, where the regions already hold all that has failed.
-fn without_search<'s>(opened: &mut Opened<'s>, [from, to]: [&Label<'s>; 2]) -> Result<f64, DecodeError> {
-    let cells = [LeafCell::of(from)?, LeafCell::of(to)?];
-    let mut starts = [opened.mark_outside(from, cells[0])?, opened.mark_outside(to, cells[1])?];
-    if starts[0].shares_cell_with(&starts[1]) {
-        starts = [opened.mark_outside(from, None)?, opened.mark_outside(to, None)?];
-    }
-    Ok(End::new(opened, starts[0], 0)?.length_to(&End::new(opened, starts[1], 1)?))
-}
-
 impl Closures {
     pub fn new(budget: &Budget<'_>, failures: &Failures<'_>, scale: f64) -> Result<Self, DecodeError> {
         let shared = labeling_cache(failures.labels(), usize::MAX >> 16);
@@ -150,6 +141,7 @@ impl<'a> Conditions<'_, 'a> {
             let spare = Spare::new();
             let mut opened =
                 Opened::new(scratch, cache, self.scenario.and_then(|scenario| scenario.root.as_deref()), &spare);
+            cache.prefetch(self.failures.labels());
             let failed = opened.mark_failures(self.failures, self.changes)?;
             // What two sets of failures do to the links of one pair cannot be told from either alone.
             let is_in_both = |&(one, other): &_| {
@@ -180,12 +172,13 @@ impl<'a> Conditions<'_, 'a> {
             for &([from, to], length) in self.added() {
                 replaced.push(((opened.mark_number(from, None)?, opened.mark_number(to, None)?), length));
             }
-            if failed.nodes.is_empty() && replaced.is_empty() {
-                return without_search(opened, ends).map(Some);
+            let (searched, ends) = (opened.places.len(), opened.starts(ends)?);
+            let (below, climbs) = climb::meet(opened, ends, searched);
+            if searched == 0 {
+                return Ok(Some(below));
             }
-            let [source, target] = [opened.mark(ends[0])?, opened.mark(ends[1])?];
             replaced.sort_unstable_by_key(|&(way, _)| way);
-            Ok(Some(Search::run(opened, [source, target], &failed.nodes, &replaced)))
+            Ok(Some(Search::new(opened, searched, &failed.nodes, &replaced).run(climbs, below)))
         })
     }
 
@@ -209,13 +202,10 @@ impl<'a> Conditions<'_, 'a> {
             for (place, region) in regions.into_iter().enumerate() {
                 opened.places[place].region = opened.keep(region);
             }
-            let mut ends = |labels: &[Label<'a>], way| {
-                try_list(
-                    opened.scratch,
-                    labels.iter().map(|label| opened.mark_outside(label, None).and_then(|start| End::new(opened, start, way))),
-                )
-            };
-            let (starts, ends) = (ends(from, 0)?, ends(to, 1)?);
+            let all = try_list(opened.scratch, from.iter().chain(to).map(|label| opened.start(label)))?;
+            let end = |(index, &start)| End::new(opened, start, usize::from(index >= from.len()));
+            let all = try_list(opened.scratch, all.iter().enumerate().map(end))?;
+            let (starts, ends) = all.split_at(from.len());
             let row = |start: &End<'_>| {
                 budget.check()?;
                 Ok(ends.iter().map(|end| distance(start.length_to(end))).collect())

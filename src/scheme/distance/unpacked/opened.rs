@@ -7,7 +7,7 @@ use std::sync::OnceLock;
 use typed_arena::Arena;
 
 use super::super::hubs::LeafCell;
-use super::super::kernels::{LANES, ascend};
+
 use super::super::lengths::TwoWay;
 use super::cache::RegionCache;
 use super::region::{Child, Link, Parts, Position, Region, Table};
@@ -36,35 +36,32 @@ pub(super) struct Place<'s> {
     changed: Option<&'s Region>,
 }
 
-/// Where a walk up the regions starts.
+/// Where a [climb](super::climb) starts.
 #[derive(Clone, Copy)]
 pub(super) struct Start<'s> {
     pub place: usize,
-    entry: Entry<'s>,
+    pub entry: Entry<'s>,
 }
 
 #[derive(Clone, Copy)]
-enum Entry<'s> {
+pub(super) enum Entry<'s> {
     Node(Position),
     /// The child on one `side` is a leaf cell, and holds a node with these lengths to its boundary.
-    Cell { side: usize, offsets: TwoWay<'s> },
-}
-
-impl Start<'_> {
-    /// Whether a path to `other` might stay inside a leaf cell that was not opened.
-    pub fn shares_cell_with(&self, other: &Self) -> bool {
-        self.place == other.place
-            && matches!((self.entry, other.entry), (Entry::Cell { side, .. }, Entry::Cell { side: its, .. }) if side == its)
-    }
+    Cell {
+        side: usize,
+        offsets: TwoWay<'s>,
+    },
 }
 
 /// The open regions, each after its parent.
 pub(super) struct Opened<'s> {
     pub scratch: &'s Scratch<'s>,
     pub places: List<'s, Place<'s>>,
+    /// The largest bag of any.
+    pub widest: usize,
     /// The place of each slot.
     homes: List<'s, u32>,
-    cache: &'s RegionCache,
+    pub cache: &'s RegionCache,
     changed_root: Option<&'s Region>,
     spare: &'s Spare,
 }
@@ -77,7 +74,7 @@ impl<'s> Opened<'s> {
         spare: &'s Spare,
     ) -> Self {
         let (places, homes) = (List::with_capacity_in(64, scratch), List::with_capacity_in(1024, scratch));
-        Self { scratch, places, homes, cache, changed_root, spare }
+        Self { scratch, places, widest: 0, homes, cache, changed_root, spare }
     }
 
     pub fn slot_count(&self) -> usize {
@@ -122,29 +119,43 @@ impl<'s> Opened<'s> {
         Ok(self.places[place].first_slot + number.wrapping_sub(self.places[place].region.parts.first))
     }
 
-    /// Opens the regions round the node of `label`, but not its leaf `cell` if a scenario has left that as it was.
-    pub fn mark_outside(&mut self, label: &Label<'s>, cell: Option<LeafCell<'s>>) -> Result<Start<'s>, DecodeError> {
-        self.descend(number_of(label)?.0, Some(label), cell)
+    /// Opens the regions round the node of `label`.
+    pub fn start(&mut self, label: &Label<'s>) -> Result<Start<'s>, DecodeError> {
+        self.descend(number_of(label)?.0, Some(label), None)
     }
 
-    pub fn start(&self, slot: Slot) -> Start<'s> {
-        let (place, position) = self.home(slot);
-        Start { place, entry: Entry::Node(position) }
+    /// The same for both ends of a question. A leaf cell stays closed if it holds just one of them, and nothing has failed there.
+    pub fn starts(&mut self, [from, to]: [&Label<'s>; 2]) -> Result<[Start<'s>; 2], DecodeError> {
+        let mut outside = |label, cell| self.descend(number_of(label)?.0, Some(label), cell);
+        let (from_cell, to_cell) = (LeafCell::of(from)?, LeafCell::of(to)?);
+        let starts = [outside(from, from_cell)?, outside(to, to_cell)?];
+        match starts.map(|start| start.entry) {
+            [Entry::Cell { side, .. }, Entry::Cell { side: its, .. }]
+                if side == its && starts[0].place == starts[1].place =>
+            {
+                Ok([self.start(from)?, self.start(to)?])
+            }
+            _ => Ok(starts),
+        }
     }
 
     #[inline]
-    fn descend(&mut self, number: u32, label: Option<&Label<'s>>, cell: Option<LeafCell<'s>>) -> Result<Start<'s>, DecodeError> {
+    fn descend(
+        &mut self,
+        number: u32,
+        label: Option<&Label<'s>>,
+        cell: Option<LeafCell<'s>>,
+    ) -> Result<Start<'s>, DecodeError> {
         let mut current = if self.places.is_empty() { self.open(None, label)? } else { 0 };
         loop {
             let Place { region: Region { parts, .. }, below, depth, changed, .. } = self.places[current];
-            let offset = number.wrapping_sub(parts.first) as usize;
-            if offset < parts.separator().len() {
-                return Ok(Start { place: current, entry: Entry::Node((parts.boundary.len() + offset) as Position) });
-            }
-            require(!parts.children.is_empty(), MISFIT)?;
-            let side = usize::from(parts.children.get(1).is_some_and(|second| second.first <= number));
-            let child = &parts.children[side];
+            let Some(side) = parts.side_of(number) else {
+                let position = parts.boundary.len() + number.wrapping_sub(parts.first) as usize;
+                return Ok(Start { place: current, entry: Entry::Node(position as Position) });
+            };
+            let child = parts.children.get(side).ok_or(DecodeError::Damaged(MISFIT))?;
             if let Some(LeafCell { offsets, .. }) = cell.filter(|cell| cell.depth == depth + 1)
+                && below[side].is_none()
                 && offsets.count == child.table.boundary.len()
                 && (changed.is_none() || child.region.get().is_none())
             {
@@ -181,7 +192,7 @@ impl<'s> Opened<'s> {
                 (region, Some(region))
             }
         };
-        region.prefetch();
+
         require(region.parts.parent_size == parent_size, MISFIT)?;
         let (place, count) = (self.places.len(), region.parts.separator().len());
         self.scratch.budget.spend(16 + 8 * count)?;
@@ -190,6 +201,10 @@ impl<'s> Opened<'s> {
         }
         let (parent, first_slot) = (parent.map(|(parent, _)| parent), self.homes.len() as Slot);
         self.places.push(Place { region, parent, below: [None; 2], first_slot, depth: top.0, stored, changed });
+        if self.cache.is_large() {
+            region.prefetch();
+        }
+        self.widest = self.widest.max(region.parts.size);
         self.homes.resize(self.homes.len() + count, place as u32);
         Ok(place)
     }
@@ -214,7 +229,9 @@ impl<'s> Opened<'s> {
     pub fn link(&self, from: Slot, to: Slot) -> Option<(usize, usize)> {
         let (place, position) = self.home(from.max(to));
         let region = self.places[place].region;
-        let higher = region.links_from(position).iter()
+        let higher = region
+            .links_from(position)
+            .iter()
             .map(|link| link.ends[1])
             .find(|&end| self.slot_at(place, end) == from.min(to))?;
         let ends = if from > to { [position, higher] } else { [higher, position] };
@@ -240,7 +257,9 @@ impl<'s> Opened<'s> {
             });
             let parts = Parts {
                 first,
-                size, parent_size, boundary: boundary.clone(),
+                size,
+                parent_size,
+                boundary: boundary.clone(),
                 links,
                 children: children.collect(),
                 failed: failed.into(),
@@ -252,35 +271,5 @@ impl<'s> Opened<'s> {
         }
         regions.reverse();
         Ok(regions)
-    }
-
-    /// Gives `take` each place from that of `start` upward, with the lengths to its separator for `way` 0, or from it
-    /// for 1. Each is that of a shortest path on which no node is higher.
-    #[inline]
-    pub fn hubs(&self, Start { place: home, entry }: Start<'s>, way: usize, mut take: impl FnMut(usize, &[f64])) {
-        let padded = |place: usize| self.places[place].region.parts.size.next_multiple_of(LANES);
-        let widest = self.upward(home).map(padded).max().unwrap_or(0);
-        let [mut known, mut above] = [(); 2].map(|()| self.scratch.alloc_slice_fill_copy(widest, f64::INFINITY));
-        match entry {
-            Entry::Node(position) => known[usize::from(position)] = 0.0,
-            Entry::Cell { side, offsets } => {
-                let boundary = &self.places[home].region.parts.children[side].table.boundary;
-                boundary.iter().zip(offsets.way(way)).for_each(|(&position, length)| known[usize::from(position)] = length);
-            }
-        }
-        for place in self.upward(home) {
-            let Place { region, parent, .. } = self.places[place];
-            region.parts.failed.iter().for_each(|&failed| known[usize::from(failed)] = f64::INFINITY);
-            ascend(known, region.parts.separator(), region.rows(way));
-            take(place, &known[region.parts.separator()]);
-            above[..parent.map_or(0, padded)].fill(f64::INFINITY);
-            region
-                .parts
-                .boundary
-                .iter()
-                .zip(&*known)
-                .for_each(|(&position, &length)| above[usize::from(position)] = length);
-            std::mem::swap(&mut known, &mut above);
-        }
     }
 }

@@ -5,7 +5,8 @@ use std::sync::{Arc, OnceLock};
 
 use smallvec::SmallVec;
 
-use super::super::kernels::{LANES, eliminate, prefetch};
+use super::super::kernels::{Cell, LANES, ascend, descend, eliminate, improve, prefetch};
+use super::cells::{Cells, with_cells};
 
 /// A node's place in a region's bag: the boundary first, then the separator.
 pub(super) type Position = u16;
@@ -23,19 +24,30 @@ pub(super) struct Table {
     /// In rising order.
     pub boundary: Arc<[Position]>,
     /// Row by row, and then enough cells that the last row can be read as a padded one.
-    pub cells: Arc<[f64]>,
+    cells: Cells,
 }
 
 impl Table {
     pub fn new(boundary: Arc<[Position]>, mut cells: Vec<f64>) -> Self {
         cells.extend([f64::INFINITY; LANES - 1]);
-        Self { boundary, cells: cells.into() }
+        Self { boundary, cells: Cells::new(&cells) }
     }
 
-    /// The lengths from the boundary's node at `index`, padded with any others.
+    /// Calls [`improve`] with a `row` from one `column` on. Past the row's end it has other lengths.
     #[inline]
-    pub fn row(&self, index: usize) -> &[f64] {
-        &self.cells[index * self.boundary.len()..][..self.boundary.len().next_multiple_of(LANES)]
+    pub fn improve(&self, known: &mut [f64], first: f64, [row, column]: [usize; 2]) -> u64 {
+        with_cells!(&self.cells, |cells| improve(known, first, &cells[row * self.boundary.len() + column..]))
+    }
+
+    /// Lowers the cells of its boundary in a `matrix` of the parent's bag.
+    fn lower<C: Cell>(&self, cells: &[C], matrix: &mut [f64], stride: usize) {
+        for (&from, lengths) in self.boundary.iter().zip(cells.chunks(self.boundary.len().max(1))) {
+            let row = &mut matrix[usize::from(from) * stride..][..stride];
+            self.boundary
+                .iter()
+                .zip(lengths)
+                .for_each(|(&to, &length)| lower(&mut row[usize::from(to)], length.into()));
+        }
     }
 }
 
@@ -73,12 +85,21 @@ impl Parts {
         self.boundary.len()..self.size
     }
 
+    /// The side of the child that holds the node `number`, unless that is in the separator.
+    #[inline]
+    pub fn side_of(&self, number: u32) -> Option<usize> {
+        let is_below = number.wrapping_sub(self.first) as usize >= self.separator().len();
+        is_below.then(|| usize::from(self.children.get(1).is_some_and(|second| second.first <= number)))
+    }
+
     fn exits(&self) -> Box<[Exits]> {
         let mut exits = vec![Exits { links_end: 0, rows: [Position::MAX; 2] }; self.size];
         self.links.iter().for_each(|link| exits[usize::from(link.ends[0])].links_end += 1);
         (1..self.size).for_each(|position| exits[position].links_end += exits[position - 1].links_end);
         for (side, child) in self.children.iter().enumerate() {
-            (0..).zip(&*child.table.boundary).for_each(|(row, &position)| exits[usize::from(position)].rows[side] = row);
+            (0..)
+                .zip(&*child.table.boundary)
+                .for_each(|(row, &position)| exits[usize::from(position)].rows[side] = row);
         }
         exits.into()
     }
@@ -91,11 +112,8 @@ impl Parts {
     /// The shortest link or way through a child between each two nodes of the bag, in rows of `stride` cells.
     fn matrix(&self, stride: usize) -> Vec<f64> {
         let mut matrix = vec![f64::INFINITY; self.size * stride];
-        for Table { boundary, cells } in self.children.iter().map(|child| &child.table) {
-            for (&from, lengths) in boundary.iter().zip(cells.chunks(boundary.len().max(1))) {
-                let row = &mut matrix[usize::from(from) * stride..][..stride];
-                boundary.iter().zip(lengths).for_each(|(&to, &length)| lower(&mut row[usize::from(to)], length));
-            }
+        for Child { table, .. } in &self.children {
+            with_cells!(&table.cells, |cells| table.lower(cells, &mut matrix, stride));
         }
         for &Link { ends: [from, to], length } in &self.links {
             lower(&mut matrix[usize::from(from) * stride + usize::from(to)], length);
@@ -126,7 +144,7 @@ pub(super) struct Region {
     exits: Box<[Exits]>,
     /// For each separator node from the last, a padded row: the length to each earlier node of the bag, through later nodes
     /// only. Then, unless they are the same, the rows of the ways back.
-    rows: Box<[f64]>,
+    rows: Cells,
     is_symmetric: bool,
 }
 
@@ -150,7 +168,7 @@ impl Region {
         let cells = Vec::from_iter(matrix.chunks(stride).take(side).map(|row| &row[..side])).concat();
         let (table, rows) =
             (Table::new(parts.boundary.clone(), cells), &rows[..if is_symmetric { count } else { 2 * count }]);
-        (Self { exits: parts.exits(), parts, rows: rows.into(), is_symmetric }, table)
+        (Self { exits: parts.exits(), parts, rows: Cells::new(rows), is_symmetric }, table)
     }
 
     #[inline]
@@ -168,7 +186,7 @@ impl Region {
     /// Starts to load what every question reads.
     #[inline]
     pub fn prefetch(&self) {
-        prefetch(&self.rows);
+        with_cells!(&self.rows, |rows| prefetch(rows));
         prefetch(&self.parts.boundary);
     }
 
@@ -179,22 +197,34 @@ impl Region {
         prefetch(&self.parts.links);
         for Child { table, .. } in &self.parts.children {
             prefetch(&table.boundary);
-            prefetch(&table.cells);
+            with_cells!(&table.cells, |cells| prefetch(cells));
         }
     }
 
-    /// The rows of the ways from the separator's nodes for 0, or to them for 1.
+    /// Of all `rows`, those of the ways from the separator's nodes for 0, or to them for 1.
+    fn way<'r, C>(&self, rows: &'r [C], way: usize) -> &'r [C] {
+        if self.is_symmetric { rows } else { &rows[way * rows.len() / 2..][..rows.len() / 2] }
+    }
+
+    /// Carries the `known` lengths from a start, for `way` 0, or to an end, for 1, on to the earlier nodes of the bag.
+    /// Only those below `limit` are carried.
     #[inline]
-    pub fn rows(&self, way: usize) -> &[f64] {
-        if self.is_symmetric { &self.rows } else { &self.rows[way * self.rows.len() / 2..][..self.rows.len() / 2] }
+    pub fn ascend(&self, known: &mut [f64], way: usize, limit: f64) {
+        with_cells!(&self.rows, |rows| ascend(known, self.parts.separator(), self.way(rows, way), limit));
+    }
+
+    /// Carries the `known` lengths to an end on to the separator.
+    #[inline]
+    pub fn descend(&self, known: &mut [f64]) {
+        with_cells!(&self.rows, |rows| descend(known, self.parts.separator(), self.way(rows, 0)));
     }
 
     /// About the memory that it takes, without the regions below it.
     pub fn bytes(&self) -> usize {
         const ALLOCATION: usize = 24;
         let tables = self.parts.children.iter().map(|child| &child.table);
-        let lists = tables.flat_map(|table| [size_of_val(&*table.boundary), size_of_val(&*table.cells)]);
-        let own = [size_of::<Self>(), size_of_val(&*self.rows), size_of_val(&*self.parts.links), 10 * self.parts.size];
+        let lists = tables.flat_map(|table| [size_of_val(&*table.boundary), table.cells.bytes()]);
+        let own = [size_of::<Self>(), self.rows.bytes(), size_of_val(&*self.parts.links), 10 * self.parts.size];
         lists.chain(own).map(|bytes| bytes + ALLOCATION).sum()
     }
 }

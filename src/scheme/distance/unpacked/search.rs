@@ -1,12 +1,13 @@
-//! An A* search on the open regions, for one question's own failures.
+//! An A* search on the regions round one question's own failures. Its ends [climb](super::climb) to those.
 //!
 //! Failures only make paths longer, so the distance to the target without them is a lower bound. The eliminated rows give
 //! that for every slot, and the search then strays from the shortest path only as far as the detour is long.
 
 use super::super::frontier::Frontier;
-use super::super::kernels::{LANES, descend, improve};
+use super::super::kernels::LANES;
+use super::climb::Climb;
 use super::opened::{Opened, Place};
-use super::region::Position;
+use super::region::{Position, lower};
 use crate::scheme::regions::Slot;
 use crate::scheme::scratch::List;
 
@@ -15,7 +16,7 @@ pub(super) type Replaced = ((Slot, Slot), f64);
 
 pub(super) struct Search<'s> {
     opened: &'s Opened<'s>,
-    /// Those that leave the slot being settled, sorted.
+    /// Sorted. During a run, only those that leave the slot being settled.
     replaced: &'s [Replaced],
     /// Whether the bounds hold. If a link has become shorter, all are 0.
     has_bounds: bool,
@@ -36,48 +37,64 @@ pub(super) struct Search<'s> {
 }
 
 impl<'s> Search<'s> {
-    /// The length of a shortest path without the `failed` slots. It is infinite if there is none. `replaced` is sorted.
-    pub fn run(opened: &'s Opened<'s>, [source, target]: [Slot; 2], failed: &[Slot], replaced: &'s [Replaced]) -> f64 {
+    /// A search on the first so many `places`, without the `failed` slots. `replaced` is sorted.
+    pub fn new(opened: &'s Opened<'s>, places: usize, failed: &[Slot], replaced: &'s [Replaced]) -> Self {
         let is_longer = |&((from, to), length): &Replaced| {
             let stored =
                 opened.link(from, to).map(|(place, link)| opened.places[place].region.parts.links[link].length);
             length >= stored.unwrap_or(f64::INFINITY)
         };
-        let (scratch, count, has_bounds) = (opened.scratch, opened.slot_count(), replaced.iter().all(is_longer));
-        let bounds = scratch.alloc_slice_fill_copy(count, if has_bounds { f64::INFINITY } else { 0.0 });
-        if has_bounds {
-            opened.hubs(opened.start(target), 1, |place, hubs| {
-                bounds[opened.places[place].first_slot as usize..][..hubs.len()].copy_from_slice(hubs)
-            });
-        }
-        let (bags, lengths) = (
-            scratch.alloc_slice_fill_default(opened.places.len()),
-            scratch.alloc_slice_fill_copy(count, f64::INFINITY),
-        );
+        let count = opened.places.get(places).map_or(opened.slot_count(), |next| next.first_slot as usize);
+        let (scratch, has_bounds) = (opened.scratch, replaced.iter().all(is_longer));
+        let lengths = scratch.alloc_slice_fill_copy(count, f64::INFINITY);
         failed.iter().for_each(|&slot| lengths[slot as usize] = f64::NEG_INFINITY);
-        let mut search =
-            Self { opened, replaced, has_bounds, bags, bounds, lengths, through: scratch.alloc_slice_fill_default(opened.places.len()), frontier: Frontier::new(scratch, count), level: 0.0, ties: List::new_in(scratch) };
-
-        search.bag(opened.home(source).0);
-        search.offer(source, 0.0);
-        while let Some(from) = search.next_below(search.lengths[target as usize]) {
-            let (so_far, start) = (search.lengths[from as usize], replaced.partition_point(|(way, _)| way.0 < from));
-            let replaced = &replaced[start..][..replaced[start..].partition_point(|(way, _)| way.0 == from)];
-            for &((_, to), length) in replaced {
-                search.bag(opened.home(to).0);
-                search.offer(to, so_far + length);
-            }
-            search.replaced = replaced;
-            search.leave(opened.home(from), so_far);
+        Self {
+            opened,
+            replaced,
+            has_bounds,
+            bags: scratch.alloc_slice_fill_default(places),
+            bounds: scratch.alloc_slice_fill_copy(count, if has_bounds { f64::INFINITY } else { 0.0 }),
+            lengths,
+            through: scratch.alloc_slice_fill_default(places),
+            frontier: Frontier::new(scratch, count),
+            level: 0.0,
+            ties: List::new_in(scratch),
         }
-        search.lengths[target as usize].abs()
+    }
+
+    /// The length of a shortest path between two ends that have climbed to its places, or `best` if that is less.
+    pub fn run(mut self, [from, mut to]: [Climb<'s>; 2], mut best: f64) -> f64 {
+        let (opened, all_replaced, last) = (self.opened, self.replaced, to.place);
+        let last_steps = opened.scratch.alloc_slice_copy(to.known);
+        for place in opened.upward(last).filter(|_| self.has_bounds) {
+            let hubs = to.pass(f64::INFINITY);
+            self.bounds[opened.places[place].first_slot as usize..][..hubs.len()].copy_from_slice(hubs);
+        }
+        let onward = opened.scratch.alloc_slice_fill_copy(self.lengths.len(), f64::INFINITY);
+        self.bag(last).iter().zip(last_steps).for_each(|(&slot, length)| onward[slot as usize] = *length);
+        self.bag(from.place).iter().zip(from.known).for_each(|(&slot, length)| self.offer(slot, *length));
+
+        while let Some(from) = self.next_below(best) {
+            let (so_far, start) = (self.lengths[from as usize], all_replaced.partition_point(|(way, _)| way.0 < from));
+            lower(&mut best, so_far + onward[from as usize]);
+            if best <= self.level {
+                break;
+            }
+            self.replaced = &all_replaced[start..][..all_replaced[start..].partition_point(|(way, _)| way.0 == from)];
+            for &((_, to), length) in self.replaced {
+                self.bag(opened.home(to).0);
+                self.offer(to, so_far + length);
+            }
+            self.leave(opened.home(from), so_far);
+        }
+        best
     }
 
     /// The next slot to settle, if a path through it may be shorter than `best`.
     #[inline]
     fn next_below(&mut self, best: f64) -> Option<Slot> {
         if let Some(slot) = self.ties.pop() {
-            return (self.level < best).then_some(slot);
+            return Some(slot);
         }
         loop {
             let (slot, level) = self.frontier.take_below(best)?;
@@ -97,7 +114,9 @@ impl<'s> Search<'s> {
     /// Finds the bag of `place`, and the bounds of its separator.
     fn enter(&mut self, place: usize) -> &'s [Slot] {
         let (Place { region, parent, first_slot, .. }, scratch) = (self.opened.places[place], self.opened.scratch);
-        region.prefetch_exits();
+        if self.opened.cache.is_large() {
+            region.prefetch_exits();
+        }
         let (above, separator) = (parent.map_or(&[][..], |parent| self.bag(parent)), region.parts.separator());
         let (bag, own) = (
             scratch.alloc_slice_fill_copy(separator.end, 0),
@@ -113,7 +132,7 @@ impl<'s> Search<'s> {
         if self.has_bounds {
             let known = scratch.alloc_slice_fill_copy(bag.len().next_multiple_of(LANES), f64::INFINITY);
             known.iter_mut().zip(&*bag).for_each(|(known, &slot)| *known = self.bounds[slot as usize]);
-            descend(known, separator.clone(), region.rows(0));
+            region.descend(known);
             self.bounds[own].copy_from_slice(&known[separator]);
         }
         self.bags[place].insert(bag)
@@ -130,7 +149,7 @@ impl<'s> Search<'s> {
         }
         for (side, below) in below.into_iter().enumerate() {
             let row = region.table_row(side, position);
-            let Some(below) = below else {
+            let Some(below) = below.filter(|&below| below < self.bags.len()) else {
                 row.into_iter().for_each(|row| self.cross((place, side), row, so_far));
                 continue;
             };
@@ -147,13 +166,18 @@ impl<'s> Search<'s> {
     #[inline]
     fn cross(&mut self, (place, side): (usize, usize), row: usize, so_far: f64) {
         let (table, bag) = (&self.opened.places[place].region.parts.children[side].table, self.bag(place));
-        let (row, mut through) = (table.row(row), std::mem::take(&mut self.through[place][side]));
+        let mut through = std::mem::take(&mut self.through[place][side]);
         if through.is_empty() {
-            through = self.opened.scratch.alloc_slice_fill_copy(row.len(), f64::NEG_INFINITY);
+            through = self
+                .opened
+                .scratch
+                .alloc_slice_fill_copy(table.boundary.len().next_multiple_of(LANES), f64::NEG_INFINITY);
             through[..table.boundary.len()].fill(f64::INFINITY);
         }
-        for ((through, row), positions) in through.chunks_mut(64).zip(row.chunks(64)).zip(table.boundary.chunks(64)) {
-            let mut lowered = improve(through, so_far, row);
+        for ((start, through), positions) in
+            (0..).step_by(64).zip(through.chunks_mut(64)).zip(table.boundary.chunks(64))
+        {
+            let mut lowered = table.improve(through, so_far, [row, start]);
             while lowered != 0 {
                 let column = lowered.trailing_zeros() as usize;
                 self.offer(bag[usize::from(positions[column])], through[column]);
@@ -165,12 +189,9 @@ impl<'s> Search<'s> {
 
     #[inline]
     fn offer(&mut self, to: Slot, length: f64) {
-        if length < self.lengths[to as usize] {
-            self.lengths[to as usize] = length;
-            match length + self.bounds[to as usize] {
-                level if level <= self.level => self.ties.push(to),
-                level => self.frontier.offer(to, level),
-            }
-        }
+        let known = &mut self.lengths[to as usize];
+        let level = std::hint::select_unpredictable(length < *known, length + self.bounds[to as usize], f64::INFINITY);
+        lower(known, length);
+        if level <= self.level { self.ties.push(to) } else { self.frontier.offer(to, level) }
     }
 }
