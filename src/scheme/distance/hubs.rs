@@ -72,7 +72,7 @@ impl<'s> HubDistances<'s> {
         label.last_pieces(count + 1, &mut pieces);
         require(pieces.len() == count + 1, "it lacks a hub list")?;
         scratch.budget.spend(8 * count)?;
-        pieces.iter().for_each(|piece| prefetch(piece.bytes));
+        pieces.iter().for_each(|piece| prefetch(piece.bytes, 4));
         let lists = scratch.alloc_slice_fill_iter(pieces[..count].iter().map(|piece| piece.bytes));
         Ok(Self { spine: pieces[count].bytes, lists, offsets })
     }

@@ -55,19 +55,17 @@ pub(super) fn lower_packed(known: &mut [f64], first: f64, onward: Packed<'_>) {
     dispatch!(lower_packed(known, first, onward))
 }
 
-/// Starts to load the first few cache lines of `list`, so that several lists are waited for at once.
+/// Starts to load at most so many cache `lines` of `list`, so that several lists are waited for at once.
 #[inline]
-pub(super) fn prefetch<T>(list: &[T]) {
+pub(super) fn prefetch<T>(list: &[T], lines: usize) {
     #[cfg(target_arch = "x86_64")]
-    for line in 0..4 {
+    for line in 0..lines.min(size_of_val(list) / 64 + 2) {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
         // SAFETY: every x86-64 machine has this instruction, and at any address it changes nothing that a program can see.
-        unsafe {
-            _mm_prefetch::<_MM_HINT_T0>(list.as_ptr().cast::<i8>().wrapping_add(size_of_val(list).min(64 * line)))
-        };
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(list.as_ptr().cast::<i8>().wrapping_add(64 * line)) };
     }
     #[cfg(not(target_arch = "x86_64"))]
-    let _ = list;
+    let _ = (list, lines);
 }
 
 /// Does as [`lower`] does for up to 64 elements, and returns a bit for each that it lowered.

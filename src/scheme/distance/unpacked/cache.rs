@@ -73,7 +73,7 @@ impl RegionCache {
             walks.retain(|(number, region)| {
                 let below =
                     region.parts.side_of(*number).and_then(|side| region.parts.children.get(side)?.region.get());
-                below.inspect(|below| prefetch(from_ref::<Region>(below))).map(|below| *region = below).is_some()
+                below.inspect(|below| prefetch(from_ref::<Region>(below), 5)).map(|below| *region = below).is_some()
             });
         }
     }

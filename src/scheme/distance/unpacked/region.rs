@@ -1,6 +1,7 @@
 //! One region with its links and tables unpacked, and its separator eliminated.
 
 use std::ops::Range;
+use std::slice::from_ref;
 use std::sync::{Arc, OnceLock};
 
 use smallvec::SmallVec;
@@ -183,21 +184,26 @@ impl Region {
         Some(self.exits[usize::from(position)].rows[side]).filter(|&row| row != Position::MAX).map(usize::from)
     }
 
-    /// Starts to load what every question reads.
+    /// Starts to load what every question reads, and the regions below it.
     #[inline]
     pub fn prefetch(&self) {
-        with_cells!(&self.rows, |rows| prefetch(rows));
-        prefetch(&self.parts.boundary);
+        with_cells!(&self.rows, |rows| prefetch(rows, 24));
+        prefetch(&self.parts.boundary, 2);
+        self.parts
+            .children
+            .iter()
+            .filter_map(|child| child.region.get())
+            .for_each(|below| prefetch(from_ref::<Self>(below), 5));
     }
 
     /// Starts to load what only a search reads.
     #[inline]
     pub fn prefetch_exits(&self) {
-        prefetch(&self.exits);
-        prefetch(&self.parts.links);
+        prefetch(&self.exits, 4);
+        prefetch(&self.parts.links, 4);
         for Child { table, .. } in &self.parts.children {
-            prefetch(&table.boundary);
-            with_cells!(&table.cells, |cells| prefetch(cells));
+            prefetch(&table.boundary, 2);
+            with_cells!(&table.cells, |cells| prefetch(cells, 8));
         }
     }
 
