@@ -12,7 +12,7 @@ use tempfile::TempDir;
 use crate::support::{Server, files_in, lacuna, run};
 
 /// Named after the format of their store.
-const FORMATS: [&str; 3] = ["format-1", "format-2", "format-3"];
+const FORMATS: [&str; 4] = ["format-1", "format-2", "format-3", "format-4"];
 
 /// Bundles and questions of a scheme's later version, with no store.
 const SCHEMES: [&str; 1] = ["formula-2"];
@@ -42,8 +42,19 @@ fn store(format: &str) -> TempDir {
     folder
 }
 
-fn assert_answers(format: &str, folder: TempDir, flags: &[&str]) {
-    let server = Server::of(lacuna(&folder, &["serve"]).args(flags), folder);
+fn serve(folder: TempDir, flags: &[&str]) -> Server {
+    Server::of(lacuna(&folder, &["serve"]).args(flags), folder)
+}
+
+/// A server on the format's store, one on its restored backup, and a replica of its publication.
+fn servers(format: &str) -> [Server; 3] {
+    let (restored, published) = (TempDir::new().unwrap(), fixture(format, "published"));
+    run(lacuna(&restored, &["restore"]).arg(fixture(format, "all.backup"))).ok();
+    let replica = serve(TempDir::new().unwrap(), &["--replica", published.to_str().unwrap()]);
+    [serve(store(format), &[]), serve(restored, &[]), replica]
+}
+
+fn assert_answers(format: &str, server: &Server) {
     for question in questions(format) {
         assert_eq!(server.post(question["route"].as_str().unwrap(), &question["body"]), question["reply"]);
     }
@@ -58,25 +69,24 @@ fn labels_decode() {
 }
 
 #[test]
-fn stores_open() {
-    FORMATS.into_iter().for_each(|format| assert_answers(format, store(format), &[]));
+fn stores_open_backups_restore_and_publications_serve() {
+    assert_answers("format-1", &serve(store("format-1"), &[]));
+    for format in &FORMATS[1..] {
+        servers(format).iter().for_each(|server| assert_answers(format, server));
+    }
 }
 
 #[test]
-fn a_backup_restores_and_what_was_published_serves() {
-    for format in &FORMATS[1..] {
-        let folder = TempDir::new().unwrap();
-        run(lacuna(&folder, &["restore"]).arg(fixture(format, "all.backup"))).ok();
-        assert_answers(format, folder, &[]);
-        let published = fixture(format, "published");
-        assert_answers(format, TempDir::new().unwrap(), &["--replica", published.to_str().unwrap()]);
+fn scenarios_are_kept() {
+    let question = json!({"from": "north", "to": "east", "scenario": "works"});
+    for server in servers("format-4") {
+        assert_eq!(server.post("/v1/graphs/ring/distance", &question)["distance"], 14);
     }
 }
 
 #[test]
 fn a_graph_with_merged_links_says_so_and_has_supply_once_it_is_labelled_again() {
-    let folder = store("format-2");
-    let server = Server::of(&mut lacuna(&folder, &["serve"]), folder);
+    let server = serve(store("format-2"), &[]);
     let path = "/v1/graphs/backbone";
     assert!(server.get(path)["warnings"].to_string().contains("A new upload would keep the links apart"));
 
@@ -92,13 +102,9 @@ fn a_graph_with_merged_links_says_so_and_has_supply_once_it_is_labelled_again() 
 }
 
 #[test]
-fn a_store_and_a_publication_keep_the_attributes_that_selectors_read() {
-    let (published, question) =
-        (fixture("format-3", "published"), json!({"failed_links": [{"where": "duct = \"D3\""}]}));
-    for (folder, flags) in
-        [(store("format-3"), vec![]), (TempDir::new().unwrap(), vec!["--replica", published.to_str().unwrap()])]
-    {
-        let server = Server::of(lacuna(&folder, &["serve"]).args(flags), folder);
+fn the_attributes_that_selectors_read_are_kept() {
+    let question = json!({"failed_links": [{"where": "duct = \"D3\""}]});
+    for server in servers("format-3") {
         assert_eq!(server.post("/v1/graphs/feeder/supply", &question)["unsupplied_load"], 27.75);
     }
 }
@@ -147,7 +153,7 @@ fn a_migration_survives_a_kill() {
         server.kill().and_then(|()| server.wait()).unwrap();
         let is_migrated = folder.path().join("lacuna-data/seal").exists();
         (early, late) = if is_migrated { (early, late + 1) } else { (early + 1, 0) };
-        assert_answers("format-1", folder, &[]);
+        assert_answers("format-1", &serve(folder, &[]));
         delay += delay / 16 + Duration::from_micros(500);
     }
     assert!(early > 0, "no kill came before the migration had ended");

@@ -37,6 +37,9 @@ use crate::logic::{Clause, Residual, ResidualSum};
 use crate::nodes::Node;
 use crate::scheme::Failures;
 
+/// Pairs of named nodes that have a link, by their marks.
+type LinkedMarks = BTreeSet<(usize, usize)>;
+
 /// The value of `header`'s program, whose counters a named node changes only within `influence`.
 /// The time depends on the labels alone, and not on the size of the graph.
 pub(super) fn evaluate<'a>(
@@ -173,7 +176,7 @@ impl Decoder<'_> {
     }
 
     /// What the named nodes of `patch` add to each counter, with all counters left open; and the marks that were linked.
-    fn open_changes(&self, patch: &Patch) -> Result<(Vec<Residual>, BTreeSet<(usize, usize)>), DecodeError> {
+    fn open_changes(&self, patch: &Patch) -> Result<(Vec<Residual>, LinkedMarks), DecodeError> {
         let (program, scene) = (&self.header.program, patch.scene(self.header, self.influence, self.question, None));
         let mut evaluators = scene.evaluators(program, self.budget);
         let changes = program.counters.iter().map(|&part| scene.change(&mut evaluators, program, part)).collect();
