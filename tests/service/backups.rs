@@ -40,6 +40,7 @@ fn a_backup_of_a_running_server_restores_into_a_folder_and_into_another() {
     assert_eq!(command(&server, &restore).ok(), "restored `backbone`\n");
     command(&server, &restore).assert_failed(1, "`backbone` already");
     command(&server, &format!("{restore} --replace")).ok();
+    command(&server, "restore copy/seal --data missing").assert_failed(1, "this is no backup");
     command(&server, "backup none --data missing").assert_failed(1, "there is no store in missing");
 }
 

@@ -61,6 +61,17 @@ fn spoil_block(store: &Path, last: bool) {
     database.flush().unwrap();
 }
 
+fn assert_a_backup_says_what_it_lacks(server: &Server) {
+    let command = |words: &[&str]| run(&mut lacuna(&server.folder, words));
+    command(&["backup", "some", "--server", &server.address]).assert_failed(1, "skip_damaged");
+    command(&["backup", "some", "--server", &server.address, "--skip-damaged"])
+        .assert_failed(0, "lacks the graph `second`");
+    assert!(command(&["verify", "some"]).ok().contains("LACKS    the graph `second`"));
+    let restored = command(&["restore", "some", "--data", "copy"]);
+    restored.assert_failed(0, "lacks the graph `second`");
+    assert_eq!(restored.out, "restored `first`\n");
+}
+
 #[test]
 fn a_damaged_blob_spoils_only_its_own_part_and_can_be_built_again() {
     for (last, cause) in [(false, "the labeling `adjacency` of `first`"), (true, "the graph `second`")] {
@@ -81,6 +92,9 @@ fn a_damaged_blob_spoils_only_its_own_part_and_can_be_built_again() {
         assert!(server.get(spoilt)["reason"].as_str().unwrap().contains(cause));
         assert_eq!(server.get(&format!("{whole}/adjacency?from=a&to=b"))["adjacent"], true);
         assert_eq!(server.metric("lacuna_damaged_graphs"), 1.0);
+        if last {
+            assert_a_backup_says_what_it_lacks(&server);
+        }
         server.ok("PUT", spoilt, SMALL);
         server.kill();
         verify(&server).ok();

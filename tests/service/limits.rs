@@ -228,6 +228,20 @@ fn a_connection_too_many_is_told_so() {
     server.wait_until(|| server.metric("lacuna_connections") == 1.0);
 }
 
+#[cfg(unix)]
+#[test]
+fn connections_fit_in_the_limit_of_open_files() {
+    for (limit, status) in [("-Sn 128", "200"), ("-n 256", "503")] {
+        let (folder, mut command) = (tempfile::TempDir::new().unwrap(), std::process::Command::new("sh"));
+        command.args(["-c", &format!("ulimit {limit} && exec \"$0\" serve --decode-only"), BINARY]);
+        let server = Server::of(&mut command, folder);
+        let _idle = Vec::from_iter((0..130).map(|_| begun(&server, "")));
+        let said = rest(begun(&server, "GET /healthz HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\r\n"));
+        assert!(said.starts_with(&format!("HTTP/1.1 {status}")), "{said}");
+        assert_eq!(server.log().contains("256 open files"), status == "503");
+    }
+}
+
 /// The flags are those that docs/operations.md gives for 512 MiB. The clients ask for several times that.
 #[cfg(target_os = "linux")]
 #[test]

@@ -163,6 +163,73 @@ fn a_replica_outlasts_its_object_storage_and_seeks_no_keys_by_itself() {
     assert_eq!((refusal.header("retry-after"), cached()), ("1", json!(1320)));
 }
 
+#[test]
+fn while_storage_hangs_the_cache_still_answers_and_the_replica_is_not_ready() {
+    let (objects, primary) = (ObjectServer::start(), Server::start(&[BACKBONE]));
+    publish(&primary, &objects.environment(), &["backbone", "--to", BUCKET]).ok();
+    let environment = [&objects.environment()[..], &[("AWS_TIMEOUT", "4s")]].concat();
+    let replica = replica(&environment, BUCKET, &["--max-running", "2"]);
+    let [cached, uncached] =
+        ["distance", "adjacency"].map(|route| format!("/v1/graphs/backbone/{route}?from=London&to=Vienna"));
+    replica.get(&cached);
+
+    objects.hang(|_| true);
+    std::thread::scope(|scope| {
+        for _ in 0..6 {
+            scope.spawn(|| replica.send("GET", &uncached, "").assert_refused(503, "unavailable", "cannot be read"));
+        }
+        replica.wait_until(|| replica.metric("lacuna_questions_running") == 2.0);
+        assert_eq!(replica.get(&cached)["distance"], 1320);
+    });
+    replica.send("GET", "/readyz", "").assert_refused(503, "overloaded", "storage");
+    objects.hang(|_| false);
+    replica.wait_until(|| replica.send("GET", "/readyz", "").status == 200);
+    assert_eq!(replica.get(&uncached)["adjacent"], false);
+}
+
+#[test]
+fn a_part_that_times_out_is_sent_again_and_a_failed_upload_is_aborted() {
+    let (objects, primary) = (ObjectServer::start(), Server::start(&[]));
+    primary.ok(
+        "PUT",
+        "/v1/graphs/g?labelings=adjacency",
+        String::from_iter((0..900).map(|node| format!("{node:x<10000} hub\n"))),
+    );
+    let [(_, endpoint), id, key] = objects.environment();
+    let environment = [("AWS_ENDPOINT_URL_S3", endpoint), id, key, ("AWS_TIMEOUT", "3s")];
+    let is_part = |uri: &hyper::Uri| uri.query().is_some_and(|query| query.contains("partNumber=2"));
+
+    let mut is_first = true;
+    objects.hang(move |request| is_part(request.uri()) && std::mem::take(&mut is_first));
+    publish(&primary, &environment, &["g", "--to", BUCKET]).ok();
+    assert!(run(lacuna(&primary.folder, &["verify", BUCKET]).envs(environment)).ok().contains("no damage; graphs: 1"));
+
+    let (methods, seen) = std::sync::mpsc::channel();
+    objects.hang(move |request| methods.send(request.method().clone()).is_ok() && is_part(request.uri()));
+    publish(&primary, &environment, &["g", "--to", BUCKET]).assert_failed(1, "cannot publish");
+    assert_eq!(seen.try_iter().last(), Some(hyper::Method::DELETE));
+}
+
+#[test]
+fn a_folder_takes_a_long_name_and_loses_what_a_killed_publisher_left() {
+    let (primary, name) = (Server::start(&[]), "網".repeat(40));
+    let (folder, path) = (primary.folder.path().join("out"), format!("/v1/graphs/{}", "%E7%B6%B2".repeat(40)));
+    primary.ok("PUT", &path, SMALL);
+    publish(&primary, &[], &[&name, "--to", "out"]).ok();
+    let before = Vec::from_iter(files_in(&folder).into_keys());
+    before.iter().for_each(|file| std::fs::write(format!("{}#1", file.display()), "half").unwrap());
+    publish(&primary, &[], &[&name, "--to", "out"]).ok();
+    assert_eq!(Vec::from_iter(files_in(&folder).into_keys()), before);
+
+    let unset = [("LACUNA_DEMO", "false"), ("LACUNA_DECODE_ONLY", "0")];
+    assert_eq!(
+        replica(&unset, folder.to_str().unwrap(), &[]).get(&format!("{path}/distance?from=a&to=d"))["distance"],
+        4
+    );
+    run(&mut lacuna(&folder, &["serve", "--demo", "--replica", "."]))
+        .assert_failed(2, "--demo cannot be used with --replica");
+}
+
 /// nginx with the configuration that we ship, in front of `replicas`.
 struct Proxy(Child, String);
 
@@ -189,6 +256,24 @@ impl Drop for Proxy {
     fn drop(&mut self) {
         let _ = self.0.kill().and_then(|()| self.0.wait());
     }
+}
+
+#[test]
+#[ignore = "it needs nginx"]
+fn nginx_asks_the_other_replica_after_a_503() {
+    let primary = Server::start(&[BACKBONE]);
+    let replicas = ["lost", "kept"].map(|name| {
+        publish(&primary, &[], &["backbone", "--to", name]).ok();
+        replica(&[], primary.folder.path().join(name).to_str().unwrap(), &[])
+    });
+    std::fs::remove_dir_all(primary.folder.path().join("lost/labelings")).unwrap();
+    let (proxy, path, body) =
+        (Proxy::start(&replicas), "/v1/graphs/backbone/distance", r#"{"from": "London", "to": "Vienna"}"#);
+    assert_eq!(replicas[0].send("POST", path, body).status, 503);
+    primary.wait_until(|| primary.try_send(&proxy.1, &[], "GET", "/readyz", b"").is_ok());
+    (0..10).for_each(|_| {
+        assert_eq!(primary.try_send(&proxy.1, &[], "POST", path, body.as_bytes()).unwrap().json()["distance"], 1320)
+    });
 }
 
 #[test]

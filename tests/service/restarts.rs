@@ -1,6 +1,9 @@
-use serde_json::json;
+use std::process::{Command, Stdio};
 
-use crate::support::{SMALL, Server, files_in, formula, grid, lacuna, run};
+use serde_json::json;
+use tempfile::TempDir;
+
+use crate::support::{BINARY, SMALL, Server, files_in, formula, grid, lacuna, run};
 
 #[test]
 fn what_was_acknowledged_survives_a_kill() {
@@ -71,4 +74,42 @@ fn sigterm_stops_the_server_cleanly() {
     let mut server = Server::start(&[]);
     server.ok("PUT", "/v1/graphs/g?wait=false", grid(200));
     assert!(server.terminate().success());
+}
+
+#[cfg(unix)]
+#[test]
+fn sigterm_stops_it_cleanly_while_it_reads_its_files() {
+    let folder = TempDir::new().unwrap();
+    let pipe = folder.path().join("slow.csv");
+    run(Command::new("mkfifo").arg(&pipe)).ok();
+    let mut server =
+        lacuna(&folder, &["serve", "slow.csv", "--listen", "127.0.0.1:0"]).stderr(Stdio::null()).spawn().unwrap();
+    let _being_read = std::fs::File::create(pipe).unwrap();
+    run(Command::new("sh").args(["-c", &format!("kill -TERM {}", server.id())])).ok();
+    assert_eq!(server.wait().unwrap().code(), Some(0));
+}
+
+#[test]
+#[ignore = "it needs strace"]
+fn the_database_is_synced_before_the_seal_and_the_reply() {
+    let (folder, mut traced) = (TempDir::new().unwrap(), Command::new("strace"));
+    let trace = folder.path().join("trace");
+    // With `-D` the server is the child, so it is what the test stops.
+    traced
+        .args(["-D", "-f", "-y", "-e", "trace=fsync,write,writev,sendto", "-o", "trace", BINARY, "serve"])
+        .current_dir(&folder);
+    let server = Server::of(&mut traced, folder);
+    server.ok("PUT", "/v1/graphs/g", SMALL);
+    let read = || std::fs::read_to_string(&trace).unwrap();
+    server.wait_until(|| read().contains("HTTP/1.1 201"));
+
+    let trace = read();
+    let lines = trace
+        .lines()
+        .skip_while(|line| !line.contains("HTTP/1.1 200"))
+        .take_while(|line| !line.contains("HTTP/1.1 201"));
+    let syncs = Vec::from_iter(lines.filter(|line| line.contains("fsync(")).filter_map(|line| line.split_once(' ')));
+    let seal = syncs.iter().rposition(|(_, call)| call.contains("/seal.new>")).expect("the seal is synced");
+    let before = syncs[..seal].iter().rfind(|(thread, _)| *thread == syncs[seal].0);
+    assert!(before.is_some_and(|(_, call)| call.contains("/db>")), "{syncs:?}");
 }

@@ -27,31 +27,20 @@ pub(super) fn is_off_the_route(there: Option<f64>, onward: Option<f64>, length: 
     length.is_infinite() || there.zip(onward).is_some_and(|(there, onward)| there + onward > length * (1.0 + 1e-9))
 }
 
-/// The distances between the node of `label` and the boundary of its leaf cell, if it is in one.
+/// The distances between the node of `label` and the boundary of its leaf cell, through the cell only, if it is in one.
 #[inline]
-fn cell_offsets<'a>(label: &Label<'a>) -> Result<Option<TwoWay<'a>>, DecodeError> {
+pub(super) fn cell_offsets<'a>(label: &Label<'a>) -> Result<Option<TwoWay<'a>>, DecodeError> {
     let (_, mut own) = number_of(label)?;
     let _places = own.number()?;
     own.next_byte();
     own.bit()?.then(|| TwoWay::read(&mut own)).transpose()
 }
 
-/// The leaf cell of a node.
-#[derive(Clone, Copy)]
-pub(super) struct LeafCell<'a> {
-    /// How many regions lie round it.
-    pub depth: usize,
-    /// The distances between the node and the cell's boundary, through the cell only.
-    pub offsets: TwoWay<'a>,
-}
-
-impl<'a> LeafCell<'a> {
-    pub fn of(label: &Label<'a>) -> Result<Option<Self>, DecodeError> {
-        let mut pieces = Pieces::new();
-        label.last_pieces(1, &mut pieces);
-        let (Some(offsets), Some(spine)) = (cell_offsets(label)?, pieces.first()) else { return Ok(None) };
-        Ok(BitReader::new(spine.bytes).count()?.checked_sub(1).map(|depth| Self { depth, offsets }))
-    }
+/// How many regions lie round the node of `label`, down to its leaf cell if it has one.
+pub(super) fn spine_length(label: &Label<'_>) -> Option<usize> {
+    let mut pieces = Pieces::new();
+    label.last_pieces(1, &mut pieces);
+    BitReader::new(pieces.first()?.bytes).count().ok()
 }
 
 /// A node's distances to its hubs, as its label stores them.

@@ -23,7 +23,7 @@ use named::NamedValues;
 pub(crate) use named::Versions;
 use parking_lot::{Mutex, RwLock};
 pub(crate) use scenario::ScenarioEntry;
-pub(crate) use snapshot::Snapshot;
+pub(crate) use snapshot::{Restored, Snapshot};
 pub(crate) use stats::Stats;
 use xxhash_rust::xxh3::xxh3_128;
 

@@ -30,6 +30,7 @@ impl Snapshot {
             Err(StoreError::Damaged(_)) => None,
             earlier => earlier?,
         };
+        bucket.tidy(&name);
         let mut links = bucket.write_directory(&name, graph)?;
         let (mut labelings, mut bytes_written) = (BTreeMap::new(), links.length);
         for entry in &self.labelings {
@@ -72,11 +73,17 @@ impl Catalog {
         catalog.follow().map(|faults| (catalog, faults))
     }
 
+    /// Whether this is a replica whose storage has stopped answering.
+    pub fn is_stalled(&self) -> bool {
+        matches!(&self.backend, Backend::Replica(upstream) if upstream.bucket.is_stalled())
+    }
+
     /// Moves each graph of a replica to its current release, in one step. A graph whose manifest
     /// cannot be read stays as it is, and the others move all the same. Gives the causes for those that stay.
     pub fn follow(&self) -> Result<Vec<StoreError>, Error> {
         let Backend::Replica(Upstream { bucket, cache, followed }) = &self.backend else { return Ok(Vec::new()) };
         let (mut gone, mut faults, releases) = (followed.lock().0.clone(), Vec::new(), bucket.releases()?);
+        bucket.note_reachable();
         if !gone.is_empty() && bucket.is_bare_folder() {
             return Err(StoreError::Unreachable("the folder, or its `manifests`, is gone".into()).into());
         }
@@ -94,7 +101,7 @@ impl Catalog {
                     }
                 },
                 Err(unreadable) => {
-                    gone.retain(|name, _| !unreadable.is_of(name));
+                    gone.retain(|name, _| !unreadable.is_of(bucket, name));
                     faults.push(unreadable.error);
                 }
             }

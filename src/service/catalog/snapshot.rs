@@ -5,6 +5,9 @@ use std::io::Read;
 use std::iter::once;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
 use super::graph::GraphEntry;
 use super::labeling::LabelingEntry;
 use super::{Catalog, ScenarioEntry, check_name};
@@ -22,6 +25,15 @@ pub(crate) struct Snapshot {
     pub(super) scenarios: BTreeMap<String, (String, Blob)>,
 }
 
+#[derive(Deserialize, Serialize, ToSchema)]
+#[schema(examples(json!({"restored": ["backbone"]})))]
+pub(crate) struct Restored {
+    pub restored: Vec<String>,
+    /// What the backup says that it lacks.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub lacks: Vec<String>,
+}
+
 impl From<Arc<GraphEntry>> for Snapshot {
     fn from(graph: Arc<GraphEntry>) -> Self {
         let whole =
@@ -35,20 +47,32 @@ impl From<Arc<GraphEntry>> for Snapshot {
 }
 
 impl Snapshot {
-    /// Each graph in a `backup`.
-    pub fn read(backup: impl Read) -> Result<Vec<Self>, Error> {
+    /// Each graph in a `backup`, and what it says that it lacks.
+    pub fn read(backup: impl Read) -> Result<(Vec<Self>, Vec<String>), Error> {
         let mut graphs = Vec::new();
-        each_graph(backup, |archived| load(&archived).map(|graph| graphs.push(graph.into())))?;
-        Ok(graphs)
+        let lacks = each_graph(backup, |archived| load(&archived).map(|graph| graphs.push(graph.into())))?;
+        Ok((graphs, lacks))
     }
 
     /// A backup of `graphs`, a part at a time. It is made from memory, so a failing disk does not hinder it.
-    pub fn backup(graphs: Vec<Self>) -> Result<impl Iterator<Item = Result<Vec<u8>, Error>> + Send, Error> {
+    pub fn backup(
+        mut graphs: Vec<Self>,
+        skip_damaged: bool,
+    ) -> Result<impl Iterator<Item = Result<Vec<u8>, Error>> + Send, Error> {
         let advice = |error: Error| match error.code() {
-            Code::NotReady => error.with_hint("other graphs can be backed up one by one"),
+            Code::NotReady => error.with_hint("{skip_damaged=true} backs up the others"),
             _ => error,
         };
-        graphs.iter().try_for_each(|each| each.graph.graph().map(drop)).map_err(advice)?;
+        let is_skipped = |each: &mut Self| skip_damaged && each.graph.graph().is_err();
+        let lack = |each: Self| format!("the graph `{}`, which was damaged", each.graph.name);
+        let mut lacks = Vec::from_iter(graphs.extract_if(.., is_skipped).map(lack));
+        for Self { graph, .. } in &graphs {
+            graph.graph().map_err(advice)?;
+            let damaged = graph.scenarios().into_iter().filter(|(_, entry)| entry.json().is_err());
+            lacks.extend(
+                damaged.map(|(name, _)| format!("the scenario `{name}` of `{}`, which was damaged", graph.name)),
+            );
+        }
         let parts = graphs.into_iter().flat_map(|each| {
             let manifest =
                 each.manifest().and_then(|manifest| Ok(BackupWriter::manifest(&each.graph.name, &manifest)?));
@@ -57,7 +81,7 @@ impl Snapshot {
             let graph = std::iter::once_with(move || Ok(encode_graph(each.graph.graph()?)?));
             once(manifest).chain(labelings.chain(scenarios).chain(graph).map(|blob| blob.map(BackupWriter::blob)))
         });
-        Ok(once(Ok(BackupWriter::start())).chain(parts).chain(once(Ok(BackupWriter::end()))))
+        Ok(once(Ok(BackupWriter::start())).chain(parts).chain(once(Ok(BackupWriter::end(&lacks)?))))
     }
 
     pub(super) fn manifest(&self) -> Result<Manifest, Error> {
@@ -72,7 +96,8 @@ pub(super) fn held(entry: &LabelingEntry) -> Option<(&Labels, &Labeling)> {
     entry.labels().ok().and_then(|labels| Some((labels.as_ref(), labels.in_memory().ok()?)))
 }
 
-fn each_graph(backup: impl Read, mut take: impl FnMut(Archived) -> Result<(), Error>) -> Result<(), Error> {
+/// Returns what the backup lacks.
+fn each_graph(backup: impl Read, mut take: impl FnMut(Archived) -> Result<(), Error>) -> Result<Vec<String>, Error> {
     let unreadable = |error: StoreError| Error::new(Code::BadArgument, format!("the backup cannot be read: {error}"));
     let reader = BackupReader::new(backup).map_err(unreadable)?;
     let mut reader =
@@ -80,7 +105,7 @@ fn each_graph(backup: impl Read, mut take: impl FnMut(Archived) -> Result<(), Er
     while let Some(archived) = reader.next_graph().map_err(unreadable)? {
         take(archived)?;
     }
-    Ok(())
+    Ok(reader.lacks)
 }
 
 fn load(archived: &Archived) -> Result<Arc<GraphEntry>, Error> {
@@ -101,9 +126,9 @@ impl Catalog {
         Ok(chosen.cloned().map(Snapshot::from).collect())
     }
 
-    /// Adds the graphs of a `backup`, and returns their names. None shows before all of it has been
+    /// Adds the graphs of a `backup`. None shows before all of it has been
     /// read. Unless they may `replace` graphs, their names must be free.
-    pub fn restore(&self, backup: impl Read, replace: bool) -> Result<Vec<String>, Error> {
+    pub fn restore(&self, backup: impl Read, replace: bool) -> Result<Restored, Error> {
         let (store, mut written, mut graphs) = (self.store()?, Vec::<Blob>::new(), Vec::new());
         let check_free = |name: &str| match self.graph(name) {
             Ok(_) if !replace => Err(Error::new(Code::BadArgument, format!("there is a graph `{name}` already"))
@@ -117,14 +142,13 @@ impl Catalog {
             Ok(())
         });
         let _one_writer = self.writer.lock();
-        if let Err(error) = read.and_then(|()| graphs.iter().try_for_each(|(graph, _)| check_free(&graph.name))) {
-            written.into_iter().for_each(|blob| store.discard(blob));
-            return Err(error);
-        }
+        let checked =
+            read.and_then(|lacks| graphs.iter().try_for_each(|(graph, _)| check_free(&graph.name)).map(|()| lacks));
+        let lacks = checked.inspect_err(|_| written.into_iter().for_each(|blob| store.discard(blob)))?;
         for (graph, manifest) in &graphs {
             store.commit(&graph.name, Some(manifest))?;
             self.graphs.write().replace(&graph.name, graph);
         }
-        Ok(graphs.into_iter().map(|(graph, _)| graph.name.clone()).collect())
+        Ok(Restored { restored: graphs.into_iter().map(|(graph, _)| graph.name.clone()).collect(), lacks })
     }
 }

@@ -1,4 +1,4 @@
-//! `lacuna backup` .
+//! `lacuna backup`.
 
 use std::io::{BufReader, Write};
 use std::path::PathBuf;
@@ -20,6 +20,9 @@ pub(super) struct Backup {
     /// Only this graph
     #[arg(long, value_name = "NAME")]
     graph: Option<String>,
+    /// Leave out damaged graphs, in place of failing. The backup says which it lacks
+    #[arg(long)]
+    skip_damaged: bool,
     #[command(flatten)]
     location: Location,
 }
@@ -29,19 +32,31 @@ impl Backup {
         let cannot_write = || format!("cannot write {}", self.file.display());
         let mut out = AtomicFile::create(&self.file)?;
         if let Some(server) = &self.location.server {
-            let mut reply = call_backup(server, Method::GET, self.graph.as_deref().map(|name| ("graph", name)), None)?;
+            let parameters = self
+                .graph
+                .as_deref()
+                .map(|name| ("graph", name))
+                .into_iter()
+                .chain(self.skip_damaged.then_some(("skip_damaged", "true")));
+            let mut reply = call_backup(server, Method::GET, parameters, None)?;
             reply.copy_to(&mut out.file).with_context(cannot_write)?;
         } else {
-            for part in Snapshot::backup(open_folder(&self.location.data, false)?.snapshot(self.graph.as_deref())?)? {
+            let graphs = open_folder(&self.location.data, false)?.snapshot(self.graph.as_deref())?;
+            for part in Snapshot::backup(graphs, self.skip_damaged)? {
                 out.file.write_all(&part?).with_context(cannot_write)?;
             }
         }
-        let graphs = Snapshot::read(BufReader::new(out.file.reopen()?))?;
+        let (graphs, lacks) = Snapshot::read(BufReader::new(out.file.reopen()?))?;
+        warn_of(&lacks);
         graphs.iter().flat_map(|each| each.graph.damage()).for_each(|damage| tell(format_args!("warning: {damage}")));
         let size = ByteSize(out.finish()?);
         let names = listing(graphs.iter().map(|each| each.graph.name.clone()).collect());
         say(format_args!("backed up {names} to {} ({size})", self.file.display()))
     }
+}
+
+pub(super) fn warn_of(lacks: &[String]) {
+    lacks.iter().for_each(|lack| tell(format_args!("warning: the backup lacks {lack}")));
 }
 
 pub(super) fn listing(graphs: Vec<String>) -> String {

@@ -11,7 +11,7 @@ use reqwest::{Method, Url};
 use tokio::runtime::Runtime;
 
 use crate::service::catalog::Catalog;
-use crate::service::store::{Bucket, Store, StoreError};
+use crate::service::store::{Bucket, Purpose, Store, StoreError};
 
 #[derive(clap::Args)]
 pub(super) struct Location {
@@ -51,14 +51,14 @@ pub(super) fn client(server: &Url) -> reqwest::Result<Client> {
 }
 
 /// The reply of `server` to a request for `/v1/backup`, unless it is a refusal.
-pub(super) fn call_backup(
+pub(super) fn call_backup<'a>(
     server: &Url,
     method: Method,
-    parameter: Option<(&str, &str)>,
+    parameters: impl IntoIterator<Item = (&'a str, &'a str)>,
     body: Option<Body>,
 ) -> anyhow::Result<Response> {
     let mut url = server.join("v1/backup")?;
-    url.query_pairs_mut().extend_pairs(parameter);
+    url.query_pairs_mut().extend_pairs(parameters);
     let mut request = client(server)?.request(method, url);
     if let Ok(key) = std::env::var("LACUNA_KEY") {
         request = request.bearer_auth(key.trim());
@@ -85,8 +85,8 @@ pub(super) struct Credentials {
 }
 
 impl Credentials {
-    pub fn bucket(&self, address: &str, runtime: &Runtime) -> anyhow::Result<Bucket> {
-        let bucket = Bucket::open(address, self.cloud_credentials, runtime.handle().clone());
+    pub fn bucket(&self, address: &str, purpose: Purpose, runtime: &Runtime) -> anyhow::Result<Bucket> {
+        let bucket = Bucket::open(address, purpose, self.cloud_credentials, runtime.handle().clone());
         bucket.with_context(|| format!("cannot open {address}"))
     }
 }

@@ -10,11 +10,12 @@ use bytesize::ByteSize;
 use reqwest::Method;
 use tokio::runtime::Runtime;
 
+use super::backup::warn_of;
 use super::location::{Credentials, Location, call_backup, open_folder};
 use super::output::{as_failure, say};
 use crate::service::catalog::{Snapshot, check_name};
 use crate::service::limits::seconds;
-use crate::service::store::Bucket;
+use crate::service::store::{Bucket, Purpose};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  lacuna publish backbone --server localhost:7411 --to s3://labels/lacuna")]
@@ -48,7 +49,10 @@ impl Publish {
     fn publish(self) -> anyhow::Result<()> {
         let (runtime, Self { graph, to, .. }) = (Runtime::new()?, &self);
         if self.withdraw {
-            ensure!(self.credentials.bucket(to, &runtime)?.withdraw(graph)?, "`{graph}` is not published in {to}");
+            ensure!(
+                self.credentials.bucket(to, Purpose::Publishing, &runtime)?.withdraw(graph)?,
+                "`{graph}` is not published in {to}"
+            );
             return say(format_args!("withdrew `{graph}` from {to}"));
         }
         let snapshot = self.snapshot()?;
@@ -58,7 +62,7 @@ impl Publish {
         if let Some(folder) = Bucket::folder(to) {
             std::fs::create_dir_all(folder).with_context(|| format!("cannot make {folder}"))?;
         }
-        let done = snapshot.publish(&self.credentials.bucket(to, &runtime)?, self.keep_seconds);
+        let done = snapshot.publish(&self.credentials.bucket(to, Purpose::Publishing, &runtime)?, self.keep_seconds);
         let done = done.with_context(|| format!("cannot publish to {to}"))?;
         let size = ByteSize(done.bytes_written);
         say(format_args!(
@@ -68,14 +72,19 @@ impl Publish {
     }
 
     fn snapshot(&self) -> anyhow::Result<Snapshot> {
-        let graphs = match (&self.location.server, &self.backup) {
-            (Some(server), _) => Snapshot::read(call_backup(server, Method::GET, Some(("graph", &self.graph)), None)?)?,
+        let (graphs, lacks) = match (&self.location.server, &self.backup) {
+            (Some(server), _) => {
+                Snapshot::read(call_backup(server, Method::GET, Some(("graph", self.graph.as_str())), None)?)?
+            }
             (_, Some(path)) => {
                 let file = File::open(path).with_context(|| format!("cannot read {}", path.display()))?;
                 Snapshot::read(BufReader::new(file))?
             }
-            _ => open_folder(&self.location.data, false)?.snapshot(Some(&self.graph))?,
+            _ => open_folder(&self.location.data, false)?
+                .snapshot(Some(&self.graph))
+                .map(|graphs| (graphs, Vec::new()))?,
         };
+        warn_of(&lacks);
         let wanted = graphs.into_iter().find(|each| each.graph.name == self.graph);
         wanted.with_context(|| format!("the backup has no graph `{}`", self.graph))
     }

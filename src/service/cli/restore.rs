@@ -1,15 +1,17 @@
 //! `lacuna restore`.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{BufReader, Read};
 use std::path::PathBuf;
 
 use anyhow::Context;
 use reqwest::Method;
 
-use super::backup::listing;
+use super::backup::{listing, warn_of};
 use super::location::{Location, call_backup, open_folder};
 use super::output::say;
+use crate::service::catalog::Restored;
+use crate::service::store::Store;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  lacuna restore all.backup --data new-folder")]
@@ -27,17 +29,35 @@ impl Restore {
     pub fn run(self) -> anyhow::Result<()> {
         let cannot_read = || format!("cannot read {}", self.file.display());
         let mut backup = File::open(&self.file).with_context(cannot_read)?;
-        let names = match &self.location.server {
+        let Restored { restored, lacks } = match &self.location.server {
             Some(server) => {
                 // The client would report a stream that the server cuts short, and not the server's reason.
                 let mut bytes = Vec::new();
                 backup.read_to_end(&mut bytes).with_context(cannot_read)?;
                 let reply =
                     call_backup(server, Method::PUT, self.replace.then_some(("replace", "true")), Some(bytes.into()))?;
-                serde_json::from_value(serde_json::from_reader::<_, serde_json::Value>(reply)?["restored"].take())?
+                serde_json::from_reader(reply)?
             }
-            None => open_folder(&self.location.data, true)?.restore(BufReader::new(backup), self.replace)?,
+            None => self.restore_to_folder(backup)?,
         };
-        say(format_args!("restored {}", listing(names)))
+        warn_of(&lacks);
+        say(format_args!("restored {}", listing(restored)))
+    }
+
+    /// If this fails, a store that was made for it is removed, so that no server starts on it as if it were whole.
+    fn restore_to_folder(&self, backup: File) -> anyhow::Result<Restored> {
+        let folder = &self.location.data;
+        let files = || Vec::from_iter(fs::read_dir(folder).into_iter().flatten().flatten().map(|file| file.path()));
+        let (had_folder, had_store, before) = (folder.exists(), Store::is_in(folder), files());
+        let restored = open_folder(folder, true)?.restore(BufReader::new(backup), self.replace);
+        if restored.is_err() && !had_store {
+            for made in files().into_iter().filter(|file| !before.contains(file)) {
+                _ = fs::remove_file(&made).or_else(|_| fs::remove_dir_all(&made));
+            }
+            if !had_folder {
+                _ = fs::remove_dir(folder);
+            }
+        }
+        Ok(restored?)
     }
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use anyhow::{Context, bail};
@@ -11,6 +12,7 @@ use bytesize::ByteSize;
 use clap::builder::BoolishValueParser;
 use tokio::net::TcpListener;
 use tokio::runtime::Runtime;
+use tokio::task::JoinHandle;
 
 use super::access::AccessFlags;
 use super::location::Credentials;
@@ -19,8 +21,8 @@ use crate::import::MaxUnpacked;
 use crate::service::catalog::{Build, Catalog};
 use crate::service::http::{self, Access, Limiter, Readiness, Service};
 use crate::service::limits::{ServerLimits, seconds};
-use crate::service::store::Store;
-use crate::{Code, ImportOptions, LabelingOptions};
+use crate::service::store::{Purpose, Store};
+use crate::{Code, Error, ImportOptions, LabelingOptions};
 
 /// How long open requests may go on after a signal to stop.
 const GRACE: Duration = Duration::from_secs(10);
@@ -31,10 +33,10 @@ const DEMO: (&str, &[u8]) = ("backbone", include_bytes!("../../../examples/backb
 #[command(after_help = "Examples:\n  lacuna serve --demo\n  lacuna serve roads.csv grid.m --data /var/lib/lacuna")]
 pub(super) struct Serve {
     /// Graphs to import, each under its name up to the first dot, unless the store already holds it
-    #[arg(value_name = "FILE", conflicts_with_all = ["decode_only", "replica"])]
+    #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Add the example network as `backbone`, unless a graph has that name
-    #[arg(long, env = "LACUNA_DEMO", value_parser = BoolishValueParser::new(), conflicts_with_all = ["decode_only", "replica"])]
+    #[arg(long, env = "LACUNA_DEMO", value_parser = BoolishValueParser::new())]
     demo: bool,
     /// The folder of the store
     #[arg(long, env = "LACUNA_DATA", value_name = "DIR", default_value = "./lacuna-data")]
@@ -52,7 +54,7 @@ pub(super) struct Serve {
     #[arg(long, env = "LACUNA_MIN_FREE", value_name = "SIZE", default_value = "64MiB")]
     min_free: ByteSize,
     /// Open no store, and answer from what `lacuna publish` wrote to s3://BUCKET/PREFIX or a folder
-    #[arg(long, env = "LACUNA_REPLICA", value_name = "URL", conflicts_with = "decode_only", help_heading = "Replica")]
+    #[arg(long, env = "LACUNA_REPLICA", value_name = "URL", help_heading = "Replica")]
     replica: Option<String>,
     /// The memory for pages of labels
     #[arg(long, env = "LACUNA_CACHE", value_name = "SIZE", default_value = "256MiB", help_heading = "Replica")]
@@ -71,11 +73,15 @@ pub(super) struct Serve {
 }
 
 impl Serve {
-    pub fn run(self) -> anyhow::Result<()> {
+    pub fn run(mut self) -> anyhow::Result<()> {
+        self.check_roles()?;
         self.log.start();
+        self.limits.max_connections = http::make_room_for_connections(self.limits.max_connections)
+            .context("cannot raise the limit of open files")?;
         let threads = self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
         rayon::ThreadPoolBuilder::new().num_threads(threads).build_global()?;
         let runtime = tokio::runtime::Builder::new_multi_thread().worker_threads(threads).enable_all().build()?;
+        let (serving, signal) = watch_for_stop(&runtime).context("cannot watch for signals")?;
         let listener = runtime
             .block_on(TcpListener::bind(&self.listen))
             .with_context(|| format!("cannot listen on {}", self.listen))?;
@@ -96,9 +102,22 @@ impl Serve {
             metrics: Arc::default(),
             readiness: Readiness::default(),
         };
-        let result = runtime.block_on(serve(listener, service, access, builds));
+        serving.store(true, Ordering::SeqCst);
+        let result = runtime.block_on(serve(listener, service, access, builds, signal));
         runtime.shutdown_timeout(Duration::from_secs(1));
         result
+    }
+
+    /// Clap would take a variable that is `false` for a flag that is given.
+    fn check_roles(&self) -> Result<(), Error> {
+        let store =
+            [("FILE", !self.files.is_empty()), ("--demo", self.demo)].into_iter().find(|&(_, is_given)| is_given);
+        let roles =
+            store.into_iter().chain([("--decode-only", self.decode_only), ("--replica", self.replica.is_some())]);
+        match Vec::from_iter(roles.filter_map(|(flag, is_given)| is_given.then_some(flag)))[..] {
+            [one, other, ..] => Err(Error::bad_argument(format_args!("{one} cannot be used with {other}"))),
+            _ => Ok(()),
+        }
     }
 
     fn open(&self, threads: usize) -> anyhow::Result<Arc<Catalog>> {
@@ -114,7 +133,7 @@ impl Serve {
 
     /// A replica of `address`, which looks for new versions for as long as `runtime` lasts.
     fn follow(&self, address: &str, runtime: &Runtime) -> anyhow::Result<Arc<Catalog>> {
-        let catalog = Catalog::replica(self.credentials.bucket(address, runtime)?, self.cache.0);
+        let catalog = Catalog::replica(self.credentials.bucket(address, Purpose::Reading, runtime)?, self.cache.0);
         let (catalog, faults) = catalog.with_context(|| format!("cannot read {address}"))?;
         let warn = |fault| tracing::warn!("cannot follow a graph: {fault}");
         faults.into_iter().for_each(warn);
@@ -167,9 +186,15 @@ impl Serve {
     }
 }
 
-async fn serve(listener: TcpListener, service: Service, access: Access, builds: Vec<Build>) -> anyhow::Result<()> {
+async fn serve(
+    listener: TcpListener,
+    service: Service,
+    access: Access,
+    builds: Vec<Build>,
+    signal: JoinHandle<()>,
+) -> anyhow::Result<()> {
     let (address, Service { catalog, limiter, readiness, .. }) = (listener.local_addr()?, service.clone());
-    let signal = signal().context("cannot watch for signals")?;
+
     let (stop, stopped) = tokio::sync::oneshot::channel::<()>();
     let server =
         tokio::spawn(http::serve(listener, http::router(service, access), limiter, async { drop(stopped.await) }));
@@ -189,7 +214,7 @@ async fn serve(listener: TcpListener, service: Service, access: Access, builds: 
         std::future::pending().await
     };
     let result = tokio::select! {
-        () = signal => Ok(()),
+        _ = signal => Ok(()),
         result = start_up => result,
     };
     tracing::info!("stopping");
@@ -201,16 +226,24 @@ async fn serve(listener: TcpListener, service: Service, access: Access, builds: 
     result
 }
 
-/// Ends at Ctrl-C, or at the signal that stops a container.
-fn signal() -> std::io::Result<impl Future<Output = ()>> {
+/// A task that ends at Ctrl-C, or at the signal that stops a container. Until the flag is set it ends the process too,
+/// since opening a store and reading files may be cut short anywhere.
+fn watch_for_stop(runtime: &Runtime) -> std::io::Result<(Arc<AtomicBool>, JoinHandle<()>)> {
+    let (_entered, serving) = (runtime.enter(), Arc::new(AtomicBool::new(false)));
     #[cfg(unix)]
     let mut terminate = tokio::signal::unix::signal(tokio::signal::unix::SignalKind::terminate())?;
     #[cfg(windows)]
     let mut terminate = tokio::signal::windows::ctrl_shutdown()?;
-    Ok(async move {
+    let is_serving = serving.clone();
+    let task = runtime.spawn(async move {
         tokio::select! {
             Ok(()) = tokio::signal::ctrl_c() => {}
             _ = terminate.recv() => {}
         }
-    })
+        if !is_serving.load(Ordering::SeqCst) {
+            tracing::info!("stopping");
+            std::process::exit(0);
+        }
+    });
+    Ok((serving, task))
 }

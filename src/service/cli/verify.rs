@@ -10,7 +10,7 @@ use tokio::runtime::Runtime;
 use super::location::{Credentials, open_folder};
 use super::output::say;
 use crate::service::catalog::{Catalog, Snapshot};
-use crate::service::store::Bucket;
+use crate::service::store::{Bucket, Purpose};
 
 #[derive(clap::Args)]
 pub(super) struct Verify {
@@ -25,7 +25,11 @@ impl Verify {
     pub fn run(self) -> anyhow::Result<()> {
         let (runtime, mut store_damage, mut unreadable) = (Runtime::new()?, None, 0);
         let graphs = match Bucket::folder(&self.location).map(Path::new) {
-            Some(file) if file.is_file() => Snapshot::read(BufReader::new(File::open(file)?))?,
+            Some(file) if file.is_file() => {
+                let (graphs, lacks) = Snapshot::read(BufReader::new(File::open(file)?))?;
+                lacks.iter().try_for_each(|lack| say(format_args!("LACKS    {lack}")))?;
+                graphs
+            }
             Some(folder) if !folder.join("manifests").is_dir() => {
                 let catalog = open_folder(folder, false)?;
                 match catalog.store()?.orphans().map(|blocks| blocks.len()) {
@@ -38,7 +42,7 @@ impl Verify {
                 catalog.snapshot(None)?
             }
             _ => {
-                let catalog = Catalog::replica(self.credentials.bucket(&self.location, &runtime)?, 0);
+                let catalog = Catalog::replica(self.credentials.bucket(&self.location, Purpose::Reading, &runtime)?, 0);
                 let (catalog, faults) = catalog.with_context(|| format!("cannot read {}", self.location))?;
                 faults.iter().try_for_each(|fault| say(format_args!("DAMAGED  {fault}")))?;
                 unreadable = faults.len();

@@ -8,9 +8,9 @@ use axum::body::Body;
 use axum::extract::{Request, State};
 use axum::http::header;
 use axum::response::{IntoResponse, Response};
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use tokio_util::io::{StreamReader, SyncIoBridge};
-use utoipa::{IntoParams, ToSchema};
+use utoipa::IntoParams;
 use utoipa_axum::routes;
 
 use super::export::streamed;
@@ -19,7 +19,7 @@ use super::guard::Incoming;
 use super::specification::Binary;
 use super::{Routes, Shared, blocking};
 use crate::error::Error;
-use crate::service::catalog::Snapshot;
+use crate::service::catalog::{Restored, Snapshot};
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(backup, restore))
@@ -31,6 +31,9 @@ pub(super) fn routes() -> Routes {
 struct Selection {
     /// Only this graph.
     graph: Option<String>,
+    /// Whether to leave out damaged graphs, in place of refusing. The backup says which it lacks.
+    #[serde(default)]
+    skip_damaged: bool,
 }
 
 /// Back up the graphs with their labelings
@@ -44,7 +47,7 @@ async fn backup(
     State(Shared { catalog, .. }): State<Shared>,
     Params(only): Params<Selection>,
 ) -> Result<Response, Error> {
-    let parts = Snapshot::backup(catalog.snapshot(only.graph.as_deref())?)?;
+    let parts = Snapshot::backup(catalog.snapshot(only.graph.as_deref())?, only.skip_damaged)?;
     let body: Body = streamed(parts.map(|part| part.map_err(io::Error::other)));
     Ok(([(header::CONTENT_TYPE, "application/octet-stream")], body).into_response())
 }
@@ -56,12 +59,6 @@ struct Restoration {
     /// Whether a graph of the backup may take the place of one that is there.
     #[serde(default)]
     replace: bool,
-}
-
-#[derive(Serialize, ToSchema)]
-#[schema(examples(json!({"restored": ["backbone"]})))]
-struct Restored {
-    restored: Vec<String>,
 }
 
 /// Add the graphs of a backup
@@ -86,7 +83,7 @@ async fn restore(
     let backup = SyncIoBridge::new(StreamReader::new(Box::pin(chunks)));
     blocking(move || {
         let _building = building;
-        Ok(Json(Restored { restored: catalog.restore(backup, replace)? }))
+        Ok(Json(catalog.restore(backup, replace)?))
     })
     .await
 }

@@ -33,7 +33,7 @@ use axum::extract::FromRef;
 use axum::http::{Method, Uri};
 use axum::middleware::from_fn_with_state;
 use guard::blocking;
-pub(crate) use guard::{Access, Keys, Limiter, Scope, serve};
+pub(crate) use guard::{Access, Keys, Limiter, Scope, make_room_for_connections, serve};
 use metrics::Metrics;
 pub(crate) use operator::Readiness;
 use utoipa::OpenApi;

@@ -41,14 +41,19 @@ async fn healthz() -> Json<Health> {
     Json(Health { status: "ok" })
 }
 
-/// Whether the files on the command line are labelled
+/// Whether the server is ready
+///
+/// It is once the files on the command line are labelled. A replica is not while its storage hangs.
 #[utoipa::path(
     get, path = "/readyz", tag = "operator",
-    responses((status = 200, description = "They are", body = Health)),
+    responses((status = 200, description = "It is", body = Health)),
 )]
-async fn readyz(State(Service { readiness, .. }): State<Service>) -> Result<Json<Health>, Error> {
+async fn readyz(State(Service { readiness, catalog, .. }): State<Service>) -> Result<Json<Health>, Error> {
     if !readiness.0.load(Ordering::Acquire) {
         return Err(Error::new(Code::Overloaded, "the files on the command line are still being labelled"));
+    }
+    if catalog.is_some_and(|catalog| catalog.is_stalled()) {
+        return Err(Error::new(Code::Overloaded, "the object storage does not answer"));
     }
     Ok(healthz().await)
 }

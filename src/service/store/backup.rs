@@ -3,6 +3,7 @@
 //! ```text
 //! "LACUNA-BACKUP\n", format
 //! for each graph: a frame with its name and manifest, then a frame for each blob that this names
+//! if it lacks anything: a frame with an empty name, and a text on each thing
 //! an empty frame
 //! ```
 //!
@@ -14,10 +15,11 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::database::Store;
 use super::error::{StoreError, damaged};
-use super::records::{Blob, Manifest, decode_manifest, encode};
+use super::records::{Blob, Manifest, decode, decode_manifest, encode};
 
 const MAGIC: &[u8; 14] = b"LACUNA-BACKUP\n";
-/// Format 2 is laid out as 1 is, but its blobs may have later versions. Format 3 adds scenarios to the manifest.
+/// Format 2 is laid out as 1 is, but its blobs may have later versions. Format 3 adds scenarios to the manifest,
+/// and what the backup lacks.
 const FORMAT: u32 = 3;
 
 /// The parts of a backup, to be sent in their order.
@@ -39,8 +41,9 @@ impl BackupWriter {
         bytes
     }
 
-    pub fn end() -> Vec<u8> {
-        Self::blob(Vec::new())
+    pub fn end(lacks: &[String]) -> Result<Vec<u8>, StoreError> {
+        let lacks = if lacks.is_empty() { Vec::new() } else { Self::blob(encode(("", lacks))?) };
+        Ok([lacks, Self::blob(Vec::new())].concat())
     }
 }
 
@@ -69,12 +72,16 @@ impl Archived {
 }
 
 /// Reads a backup graph by graph.
-pub(crate) struct BackupReader<R>(R);
+pub(crate) struct BackupReader<R> {
+    source: R,
+    /// What the backup says that it lacks, once it is read to its end.
+    pub lacks: Vec<String>,
+}
 
 impl<R: Read> BackupReader<R> {
     /// `None` if it is something else.
     pub fn new(source: R) -> Result<Option<Self>, StoreError> {
-        let mut reader = Self(source);
+        let mut reader = Self { source, lacks: Vec::new() };
         if reader.array().ok().as_ref() != Some(MAGIC) {
             return Ok(None);
         }
@@ -86,7 +93,11 @@ impl<R: Read> BackupReader<R> {
 
     /// `None` at the end, which shows that no graph was cut off.
     pub fn next_graph(&mut self) -> Result<Option<Archived>, StoreError> {
-        let frame = self.frame()?;
+        let mut frame = self.frame()?;
+        if decode::<String>(&frame).is_ok_and(|name| name.is_empty()) {
+            self.lacks = decode::<(String, _)>(&frame)?.1;
+            frame = self.frame()?;
+        }
         if frame.is_empty() {
             return if self.array::<1>().is_ok() { Err(damaged("something follows its end")) } else { Ok(None) };
         }
@@ -98,14 +109,14 @@ impl<R: Read> BackupReader<R> {
     fn frame(&mut self) -> Result<Vec<u8>, StoreError> {
         let (length, checksum) = (u64::from_le_bytes(self.array()?), u64::from_le_bytes(self.array()?));
         let mut bytes = Vec::new();
-        self.0.by_ref().take(length).read_to_end(&mut bytes).map_err(cut_off)?;
+        self.source.by_ref().take(length).read_to_end(&mut bytes).map_err(cut_off)?;
         let is_whole = bytes.len() as u64 == length && xxh3_64(&bytes) == checksum;
         if is_whole { Ok(bytes) } else { Err(damaged("a part of it was changed or cut off")) }
     }
 
     fn array<const N: usize>(&mut self) -> Result<[u8; N], StoreError> {
         let mut bytes = [0; N];
-        self.0.read_exact(&mut bytes).map(|()| bytes).map_err(cut_off)
+        self.source.read_exact(&mut bytes).map(|()| bytes).map_err(cut_off)
     }
 }
 

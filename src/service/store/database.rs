@@ -1,10 +1,12 @@
 //! The store in sled.
 //!
 //! A graph or a labeling is a [`Blob`] in blocks, and not a key for each piece, since sled is slow and large with
-//! millions of small keys. Blocks are written and flushed first, and the [`Manifest`] that names them after, so a kill
-//! at any moment leaves the old state or the new. Blocks that no manifest names are deleted on opening.
+//! millions of small keys. Blocks are written and synced first, and the [`Manifest`] that names them after, so a kill
+//! or a power cut at any moment leaves the old state or the new. Blocks that no manifest names are deleted on opening.
 
 use std::collections::HashSet;
+use std::fs::{self, File};
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use bytesize::ByteSize;
@@ -70,9 +72,27 @@ impl Store {
             )));
         }
         if found != seal {
+            store.sync()?;
             found.write(folder);
         }
         Ok(store)
+    }
+
+    /// Waits until all that was written would outlast a power cut. On Linux, sled's `flush` only hands its log to the
+    /// disk, with neither the file's length nor the disk's own cache. It never syncs a page that is a file of its own.
+    fn sync(&self) -> Result<(), StoreError> {
+        self.database.flush()?;
+        let large_pages = self.folder.join("blobs");
+        let files = fs::read_dir(&large_pages).into_iter().flatten().flatten().map(|entry| entry.path());
+        // Only Unix can sync a folder.
+        let folders = [large_pages.clone(), self.folder.clone()].into_iter().filter(|_| cfg!(unix));
+        for path in files.chain(folders).chain([self.folder.join("db")]) {
+            match File::options().read(true).write(cfg!(windows)).open(path) {
+                Err(error) if error.kind() == ErrorKind::NotFound => {}
+                file => file?.sync_all()?,
+            }
+        }
+        Ok(())
     }
 
     fn commits(&self) -> Result<u64, StoreError> {
@@ -109,14 +129,14 @@ impl Store {
     /// Makes `manifest` that of the graph `name`, or with `None` removes the graph. The change is
     /// on disk when this returns. Blobs that only the old manifest named are discarded.
     pub fn commit(&self, name: &str, manifest: Option<&Manifest>) -> Result<(), StoreError> {
-        self.database.flush()?;
+        self.sync()?;
         let commits = self.commits()? + 1;
         let old = match manifest {
             Some(manifest) => self.manifests.insert(name, encode(manifest)?)?,
             None => self.manifests.remove(name)?,
         };
         self.database.insert(COMMITS_KEY, &commits.to_be_bytes())?;
-        self.database.flush()?;
+        self.sync()?;
         Seal { format: FORMAT, commits }.write(&self.folder);
         let kept: Vec<Blob> = manifest.into_iter().flat_map(Manifest::blobs).collect();
         let old: Option<Manifest> = old.as_deref().map(decode_manifest).transpose()?;

@@ -15,7 +15,7 @@ pub(crate) use backup::{Archived, BackupReader, BackupWriter};
 pub(crate) use database::Store;
 pub(crate) use error::StoreError;
 pub(crate) use graph_record::{decode_graph, encode_graph};
-pub(crate) use objects::{Bucket, PageCache, PublishedRecord, Release};
+pub(crate) use objects::{Bucket, PageCache, PublishedRecord, Purpose, Release};
 pub(crate) use records::{
     Blob, BuiltRecord, CoverRecord, CoverStatsRecord, LabelingRecord, Manifest, RecipeRecord, Summary,
 };

@@ -1,5 +1,10 @@
 //! A real S3-compatible server on a free loopback port, which checks signatures.
 
+use std::sync::{Arc, Mutex};
+
+use hyper::Request;
+use hyper::body::Incoming;
+use hyper::service::{Service, service_fn};
 use hyper_util::rt::TokioIo;
 use s3s::auth::SimpleAuth;
 use s3s::service::S3ServiceBuilder;
@@ -7,10 +12,13 @@ use tempfile::TempDir;
 
 pub const BUCKET: &str = "s3://labels/some/prefix";
 
+type Hanging = Box<dyn FnMut(&Request<Incoming>) -> bool + Send>;
+
 pub struct ObjectServer {
     /// The server stops when this goes.
     pub runtime: Option<tokio::runtime::Runtime>,
     endpoint: String,
+    hanging: Arc<Mutex<Hanging>>,
     _folder: TempDir,
 }
 
@@ -23,14 +31,25 @@ impl ObjectServer {
         let (service, listener) =
             (service.build(), runtime.block_on(tokio::net::TcpListener::bind("127.0.0.1:0")).unwrap());
         let endpoint = format!("http://{}", listener.local_addr().unwrap());
+        let hanging = Arc::new(Mutex::new(Box::new(|_: &Request<Incoming>| false) as Hanging));
+        let shared = hanging.clone();
         runtime.spawn(async move {
             while let Ok((stream, _)) = listener.accept().await {
                 stream.set_nodelay(true).unwrap();
-                let http = hyper::server::conn::http1::Builder::new();
-                tokio::spawn(http.serve_connection(TokioIo::new(stream), service.clone()));
+                let (service, hanging) = (service.clone(), shared.clone());
+                let answer = service_fn(move |request: Request<Incoming>| {
+                    let (service, hangs) = (service.clone(), hanging.lock().unwrap()(&request));
+                    async move { if hangs { std::future::pending().await } else { Service::call(&service, request).await } }
+                });
+                tokio::spawn(hyper::server::conn::http1::Builder::new().serve_connection(TokioIo::new(stream), answer));
             }
         });
-        Self { runtime: Some(runtime), endpoint, _folder: folder }
+        Self { runtime: Some(runtime), endpoint, hanging, _folder: folder }
+    }
+
+    /// From now on, a request of which `hangs` holds gets no reply.
+    pub fn hang(&self, hangs: impl FnMut(&Request<Incoming>) -> bool + Send + 'static) {
+        *self.hanging.lock().unwrap() = Box::new(hangs);
     }
 
     pub fn environment(&self) -> [(&str, &str); 3] {

@@ -143,7 +143,9 @@ fn child<'s>(
         Some(closed) => Ok(Child::new(first, table(scratch, closed?)?)),
         None => {
             let (region, table) = below.take().ok_or(DecodeError::Damaged(MISFIT))?;
-            Ok(Child { first, table, region: region.into() })
+            let mut child = Child::new(first, table);
+            child.region = region.into();
+            Ok(child)
         }
     }
 }

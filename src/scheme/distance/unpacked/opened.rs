@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 
 use typed_arena::Arena;
 
-use super::super::hubs::LeafCell;
+use super::super::hubs::{cell_offsets, spine_length};
 
 use super::super::lengths::TwoWay;
 use super::cache::RegionCache;
@@ -127,7 +127,7 @@ impl<'s> Opened<'s> {
     /// The same for both ends of a question. A leaf cell stays closed if it holds just one of them, and nothing has failed there.
     pub fn starts(&mut self, [from, to]: [&Label<'s>; 2]) -> Result<[Start<'s>; 2], DecodeError> {
         let mut outside = |label, cell| self.descend(number_of(label)?.0, Some(label), cell);
-        let (from_cell, to_cell) = (LeafCell::of(from)?, LeafCell::of(to)?);
+        let (from_cell, to_cell) = (cell_offsets(from)?, cell_offsets(to)?);
         let starts = [outside(from, from_cell)?, outside(to, to_cell)?];
         match starts.map(|start| start.entry) {
             [Entry::Cell { side, .. }, Entry::Cell { side: its, .. }]
@@ -144,7 +144,7 @@ impl<'s> Opened<'s> {
         &mut self,
         number: u32,
         label: Option<&Label<'s>>,
-        cell: Option<LeafCell<'s>>,
+        cell: Option<TwoWay<'s>>,
     ) -> Result<Start<'s>, DecodeError> {
         let mut current = if self.places.is_empty() { self.open(None, label)? } else { 0 };
         loop {
@@ -154,10 +154,11 @@ impl<'s> Opened<'s> {
                 return Ok(Start { place: current, entry: Entry::Node(position as Position) });
             };
             let child = parts.children.get(side).ok_or(DecodeError::Damaged(MISFIT))?;
-            if let Some(LeafCell { offsets, .. }) = cell.filter(|cell| cell.depth == depth + 1)
+            if let Some(offsets) = cell
                 && below[side].is_none()
                 && offsets.count == child.table.boundary.len()
                 && (changed.is_none() || child.region.get().is_none())
+                && child.is_cell(|| label.and_then(spine_length) == Some(depth + 2))
             {
                 return Ok(Start { place: current, entry: Entry::Cell { side, offsets } });
             }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 use std::slice::from_ref;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, OnceLock};
 
 use smallvec::SmallVec;
@@ -57,11 +59,21 @@ pub(super) struct Child {
     pub first: u32,
     pub table: Table,
     pub region: OnceLock<Box<Region>>,
+    is_known_cell: AtomicBool,
 }
 
 impl Child {
     pub fn new(first: u32, table: Table) -> Self {
-        Self { first, table, region: OnceLock::new() }
+        Self { first, table, region: OnceLock::new(), is_known_cell: false.into() }
+    }
+
+    /// Whether it is a leaf cell. The label that `says` so is slow to load, so a yes is remembered.
+    #[inline]
+    pub fn is_cell(&self, says: impl FnOnce() -> bool) -> bool {
+        if !self.is_known_cell.load(Relaxed) && says() {
+            self.is_known_cell.store(true, Relaxed);
+        }
+        self.is_known_cell.load(Relaxed)
     }
 }
 

@@ -23,12 +23,30 @@ use crate::service::limits::overloaded;
 /// The most that a request's first line and headers take, and that one connection reads ahead.
 const HEAD_BYTES: usize = 128 << 10;
 
-/// How many connections past the limit get a refusal at one time. Any more are closed without a reply.
-const MAX_REFUSING: u64 = 256;
+/// The open files that are left for the store, object storage and the runtime.
+const OWN_FILES: u64 = 96;
 
 /// The timeout for reading the request of a connection past the limit, and for draining a connection before it is
 /// closed.
 const REFUSAL_TIMEOUT: Duration = Duration::from_secs(2);
+
+/// How many connections past the limit get a refusal at one time. Any more are closed without a reply.
+fn max_refusing(max_connections: u64) -> u64 {
+    (max_connections / 4).clamp(8, 256)
+}
+
+/// Raises the process's limit of open files, and returns how many of the `wanted` connections fit in it.
+pub(crate) fn make_room_for_connections(wanted: usize) -> std::io::Result<usize> {
+    let needed = (wanted as u64).saturating_add(max_refusing(wanted as u64) + OWN_FILES);
+    let files = rlimit::increase_nofile_limit(needed)?;
+    if files >= needed {
+        return Ok(wanted);
+    }
+    let sockets = files.saturating_sub(OWN_FILES);
+    let fitting = sockets.saturating_sub(max_refusing(sockets)).max(1);
+    tracing::warn!("the system allows {files} open files, so --max-connections is {fitting} and not {wanted}");
+    Ok(fitting as usize)
+}
 
 /// Serves `router` until `stop`, and then until the open requests are answered.
 pub(crate) async fn serve(
@@ -41,7 +59,8 @@ pub(crate) async fn serve(
         let problem = overloaded("too many connections are open", "max_connections");
         ([("connection", "close")], problem).into_response()
     };
-    let (refuser, refusing) = (Router::new().fallback(refusal), Pool::new(MAX_REFUSING));
+    let (refuser, refusing) =
+        (Router::new().fallback(refusal), Pool::new(max_refusing(limiter.limits.max_connections as u64)));
     let (stopping, mut stop) = (watch::Sender::new(()), pin!(stop));
     loop {
         let (stream, _) = tokio::select! {

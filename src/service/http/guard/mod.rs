@@ -10,7 +10,7 @@ mod pool;
 pub(crate) use access::Access;
 pub(super) use access::admit;
 pub(super) use body::{BodyMemory, Incoming};
-pub(crate) use connections::serve;
+pub(crate) use connections::{make_room_for_connections, serve};
 pub(crate) use keys::{Keys, Scope};
 pub(crate) use limiter::Limiter;
 pub(super) use limiter::blocking;

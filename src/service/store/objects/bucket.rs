@@ -1,33 +1,62 @@
 //! Object storage, for callers that may block.
 
+use std::iter::{from_fn, once};
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::time::Duration;
 
-use futures_util::TryStreamExt;
+use futures_util::{StreamExt, TryStreamExt, stream};
 use object_store::aws::{AmazonS3Builder, AmazonS3ConfigKey};
-use object_store::buffered::BufWriter;
+
 use object_store::local::LocalFileSystem;
 use object_store::path::Path;
 use object_store::prefix::PrefixStore;
-use object_store::{ObjectMeta, ObjectStore, ObjectStoreExt, RetryConfig};
-use tokio::io::AsyncWriteExt;
+use object_store::{ClientConfigKey, ObjectMeta, ObjectStore, ObjectStoreExt, RetryConfig};
 use tokio::runtime::Handle;
+use tokio::time::timeout;
 
 use crate::service::store::StoreError;
+
+/// It is shorter than a question waits for a slot.
+const PAGE_TIMEOUT: Duration = Duration::from_secs(3);
+
+/// So many pages make a part of 8 MiB.
+const PART_CHUNKS: usize = 256;
+const PARTS_AT_ONCE: usize = 2;
+
+/// In this time the parts go up at 28 KiB/s.
+const UPLOAD_TIMEOUT: Duration = Duration::from_secs(600);
+
+const RETRIES: u32 = 3;
+
+/// What a bucket is opened for.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Purpose {
+    Reading,
+    Publishing,
+}
+
+#[derive(Debug, Default)]
+struct Health {
+    pages_read: AtomicU64,
+    is_stalled: AtomicBool,
+}
 
 /// A place for objects. Its calls wait on a runtime, so they belong on none of its workers.
 #[derive(Clone, Debug)]
 pub(crate) struct Bucket {
     objects: Arc<dyn ObjectStore>,
     runtime: Handle,
+    health: Arc<Health>,
     pub(super) folder: Option<std::path::PathBuf>,
 }
 
 impl Bucket {
     /// The place at `address`: `s3://BUCKET/PREFIX`, a `file://` URL, or a folder. The usual `AWS_…`
     /// variables give the endpoint and the keys. Only with `cloud_credentials` are keys sought elsewhere.
-    pub fn open(address: &str, cloud_credentials: bool, runtime: Handle) -> Result<Self, StoreError> {
+    pub fn open(address: &str, purpose: Purpose, cloud_credentials: bool, runtime: Handle) -> Result<Self, StoreError> {
         let objects: Arc<dyn ObjectStore> = match (Self::folder(address), address.strip_prefix("s3://")) {
             (Some(folder), _) if !std::path::Path::new(folder).is_dir() => {
                 return Err(StoreError::Unreachable(format!("there is no folder {folder}")));
@@ -35,11 +64,11 @@ impl Bucket {
             (Some(folder), _) => Arc::new(LocalFileSystem::new_with_prefix(folder)?.with_fsync(true)),
             (None, Some(place)) => {
                 let (bucket, prefix) = place.split_once('/').unwrap_or((place, ""));
-                Arc::new(PrefixStore::new(s3(cloud_credentials)?.with_bucket_name(bucket).build()?, prefix))
+                Arc::new(PrefixStore::new(s3(purpose, cloud_credentials)?.with_bucket_name(bucket).build()?, prefix))
             }
             (None, None) => return Err(StoreError::Unreachable("give `s3://BUCKET/PREFIX`, or a folder".into())),
         };
-        Ok(Self { objects, runtime, folder: Self::folder(address).map(Into::into) })
+        Ok(Self { objects, runtime, health: Arc::default(), folder: Self::folder(address).map(Into::into) })
     }
 
     /// The folder that `address` stands for, if it is one.
@@ -55,19 +84,66 @@ impl Bucket {
         }
     }
 
+    /// Reads a page for a question. Once such reads have stalled, each fails at once until [`Self::note_reachable`], so that
+    /// they take no slots from the questions that the cache can answer.
     pub(super) fn get_range(&self, path: &Path, range: Range<u64>) -> Result<Vec<u8>, StoreError> {
-        Ok(self.runtime.block_on(self.objects.get_range(path, range))?.into())
+        let stalled = || StoreError::Unreachable(format!("it has not answered for {PAGE_TIMEOUT:?}"));
+        if self.is_stalled() {
+            return Err(stalled());
+        }
+        let before = self.health.pages_read.load(Relaxed);
+        let read = self.runtime.block_on(async { timeout(PAGE_TIMEOUT, self.objects.get_range(path, range)).await });
+        let Ok(page) = read else {
+            self.health.is_stalled.fetch_or(self.health.pages_read.load(Relaxed) == before, Relaxed);
+            return Err(stalled());
+        };
+        self.health.pages_read.fetch_add(1, Relaxed);
+        Ok(page?.into())
     }
 
-    /// Writes an object, which shows whole or not at all. A large one goes up in parts.
+    /// Whether a page has timed out, with no other read meanwhile.
+    pub fn is_stalled(&self) -> bool {
+        self.health.is_stalled.load(Relaxed)
+    }
+
+    pub fn note_reachable(&self) {
+        self.health.is_stalled.store(false, Relaxed);
+    }
+
+    /// Writes an object, which shows whole or not at all. A large one goes up in parts, which are removed if it fails.
     pub(super) fn put(&self, path: Path, chunks: impl IntoIterator<Item = Vec<u8>>) -> Result<(), StoreError> {
-        self.runtime.block_on(async {
-            let mut writer = BufWriter::new(self.objects.clone(), path);
-            for chunk in chunks {
-                writer.put(chunk.into()).await?;
+        let mut chunks = chunks.into_iter().peekable();
+        let mut next_part = || (Vec::from_iter(chunks.by_ref().take(PART_CHUNKS)).concat(), chunks.peek().is_some());
+        Ok(self.runtime.block_on(async {
+            let (first, has_more) = next_part();
+            if !has_more {
+                return self.objects.put(&path, first.into()).await.map(drop);
             }
-            writer.shutdown().await.map_err(|error| StoreError::Unreachable(error.to_string()))
-        })
+            let mut upload = self.objects.put_multipart(&path).await?;
+            let parts = once(first).chain(from_fn(|| Some(next_part().0).filter(|part| !part.is_empty())));
+            let sending = stream::iter(parts).map(|part| upload.put_part(part.into())).buffer_unordered(PARTS_AT_ONCE);
+            let done = match sending.try_collect().await {
+                Ok(()) => upload.complete().await.map(drop),
+                failed => failed,
+            };
+            if done.is_err() {
+                _ = upload.abort().await;
+            }
+            done
+        })?)
+    }
+
+    /// In a folder, removes what a killed writer left of the objects in `parent` whose names are `wanted`. No listing shows these.
+    pub(super) fn remove_unfinished(&self, parent: &Path, wanted: impl Fn(&str) -> bool) {
+        let files = self.folder.iter().filter_map(|folder| std::fs::read_dir(folder.join(parent.as_ref())).ok());
+        for file in files.flatten().flatten() {
+            let name = file.file_name();
+            let draft =
+                name.to_str().and_then(|name| name.split_once('#')).filter(|(_, count)| count.parse::<u32>().is_ok());
+            if draft.is_some_and(|(name, _)| wanted(name)) {
+                _ = std::fs::remove_file(file.path());
+            }
+        }
     }
 
     pub(super) fn list(&self, prefix: &Path) -> Result<Vec<ObjectMeta>, StoreError> {
@@ -79,7 +155,7 @@ impl Bucket {
     }
 }
 
-fn s3(cloud_credentials: bool) -> Result<AmazonS3Builder, StoreError> {
+fn s3(purpose: Purpose, cloud_credentials: bool) -> Result<AmazonS3Builder, StoreError> {
     let builder = AmazonS3Builder::from_env();
     let setting = |key: AmazonS3ConfigKey| builder.get_config_value(&key).unwrap_or_default();
     let is_public = setting(AmazonS3ConfigKey::SkipSignature) == "true";
@@ -89,7 +165,16 @@ fn s3(cloud_credentials: bool) -> Result<AmazonS3Builder, StoreError> {
                       or give --cloud-credentials to use this machine's role";
         return Err(StoreError::Unreachable(advice.into()));
     }
-    let is_plain = setting(AmazonS3ConfigKey::Endpoint).starts_with("http://");
-    let retry = RetryConfig { max_retries: 3, retry_timeout: Duration::from_secs(10), ..RetryConfig::default() };
-    Ok(builder.with_allow_http(is_plain).with_retry(retry))
+    let endpoint = builder.get_config_value(&AmazonS3ConfigKey::S3Endpoint);
+    let is_plain = endpoint.unwrap_or_else(|| setting(AmazonS3ConfigKey::Endpoint)).starts_with("http://");
+    // The client tries again only within this time, so for a timeout to be retried it must be the longer of the two.
+    let retry_timeout =
+        if purpose == Purpose::Publishing { UPLOAD_TIMEOUT * (RETRIES + 1) } else { Duration::from_secs(10) };
+    let retry = RetryConfig { max_retries: RETRIES as usize, retry_timeout, ..RetryConfig::default() };
+    let builder = builder.with_allow_http(is_plain).with_retry(retry);
+    Ok(match purpose == Purpose::Publishing && std::env::var_os("AWS_TIMEOUT").is_none() {
+        true => builder
+            .with_config(AmazonS3ConfigKey::Client(ClientConfigKey::Timeout), format!("{}s", UPLOAD_TIMEOUT.as_secs())),
+        false => builder,
+    })
 }

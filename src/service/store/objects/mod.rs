@@ -10,6 +10,6 @@ mod directory;
 mod pages;
 mod release;
 
-pub(crate) use bucket::Bucket;
+pub(crate) use bucket::{Bucket, Purpose};
 pub(crate) use pages::{PageCache, PagedObject};
 pub(crate) use release::{PublishedRecord, Release};

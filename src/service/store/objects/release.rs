@@ -8,7 +8,7 @@ use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 use bincode::{Decode, Encode};
-use object_store::path::Path;
+use object_store::path::{Path, PathPart};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_128};
 
 use super::directory::{self, DirectoryLayout, PagedDirectory};
@@ -24,6 +24,9 @@ use crate::service::store::records::{Blob, LabelingRecord, Manifest, Summary, de
 const MAGIC: &[u8] = b"LACUNA-RELEASE\n";
 const FORMAT: u32 = 3;
 const MANIFESTS: &str = "manifests";
+
+/// A file system takes 255 bytes, and a file that is being written has two more.
+const MAX_FILE_NAME: usize = 253;
 
 #[derive(Clone, Debug, PartialEq, Encode, Decode)]
 pub(crate) struct Release {
@@ -105,15 +108,6 @@ impl PublishedRecord {
     }
 }
 
-/// An object is named after the `hash` of its content.
-fn object_path(graph: &str, hash: u128) -> Path {
-    Path::from_iter(["labelings", graph, &format!("{hash:032x}")])
-}
-
-fn manifest_path(graph: &str) -> Path {
-    Path::from_iter([MANIFESTS, graph])
-}
-
 /// A manifest that cannot be read.
 pub(crate) struct Unreadable {
     path: Path,
@@ -121,17 +115,46 @@ pub(crate) struct Unreadable {
 }
 
 impl Unreadable {
-    pub fn is_of(&self, graph: &str) -> bool {
-        self.path == manifest_path(graph)
+    pub fn is_of(&self, bucket: &Bucket, graph: &str) -> bool {
+        self.path == bucket.manifest_path(graph)
     }
 }
 
 impl Bucket {
+    /// What `graph` is called in paths. In a folder, a name that is too long for a file gives way to its hash.
+    fn key<'a>(&self, graph: &'a str) -> PathPart<'a> {
+        match PathPart::from(graph) {
+            long if self.folder.is_some() && long.as_ref().len() > MAX_FILE_NAME => {
+                format!("={:032x}", xxh3_128(graph.as_bytes())).into()
+            }
+            name => name,
+        }
+    }
+
+    fn objects_path(&self, graph: &str) -> Path {
+        Path::from_iter(["labelings".into(), self.key(graph)])
+    }
+
+    /// An object is named after the `hash` of its content.
+    fn object_path(&self, graph: &str, hash: u128) -> Path {
+        Path::from_iter(["labelings".into(), self.key(graph), format!("{hash:032x}").into()])
+    }
+
+    fn manifest_path(&self, graph: &str) -> Path {
+        Path::from_iter([MANIFESTS.into(), self.key(graph)])
+    }
+
+    /// Removes what a publisher of `graph` left when it was killed.
+    pub fn tidy(&self, graph: &str) {
+        self.remove_unfinished(&self.objects_path(graph), |_| true);
+        self.remove_unfinished(&MANIFESTS.into(), |name| name == self.key(graph).as_ref());
+    }
+
     /// The current release of each graph, or why it cannot be read. Hidden files and copies under another name are none.
     pub fn releases(&self) -> Result<Vec<Result<Release, Unreadable>>, StoreError> {
         let paths = self.list(&Path::from(MANIFESTS))?.into_iter().map(|object| object.location);
         let read = |path: Path| match self.release_at(&path) {
-            Ok(release) => release.filter(|release| manifest_path(&release.name) == path).map(Ok),
+            Ok(release) => release.filter(|release| self.manifest_path(&release.name) == path).map(Ok),
             Err(error) => Some(Err(Unreadable { path, error })),
         };
         Ok(paths.filter(|path| path.filename().is_some_and(|name| !name.starts_with('.'))).filter_map(read).collect())
@@ -143,7 +166,7 @@ impl Bucket {
     }
 
     pub fn release(&self, graph: &str) -> Result<Option<Release>, StoreError> {
-        self.release_at(&manifest_path(graph))
+        self.release_at(&self.manifest_path(graph))
     }
 
     fn release_at(&self, path: &Path) -> Result<Option<Release>, StoreError> {
@@ -161,7 +184,7 @@ impl Bucket {
     }
 
     pub fn write_labeling(&self, graph: &str, record: &PublishedRecord, content: &[u8]) -> Result<(), StoreError> {
-        self.put(object_path(graph, record.hash), paged(record.hash, content))
+        self.put(self.object_path(graph, record.hash), paged(record.hash, content))
     }
 
     pub fn open_labeling(
@@ -180,7 +203,7 @@ impl Bucket {
     pub fn write_directory(&self, name: &str, graph: &Graph) -> Result<LinksRecord, Error> {
         let (content, layout) = directory::write(graph)?;
         let (hash, is_merged) = (xxh3_128(&content), graph.table.ids == LinkIds::Merged);
-        self.put(object_path(name, hash), paged(hash, &content))?;
+        self.put(self.object_path(name, hash), paged(hash, &content))?;
         Ok(LinksRecord { is_merged, values: BTreeMap::new(), hash, length: content.len() as u64, layout })
     }
 
@@ -192,7 +215,7 @@ impl Bucket {
     }
 
     fn object(&self, graph: &str, hash: u128, length: u64, cache: Arc<PageCache>) -> PagedObject {
-        PagedObject { bucket: self.clone(), cache, path: object_path(graph, hash), hash, length }
+        PagedObject { bucket: self.clone(), cache, path: self.object_path(graph, hash), hash, length }
     }
 
     /// Makes `release` the current one. Its labelings must be written. An object that it does not name
@@ -202,8 +225,8 @@ impl Bucket {
         let (earlier, mut expired) = (std::mem::take(&mut release.retired), Vec::new());
         let hashes =
             release.labelings.values().map(|record| record.hash).chain(release.links.iter().map(|links| links.hash));
-        let named = Vec::from_iter(hashes.map(|hash| object_path(&release.name, hash)));
-        for object in self.list(&Path::from_iter(["labelings", &release.name]))? {
+        let named = Vec::from_iter(hashes.map(|hash| self.object_path(&release.name, hash)));
+        for object in self.list(&self.objects_path(&release.name))? {
             let name = object.location.filename().unwrap_or_default();
             match earlier.get(name) {
                 _ if named.contains(&object.location) => {}
@@ -213,19 +236,18 @@ impl Bucket {
         }
         let mut bytes = [MAGIC, &FORMAT.to_le_bytes(), &encode(&release)?].concat();
         bytes.extend(xxh3_64(&bytes).to_le_bytes());
-        self.put(manifest_path(&release.name), [bytes])?;
+        self.put(self.manifest_path(&release.name), [bytes])?;
         expired.iter().try_for_each(|path| self.delete(path))
     }
 
     /// Removes all that is published of `graph`, and says whether there was a release.
     pub fn withdraw(&self, graph: &str) -> Result<bool, StoreError> {
-        let is_published = self.get(&manifest_path(graph))?.is_some();
+        self.tidy(graph);
+        let is_published = self.get(&self.manifest_path(graph))?.is_some();
         if is_published {
-            self.delete(&manifest_path(graph))?;
+            self.delete(&self.manifest_path(graph))?;
         }
-        self.list(&Path::from_iter(["labelings", graph]))?
-            .iter()
-            .try_for_each(|object| self.delete(&object.location))?;
+        self.list(&self.objects_path(graph))?.iter().try_for_each(|object| self.delete(&object.location))?;
         Ok(is_published)
     }
 }
