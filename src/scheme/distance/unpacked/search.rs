@@ -189,9 +189,12 @@ impl<'s> Search<'s> {
 
     #[inline]
     fn offer(&mut self, to: Slot, length: f64) {
-        let known = &mut self.lengths[to as usize];
-        let level = std::hint::select_unpredictable(length < *known, length + self.bounds[to as usize], f64::INFINITY);
-        lower(known, length);
-        if level <= self.level { self.ties.push(to) } else { self.frontier.offer(to, level) }
+        if length < self.lengths[to as usize] {
+            self.lengths[to as usize] = length;
+            match length + self.bounds[to as usize] {
+                level if level <= self.level => self.ties.push(to),
+                level => self.frontier.offer(to, level),
+            }
+        }
     }
 }
