@@ -24,14 +24,16 @@ pub(crate) struct Deferred {
 }
 
 impl Deferred {
-    /// The value, for so many more `questions`. `prepare` is called once, when enough have been asked.
+    /// The value, for so many more `questions`. `prepare` is called when enough have been asked. If it fails, which
+    /// one bad question can cause, it is called again after 16 times as many.
     #[inline]
     pub fn get<T: Prepared>(&self, questions: usize, prepare: impl FnOnce() -> Option<T>) -> Option<&T> {
         let (value, _) = match self.value.get() {
             Some(value) => value,
             None => {
                 let before = self.asked.fetch_add(questions, Relaxed);
-                if before > UNPREPARED_QUESTIONS || before + questions <= UNPREPARED_QUESTIONS {
+                let tries = |asked: usize| (asked / (UNPREPARED_QUESTIONS + 1)).checked_ilog(16);
+                if tries(before) == tries(before.saturating_add(questions)) {
                     return None;
                 }
                 let value = prepare()?;
@@ -68,6 +70,18 @@ mod tests {
         assert_eq!(deferred.get::<u8>(UNPREPARED_QUESTIONS, || panic!("too early")), None);
         assert_eq!(deferred.get::<u8>(1, || None), None);
         assert_eq!((deferred.get::<u8>(1, || panic!("it has failed")), deferred.bytes()), (None, 0));
+        assert_eq!(deferred.get::<u8>(58, || panic!("not yet")), None);
+        let mut is_tried = false;
+        assert_eq!(
+            (
+                deferred.get::<u8>(1, || {
+                    is_tried = true;
+                    None
+                }),
+                is_tried
+            ),
+            (None, true)
+        );
         deferred.retry();
         assert_eq!(deferred.get(1, || Some(7_u8)), Some(&7));
         assert_eq!((deferred.get::<u8>(1, || panic!("again")), deferred.bytes()), (Some(&7), 1));

@@ -1,7 +1,5 @@
 //! What a question is answered with: a network, the failures, and the limits on its work.
 
-use std::sync::Arc;
-
 use super::Question;
 use super::lookup::{LabelLookup, NumberLookup};
 use super::what_if::WhatIf;
@@ -11,7 +9,7 @@ use crate::compiler::Bounds;
 use crate::error::Error;
 use crate::graph::Graph;
 use crate::label::{DecodeError, report_cache_counts};
-use crate::network::{Labels, Network, thread_pool};
+use crate::network::{Network, thread_pool};
 use crate::scheme::Failures;
 use crate::scheme::overrides::overrides;
 use rustc_hash::FxHashSet;
@@ -87,19 +85,16 @@ impl<'a> Context<'a> {
     }
 
     /// Finds labels in the labeling `name`, or in the question itself.
-    pub(crate) fn labels(&self, name: &str) -> Result<LabelLookup<'_>, Error> {
-        Ok(self.labels_in(self.network.map(|network| network.labels(name)).transpose()?))
-    }
-
-    pub(super) fn labels_in<'s>(&'s self, stored: Option<&'s Arc<Labels>>) -> LabelLookup<'s> {
-        LabelLookup::new(stored, self.numbers(), &self.budget, self.limits.max_body)
+    pub(crate) fn labels<'s>(&'s self, name: &'s str) -> Result<LabelLookup<'s>, Error> {
+        let stored = self.network.map(|network| network.labels(name)).transpose()?;
+        Ok(LabelLookup::new(name, stored, self.numbers(), &self.budget, self.limits.max_body))
     }
 
     /// The labels of what has failed or changed.
     pub(super) fn failures<'s>(&self, labels: &'s LabelLookup<'_>) -> Result<Failures<'s>, Error> {
         let own = self.what_if.resolve_own(labels, self.limits)?;
         let Some(standing) = &self.what_if.standing else { return Ok(Failures::of(own)) };
-        let labelled = standing.labelled(self, labels.stored)?;
+        let labelled = standing.labelled(self, labels)?;
         Ok(Failures(own, labels.scenario.get_or_init(|| labelled).scenario().failures().1))
     }
 
@@ -122,6 +117,11 @@ impl<'a> Context<'a> {
         }
         let checked = overrides(&arena, &found.changes, &found.pairs, |one, other| linked.contains(&(one, other)));
         checked.map(drop).map_err(|error| self.explain(error))
+    }
+
+    /// For questions by label: refuses a scenario that holds anything else.
+    pub(crate) fn check_labels(&self) -> Result<(), Error> {
+        self.failures(&self.labels("")?).map(drop)
     }
 
     /// A decoder's `error`, with the field and the ids that it is about.

@@ -93,6 +93,8 @@ impl Lookup for NumberLookup<'_> {
 pub(crate) struct LabelLookup<'a> {
     /// `None` if the question holds the labels.
     pub stored: Option<&'a Arc<Labels>>,
+    /// What the question calls that labeling.
+    pub(super) name: &'a str,
     /// The question's scenario in that labeling, once it is needed.
     pub(super) scenario: OnceCell<Arc<Labelled>>,
     /// Looks up tests and the ids of links. It is an error where there is no directory.
@@ -107,12 +109,22 @@ pub(crate) struct LabelLookup<'a> {
 
 impl<'a> LabelLookup<'a> {
     pub fn new(
+        name: &'a str,
         stored: Option<&'a Arc<Labels>>,
         numbers: Result<NumberLookup<'a>, Error>,
         budget: &'a Budget<'a>,
         max_bytes: u64,
     ) -> Self {
-        Self { stored, scenario: OnceCell::new(), numbers, budget, max_bytes, bytes: Bump::new(), copied: Cell::new(0) }
+        Self {
+            stored,
+            name,
+            scenario: OnceCell::new(),
+            numbers,
+            budget,
+            max_bytes,
+            bytes: Bump::new(),
+            copied: Cell::new(0),
+        }
     }
 
     /// Counts so many `bytes` of labels as copied for this question.

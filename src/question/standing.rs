@@ -1,5 +1,6 @@
 //! A [`WhatIf`] that stands for many questions. Its labels are looked up once for each labeling, and kept as a [`Scenario`].
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
@@ -7,6 +8,7 @@ use parking_lot::Mutex;
 use self_cell::self_cell;
 
 use super::Context;
+use super::lookup::LabelLookup;
 use super::what_if::WhatIf;
 use crate::error::Error;
 use crate::graph::Kind;
@@ -63,8 +65,8 @@ impl Labelled {
 pub(crate) struct Standing {
     /// It has no scenario of its own.
     pub what_if: WhatIf,
-    /// Each with the bytes of its labels.
-    labelled: Mutex<Vec<(Arc<Labelled>, usize)>>,
+    /// By the name of the labeling, so that one which is built again frees the earlier. Each has the bytes of its labels.
+    labelled: Mutex<BTreeMap<String, (Arc<Labelled>, usize)>>,
 }
 
 impl Standing {
@@ -74,7 +76,7 @@ impl Standing {
 
     /// The memory that its labels and their preparation take.
     pub fn bytes(&self) -> usize {
-        self.labelled.lock().iter().map(|(labelled, bytes)| bytes + labelled.scenario().bytes()).sum()
+        self.labelled.lock().values().map(|(labelled, bytes)| bytes + labelled.scenario().bytes()).sum()
     }
 
     /// Frees that memory. Later questions prepare it again.
@@ -82,28 +84,29 @@ impl Standing {
         self.labelled.lock().clear();
     }
 
-    /// It in the `stored` labeling; with `None`, it holds labels and no ids.
-    pub(super) fn labelled(&self, context: &Context<'_>, stored: Option<&Arc<Labels>>) -> Result<Arc<Labelled>, Error> {
-        let known = || {
-            let all = self.labelled.lock();
-            let is_same = |labelled: &&Arc<Labelled>| {
-                labelled.borrow_owner().labels().map(Arc::as_ptr) == stored.map(Arc::as_ptr)
-            };
-            all.iter().map(|(labelled, _)| labelled).find(is_same).cloned()
+    /// It in the labeling of `labels`. If that is not stored, it holds labels and no ids.
+    pub(super) fn labelled(&self, context: &Context<'_>, labels: &LabelLookup<'_>) -> Result<Arc<Labelled>, Error> {
+        let name = labels.stored.map_or("", |_| labels.name);
+        let is_current = |(labelled, _): &&(Arc<Labelled>, usize)| {
+            labelled.borrow_owner().labels().map(Arc::as_ptr) == labels.stored.map(Arc::as_ptr)
         };
-        if let Some(labelled) = known() {
-            return Ok(labelled);
+        if let Some((labelled, _)) = self.labelled.lock().get(name).filter(is_current) {
+            return Ok(labelled.clone());
         }
         // This may wait for pages, so it holds no lock.
-        let (source, bytes) = self.source(context, stored).map_err(WhatIf::in_scenario)?;
-        let labelled = Arc::new(Labelled::try_new(source, Source::scenario)?);
-        Ok(known().unwrap_or_else(|| {
-            self.labelled.lock().push((labelled.clone(), bytes));
-            labelled
-        }))
+        let (source, bytes) = self.source(context, labels).map_err(WhatIf::in_scenario)?;
+        let made = (Arc::new(Labelled::try_new(source, Source::scenario)?), bytes);
+        let mut all = self.labelled.lock();
+        let kept = all.get(name).filter(is_current).cloned().unwrap_or(made);
+        all.insert(name.to_owned(), kept.clone());
+        Ok(kept.0)
     }
 
-    fn source(&self, context: &Context<'_>, stored: Option<&Arc<Labels>>) -> Result<(Source, usize), Error> {
+    fn source(
+        &self,
+        context: &Context<'_>,
+        &LabelLookup { name, stored, .. }: &LabelLookup<'_>,
+    ) -> Result<(Source, usize), Error> {
         const ITEM_BYTES: usize = 2 * size_of::<LinkLabel<'_>>();
         if let Some(labels) = stored.filter(|labels| labels.is_in_memory())
             && let Ok(numbers) = context.numbers()
@@ -112,7 +115,7 @@ impl Standing {
             let bytes = ITEM_BYTES * numbers.len();
             return Ok((Source::InMemory(labels.clone(), numbers), bytes));
         }
-        let (lookup, total) = (context.labels_in(stored), std::cell::Cell::new(0));
+        let (lookup, total) = (context.labels(name)?, std::cell::Cell::new(0));
         let counted = |bytes: Vec<u8>| {
             total.update(|total| total + ITEM_BYTES + bytes.len());
             Ok::<_, Error>(bytes)

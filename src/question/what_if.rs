@@ -263,7 +263,8 @@ impl WhatIf {
         check(found.nodes.len() + found.pairs.len() + found.links.len())?;
         for (position, ChangedLink { from, to, weight, one_way }) in self.changed_links.iter().enumerate() {
             let ends = [lookup.node("changed_links", from)?, lookup.node("changed_links", to)?];
-            check_change(position, from == to, *weight)?;
+            check_change(position, from == to, *weight)
+                .map_err(|error| Error::from(error).in_field(format_args!("changed_links[{position}]")))?;
             found.changes.push(Change { ends, weight: *weight, one_way: *one_way });
         }
         Ok(found)

@@ -15,6 +15,9 @@ use crate::label::{DecodeError, Deferred, Label, Prepared, Scheme};
 ///
 /// The first three questions take as long as they would without it. The fourth prepares it, and after that a question's
 /// time hardly depends on how much has failed.
+///
+/// It keeps what it unpacks from its questions' labels, where those came as bytes. A forged label can so change the answers
+/// to later questions: do not share one scenario among senders of labels who distrust each other.
 pub struct Scenario<'a> {
     failures: Failures<'a>,
     /// Whether its labels are of several labelings.
@@ -95,8 +98,8 @@ impl<'a> Failures<'a> {
         }
     }
 
-    /// What `prepare` makes of its scenario, once that has had enough `questions`. A scenario that cannot be prepared
-    /// within a budget of its own is not tried again.
+    /// What `prepare` makes of its scenario, once that has had enough `questions`. It is prepared within a budget of its
+    /// own.
     #[inline]
     pub(super) fn prepared<T: Prepared>(
         &self,

@@ -27,7 +27,11 @@ pub(crate) fn parse_json<T: DeserializeOwned>(json: &[u8]) -> Result<T, Error> {
 /// Parses a scenario: an object with the three lists of a [`WhatIf`].
 pub(crate) fn parse_scenario(json: &[u8]) -> Result<WhatIf, Error> {
     #[derive(Deserialize)]
-    struct NoQuestion {}
+    struct NoQuestion {
+        /// A stored scenario is shown with it, and can be read back as it is shown.
+        #[serde(rename = "name")]
+        _name: Option<String>,
+    }
 
     let Asked::<NoQuestion> { what_if, .. } = parse_json(json)?;
     what_if.refuse_name().map(|()| what_if)

@@ -77,6 +77,8 @@ fn a_scenario_is_shown_as_given_replaced_and_deleted() {
         server.send("PUT", FLOOD, body.to_string()).assert_refused(status, code, cause);
     }
     assert_flooded(&server);
+    assert_eq!(server.ok("PUT", FLOOD, server.get(FLOOD).to_string()), server.get(FLOOD));
+    assert_flooded(&server);
 
     let question = json!({"from": "10", "to": "0", "scenario": "flood"});
     let slower = json!({"changed_links": [{"from": "0", "to": "10", "weight": 2.5}]});
@@ -173,4 +175,17 @@ fn commands_take_a_scenario_and_a_file_of_pairs() {
     );
     write("typo.csv", "from,to\nLondon,Paris\nLodnon,Rome\n");
     ask("typo.csv").assert_failed(2, "line 3");
+
+    write("joined.csv", "Trips from here to there\nfrom,to\nLondon,Cork\nfrom,to\nLondon,Vienna\n");
+    assert_eq!(Vec::from_iter(ask("joined.csv").ok().lines().skip(1)), ["London,Cork,", "London,Vienna,1430"]);
+    for (text, status, cause) in [
+        ("London,Cork\nfrom,to\nLondon,Vienna\n", 1, "above the header"),
+        ("from,to\nLondon,\n", 1, "no `to`"),
+        ("from,to\n", 1, "no pairs"),
+        ("depot,customer\nLondon,Cork\n", 2, "call its columns `from` and `to`"),
+    ] {
+        write("bad.csv", text);
+        ask("bad.csv").assert_failed(status, cause);
+    }
+    run(&mut lacuna(&folder, &["decode", "--scenario", "flood.json"])).assert_failed(2, "labels in the place of ids");
 }

@@ -116,7 +116,7 @@ pub(super) fn checked_scale(
     changes: &[LinkChange<'_>],
 ) -> Result<f64, DecodeError> {
     failures.check(Scheme::Distance, from.iter().chain(to).chain(LinkChange::labels(changes)))?;
-    let first = from.iter().chain(failures.one_of_scenario()).next();
+    let first = failures.one_of_scenario().or(from.first());
     let places = first.map(|label| number_of(label)?.1.number_below(MAX_PLACES + 1)).transpose()?;
     Ok(scale(places.unwrap_or(0)))
 }

@@ -10,7 +10,10 @@ use crate::scheme::connectivity::{connectivity_within, supply_within};
 use crate::scheme::distance::{distance_matrix_within, distance_within};
 use crate::scheme::formula::build::Cover;
 use crate::scheme::formula::evaluate_within;
-use crate::{Arguments, DecodeError, Failures, Header, Label, Labeling, LinkChange, LinkLabel, Scenario, testing};
+use crate::{
+    Arguments, DecodeError, Failures, Header, Label, Labeling, LinkChange, LinkLabel, Network, Scenario, Scheme,
+    testing,
+};
 
 /// So many questions have a scenario prepared, and ask it once more.
 const QUESTIONS: usize = 5;
@@ -121,4 +124,22 @@ fn a_scenario_is_prepared_after_a_cancelled_try_and_serves_many_threads() {
         (0..4).for_each(|_| _ = threads.spawn(|| assert_eq!(ask(&Budget::default()), Ok(Some(27.0)))))
     });
     assert!(wall.bytes() > 0);
+}
+
+/// The last link is so heavy that every length plus its bound rounds to one number.
+#[test]
+fn a_search_whose_bounds_tell_nothing_apart_still_ends() {
+    const DIAMONDS: usize = 60;
+    let sides = (0..DIAMONDS).flat_map(|at| {
+        let [start, near, far, end] = [0, 1, 2, 3].map(|step| 3 * at + step);
+        [(start, near, 1.0), (start, far, 2.0_f64.powi((DIAMONDS - at) as i32)), (near, end, 1.0), (far, end, 1.0)]
+    });
+    let spurs = (0..3 * DIAMONDS).map(|node| (node, 1000 + node, 1.0));
+    let links = sides.chain(spurs).chain([(3 * DIAMONDS, 999, 1e90)]);
+    let mut network =
+        Network::from_links(links.map(|(from, to, weight)| (from.to_string(), to.to_string(), weight)), true).unwrap();
+    network.build([Scheme::Distance]).unwrap();
+    let label = |node: usize| network.labeling("distance").unwrap().label(&node.to_string()).unwrap();
+    let failures = (1000..1000 + 3 * DIAMONDS).chain([3 * DIAMONDS]).map(label).fold(Failures::new(), Failures::node);
+    (0..QUESTIONS).for_each(|_| assert_eq!(crate::distance(&label(0), &label(999), &failures, &[]), Ok(None)));
 }

@@ -9,7 +9,7 @@ use super::input::read_scenario;
 use super::output::say_json;
 use crate::budget::Progress;
 use crate::error::Error;
-use crate::question::Limits;
+use crate::question::{Context, Limits};
 use crate::service::json::parse_json;
 use crate::service::queries::{Answerer, BatchQuery, BatchResult, FromLabels};
 
@@ -43,6 +43,8 @@ impl Decode {
     pub fn run(self) -> anyhow::Result<()> {
         let (mut refused, mut first) = (0, None);
         let answerer = FromLabels { shared: &read_scenario(self.scenario.as_deref())?, progress: &Progress::default() };
+        let checked = Context::new(None, answerer.shared, &Limits::LOCAL, answerer.progress).check_labels();
+        checked.map_err(|error| error.with_hint("here it holds labels in the place of ids"))?;
 
         for (number, line) in (1..).zip(std::io::stdin().lock().split(b'\n')) {
             let line = line.context("cannot read standard input")?;

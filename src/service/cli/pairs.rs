@@ -86,8 +86,13 @@ impl Pairs {
 fn find(network: &Network, rows: &[(usize, [String; 2])]) -> Result<Vec<[NodeRef; 2]>, Error> {
     let namer = Namer::new(network);
     let ends = |(line, [from, to]): &(usize, [String; 2])| {
-        let end =
-            |node| namer.node("", node).map_err(|error| error.without_field().after(format_args!("line {line}: ")));
+        let advise = |error: Error| match line {
+            1 => error.with_hint("if this line is a header, call its columns `from` and `to`"),
+            _ => error,
+        };
+        let end = |node| {
+            namer.node("", node).map_err(|error| advise(error).without_field().after(format_args!("line {line}: ")))
+        };
         Ok([end(from)?, end(to)?])
     };
     rows.iter().map(ends).collect()

@@ -47,11 +47,10 @@ impl Restore {
     /// If this fails, a store that was made for it is removed, so that no server starts on it as if it were whole.
     fn restore_to_folder(&self, backup: File) -> anyhow::Result<Restored> {
         let folder = &self.location.data;
-        let files = || Vec::from_iter(fs::read_dir(folder).into_iter().flatten().flatten().map(|file| file.path()));
-        let (had_folder, had_store, before) = (folder.exists(), Store::is_in(folder), files());
+        let (had_folder, had_store, before) = (folder.exists(), Store::is_in(folder), Store::files_in(folder));
         let restored = open_folder(folder, true)?.restore(BufReader::new(backup), self.replace);
         if restored.is_err() && !had_store {
-            for made in files().into_iter().filter(|file| !before.contains(file)) {
+            for made in Store::files_in(folder).into_iter().filter(|file| !before.contains(file)) {
                 _ = fs::remove_file(&made).or_else(|_| fs::remove_dir_all(&made));
             }
             if !had_folder {

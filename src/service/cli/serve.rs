@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, bail};
 use bytesize::ByteSize;
@@ -143,7 +143,14 @@ impl Serve {
         let (follower, pause) = (catalog.clone(), self.poll_seconds);
         runtime.spawn(async move {
             loop {
-                tokio::time::sleep(pause).await;
+                // Only a look that succeeds ends a stall, so that one comes soon.
+                let last_look = Instant::now();
+                while let Some(left) = pause.checked_sub(last_look.elapsed()) {
+                    tokio::time::sleep(left.min(Duration::from_secs(1))).await;
+                    if follower.is_stalled() {
+                        break;
+                    }
+                }
                 let follower = follower.clone();
                 match tokio::task::spawn_blocking(move || follower.follow()).await {
                     Ok(Ok(faults)) => faults.into_iter().for_each(warn),

@@ -35,6 +35,9 @@ struct ScenarioPath {
 #[serde(default, deny_unknown_fields)]
 #[schema(examples(json!({"failed_nodes": ["Frankfurt"], "failed_links": [["London", "Paris"]]})))]
 struct ScenarioRequest {
+    /// It is ignored, so that a scenario can be stored as it was shown.
+    #[serde(rename = "name")]
+    _name: Option<String>,
     #[schema(value_type = Vec<Nodes>)]
     failed_nodes: Vec<Box<RawValue>>,
     #[schema(value_type = Vec<Links>)]
@@ -64,7 +67,7 @@ struct ScenarioDocument {
 impl ScenarioDocument {
     fn new(name: String, json: Result<&str, &str>) -> Self {
         let lists = json.ok().and_then(|json| serde_json::from_str(json).ok());
-        let ScenarioRequest { failed_nodes, failed_links, changed_links } = lists.unwrap_or_default();
+        let ScenarioRequest { failed_nodes, failed_links, changed_links, .. } = lists.unwrap_or_default();
         Self { name, failed_nodes, failed_links, changed_links, reason: json.err().map(str::to_owned) }
     }
 }

@@ -46,6 +46,13 @@ impl Store {
         ["db", seal::FILE].iter().any(|file| folder.join(file).exists())
     }
 
+    /// What in `folder` has the name of one of a store's files and folders.
+    pub fn files_in(folder: &Path) -> Vec<PathBuf> {
+        let is_own = |name: &str| ["db", "conf", "blobs", seal::FILE].contains(&name) || name.starts_with("snap.");
+        let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+        entries.filter(|entry| entry.file_name().to_str().is_some_and(is_own)).map(|entry| entry.path()).collect()
+    }
+
     /// Opens or creates the store in `folder`, and migrates it.
     pub fn open(folder: &Path, reserve: u64) -> Result<Self, StoreError> {
         let seal = Seal::read(folder)?;

@@ -7,7 +7,7 @@ use super::opened::{Entry, Opened, Start};
 use super::region::{Region, lower};
 
 pub(super) struct Climb<'s> {
-    opened: &'s Opened<'s>,
+    pub opened: &'s Opened<'s>,
     /// 0 for lengths from the node, and 1 for those to it.
     way: usize,
     /// The next to be passed.
@@ -19,9 +19,15 @@ pub(super) struct Climb<'s> {
 }
 
 impl<'s> Climb<'s> {
-    pub fn new(opened: &'s Opened<'s>, Start { place, entry }: Start<'s>, way: usize) -> Self {
+    pub fn new(opened: &'s Opened<'s>) -> Self {
         let [known, passed] = [(); 2]
             .map(|()| opened.scratch.alloc_slice_fill_copy(opened.widest.next_multiple_of(LANES), f64::INFINITY));
+        Self { opened, way: 0, place: 0, known, passed }
+    }
+
+    pub fn begin(&mut self, Start { place, entry }: Start<'s>, way: usize) {
+        let Self { opened, known, .. } = self;
+        known.fill(f64::INFINITY);
         match entry {
             Entry::Node(position) => known[usize::from(position)] = 0.0,
             Entry::Cell { side, offsets } => {
@@ -32,7 +38,7 @@ impl<'s> Climb<'s> {
                     .for_each(|(&position, length)| known[usize::from(position)] = length);
             }
         }
-        Self { opened, way, place, known, passed }
+        (self.way, self.place) = (way, place);
     }
 
     /// Passes its place, and returns the lengths to that separator. Each that is below `limit` is that of a shortest path on
@@ -54,7 +60,9 @@ impl<'s> Climb<'s> {
 /// Climbs from the two `ends` of a question until both are in one of the `first` places, or with 0 past the root. Returns
 /// the length of a shortest path that stays below those places, and the climbs.
 pub(super) fn meet<'s>(opened: &'s Opened<'s>, ends: [Start<'s>; 2], first: usize) -> (f64, [Climb<'s>; 2]) {
-    let (mut from, mut to, mut best) = (Climb::new(opened, ends[0], 0), Climb::new(opened, ends[1], 1), f64::INFINITY);
+    let (mut from, mut to, mut best) = (Climb::new(opened), Climb::new(opened), f64::INFINITY);
+    from.begin(ends[0], 0);
+    to.begin(ends[1], 1);
     // A place comes after its parent, so the later of two is not round the other.
     while from.place.max(to.place) >= first {
         match from.place.cmp(&to.place) {

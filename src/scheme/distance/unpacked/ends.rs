@@ -2,7 +2,7 @@
 
 use super::super::kernels::{LANES, least_sum};
 use super::climb::Climb;
-use super::opened::{Opened, Start};
+use super::opened::Start;
 use crate::label::DecodeError;
 
 /// A node's lengths to its hubs, or from them.
@@ -15,14 +15,15 @@ pub(super) struct End<'s> {
 
 impl<'s> End<'s> {
     /// A start for `way` 0, or an end for 1.
-    pub fn new(opened: &'s Opened<'s>, start: Start<'s>, way: usize) -> Result<Self, DecodeError> {
+    pub fn new(climb: &mut Climb<'s>, start: Start<'s>, way: usize) -> Result<Self, DecodeError> {
+        let opened = climb.opened;
         let padded = |place: usize| opened.places[place].region.parts.separator().len().next_multiple_of(LANES);
         let (mut depth, mut count) =
             opened.upward(start.place).fold((0, 0), |(depth, count), place| (depth + 1, count + padded(place)));
-        opened.scratch.budget.spend(2 * count + depth)?;
+        opened.scratch.budget.spend(8 + 2 * count + depth)?;
         let path = opened.scratch.alloc_slice_fill_default(depth);
         let lengths = opened.scratch.alloc_slice_fill_copy(count, f64::INFINITY);
-        let mut climb = Climb::new(opened, start, way);
+        climb.begin(start, way);
         for place in opened.upward(start.place) {
             let hubs = climb.pass(f64::INFINITY);
             depth -= 1;

@@ -18,6 +18,7 @@ mod region;
 mod search;
 
 use cache::RegionCache;
+use climb::Climb;
 use ends::End;
 use opened::{Opened, Spare};
 use region::Region;
@@ -135,7 +136,9 @@ impl<'a> Conditions<'_, 'a> {
         work: impl for<'s> FnOnce(&mut Opened<'s>, &Failed<'s>, &'s &'a ()) -> Result<Option<T>, DecodeError>,
     ) -> Result<Option<T>, DecodeError> {
         let labels = asked.chain(self.failures.labels()).chain(LinkChange::labels(self.changes));
-        let cache = labeling_cache(labels, questions).or(self.scenario.and_then(|scenario| scenario.cache.as_ref()));
+        // Nothing from a scenario that came as bytes may reach a labeling's cache.
+        let cache =
+            self.scenario.and_then(|scenario| scenario.cache.as_ref()).or_else(|| labeling_cache(labels, questions));
         let Some(cache) = cache.filter(|cache| !cache.is_too_wide()) else { return Ok(None) };
         with_scratch(&budget.fresh(), |scratch| {
             let spare = Spare::new();
@@ -178,7 +181,7 @@ impl<'a> Conditions<'_, 'a> {
                 return Ok(Some(below));
             }
             replaced.sort_unstable_by_key(|&(way, _)| way);
-            Ok(Some(Search::new(opened, searched, &failed.nodes, &replaced).run(climbs, below)))
+            Ok(Search::new(opened, searched, &failed.nodes, &replaced).run(climbs, below))
         })
     }
 
@@ -203,7 +206,8 @@ impl<'a> Conditions<'_, 'a> {
                 opened.places[place].region = opened.keep(region);
             }
             let all = try_list(opened.scratch, from.iter().chain(to).map(|label| opened.start(label)))?;
-            let end = |(index, &start)| End::new(opened, start, usize::from(index >= from.len()));
+            let mut climb = Climb::new(opened);
+            let end = |(index, &start)| End::new(&mut climb, start, usize::from(index >= from.len()));
             let all = try_list(opened.scratch, all.iter().enumerate().map(end))?;
             let (starts, ends) = all.split_at(from.len());
             let row = |start: &End<'_>| {

@@ -63,7 +63,9 @@ impl<'s> Search<'s> {
     }
 
     /// The length of a shortest path between two ends that have climbed to its places, or `best` if that is less.
-    pub fn run(mut self, [from, mut to]: [Climb<'s>; 2], mut best: f64) -> f64 {
+    ///
+    /// Where rounding or forged labels spoil the bounds, a slot can be settled again and again. The search then gives up.
+    pub fn run(mut self, [from, mut to]: [Climb<'s>; 2], mut best: f64) -> Option<f64> {
         let (opened, all_replaced, last) = (self.opened, self.replaced, to.place);
         let last_steps = opened.scratch.alloc_slice_copy(to.known);
         for place in opened.upward(last).filter(|_| self.has_bounds) {
@@ -74,7 +76,9 @@ impl<'s> Search<'s> {
         self.bag(last).iter().zip(last_steps).for_each(|(&slot, length)| onward[slot as usize] = *length);
         self.bag(from.place).iter().zip(from.known).for_each(|(&slot, length)| self.offer(slot, *length));
 
+        let mut steps_left = 2 * self.lengths.len();
         while let Some(from) = self.next_below(best) {
+            steps_left = steps_left.checked_sub(1).filter(|_| opened.scratch.budget.check().is_ok())?;
             let (so_far, start) = (self.lengths[from as usize], all_replaced.partition_point(|(way, _)| way.0 < from));
             lower(&mut best, so_far + onward[from as usize]);
             if best <= self.level {
@@ -87,7 +91,7 @@ impl<'s> Search<'s> {
             }
             self.leave(opened.home(from), so_far);
         }
-        best
+        Some(best)
     }
 
     /// The next slot to settle, if a path through it may be shorter than `best`.
