@@ -120,7 +120,7 @@ pub fn run() -> ExitCode {
     )]
     let _ = rustls::crypto::ring::default_provider().install_default();
     let result = match Command::parse() {
-        Command::Serve(serve) => serve.run().map_err(output::as_failure),
+        Command::Serve(serve) => serve.run(),
         Command::Distance(distance) => distance.run(),
         Command::Adjacency(adjacency) => adjacency.run(),
         Command::Connectivity(connectivity) => connectivity.run(),

@@ -17,6 +17,7 @@ use tokio::task::JoinHandle;
 use super::access::AccessFlags;
 use super::location::Credentials;
 use super::log::Log;
+use super::output::as_failure;
 use crate::import::MaxUnpacked;
 use crate::service::catalog::{Build, Catalog};
 use crate::service::http::{self, Access, Limiter, Readiness, Service};
@@ -73,8 +74,12 @@ pub(super) struct Serve {
 }
 
 impl Serve {
-    pub fn run(mut self) -> anyhow::Result<()> {
+    pub fn run(self) -> anyhow::Result<()> {
         self.check_roles()?;
+        self.start().map_err(as_failure)
+    }
+
+    fn start(mut self) -> anyhow::Result<()> {
         self.log.start();
         self.limits.max_connections = http::make_room_for_connections(self.limits.max_connections)
             .context("cannot raise the limit of open files")?;
