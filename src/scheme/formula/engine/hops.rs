@@ -69,7 +69,7 @@ impl HopsReached {
 /// The searches across one join.
 pub(super) struct HopSearch<'s> {
     spec: &'s JoinSpec,
-    /// Both parts' hop tables by the join's classes, for each [`Direction`].
+    /// Both parts' hop tables by the join's classes, for each [`Direction`]. A row has its nearest classes first.
     hop_table: [Vec<ClassHops>; 2],
     known: FxHashMap<(Direction, ClassHops), Rc<HopsReached>>,
 }
@@ -85,6 +85,7 @@ impl<'s> HopSearch<'s> {
                 }
             }
         }
+        hop_table.iter_mut().flatten().for_each(|row| row.sort_by_key(|&(_, hops)| hops));
         Self { spec, hop_table, known: FxHashMap::default() }
     }
 
@@ -112,7 +113,8 @@ impl<'s> HopSearch<'s> {
             for &(next, kinds) in self.spec.links_of(class) {
                 if kinds.meets(followed) && !entered.contains_key(&next) {
                     entered.insert(next, hops + 1);
-                    let through = &self.hop_table[direction as usize][next as usize];
+                    let row = &self.hop_table[direction as usize][next as usize];
+                    let through = &row[..row.partition_point(|&(_, more)| hops + 1 + u64::from(more) < limit)];
                     types.spend(2 * through.len())?;
                     queue.extend(through.iter().map(|&(exit, more)| Reverse((hops + 1 + u64::from(more), exit))));
                 }
@@ -134,5 +136,39 @@ impl<'s> HopSearch<'s> {
         let longest = types.program.reach - 1;
         let rows = starts.into_iter().map(|start| Ok(self.spread(types, Direction::Forward, start)?.below(longest)));
         rows.collect::<Result<_, _>>().map(HopTable)
+    }
+}
+
+#[cfg(all(test, feature = "build"))]
+mod tests {
+    use super::*;
+    use crate::budget::Budget;
+    use crate::compiler::Query;
+    use crate::scheme::formula::engine::SetRules;
+
+    /// The core of a network with hubs: all classes are close to each other, so the hop table is full.
+    #[test]
+    fn a_search_does_not_pay_for_classes_beyond_the_bound() {
+        const CLASSES: Class = 300;
+        let graph = crate::testing::plain(2, [(0, 1)]);
+        let program = Query::compile("hops(x, y) <= 3", &graph).unwrap().program;
+        let spec = JoinSpec::new(
+            1,
+            Vec::from_iter((0..=CLASSES).map(Some)),
+            (1..CLASSES).map(|class| (0, class, LinkKinds(u64::MAX))),
+        );
+        // The start has no link to the right side's class 0, which is one hop from its last class.
+        let hops = |from, to| if from == to { 0 } else { 2 - u32::from((from, to) == (CLASSES - 1, 0)) };
+        let core =
+            HopTable(Vec::from_iter((0..CLASSES).map(|from| (0..CLASSES).map(|to| (to, hops(from, to))).collect())));
+        let budget = Budget::default();
+        let mut types = Types::new(&program, SetRules::NEWEST, &budget);
+
+        let mut search = HopSearch::new(&spec, [&HopTable(vec![vec![(0, 0)]]), &core]);
+        let found = search.spread(&mut types, Direction::Forward, vec![(0, 0)]).unwrap();
+
+        let wanted = [(0, 0), (1, 2)].into_iter().chain((2..=CLASSES).map(|class| (class, 1)));
+        assert_eq!(found.below(3), Vec::from_iter(wanted));
+        assert!(budget.spent() < 10 * CLASSES as usize, "it took {} steps", budget.spent());
     }
 }
