@@ -72,16 +72,12 @@ mod tests {
         assert_eq!((deferred.get::<u8>(1, || panic!("it has failed")), deferred.bytes()), (None, 0));
         assert_eq!(deferred.get::<u8>(58, || panic!("not yet")), None);
         let mut is_tried = false;
-        assert_eq!(
-            (
-                deferred.get::<u8>(1, || {
-                    is_tried = true;
-                    None
-                }),
-                is_tried
-            ),
-            (None, true)
-        );
+        let fail = || {
+            is_tried = true;
+            None
+        };
+        assert_eq!(deferred.get::<u8>(1, fail), None);
+        assert!(is_tried);
         deferred.retry();
         assert_eq!(deferred.get(1, || Some(7_u8)), Some(&7));
         assert_eq!((deferred.get::<u8>(1, || panic!("again")), deferred.bytes()), (Some(&7), 1));

@@ -7,13 +7,12 @@ use std::sync::OnceLock;
 use typed_arena::Arena;
 
 use super::super::hubs::{cell_offsets, spine_length};
-
 use super::super::lengths::TwoWay;
 use super::cache::RegionCache;
 use super::region::{Child, Link, Parts, Position, Region, Table};
 use crate::label::{DecodeError, Label, require};
 use crate::scheme::overrides::Marked;
-use crate::scheme::regions::{Failed, MISFIT, Slot, number_of};
+use crate::scheme::regions::{Failed, MISFIT, Slot, node_number};
 use crate::scheme::scratch::{List, Scratch};
 use crate::scheme::{Failures, LinkChange};
 
@@ -110,7 +109,7 @@ impl<'s> Opened<'s> {
 
     /// Opens the regions round the node of `label`, and returns that node's slot.
     pub fn mark(&mut self, label: &Label<'s>) -> Result<Slot, DecodeError> {
-        self.mark_number(number_of(label)?.0, Some(label))
+        self.mark_number(node_number(label)?, Some(label))
     }
 
     /// The same by `number`. A node that the scenario names needs no `label`.
@@ -121,12 +120,12 @@ impl<'s> Opened<'s> {
 
     /// Opens the regions round the node of `label`.
     pub fn start(&mut self, label: &Label<'s>) -> Result<Start<'s>, DecodeError> {
-        self.descend(number_of(label)?.0, Some(label), None)
+        self.descend(node_number(label)?, Some(label), None)
     }
 
     /// The same for both ends of a question. A leaf cell stays closed if it holds just one of them, and nothing has failed there.
     pub fn starts(&mut self, [from, to]: [&Label<'s>; 2]) -> Result<[Start<'s>; 2], DecodeError> {
-        let mut outside = |label, cell| self.descend(number_of(label)?.0, Some(label), cell);
+        let mut outside = |label, cell| self.descend(node_number(label)?, Some(label), cell);
         let (from_cell, to_cell) = (cell_offsets(from)?, cell_offsets(to)?);
         let starts = [outside(from, from_cell)?, outside(to, to_cell)?];
         match starts.map(|start| start.entry) {

@@ -9,7 +9,6 @@ use std::time::Duration;
 
 use futures_util::{StreamExt, TryStreamExt, stream};
 use object_store::aws::{AmazonS3Builder, AmazonS3ConfigKey};
-
 use object_store::local::LocalFileSystem;
 use object_store::path::Path;
 use object_store::prefix::PrefixStore;
@@ -167,14 +166,15 @@ fn s3(purpose: Purpose, cloud_credentials: bool) -> Result<AmazonS3Builder, Stor
     }
     let endpoint = builder.get_config_value(&AmazonS3ConfigKey::S3Endpoint);
     let is_plain = endpoint.unwrap_or_else(|| setting(AmazonS3ConfigKey::Endpoint)).starts_with("http://");
+    let retry = |retry_timeout| RetryConfig { max_retries: RETRIES as usize, retry_timeout, ..RetryConfig::default() };
+    let mut builder = builder.with_allow_http(is_plain);
+    if purpose == Purpose::Reading {
+        return Ok(builder.with_retry(retry(Duration::from_secs(10))));
+    }
+    if std::env::var_os("AWS_TIMEOUT").is_none() {
+        let timeout = format!("{}s", UPLOAD_TIMEOUT.as_secs());
+        builder = builder.with_config(AmazonS3ConfigKey::Client(ClientConfigKey::Timeout), timeout);
+    }
     // The client tries again only within this time, so for a timeout to be retried it must be the longer of the two.
-    let retry_timeout =
-        if purpose == Purpose::Publishing { UPLOAD_TIMEOUT * (RETRIES + 1) } else { Duration::from_secs(10) };
-    let retry = RetryConfig { max_retries: RETRIES as usize, retry_timeout, ..RetryConfig::default() };
-    let builder = builder.with_allow_http(is_plain).with_retry(retry);
-    Ok(match purpose == Purpose::Publishing && std::env::var_os("AWS_TIMEOUT").is_none() {
-        true => builder
-            .with_config(AmazonS3ConfigKey::Client(ClientConfigKey::Timeout), format!("{}s", UPLOAD_TIMEOUT.as_secs())),
-        false => builder,
-    })
+    Ok(builder.with_retry(retry(UPLOAD_TIMEOUT * (RETRIES + 1))))
 }

@@ -137,7 +137,7 @@ impl Bucket {
 
     /// An object is named after the `hash` of its content.
     fn object_path(&self, graph: &str, hash: u128) -> Path {
-        Path::from_iter(["labelings".into(), self.key(graph), format!("{hash:032x}").into()])
+        self.objects_path(graph).join(format!("{hash:032x}"))
     }
 
     fn manifest_path(&self, graph: &str) -> Path {
