@@ -58,6 +58,8 @@ pub enum Code {
     Unavailable,
     /// A store's disk is full.
     DiskFull,
+    /// An edit was for another version of the graph.
+    Conflict,
 }
 
 /// Why a [`Network`](crate::Network) gives no answer. Printing it names the cause.

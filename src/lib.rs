@@ -57,6 +57,8 @@ mod analysis;
 #[cfg(feature = "build")]
 mod compiler;
 #[cfg(feature = "build")]
+mod edit;
+#[cfg(feature = "build")]
 mod error;
 #[cfg(feature = "build")]
 mod graph;
@@ -86,6 +88,7 @@ pub use scheme::formula::{Answer, Arguments, Header, evaluate};
 pub use scheme::{Failures, LinkChange, Scenario};
 #[cfg(feature = "build")]
 pub use {
+    edit::Edit,
     error::{Code, Error},
     import::{DecimalMark, FileFormat, ImportOptions, Parallel},
     network::{LabelingOptions, Link, Network},

@@ -140,7 +140,7 @@ impl Check {
         let job = Job { steps: budget.steps, ..Job::new(&self.graph, DEFAULT_MAX_LABEL_BYTES, budget.progress) };
         // The limit on labels is not the caller's to raise.
         let built = build(job, &self.query, FormulaOptions { cover: Cover::Auto, failures: !failures.is_empty() });
-        let labeling = job.with_links(built.map_err(|error| error.with_hint(None))?.0, Some(&self.query));
+        let labeling = built.map_err(|error| error.with_hint(None))?.0;
         let failed = FxHashSet::from_iter(&failures.nodes);
         let failures = Failures::of(Differences {
             nodes: failures.nodes.iter().map(|&node| labeling.label_of(node)).collect(),

@@ -2,10 +2,11 @@
 
 use super::Query;
 use super::syntax::Test;
-use crate::graph::{Attributes, Graph, Neighbours};
+use crate::graph::{Attributes, Graph, GraphView, LinkAt, Neighbours};
 use crate::label::LinkIndex;
 use crate::logic::{Facts, LinkKinds, LinksWithKinds};
 use crate::nodes::Node;
+use crate::structure::positions;
 
 impl Facts {
     /// Runs the attribute tests of `query` on `graph`.
@@ -38,6 +39,30 @@ impl Facts {
         }
     }
 
+    /// The same facts, where each node goes by its position in `order`.
+    pub fn reordered(&self, order: &[Node]) -> Self {
+        let positions = positions(order);
+        let passed = order.iter().flat_map(|&node| self.tests_of(node)).copied().collect();
+        Self { links: self.links.among(order, |node| Some(positions[node as usize] as usize)), passed, ..*self }
+    }
+
+    /// The facts of some `nodes` of `graph`, each of which then goes by its position there. `position` gives that. Only
+    /// the nodes that are `linked` have their links.
+    pub fn of_some(
+        graph: GraphView<'_>,
+        query: &Query,
+        nodes: &[Node],
+        position: impl Fn(Node) -> Option<usize> + Copy,
+        linked: impl Fn(Node) -> bool,
+    ) -> Self {
+        let rows = nodes.iter().map(|&node| {
+            let around = if linked(node) { query.kinds_around(graph, node) } else { Vec::new() };
+            around.into_iter().filter_map(move |(other, kinds)| Some((position(other)? as Node, kinds)))
+        });
+        let passed = nodes.iter().flat_map(|&node| query.tests_of(graph, node)).collect();
+        Self { links: LinksWithKinds::from_rows(rows), node_tests: query.node_tests.len(), passed }
+    }
+
     /// These facts with one more test, the last.
     pub fn with_test(self, passes: impl Fn(Node) -> bool) -> Self {
         let tests = |node| self.tests_of(node).iter().copied().chain([passes(node)]);
@@ -47,6 +72,27 @@ impl Facts {
 }
 
 impl Query {
+    /// Whether `node` passes each test.
+    pub fn tests_of(&self, graph: GraphView<'_>, node: Node) -> Vec<bool> {
+        self.node_tests
+            .iter()
+            .map(|test| graph.node_passes(node, &test.attribute, |value| test.passes(value)))
+            .collect()
+    }
+
+    /// The kinds that lead out along `link`.
+    pub fn kinds_of(&self, graph: GraphView<'_>, link: LinkAt<'_>) -> LinkKinds {
+        let tests = (1..).zip(&self.link_tests);
+        let passed = tests.filter(|(_, test)| graph.link_passes(link, &test.attribute, |value| test.passes(value)));
+        passed.map(|(kind, _)| LinkKinds::out(kind)).fold(LinkKinds::out(0), LinkKinds::with)
+    }
+
+    /// The neighbours of `node`, with the kinds of all links to each.
+    pub fn kinds_around(&self, graph: GraphView<'_>, node: Node) -> Vec<(Node, LinkKinds)> {
+        let around = graph.around(node, LinkKinds::default(), |link| self.kinds_of(graph, link), LinkKinds::with);
+        around.into_iter().map(|(other, [out, back])| (other, out.with(back.reversed()))).collect()
+    }
+
     /// For each link of `graph`, the kinds that lead out along it.
     pub fn link_kinds(&self, graph: &Graph) -> Vec<LinkKinds> {
         let mut kinds = vec![LinkKinds::out(0); graph.table.len()];

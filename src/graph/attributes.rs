@@ -3,10 +3,13 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
+use bincode::{Decode, Encode};
+
+use crate::MAX_WEIGHT;
 use crate::nodes::plain_number;
 
-/// An attribute's value. `true` and `false` are text.
-#[derive(Clone, Debug, PartialEq)]
+/// An attribute's value. `true` and `false` are text. A store holds it in bincode, so its variants are a format.
+#[derive(Clone, Debug, PartialEq, Encode, Decode)]
 pub(crate) enum Value {
     Number(f64),
     Text(Box<str>),
@@ -41,6 +44,12 @@ impl Value {
             Self::Number(number) => Some(*number),
             Self::Text(text) => parse_number(text),
         }
+    }
+
+    /// The weight that it spells, or why it is none.
+    pub fn weight(&self) -> Result<f64, String> {
+        let weight = self.number().filter(|weight| (0.0..=MAX_WEIGHT).contains(weight)).map(f64::abs);
+        weight.ok_or_else(|| format!("the weight `{:.80}` is not a number from 0 to {MAX_WEIGHT:e}", self.text()))
     }
 
     /// What `true` and `false` in any case, or 1 and 0, say.
@@ -83,7 +92,7 @@ pub(crate) const NAME_ATTRIBUTES: [&str; 3] = ["name", "label", "title"];
 pub(crate) type Column = [(u32, Value)];
 
 /// The column of each attribute.
-#[derive(Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Attributes(pub BTreeMap<String, Vec<(u32, Value)>>);
 
 impl Attributes {

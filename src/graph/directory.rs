@@ -102,9 +102,21 @@ pub(crate) trait Directory: Send + Sync {
     }
 }
 
-/// A directory that can give its whole graph.
-pub(crate) trait StoredGraph: Directory {
+/// A graph that is put together only when a question needs all of it.
+pub(crate) trait StoredGraph: Send + Sync {
+    fn directory(&self) -> Arc<dyn Directory>;
+
     fn load(&self) -> Result<Arc<Graph>, Error>;
+}
+
+impl StoredGraph for Arc<Graph> {
+    fn directory(&self) -> Arc<dyn Directory> {
+        self.clone()
+    }
+
+    fn load(&self) -> Result<Arc<Graph>, Error> {
+        Ok(self.clone())
+    }
 }
 
 /// Binary search: the first of `range` for which `holds` is false. It must be false for all later ones too.
@@ -133,10 +145,6 @@ trait InMemory: Send + Sync {
     fn ids(&self) -> (&Ids, &LinkTable);
 
     fn graph(&self) -> Result<&Graph, Error>;
-
-    fn attributes(&self, kind: Kind) -> Result<&Attributes, Error> {
-        self.graph().map(|graph| if kind == Kind::Node { &graph.node_attributes } else { &graph.link_attributes })
-    }
 }
 
 impl InMemory for Graph {
@@ -189,10 +197,10 @@ impl<T: InMemory> Directory for T {
     }
 
     fn attribute_names(&self, kind: Kind) -> Result<Vec<String>, Error> {
-        Ok(self.attributes(kind)?.0.keys().cloned().collect())
+        Ok(self.graph()?.attributes(kind).0.keys().cloned().collect())
     }
 
     fn visit_column(&self, kind: Kind, name: &str, visit: &mut dyn FnMut(&Column)) -> Result<bool, Error> {
-        Ok(self.attributes(kind)?.column(name).map(visit).is_some())
+        Ok(self.graph()?.attributes(kind).column(name).map(visit).is_some())
     }
 }

@@ -1,17 +1,24 @@
 //! A network as its file gave it: ids, links, weights, attributes and supply.
 
 mod attributes;
+mod changes;
 mod directory;
+mod draft;
+mod edited;
 mod neighbours;
 mod supply;
 mod surviving;
+mod view;
 
 use std::sync::Arc;
 
 pub(crate) use attributes::{Attributes, Column, NAME_ATTRIBUTES, Value, parse_number};
+pub(crate) use changes::{ChangeRecords, Changes, Fields, LinkAt, LinkRecord, NodeRecord};
 pub(crate) use directory::{BundleDirectory, Directory, Kind, StoredGraph, partition_point};
-pub(crate) use neighbours::{Neighbour, Neighbours};
+pub(crate) use draft::{Draft, EditableGraph, Touched};
+pub(crate) use neighbours::Neighbours;
 pub(crate) use supply::{Loads, Supply};
+pub(crate) use view::{GraphIndex, GraphView};
 
 use crate::label::{LinkIds, LinkIndex, LinkTable, Row};
 use crate::nodes::{Ids, Node};
@@ -25,7 +32,7 @@ pub(crate) struct Link {
 }
 
 /// A network with all its links, parallel ones too.
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Graph {
     pub ids: Arc<Ids>,
     pub directed: bool,
@@ -74,23 +81,20 @@ impl Graph {
         pairs.filter(|&[from, to]| from < to || self.table.with_ends([to, from]).is_empty())
     }
 
-    /// Whether the least weight between two nodes is the same in both directions.
-    pub fn is_symmetric(&self) -> bool {
-        let weight = |link: LinkIndex| self.weights[link as usize];
-        let back = |[from, to]: [Node; 2]| self.lightest(self.table.with_ends([to, from])).map(weight);
-        !self.directed || self.lightest_links().all(|(link, ends)| back(ends) == Some(weight(link)))
-    }
-
-    /// A bound on the nodes within so many hops of any node, from the highest degree.
-    pub fn ball_bound(&self) -> impl Fn(u32) -> u64 + use<> {
+    /// The most neighbours that one node has.
+    pub fn highest_degree(&self) -> u64 {
         let mut degrees = vec![0_u64; self.node_count()];
         self.linked_pairs().flatten().for_each(|end| degrees[end as usize] += 1);
-        let (nodes, degree) = (degrees.len() as u64, degrees.into_iter().max().unwrap_or(0));
-        move |hops| {
-            let layers =
-                std::iter::successors(Some(degree), |layer| Some(layer.saturating_mul(degree.saturating_sub(1))));
-            layers.take(hops.min(nodes as u32) as usize).fold(1, u64::saturating_add).min(nodes)
-        }
+        degrees.into_iter().max().unwrap_or(0)
+    }
+
+    /// A bound on the nodes within so many hops of any node.
+    pub fn ball_bound(&self) -> impl Fn(u32) -> u64 + use<> {
+        ball_bound(self.node_count(), self.highest_degree())
+    }
+
+    pub fn attributes(&self, kind: Kind) -> &Attributes {
+        if kind == Kind::Node { &self.node_attributes } else { &self.link_attributes }
     }
 
     /// What people call each node, where the graph says so beside its id.
@@ -113,5 +117,13 @@ impl Graph {
 
     pub fn node_count(&self) -> usize {
         self.ids.len()
+    }
+}
+
+/// A bound on the nodes within so many hops of any node, in a graph of so many `nodes` and this highest `degree`.
+pub(crate) fn ball_bound(nodes: usize, degree: u64) -> impl Fn(u32) -> u64 {
+    move |hops| {
+        let layers = std::iter::successors(Some(degree), |layer| Some(layer.saturating_mul(degree.saturating_sub(1))));
+        layers.take(nodes.min(hops as usize)).fold(1, u64::saturating_add).min(nodes as u64)
     }
 }

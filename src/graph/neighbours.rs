@@ -22,12 +22,7 @@ pub(crate) struct Neighbours {
 
 impl Neighbours {
     pub fn new(graph: &Graph) -> Self {
-        Self::renumbered(graph, |node| node)
-    }
-
-    /// The neighbours in `graph` when each node is renamed by `number`, which is a permutation.
-    pub fn renumbered(graph: &Graph, number: impl Fn(Node) -> Node) -> Self {
-        let links = || graph.lightest_links().map(|(link, ends)| (link, ends.map(&number)));
+        let links = || graph.lightest_links();
         let mut starts = vec![0; graph.node_count() + 1];
         links().flat_map(|(_, ends)| ends).for_each(|end| starts[end as usize] += 1);
         (1..starts.len()).for_each(|node| starts[node] += starts[node - 1]);

@@ -33,9 +33,20 @@ impl Loads {
         let places = (0..most).find(is_exact).unwrap_or(most);
         Some(Self { units: loads.iter().map(|load| (load * scale(places)).round() as i64).collect(), places })
     }
+
+    /// A `load` that an edit sets, in these units: if they write it exactly, and a million such cannot overflow a sum.
+    pub fn small_units(&self, load: f64) -> Option<i64> {
+        let scale = 10_f64.powi(self.places as i32);
+        let units = (load * scale).round();
+        (units / scale == load && units.abs() <= MAX_UNITS / 1e6).then_some(units as i64)
+    }
 }
 
 impl Supply {
+    pub fn is_source(&self, node: Node) -> bool {
+        self.sources.binary_search(&node).is_ok()
+    }
+
     /// The load of `node`, in units.
     pub fn units(&self, node: Node) -> i64 {
         self.loads.as_ref().map_or(1, |loads| loads.units[node as usize])

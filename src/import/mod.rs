@@ -34,10 +34,11 @@ mod xml;
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
+pub(crate) use builder::supply::{loads, sources};
 use builder::{GraphBuilder, Read};
 use options::Weight;
 pub use options::{DecimalMark, FileFormat, ImportOptions, Parallel};
-pub(crate) use table::read_pairs;
+pub(crate) use table::{Named, WeightTable, read_pairs};
 pub(crate) use text::MaxUnpacked;
 use workbook::Workbook;
 

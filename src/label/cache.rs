@@ -8,8 +8,6 @@ use std::fmt;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use super::deferred::Deferred;
-
 /// The most that one labeling's unpacked pieces take.
 const MAX_BYTES: usize = 64 << 20;
 
@@ -51,23 +49,15 @@ pub(crate) fn report_cache_counts() {
 
 type Entry = OnceLock<Box<[f64]>>;
 
-/// What all pages of one labeling keep together.
+/// The bytes that the unpacked pieces of one labeling may still take. Its pages share it.
+#[derive(Debug)]
 pub(crate) struct LabelingCache {
-    /// The bytes that unpacked pieces may still take.
     room: AtomicUsize,
-    /// What the scheme keeps beside those, within a bound of its own.
-    pub(super) prepared: Deferred,
-}
-
-impl fmt::Debug for LabelingCache {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("LabelingCache").field("room", &self.room).finish_non_exhaustive()
-    }
 }
 
 impl Default for LabelingCache {
     fn default() -> Self {
-        Self { room: AtomicUsize::new(MAX_BYTES), prepared: Deferred::default() }
+        Self { room: AtomicUsize::new(MAX_BYTES) }
     }
 }
 
@@ -141,7 +131,7 @@ mod tests {
 
     #[test]
     fn a_piece_is_unpacked_once_and_only_while_there_is_room() {
-        let labeling = Arc::new(LabelingCache { room: AtomicUsize::new(40), ..LabelingCache::default() });
+        let labeling = Arc::new(LabelingCache { room: AtomicUsize::new(40) });
         let cache = Cache::new(3, labeling.clone());
         assert_eq!(cache.entry(0).numbers(3, |numbers| numbers.fill(7.0)), Some(&[7.0; 3][..]));
         assert_eq!(cache.entry(0).numbers(3, |_| panic!("again")), Some(&[7.0; 3][..]));

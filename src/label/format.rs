@@ -23,7 +23,8 @@ impl Scheme {
     pub(crate) fn newest(self) -> Format {
         let version = match self {
             Self::Adjacency | Self::Distance => 1,
-            Self::Connectivity | Self::Formula => 2,
+            Self::Formula => 2,
+            Self::Connectivity => 3,
         };
         Format { scheme: self, version }
     }

@@ -6,19 +6,18 @@ use std::sync::Arc;
 use super::bytes::ByteReader;
 use super::error::{DecodeError, require};
 use super::format::{Format, Scheme};
-use super::frame::{Fingerprint, Frame};
+use super::frame::Frame;
 use super::link_label::{LinkLabel, LinkValues};
 use super::link_table::{LinkIndex, LinkTable};
 use super::set::LabelSet;
-use super::view::Label;
+use super::view::{Edition, Label};
 use crate::nodes::{Ids, Node};
 
 /// The labels of all nodes of a graph, in one scheme.
 #[derive(Debug, PartialEq)]
 pub struct Labeling {
     pub(crate) ids: Arc<Ids>,
-    pub(crate) format: Format,
-    pub(crate) fingerprint: Fingerprint,
+    pub(crate) edition: Edition,
     /// The header without its frame; empty where the scheme has none.
     pub(super) header: Vec<u8>,
     pub(crate) set: LabelSet,
@@ -40,7 +39,7 @@ impl Labeling {
     /// # Ok::<(), lacuna::Error>(())
     /// ```
     pub fn scheme(&self) -> Scheme {
-        self.format.scheme
+        self.edition.format.scheme
     }
 
     /// The ids of all nodes, in the order of the graph's file.
@@ -110,12 +109,12 @@ impl Labeling {
     /// # Ok::<(), lacuna::Error>(())
     /// ```
     pub fn header(&self) -> Option<Vec<u8>> {
-        Frame::of_header(self.format, self.fingerprint, &self.header)
+        Frame::of_header(self.edition.format, self.edition.fingerprint, &self.header)
     }
 
     #[inline]
     pub(crate) fn label_of(&self, node: Node) -> Label<'_> {
-        self.set.label(node as usize, self.format, self.fingerprint)
+        self.edition.label(&self.set, node as usize)
     }
 
     /// Reads the records of a labeling of a graph with these `ids` and `links`.
@@ -131,6 +130,6 @@ impl Labeling {
             link_values.0.push((reader.number()? as u32, u64::from_le_bytes(reader.array()?)));
         }
         require(reader.0.is_empty(), "it has more labels than nodes")?;
-        Ok(Self { ids, format, fingerprint, header, set, links, link_values })
+        Ok(Self { ids, edition: Edition::new(format, fingerprint), header, set, links, link_values })
     }
 }

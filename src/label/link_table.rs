@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 
 use super::bytes::{ByteReader, put_number, put_slice};
 use super::error::{DecodeError, require};
-use crate::nodes::{Ids, Node};
+use crate::nodes::{Ids, Node, plain_number};
 
 /// A link's position in its [`LinkTable`].
 pub(crate) type LinkIndex = u32;
@@ -56,11 +56,14 @@ pub(crate) enum LinkIds {
 }
 
 impl LinkIds {
+    /// The [kind](Self::kind) of a file's own.
+    pub const OWN: u8 = 1;
+
     /// The byte that stands for it in a file.
     pub fn kind(&self) -> u8 {
         match self {
             Self::Rows => 0,
-            Self::Own(_) => 1,
+            Self::Own(_) => Self::OWN,
             Self::Merged => 2,
         }
     }
@@ -69,7 +72,7 @@ impl LinkIds {
     pub fn of_kind<E>(kind: u8, own: impl FnOnce() -> Result<Ids, E>) -> Result<Self, E> {
         Ok(match kind {
             0 => Self::Rows,
-            1 => Self::Own(own()?),
+            Self::OWN => Self::Own(own()?),
             _ => Self::Merged,
         })
     }
@@ -109,6 +112,11 @@ impl LinkTable {
         })
     }
 
+    /// The links that have the same ends as another.
+    pub fn parallel_links(&self) -> impl Iterator<Item = LinkIndex> {
+        self.runs().filter(|run| run.len() > 1).flatten()
+    }
+
     /// All links, in the order of the file.
     pub fn by_row(&self) -> &[LinkIndex] {
         self.by_row.get_or_init(|| {
@@ -131,6 +139,14 @@ impl LinkTable {
         }
         let number: u32 = id.trim_start_matches(MERGED).trim_end_matches(BACK).parse().ok()?;
         let links = self.by_row();
+        // Most files leave no row out, and a table of weights looks up every link.
+        let guess = links.get((number as usize).wrapping_sub(1)).filter(|_| self.ids == LinkIds::Rows);
+        if let Some(&link) = guess.filter(|_| plain_number(id).is_some()) {
+            let row = self.rows[link as usize];
+            if row.number() == number && !(self.directed && row.is_reversed()) {
+                return Some(link);
+            }
+        }
         let first = links.partition_point(|&link| self.rows[link as usize].number() < number);
         links[first..].iter().copied().take(2).find(|&link| self.id(link) == id)
     }

@@ -21,7 +21,7 @@ mod view;
 
 pub(crate) use bit_reader::{BitReader, WIDEST, index_width};
 pub use bundle::Bundle;
-pub(crate) use bytes::{ByteReader, put_slice};
+pub(crate) use bytes::{ByteReader, put_slice, slice_bytes};
 pub(crate) use cache::{CacheEntry, Cached, LabelingCache, report_cache_counts};
 pub(crate) use deferred::{Deferred, Prepared};
 pub use error::DecodeError;
@@ -34,7 +34,7 @@ pub use labeling::Labeling;
 pub use link_label::LinkLabel;
 pub(crate) use link_label::LinkValues;
 pub(crate) use link_table::{BACK, LinkIds, LinkIndex, LinkTable, Row};
-pub(crate) use pieces::{Piece, Pieces};
+pub(crate) use pieces::{Path, Piece, Pieces};
 pub(crate) use set::LabelSet;
 pub use view::Label;
-pub(crate) use view::{Loaded, PagedLabel};
+pub(crate) use view::{Edition, Loaded, PagedLabel};

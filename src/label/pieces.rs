@@ -6,10 +6,11 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::cache::{Cache, CacheEntry, LabelingCache};
-use super::set::LabelSet;
+use super::error::DecodeError;
+use super::set::{DANGLING, LabelSet};
 
 /// Lists, end to end.
-#[derive(Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Slices<T> {
     items: Vec<T>,
     ends: Vec<usize>,
@@ -43,7 +44,7 @@ impl<T> Slices<T> {
 }
 
 /// A path of pieces, named by its last [`Step`] counting from 1. The empty path is 0.
-pub(super) type Path = u32;
+pub(crate) type Path = u32;
 
 /// An earlier path, longer by one piece.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -74,8 +75,20 @@ pub(crate) struct SharedPiece {
 }
 
 impl SharedPiece {
+    /// Those at some `addresses`. `page` gives each page by its number.
+    pub fn all(
+        addresses: impl ExactSizeIterator<Item = (u32, u32)>,
+        page: impl Fn(u32) -> Arc<LabelSet>,
+    ) -> Result<Vec<Self>, DecodeError> {
+        let mut all = Vec::with_capacity(addresses.len());
+        for address in addresses {
+            all.push(Self::new(page(address.0), address).ok_or(DecodeError::Damaged(DANGLING))?);
+        }
+        Ok(all)
+    }
+
     /// `None` if the page has no piece at that position.
-    pub fn new(page: Arc<LabelSet>, address @ (_, position): (u32, u32)) -> Option<Self> {
+    fn new(page: Arc<LabelSet>, address @ (_, position): (u32, u32)) -> Option<Self> {
         let Range { start, end } =
             ((position as usize) < page.piece_count()).then(|| page.tree.pieces.range(position as usize))?;
         Some(Self { page, address, range: start.try_into().ok()?..end.try_into().ok()? })

@@ -11,10 +11,7 @@ use std::sync::Arc;
 use super::bytes::ByteReader;
 use super::cache::LabelingCache;
 use super::error::{DecodeError, require};
-use super::format::Format;
-use super::frame::Fingerprint;
 use super::pieces::{Path, PieceTree, SharedPiece, Slices, Step};
-use super::view::{Label, Storage};
 
 pub(super) const DANGLING: &str = "it names a piece that it does not hold";
 
@@ -79,6 +76,29 @@ impl LabelSet {
         Self { tree: PieceTree::new(all, Vec::new(), steps, cache), paths, owns }
     }
 
+    /// A copy that shares the same positions of other pages. `page` gives each by its number.
+    pub fn relinked(&self, page: impl Fn(u32) -> Arc<Self>) -> Result<Self, DecodeError> {
+        let PieceTree { pieces, shared, steps, cache } = &self.tree;
+        let shared = SharedPiece::all(shared.iter().map(|piece| piece.address), page)?;
+        let tree = PieceTree::new(pieces.clone(), shared, steps.clone(), cache.labeling.clone());
+        Ok(Self { tree, paths: self.paths.clone(), owns: self.owns.clone() })
+    }
+
+    /// For each piece that it shares, the number of the page that holds it.
+    pub fn holders(&self) -> impl Iterator<Item = u32> {
+        self.tree.shared.iter().map(|piece| piece.address.0)
+    }
+
+    /// A piece that it holds itself.
+    pub fn piece(&self, position: usize) -> Option<&[u8]> {
+        (position < self.piece_count()).then(|| self.tree.pieces.get(position))
+    }
+
+    /// The own bytes of each label.
+    pub fn owns(&self) -> impl Iterator<Item = &[u8]> {
+        (0..self.node_count()).map(|slot| self.owns.get(slot))
+    }
+
     pub fn node_count(&self) -> usize {
         self.paths.len()
     }
@@ -97,11 +117,5 @@ impl LabelSet {
         let PieceTree { pieces, shared, steps, .. } = &self.tree;
         let lists = size_of_val(shared.as_slice()) + size_of_val(steps.as_slice());
         size_of::<Self>() + pieces.bytes() + lists + self.paths.bytes() + self.owns.bytes()
-    }
-
-    #[inline]
-    pub fn label(&self, slot: usize, format: Format, fingerprint: Fingerprint) -> Label<'_> {
-        let storage = Storage::Stored(&self.tree, self.paths.get(slot));
-        Label { format, fingerprint, storage, own: self.owns.get(slot) }
     }
 }

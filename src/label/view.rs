@@ -29,12 +29,9 @@ pub(super) enum Storage<'a> {
     /// So many, each after its length.
     Bytes(usize, &'a [u8]),
     /// So many of the `second` end of a [link](super::link_label), which shares some with the `first`.
-    Sharing {
-        count: usize,
-        second: &'a [u8],
-        first: &'a [u8],
-    },
-    Stored(&'a PieceTree, &'a [Path]),
+    Sharing { count: usize, second: &'a [u8], first: &'a [u8] },
+    /// With the place for what follows from all labels of its labeling.
+    Stored(&'a PieceTree, &'a [Path], &'a Deferred),
 }
 
 impl<'a> Label<'a> {
@@ -103,10 +100,10 @@ impl<'a> Label<'a> {
 
     /// The place for what follows from the labels of one labeling, if this label and the `others` are all of it.
     pub(crate) fn cache_with<'b>(&self, others: impl IntoIterator<Item = &'b Label<'b>>) -> Option<&'a Deferred> {
-        let Storage::Stored(tree, _) = self.storage else { return None };
-        let cache = &tree.cache.labeling;
-        let is_beside = |other: &Label<'_>| matches!(other.storage, Storage::Stored(its, _) if Arc::ptr_eq(&its.cache.labeling, cache));
-        others.into_iter().all(is_beside).then_some(&cache.prepared)
+        let Storage::Stored(.., prepared) = self.storage else { return None };
+        let is_beside =
+            |other: &Label<'_>| matches!(other.storage, Storage::Stored(.., its) if std::ptr::eq(its, prepared));
+        others.into_iter().all(is_beside).then_some(prepared)
     }
 
     pub(crate) fn pieces(&self) -> Pieces<'a> {
@@ -133,7 +130,7 @@ impl<'a> Label<'a> {
                 });
                 pieces.extend(all.skip(count.saturating_sub(most)).map(|bytes| Piece { bytes, cache_entry: None }));
             }
-            Storage::Stored(tree, paths) => {
+            Storage::Stored(tree, paths, _) => {
                 tree.pieces_backward(paths, most, pieces);
                 pieces.reverse();
             }
@@ -141,32 +138,45 @@ impl<'a> Label<'a> {
     }
 }
 
-/// A label that keeps its page in memory.
-pub(crate) struct PagedLabel {
-    pub page: Arc<LabelSet>,
-    pub slot: usize,
+/// What the labels of one labeling have in common, in whatever page they are. An edit makes a new one.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Edition {
     pub format: Format,
     pub fingerprint: Fingerprint,
+    /// What the scheme works out from them for many questions, within a bound of its own.
+    prepared: Deferred,
 }
 
-impl PagedLabel {
+impl Edition {
+    pub fn new(format: Format, fingerprint: Fingerprint) -> Self {
+        Self { format, fingerprint, prepared: Deferred::default() }
+    }
+
+    /// The label in one `slot` of a `page`.
     #[inline]
-    pub fn label(&self) -> Label<'_> {
-        self.page.label(self.slot, self.format, self.fingerprint)
+    pub fn label<'a>(&'a self, page: &'a LabelSet, slot: usize) -> Label<'a> {
+        let storage = Storage::Stored(&page.tree, page.paths.get(slot), &self.prepared);
+        Label { format: self.format, fingerprint: self.fingerprint, storage, own: page.owns.get(slot) }
     }
 }
 
-/// A label in a whole labeling, or in a page.
+/// Keeps the page of a label in memory.
+pub(crate) struct PagedLabel {
+    pub page: Arc<LabelSet>,
+    pub slot: usize,
+}
+
+/// A label in a labeling that is in memory, or in a page that is kept for it.
 pub(crate) enum Loaded<'a> {
     InMemory(Label<'a>),
-    Paged(PagedLabel),
+    Paged(PagedLabel, &'a Edition),
 }
 
 impl Loaded<'_> {
     pub fn label(&self) -> Label<'_> {
         match self {
             Self::InMemory(label) => label.clone(),
-            Self::Paged(paged) => paged.label(),
+            Self::Paged(paged, edition) => edition.label(&paged.page, paged.slot),
         }
     }
 }

@@ -119,6 +119,14 @@ impl ResidualSum {
         }
     }
 
+    /// Takes out a `term` that was added. An overflow stays.
+    pub fn subtract(&mut self, term: Residual) {
+        match term {
+            Residual::Sum(terms) => terms.into_iter().for_each(|(term, times)| self.add(term, times.wrapping_neg())),
+            term => self.add(term, -1),
+        }
+    }
+
     pub fn finish(mut self) -> Residual {
         if self.open.is_empty() {
             return self.known.try_into().map_or(Residual::Overflow, Residual::Known);

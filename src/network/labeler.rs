@@ -1,14 +1,15 @@
 //! What a labeling is to answer, and the call of the scheme that builds it.
 
-use super::Labels;
+use std::sync::Arc;
+
+use super::{LabelPages, Labels};
 use crate::budget::Progress;
 use crate::compiler::Query;
 use crate::error::{Code, Error};
-use crate::graph::Graph;
-use crate::label::build::Head;
-use crate::label::{Labeling, Scheme};
-use crate::scheme::build::{DEFAULT_MAX_LABEL_BYTES, Job, Sink};
-use crate::scheme::formula::build::{Cover, CoverStats, FormulaOptions};
+use crate::graph::{Graph, StoredGraph};
+use crate::label::Scheme;
+use crate::scheme::build::{DEFAULT_MAX_LABEL_BYTES, Job, Output, Update, WritePage};
+use crate::scheme::formula::build::{Cover, CoverStats, FormulaLabels, FormulaOptions};
 use crate::scheme::regions::build::Hierarchy;
 use crate::scheme::{adjacency, connectivity, distance, formula};
 
@@ -108,12 +109,18 @@ impl LabelingOptions {
 }
 
 /// Figures on how a build divided the graph.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct BuildStats {
     /// The width of the trees that the labels follow, if they follow any.
     pub width: Option<usize>,
     /// For a formula.
     pub cover_stats: Option<CoverStats>,
+}
+
+impl From<CoverStats> for BuildStats {
+    fn from(stats: CoverStats) -> Self {
+        Self { width: stats.width, cover_stats: Some(stats) }
+    }
 }
 
 /// Builds the labelings of one graph, on rayon's current pool. It must be one of [`thread_pool`]'s.
@@ -135,50 +142,60 @@ impl<'a> Labeler<'a> {
         if needs_hierarchy { DISSECTION_BYTES * self.graph.node_count() as u64 } else { 0 }
     }
 
-    /// The whole labeling, in memory.
-    pub fn label(&mut self, options: &LabelingOptions, progress: &Progress) -> Result<Labels, Error> {
-        let mut parts = Vec::new();
-        let (head, stats) = self.label_in_parts(options, progress, usize::MAX, &mut |part| {
-            parts.push(part);
-            Ok(())
-        })?;
-        let Graph { ids, table, .. } = self.graph;
-        Labels::new(Labeling::new(ids.clone(), Some(table.clone()), head, parts.remove(0).set), stats)
+    pub fn job<'j>(&self, options: &LabelingOptions, progress: &'j Progress) -> Job<'j>
+    where
+        'a: 'j,
+    {
+        Job::new(self.graph, options.max_label_bytes, progress)
     }
 
-    /// Gives `sink` the labels in parts of at most `part_nodes`, where the scheme can.
-    pub fn label_in_parts(
+    /// The labeling, in memory.
+    pub fn label(
         &mut self,
         options: &LabelingOptions,
-        progress: &Progress,
-        part_nodes: usize,
-        sink: Sink<'_>,
-    ) -> Result<(Head, BuildStats), Error> {
-        let job = Job { part_nodes, ..Job::new(self.graph, options.max_label_bytes, progress) };
-        let query = options.check(self.graph)?;
-        let (mut head, stats) = match (&query, options.scheme) {
+        job: Job<'_>,
+        graph: Arc<dyn StoredGraph>,
+    ) -> Result<Labels, Error> {
+        LabelPages::labels(None, graph, |write| self.write(options, job, write))
+    }
+
+    /// Gives `write` the pages of the labeling. `job` must be for this graph.
+    pub fn write(
+        &mut self,
+        options: &LabelingOptions,
+        job: Job<'_>,
+        write: WritePage<'_>,
+    ) -> Result<(Update, BuildStats), Error> {
+        let (graph, query, output) = (self.graph, options.check(self.graph)?, Output::new(None, write));
+        let (header, layout, stats) = match (&query, options.scheme) {
             (Some(query), _) => {
-                let (labeling, stats) = formula::build::build(job, query, options.formula_options())?;
-                let (head, part) = labeling.into_part();
-                sink(part)?;
-                (head, BuildStats { width: stats.width, cover_stats: Some(stats) })
+                let FormulaLabels { header, layout, stats } =
+                    formula::build::write(job, query, options.formula_options(), &output)?;
+                (header, layout, stats.into())
             }
-            (None, scheme @ Scheme::Adjacency) => {
-                (job.in_parts(scheme, |sink| adjacency::build::build(job, sink), sink)?, BuildStats::default())
-            }
+            (None, Scheme::Adjacency) => (Vec::new(), adjacency::build::build(job, &output)?, BuildStats::default()),
             (None, scheme) => {
                 let hierarchy = match &mut self.hierarchy {
                     Some(hierarchy) => hierarchy,
-                    empty => empty.insert(Hierarchy::new(self.graph, progress)?),
+                    empty => empty.insert(Hierarchy::new(graph, job.progress)?),
                 };
                 let build =
                     if scheme == Scheme::Distance { distance::build::build } else { connectivity::build::build };
-                let head = job.in_parts(scheme, |sink| build(job, hierarchy, sink), sink)?;
-                (head, BuildStats { width: Some(hierarchy.width()), cover_stats: None })
+                (
+                    Vec::new(),
+                    build(job, hierarchy, &output)?,
+                    BuildStats { width: Some(hierarchy.width), cover_stats: None },
+                )
             }
         };
-        job.add_links(&mut head, query.as_ref());
-        Ok((head, stats))
+        let kinds = query.map(|query| query.link_kinds(graph));
+        let link_values = output.link_values(&graph.table, |link| match &kinds {
+            Some(kinds) => kinds[link as usize].0,
+            None if options.scheme == Scheme::Distance => graph.weights[link as usize].to_bits(),
+            None => 0,
+        });
+        output.note_ids(graph);
+        Ok((output.finish((options.scheme.newest(), header), link_values, layout, graph.node_count()), stats))
     }
 }
 

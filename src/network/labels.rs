@@ -6,14 +6,16 @@ use std::sync::{Arc, OnceLock};
 use typed_arena::Arena;
 
 use super::BuildStats;
-use super::source::{InMemory, LabelSource};
+use super::source::{InMemory, LabelSource, MISNUMBERED};
 use crate::budget::Budget;
-use crate::error::{Code, Error};
+use crate::error::Error;
 use crate::graph::Directory;
 use crate::label::build::LabelSizes;
 use crate::label::{Label, Labeling, LinkIndex, LinkLabel, Loaded, PagedLabel};
 use crate::nodes::Node;
 use crate::scheme::Failures;
+use crate::scheme::build::NO_NODE;
+use crate::scheme::connectivity::Run;
 use crate::scheme::distance::{RouteError, route};
 use crate::scheme::formula::Header;
 
@@ -30,8 +32,7 @@ pub(crate) struct Labels {
 
 impl Labels {
     pub fn new(labeling: Labeling, stats: BuildStats) -> Result<Self, Error> {
-        let (header, mut sizes) = (labeling.header(), LabelSizes::default());
-        sizes.add(&labeling.set);
+        let (header, sizes) = (labeling.header(), LabelSizes::from_iter(labeling.set.label_lengths()));
         Self::of(Arc::new(InMemory(labeling, OnceLock::new())), header, sizes.summary(), stats)
     }
 
@@ -47,7 +48,12 @@ impl Labels {
     }
 
     pub fn in_memory(&self) -> Result<&Labeling, Error> {
-        self.source.whole().ok_or_else(|| Error::new(Code::Forbidden, "this needs all labels in memory"))
+        self.source.whole()
+    }
+
+    /// The node that has `number`.
+    fn numbered(&self, number: u32) -> Result<Node, Error> {
+        Ok(Some(self.source.numbered(number)?).filter(|&node| node != NO_NODE).ok_or(MISNUMBERED)?)
     }
 
     /// The length and the nodes of a shortest path, in a distance labeling.
@@ -60,13 +66,13 @@ impl Labels {
         let Some((length, numbers)) = route(budget, &|number| self.label_numbered(number), ends, failures, &[])? else {
             return Ok(None);
         };
-        let nodes = numbers.into_iter().map(|number| self.source.numbered(number).map_err(RouteError::Load));
+        let nodes = numbers.into_iter().map(|number| self.numbered(number).map_err(RouteError::Load));
         Ok(Some((length, nodes.collect::<Result<_, _>>()?)))
     }
 
     /// The label of the node that has `number`.
     pub fn label_numbered(&self, number: u32) -> Result<Loaded<'_>, Error> {
-        self.source.label(self.source.numbered(number)?)
+        self.source.label(self.numbered(number)?)
     }
 
     /// The label of `link`, from the `label` of each end.
@@ -80,10 +86,15 @@ impl Labels {
         LinkLabel::new(link, ends, self.source.link_values(), label, |ends| directory.with_ends(ends))
     }
 
-    /// The ids of the nodes that have `numbers`, in the order of the graph's file.
-    pub fn sorted_ids(&self, numbers: Vec<u32>) -> Result<Vec<String>, Error> {
-        let mut nodes =
-            numbers.into_iter().map(|number| self.source.numbered(number)).collect::<Result<Vec<_>, _>>()?;
+    /// The ids of the nodes in `runs`, in the order of the graph's file.
+    pub fn sorted_ids(&self, runs: Vec<Run>) -> Result<Vec<String>, Error> {
+        let of_run = |Run { first, count }| {
+            (first..=u32::MAX)
+                .map(|number| self.source.numbered(number))
+                .filter(|node| *node != Ok(NO_NODE))
+                .take(count)
+        };
+        let mut nodes = runs.into_iter().flat_map(of_run).collect::<Result<Vec<_>, _>>()?;
         nodes.sort_unstable();
         nodes.into_iter().map(|node| self.source.id(node)).collect()
     }
@@ -101,12 +112,13 @@ impl HeldPages {
     pub fn label<'s>(&'s self, labels: &'s Labels, node: Node) -> Result<Label<'s>, Error> {
         Ok(match labels.source.label(node)? {
             Loaded::InMemory(label) => label,
-            Loaded::Paged(paged) => {
+            Loaded::Paged(paged, edition) => {
                 // A page that only the cache held could have been evicted until now.
                 if Arc::strong_count(&paged.page) <= 2 {
                     self.bytes.update(|bytes| bytes + paged.page.bytes() as u64);
                 }
-                self.labels.get_or_init(Arena::new).alloc(paged).label()
+                let PagedLabel { page, slot } = self.labels.get_or_init(Arena::new).alloc(paged);
+                edition.label(page, *slot)
             }
         })
     }

@@ -1,6 +1,8 @@
 //! A graph with its labelings. Every question by id goes through here, whether from Rust, HTTP or the command line.
 
 mod atomic_file;
+mod editing;
+mod label_pages;
 mod labeler;
 mod labels;
 mod source;
@@ -8,10 +10,12 @@ mod source;
 use std::borrow::Cow;
 use std::io::Write;
 use std::path::Path;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, LazyLock, OnceLock};
 
 pub(crate) use atomic_file::AtomicFile;
 use atomic_file::file_error;
+use editing::Edits;
+pub(crate) use label_pages::LabelPages;
 pub use labeler::LabelingOptions;
 pub(crate) use labeler::{BuildStats, Labeler, thread_pool};
 pub(crate) use labels::{HeldPages, Labels};
@@ -26,6 +30,7 @@ use crate::label::{Bundle, Labeling, Scheme};
 use crate::nodes::Ids;
 use crate::question::what_if::WhatIf;
 use crate::question::{Context, Limits, Question};
+use crate::scheme::build::Job;
 
 /// A graph with its labelings; or, when it is read from a bundle, the labelings alone.
 ///
@@ -37,10 +42,12 @@ pub struct Network {
     stored: Option<Arc<dyn StoredGraph>>,
     /// The ids of links and the attributes, or the error for a question that needs them.
     directory: Result<Arc<dyn Directory>, Error>,
-    pub(crate) ids: Arc<Ids>,
+    /// Those of a bundle.
+    bundle_ids: Option<Arc<Ids>>,
     /// By name, in the order in which they were added.
     pub(crate) labelings: Vec<(String, Arc<Labels>)>,
     warnings: Vec<String>,
+    edits: Edits,
 }
 
 /// A link of a [`Network`]. In an undirected one it leads both ways.
@@ -108,9 +115,10 @@ impl Network {
             graph: Err(BundleDirectory::lacks_graph()).into(),
             stored: None,
             directory,
-            ids,
+            bundle_ids: Some(ids),
             labelings,
             warnings: Vec::new(),
+            edits: Edits::default(),
         })
     }
 
@@ -131,20 +139,19 @@ impl Network {
         import::from_links(links, directed).map(Self::of_imported)
     }
 
-    fn of_imported(Imported { graph, warnings, .. }: Imported) -> Self {
-        Self { warnings, ..Self::new(Ok(graph.into()), Vec::new()) }
+    fn of_imported(Imported { graph, warnings, reading }: Imported) -> Self {
+        Self { warnings, edits: Edits::new((&reading).into()), ..Self::new(Ok(graph.into()), Vec::new()) }
     }
 
     pub(crate) fn new(graph: Result<Arc<Graph>, Error>, labelings: Vec<(String, Arc<Labels>)>) -> Self {
-        let ids = graph.as_ref().map(|graph| graph.ids.clone()).unwrap_or_default();
-        let directory = graph.clone().map(|graph| graph as _);
-        Self { graph: graph.into(), stored: None, directory, ids, labelings, warnings: Vec::new() }
+        let (directory, (bundle_ids, warnings, edits)) = (graph.clone().map(|graph| graph as _), Default::default());
+        Self { graph: graph.into(), stored: None, directory, bundle_ids, labelings, warnings, edits }
     }
 
-    /// The network of a graph that is not in memory.
+    /// The network of a graph that is not in memory as a whole.
     pub(crate) fn of_stored(graph: Arc<dyn StoredGraph>, labelings: Vec<(String, Arc<Labels>)>) -> Self {
-        let (ids, warnings) = Default::default();
-        Self { graph: OnceLock::new(), directory: Ok(graph.clone()), stored: Some(graph), ids, labelings, warnings }
+        let (directory, (bundle_ids, warnings, edits)) = (Ok(graph.directory()), Default::default());
+        Self { graph: OnceLock::new(), directory, stored: Some(graph), bundle_ids, labelings, warnings, edits }
     }
 
     /// This network, which has no graph, with the `directory` of one.
@@ -152,7 +159,7 @@ impl Network {
         Self { directory, ..self }
     }
 
-    /// What was passed over or guessed when the file was read.
+    /// What was passed over or guessed when the file was read, or in the latest edit.
     ///
     /// ```
     /// let network = lacuna::Network::from_links([("a", "b", 1.0), ("b", "b", 1.0)], false)?;
@@ -171,7 +178,7 @@ impl Network {
     /// # Ok::<(), lacuna::Error>(())
     /// ```
     pub fn nodes(&self) -> impl ExactSizeIterator<Item = &str> {
-        self.ids.iter()
+        self.ids().iter()
     }
 
     /// All links, parallel ones too, ordered by their ends.
@@ -187,7 +194,7 @@ impl Network {
     pub fn links(&self) -> Result<impl ExactSizeIterator<Item = Link<'_>>, Error> {
         let graph = self.graph()?;
         Ok((0..graph.table.len() as u32).zip(graph.links()).map(|(index, link)| {
-            let [from, to] = [link.from, link.to].map(|end| self.ids.id(end));
+            let [from, to] = [link.from, link.to].map(|end| graph.ids.id(end));
             Link { id: graph.table.id(index), from, to, weight: link.weight }
         }))
     }
@@ -230,8 +237,22 @@ impl Network {
         labelings: &[LabelingOptions],
         progress: &Progress,
     ) -> Result<(), Error> {
-        let mut labeler = Labeler::new(self.graph()?);
-        let label = |options: &LabelingOptions| match labeler.label(options, progress) {
+        self.build_with(labelings, progress, |job| job)
+    }
+
+    /// Tests `adjust` each labeling's job.
+    pub(crate) fn build_with(
+        &mut self,
+        labelings: &[LabelingOptions],
+        progress: &Progress,
+        adjust: impl Fn(Job<'_>) -> Job<'_> + Sync,
+    ) -> Result<(), Error> {
+        let (mut labeler, graph) = (Labeler::new(self.graph()?), self.shared_graph()?);
+        let label = |options: &LabelingOptions| match labeler.label(
+            options,
+            adjust(labeler.job(options, progress)),
+            graph.clone(),
+        ) {
             Err(error) if labelings.len() > 1 => Err(error.after(format_args!("cannot build `{}`: ", options.name))),
             built => Ok((options.name.clone(), Arc::new(built?))),
         };
@@ -241,6 +262,7 @@ impl Network {
             self.labelings.retain(|(known, _)| *known != name);
             self.labelings.push((name, labels));
         }
+        self.edits.note_built(labelings);
         Ok(())
     }
 
@@ -308,15 +330,30 @@ impl Network {
         let (path, mut writer) = (path.as_ref(), BundleWriter::default());
         let labelings = self.labelings.iter().map(|(name, labels)| Ok((name.as_str(), labels.in_memory()?)));
         let (labelings, mut out) = (labelings.collect::<Result<Vec<_>, Error>>()?, AtomicFile::create(path)?);
-        let chunks = std::iter::repeat_with(|| writer.chunk(&self.ids, &labelings, CHUNK_BYTES));
+        let chunks = std::iter::repeat_with(|| writer.chunk(self.ids(), &labelings, CHUNK_BYTES));
         let written = chunks.take_while(|chunk| !chunk.is_empty()).try_for_each(|chunk| out.file.write_all(&chunk));
         written.map_err(|error| file_error("write", path, &error))?;
         out.finish().map(drop)
     }
 
     pub(crate) fn graph(&self) -> Result<&Graph, Error> {
+        self.whole_graph().map(Arc::as_ref)
+    }
+
+    fn whole_graph(&self) -> Result<&Arc<Graph>, Error> {
         let load = || self.stored.as_ref().ok_or_else(BundleDirectory::lacks_graph)?.load();
-        self.graph.get_or_init(load).as_deref().map_err(Error::clone)
+        self.graph.get_or_init(load).as_ref().map_err(Error::clone)
+    }
+
+    /// The graph, for a labeling to keep.
+    fn shared_graph(&self) -> Result<Arc<dyn StoredGraph>, Error> {
+        self.stored.clone().map_or_else(|| Ok(Arc::new(self.whole_graph()?.clone()) as _), Ok)
+    }
+
+    /// Those of its nodes. There are none if the graph cannot be read.
+    pub(crate) fn ids(&self) -> &Ids {
+        static NONE: LazyLock<Ids> = LazyLock::new(Ids::default);
+        self.bundle_ids.as_deref().unwrap_or_else(|| self.graph().map_or(&NONE, |graph| &graph.ids))
     }
 
     pub(crate) fn directory(&self) -> Result<&dyn Directory, Error> {
@@ -340,6 +377,6 @@ impl Network {
 impl std::fmt::Debug for Network {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let labelings = Vec::from_iter(self.labelings.iter().map(|(name, _)| name));
-        formatter.debug_struct("Network").field("nodes", &self.ids.len()).field("labelings", &labelings).finish()
+        formatter.debug_struct("Network").field("nodes", &self.ids().len()).field("labelings", &labelings).finish()
     }
 }

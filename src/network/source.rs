@@ -1,22 +1,28 @@
 //! Where a labeling's labels are read from.
 
+use std::any::Any;
 use std::fmt::Debug;
 use std::sync::{Arc, OnceLock};
 
-use crate::error::Error;
+use crate::error::{Code, Error};
 use crate::label::build::{BundleWriter, Chunks};
-use crate::label::{DecodeError, Labeling, LinkValues, Loaded, Scheme};
+use crate::label::{DecodeError, Edition, Labeling, LinkValues, Loaded, Scheme};
 use crate::nodes::Node;
+use crate::scheme::build::{MOST_ROOM, NO_NODE, Pages};
 use crate::scheme::regions::node_number;
 
 /// How much of a bundle or an export is in memory at once.
 pub(crate) const CHUNK_BYTES: usize = 256 << 10;
 
-const MISNUMBERED: DecodeError = DecodeError::Damaged("a node's number is out of range");
+pub(super) const MISNUMBERED: DecodeError = DecodeError::Damaged("a node's number is out of range");
 
 /// A labeling in memory, or in pages that are read as they are needed. Then any call may wait for one.
-pub(crate) trait LabelSource: Debug + Send + Sync {
-    fn scheme(&self) -> Scheme;
+pub(crate) trait LabelSource: Any + Debug + Send + Sync {
+    fn edition(&self) -> &Edition;
+
+    fn scheme(&self) -> Scheme {
+        self.edition().format.scheme
+    }
 
     fn link_values(&self) -> &LinkValues;
 
@@ -28,14 +34,19 @@ pub(crate) trait LabelSource: Debug + Send + Sync {
 
     fn label(&self, node: Node) -> Result<Loaded<'_>, Error>;
 
-    /// The node that has `number` in a distance or connectivity labeling.
+    /// The node that has `number` in a distance or connectivity labeling, or [`NO_NODE`].
     fn numbered(&self, number: u32) -> Result<Node, Error>;
 
     /// The bundle in which these labels have this `name`.
     fn bundle(self: Arc<Self>, name: &str) -> Result<Chunks, Error>;
 
     /// The labeling, if all of it is in memory.
-    fn whole(&self) -> Option<&Labeling> {
+    fn whole(&self) -> Result<&Labeling, Error> {
+        Err(Error::new(Code::Forbidden, "this needs all labels in memory"))
+    }
+
+    /// Its pages, unless it is from a bundle, or was stored before there were edits.
+    fn editable(&self) -> Option<&dyn Pages> {
         None
     }
 
@@ -65,23 +76,37 @@ pub(crate) trait LabelSource: Debug + Send + Sync {
     }
 }
 
-/// The node of each number is found when a reply first needs it.
+/// The bundle of a `source` that is in memory.
+pub(super) fn bundle_of_whole(source: Arc<dyn LabelSource>, name: &str) -> Chunks {
+    let (mut writer, name) = (BundleWriter::default(), name.to_owned());
+    let chunks = std::iter::repeat_with(move || {
+        source.whole().map(|whole| writer.chunk(&whole.ids, &[(&name, whole)], CHUNK_BYTES))
+    });
+    Box::new(chunks.take_while(|chunk| !chunk.as_ref().is_ok_and(Vec::is_empty)))
+}
+
+/// A labeling of a bundle. The node of each number is found when a reply first needs it.
 #[derive(Debug)]
 pub(super) struct InMemory(pub Labeling, pub OnceLock<Result<Vec<Node>, DecodeError>>);
 
 impl InMemory {
     fn numbering(&self) -> Result<Vec<Node>, DecodeError> {
-        let mut nodes = vec![0; self.node_count()];
-        for node in 0..nodes.len() as Node {
-            *nodes.get_mut(node_number(&self.0.label_of(node))? as usize).ok_or(MISNUMBERED)? = node;
+        let mut nodes = Vec::new();
+        for node in 0..self.node_count() as Node {
+            let number = node_number(&self.0.label_of(node))? as usize;
+            if number >= MOST_ROOM as usize * self.node_count() {
+                return Err(MISNUMBERED);
+            }
+            nodes.resize(nodes.len().max(number + 1), NO_NODE);
+            nodes[number] = node;
         }
         Ok(nodes)
     }
 }
 
 impl LabelSource for InMemory {
-    fn scheme(&self) -> Scheme {
-        self.0.scheme()
+    fn edition(&self) -> &Edition {
+        &self.0.edition
     }
 
     fn link_values(&self) -> &LinkValues {
@@ -110,12 +135,10 @@ impl LabelSource for InMemory {
     }
 
     fn bundle(self: Arc<Self>, name: &str) -> Result<Chunks, Error> {
-        let (mut writer, name) = (BundleWriter::default(), name.to_owned());
-        let chunks = std::iter::repeat_with(move || writer.chunk(&self.0.ids, &[(&name, &self.0)], CHUNK_BYTES));
-        Ok(Box::new(chunks.take_while(|chunk| !chunk.is_empty()).map(Ok)))
+        Ok(bundle_of_whole(self, name))
     }
 
-    fn whole(&self) -> Option<&Labeling> {
-        Some(&self.0)
+    fn whole(&self) -> Result<&Labeling, Error> {
+        Ok(&self.0)
     }
 }

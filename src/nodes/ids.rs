@@ -93,6 +93,14 @@ impl Ids {
     }
 }
 
+impl<S: AsRef<str>> FromIterator<S> for Ids {
+    fn from_iter<I: IntoIterator<Item = S>>(all: I) -> Self {
+        let mut ids = Self::default();
+        all.into_iter().for_each(|id| _ = ids.intern(id.as_ref()));
+        ids
+    }
+}
+
 impl PartialEq for Ids {
     fn eq(&self, other: &Self) -> bool {
         (&self.text, &self.ends) == (&other.text, &other.ends)

@@ -83,8 +83,8 @@ impl Question for ConnectivityQuestion {
             _ if !self.cut_off => (None, None),
             Some(stored) => {
                 let label_of = |number| stored.label_numbered(number);
-                let (count, numbers) = list(&context.budget, &label_of, Listed::CutOff, &failures, MAX_LISTED)?;
-                (Some(count), Some(stored.sorted_ids(numbers)?))
+                let (count, runs) = list(&context.budget, &label_of, Listed::CutOff, &failures, MAX_LISTED)?;
+                (Some(count), Some(stored.sorted_ids(runs)?))
             }
             None => {
                 return Err(Error::bad_request("this lists ids, and labels hold none; ask by id").in_field("cut_off"));

@@ -41,7 +41,7 @@ impl Source {
         let hold = |&node: &Node| {
             // The lookup bounds the pages.
             lookup.node_label(labels, node)?;
-            if let Loaded::Paged(paged) = labels.source.label(node)? {
+            if let Loaded::Paged(paged, _) = labels.source.label(node)? {
                 pages.borrow_mut().insert(node, paged);
             }
             Ok::<_, Error>(())
@@ -57,8 +57,11 @@ impl Source {
         let labels = match self {
             Self::Stored(labels, numbers, pages) => {
                 let label = |node| match pages.get(&node) {
-                    Some(paged) => Ok(paged.label()),
-                    None => Ok(labels.in_memory()?.label_of(node)),
+                    Some(paged) => Ok(labels.source.edition().label(&paged.page, paged.slot)),
+                    None => match labels.source.label(node)? {
+                        Loaded::InMemory(label) => Ok(label),
+                        Loaded::Paged(..) => unreachable!("the page of each node is held"),
+                    },
                 };
                 let directory = context.numbers()?.directory;
                 numbers.try_map(|&node| label(node), |&link| labels.link_label(directory, link, label))?

@@ -81,9 +81,8 @@ impl SupplyQuestion {
             _ if !self.list => None,
             Some(stored) => {
                 let label_of = |number| stored.label_numbered(number);
-                let (_, numbers) =
-                    list(&context.budget, &label_of, Listed::Unsupplied(&sources), &failures, MAX_LISTED)?;
-                Some(stored.sorted_ids(numbers)?)
+                let (_, runs) = list(&context.budget, &label_of, Listed::Unsupplied(&sources), &failures, MAX_LISTED)?;
+                Some(stored.sorted_ids(runs)?)
             }
             None => return Err(Error::bad_request("this lists ids, and labels hold none; ask by id").in_field("list")),
         };

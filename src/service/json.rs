@@ -7,7 +7,7 @@ use serde::de::value::StringDeserializer;
 use serde::de::{self, DeserializeOwned, DeserializeSeed, MapAccess};
 use serde::{Deserialize, Deserializer};
 
-use crate::{Error, WhatIf};
+use crate::{Edit, Error, WhatIf};
 
 /// Parses `json`. An error names the field.
 pub(crate) fn parse_json<T: DeserializeOwned>(json: &[u8]) -> Result<T, Error> {
@@ -35,6 +35,17 @@ pub(crate) fn parse_scenario(json: &[u8]) -> Result<WhatIf, Error> {
 
     let Asked::<NoQuestion> { what_if, .. } = parse_json(json)?;
     what_if.refuse_name().map(|()| what_if)
+}
+
+/// Whether the file of an edit is JSON, and not a table.
+pub(crate) fn is_json(file: &[u8]) -> bool {
+    let text = file.strip_prefix("\u{feff}".as_bytes()).unwrap_or(file).trim_ascii_start();
+    text.starts_with(b"{") || text.starts_with(b"[")
+}
+
+/// The edit in a `file`: JSON, or a table of weights.
+pub(crate) fn parse_edit(file: Vec<u8>) -> Result<Edit, Error> {
+    if is_json(&file) { parse_json(&file) } else { Ok(Edit::weights(file)) }
 }
 
 /// A request's body: one object with the fields of a question and those of its [`WhatIf`].

@@ -8,13 +8,15 @@ use clap::builder::RangedU64ValueParser;
 
 use crate::budget::DEFAULT_STEPS;
 use crate::compiler::Bounds;
+use crate::edit::EditLimits;
 use crate::error::{Code, Error};
+use crate::import::MaxUnpacked;
 use crate::question::Limits;
 
 #[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Limits")]
 pub(crate) struct ServerLimits {
-    /// The size of an uploaded file
+    /// The size of an uploaded file, or of a table of weights
     #[arg(long, env = "LACUNA_MAX_UPLOAD", value_name = "SIZE", default_value = "1GiB")]
     pub max_upload: ByteSize,
     /// The size of a file once it is unpacked
@@ -35,6 +37,9 @@ pub(crate) struct ServerLimits {
     /// The failed nodes, failed links and changed links of one question
     #[arg(long, env = "LACUNA_MAX_FAILURES", value_name = "N", default_value_t = 100_000)]
     pub max_failures: usize,
+    /// The nodes and links that one edit names; a table may set every weight
+    #[arg(long, env = "LACUNA_MAX_EDIT", value_name = "N", default_value_t = 100_000)]
+    pub max_edit: usize,
     /// The distances in one matrix or batch
     #[arg(long, env = "LACUNA_MAX_CELLS", value_name = "N", default_value_t = 4_000_000)]
     pub max_cells: usize,
@@ -49,13 +54,13 @@ pub(crate) struct ServerLimits {
     /// The steps of one decode; a step is a simple operation, or about 8 bytes of memory
     #[arg(long, env = "LACUNA_MAX_STEPS", value_name = "N", default_value_t = DEFAULT_STEPS)]
     pub max_steps: usize,
-    /// The uploads, builds and restores that run at once
+    /// The uploads, builds, edits and restores that run at once
     #[arg(long, env = "LACUNA_MAX_BUILDS", value_name = "N", default_value_t = 4, value_parser = up_to(1 << 10))]
     pub max_builds: usize,
     /// The longer questions that run at once
     #[arg(long, env = "LACUNA_MAX_RUNNING", value_name = "N", default_value_t = 16, value_parser = up_to(1 << 10))]
     pub max_running: usize,
-    /// The questions that wait to run
+    /// The questions and edits that wait to run
     #[arg(long, env = "LACUNA_MAX_WAITING", value_name = "N", default_value_t = 1024)]
     pub max_waiting: usize,
     /// The open connections
@@ -82,6 +87,11 @@ impl ServerLimits {
         let &Self { max_steps, max_failures, max_cells, .. } = self;
         let formula = Bounds { bytes: self.max_formula, nesting: self.max_nesting };
         Limits { max_steps, max_failures, max_cells, max_body: self.max_body.0, formula }
+    }
+
+    pub fn of_an_edit(&self) -> EditLimits {
+        let (&Self { max_edit, max_steps, .. }, max_unpacked) = (self, MaxUnpacked(self.max_unpacked.0));
+        EditLimits { max_edit, max_unpacked, max_steps, tests: self.of_a_question().formula }
     }
 }
 

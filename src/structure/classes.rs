@@ -24,6 +24,10 @@ pub(crate) struct Classes {
 }
 
 impl Classes {
+    pub fn new(range: Range<Node>, examples: Vec<Node>) -> Self {
+        Self { range, examples }
+    }
+
     pub fn of_node(node: Node) -> Self {
         Self { range: node..node + 1, examples: vec![node] }
     }

@@ -59,8 +59,6 @@ impl TerminalPart {
 /// The part of all nodes.
 pub(crate) struct EliminationTree {
     pub root: TerminalPart,
-    /// The node of each rank.
-    pub order: Vec<Node>,
 }
 
 impl EliminationTree {
@@ -80,7 +78,7 @@ impl EliminationTree {
             waiting[next].push(TerminalPart { size: size + 1, terminals, step, width, depth: depth + 1 });
         }
         let root = waiting.pop().and_then(TerminalPart::merge_all);
-        Ok(root.filter(|root| root.width <= max_width).map(|root| Self { root, order }))
+        Ok(root.filter(|root| root.width <= max_width).map(|root| Self { root }))
     }
 }
 
@@ -168,17 +166,20 @@ mod tests {
         EliminationTree::new(links, 100, &Progress::default()).unwrap().unwrap()
     }
 
-    /// Checks the terminals of `part` and of all in it, and returns its nodes.
-    fn check(part: &TerminalPart, tree: &EliminationTree, links: &LinksWithKinds) -> BTreeSet<Node> {
+    /// Checks the terminals of `part` and of all in it, and returns its nodes. `above` has the nodes that are taken in later.
+    fn check(part: &TerminalPart, above: &[Node], links: &LinksWithKinds) -> BTreeSet<Node> {
         let inside = BTreeSet::from_iter(match &part.step {
             Step::Absorb(node, below) => {
-                Vec::from_iter(below.iter().flat_map(|below| check(below, tree, links)).chain([*node]))
+                let above = [above, &[*node]].concat();
+                Vec::from_iter(below.iter().flat_map(|below| check(below, &above, links)).chain([*node]))
             }
-            Step::Merge(halves) => halves.iter().flat_map(|half| check(half, tree, links)).collect(),
+            Step::Merge(halves) => halves.iter().flat_map(|half| check(half, above, links)).collect(),
         });
-        let outside = inside.iter().flat_map(|&node| links.around(node)).filter(|node| !inside.contains(node));
-        let terminals = part.terminals.iter().map(|&rank| tree.order[rank as usize]);
-        assert_eq!((BTreeSet::from_iter(terminals), part.size), (outside.collect(), inside.len()));
+        let outside = BTreeSet::from_iter(
+            inside.iter().flat_map(|&node| links.around(node)).filter(|node| !inside.contains(node)),
+        );
+        assert!(outside.iter().all(|node| above.contains(node)));
+        assert_eq!((part.terminals.len(), part.size), (outside.len(), inside.len()));
         inside
     }
 
@@ -189,7 +190,7 @@ mod tests {
         fn the_terminals_are_the_neighbours_outside(seed: u64, size in 1..120_usize) {
             let links = testing::links(&testing::graph(&mut Rng::with_seed(seed), size));
             let tree = tree(&links);
-            prop_assert_eq!(check(&tree.root, &tree, &links).len(), size);
+            prop_assert_eq!(check(&tree.root, &[], &links).len(), size);
         }
     }
 

@@ -16,6 +16,7 @@ mod partition_tree;
 mod pruning;
 mod separator;
 mod separator_tree;
+mod shape;
 mod subgraph;
 
 pub(crate) use classes::Classes;
@@ -26,6 +27,7 @@ pub(crate) use elimination_tree::{EliminationTree, Step, TerminalPart};
 pub(crate) use part::Part;
 pub(crate) use partition_tree::PartitionTree;
 pub(crate) use separator_tree::Region;
+pub(crate) use shape::{NodeTree, Shape};
 
 use crate::graph::Neighbours;
 use crate::logic::LinksWithKinds;

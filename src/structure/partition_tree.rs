@@ -74,8 +74,6 @@ pub(crate) struct TreeStats {
 /// The part of all nodes.
 pub(crate) struct PartitionTree {
     pub root: Part,
-    /// The links, with nodes numbered by their position among the leaves. Each part is then a run.
-    pub links: LinksWithKinds,
     pub tree_stats: TreeStats,
 }
 
@@ -109,7 +107,8 @@ impl PartitionTree {
         let leaves = root.leaves();
         let positions = super::positions(&leaves);
         let links = links.among(&leaves, |node| Some(positions[node as usize] as usize));
-        Self { tree_stats: root.measure(0, &links).1, root, links }
+        // Each part is a run of those positions.
+        Self { tree_stats: root.measure(0, &links).1, root }
     }
 }
 

@@ -28,9 +28,19 @@ pub(crate) struct Region {
 impl Region {
     /// The region of all nodes. A connected region of at most `leaf_size` nodes is all separator.
     pub fn dissect(neighbours: &impl Topology, leaf_size: usize, progress: &Progress) -> Result<Self, Cancelled> {
+        Self::dissect_without(neighbours, &[], leaf_size, progress)
+    }
+
+    /// The region of all nodes but those `outside`, which are its boundary.
+    pub fn dissect_without(
+        neighbours: &impl Topology,
+        outside: &[usize],
+        leaf_size: usize,
+        progress: &Progress,
+    ) -> Result<Self, Cancelled> {
         progress.begin(Phase::Partitioning, work(neighbours.node_count()));
         let dissection = Dissection { neighbours, leaf_size, progress };
-        let components = Subgraph::whole(neighbours).components_without(&[]);
+        let components = Subgraph::whole(neighbours).components_without(outside);
         let root = dissection.group(components, 0)?;
         Ok(root.unwrap_or(Self { size: 0, separator: Vec::new(), boundary: Vec::new(), children: Vec::new() }))
     }
@@ -38,16 +48,6 @@ impl Region {
     /// The most nodes that one region has in its separator and boundary together.
     pub fn width(&self) -> usize {
         self.children.iter().map(Self::width).fold(self.separator.len() + self.boundary.len(), usize::max)
-    }
-
-    /// The nodes, with each separator before its children.
-    pub fn preorder(&self) -> Vec<Node> {
-        let (mut order, mut stack) = (Vec::with_capacity(self.size), vec![self]);
-        while let Some(region) = stack.pop() {
-            order.extend(&region.separator);
-            stack.extend(region.children.iter().rev());
-        }
-        order
     }
 
     fn pair(self, other: Self) -> Self {
@@ -126,7 +126,7 @@ mod tests {
 
     /// Checks the invariants of `region` and all below it, and returns its depth.
     fn check(region: &Region, neighbours: &Neighbours) -> usize {
-        let inside = BTreeSet::from_iter(region.preorder());
+        let inside = BTreeSet::from_iter(crate::structure::NodeTree::from(region).nodes);
         assert_eq!(inside.len(), region.size);
         let around = inside.iter().flat_map(|&node| neighbours.of(node)).map(|other| other.node);
         let outside: BTreeSet<_> = around.filter(|node| !inside.contains(node)).collect();

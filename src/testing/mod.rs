@@ -18,6 +18,7 @@ use crate::error::Error;
 use crate::graph::Graph;
 use crate::import::{ImportOptions, Parallel};
 use crate::label::LinkIndex;
+use crate::label::build::PAGE_NODES;
 use crate::logic::{Facts, LinksWithKinds};
 use crate::nodes::Node;
 use crate::scheme::build::Job;
@@ -84,7 +85,7 @@ pub fn links(graph: &Graph) -> LinksWithKinds {
     Facts::new(graph, &Query::compile("true", graph).unwrap()).links
 }
 
-fn shape(rng: &mut Rng, size: usize) -> Pairs {
+pub fn shape(rng: &mut Rng, size: usize) -> Pairs {
     let (side, hubs) = (rng.usize(1..=size.isqrt()), rng.usize(1..4).min(size));
     let mut random = |count: usize| Vec::from_iter((0..count).map(|_| (rng.usize(..size), rng.usize(..size))));
     let (sparse, dense) = (random(size), random(3 * size));
@@ -142,9 +143,11 @@ pub fn decorated(rng: &mut Rng, size: usize, pairs: Pairs) -> Graph {
     crate::import::import(document.to_string().as_bytes(), None, &options).unwrap().graph
 }
 
-/// Runs a build with room for any label.
+/// Runs a build with room for any label. Even a small graph gets several tiles here, and leaf cells, of any size.
 pub fn build<T>(graph: &Graph, run: impl FnOnce(Job<'_>) -> T) -> T {
-    run(Job::new(graph, usize::MAX, &Progress::default()))
+    let (tile_nodes, cell_nodes) = ([1, 5, 30][graph.node_count() % 3], Some([0, 3, 16, 64][graph.node_count() % 4]));
+    let tile_nodes = if graph.node_count() < 200 { tile_nodes } else { PAGE_NODES };
+    run(Job { tile_nodes, cell_nodes, ..Job::new(graph, usize::MAX, &Progress::default()) })
 }
 
 /// Failed nodes and links, by number.

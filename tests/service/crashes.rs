@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use fastrand::Rng;
 use serde_json::json;
 
+use crate::replicas::weighted_grid;
 use crate::support::{Server, formula, grid, lacuna, run};
 
 /// For each graph that there is: the weight of its links, and the value of its labeling `f`, if it has one.
@@ -16,14 +17,18 @@ fn change(rng: &mut Rng, mut state: State, stamp: u64) -> ((&'static str, String
     let graph = rng.usize(..state.len());
     let (path, side) = (format!("/v1/graphs/g{graph}"), rng.usize(5..30));
     let request;
-    (request, state[graph]) = match (state[graph], rng.u8(..6)) {
+    (request, state[graph]) = match (state[graph], rng.u8(..9)) {
         (Some(_), 0) => (("DELETE", path, String::new()), None),
         (Some((weight, Some(_))), 1) => (("DELETE", path + "/labelings/f", String::new()), Some((weight, None))),
         (Some((weight, _)), 1..4) => {
             let body = formula(&format!("{stamp} + count(z: adj(x, z))"));
             (("PUT", path + "/labelings/f", body), Some((weight, Some(stamp))))
         }
-        _ => (("PUT", path, grid(side).replace('\n', &format!(" {stamp}\n"))), Some((stamp, None))),
+        (Some((_, value)), 4..7) => {
+            let edit = json!({"set_links": [{"where": "weight > 0", "weight": stamp}]});
+            (("PATCH", path, edit.to_string()), Some((stamp, value)))
+        }
+        _ => (("PUT", path, format!("from to weight\n{}", weighted_grid(side, stamp as usize))), Some((stamp, None))),
     };
     (request, state)
 }
@@ -99,4 +104,47 @@ fn a_kill_at_any_moment_loses_nothing_that_was_acknowledged() {
         kills / 2
     );
     assert!(swept > 0, "no kill met unfinished work");
+}
+
+/// Edit number `n` hangs the node `tail n` on the one before, and gives the link from 0 to 1 the weight `n`.
+#[cfg(unix)]
+#[test]
+fn a_kill_amid_edits_leaves_the_last_acknowledged_version_or_the_next() {
+    let (mut server, mut rng, path) = (Server::start(&[]), Rng::with_seed(1), "/v1/graphs/g");
+    server.ok("PUT", path, format!("{}0 tail1\n", grid(20)));
+    server.ok("PUT", &format!("{path}/labelings/f"), formula("count(z: z != x)"));
+    let mut version = 1;
+    for _ in 0..30 {
+        let pause = Duration::from_micros(rng.u64(..100_000));
+        let edit = |next: u64| {
+            let (last, new) = (format!("tail{}", next - 1), format!("tail{next}"));
+            let edit = json!({
+                "add_nodes": [{"id": new}], "add_links": [{"from": last, "to": new}],
+                "set_links": [{"from": 0, "to": 1, "weight": next}],
+            });
+            server.try_send(&server.address, &[], "PATCH", path, edit.to_string().as_bytes()).ok()
+        };
+        std::thread::scope(|scope| {
+            scope.spawn(|| {
+                std::thread::sleep(pause);
+                server.signal("KILL");
+            });
+            while let Some(reply) = edit(version + 1) {
+                version += 1;
+                assert_eq!(reply.json()["version"], version);
+            }
+        });
+        server.kill_and_restart(&[]);
+        let found = server.get(path)["version"].as_u64().unwrap();
+        assert!(found == version || found == version + 1, "{found} after {version}");
+        version = found;
+        let across = json!({"from": format!("tail{version}"), "to": 1, "failed_nodes": [20]});
+        assert_eq!(server.post(&format!("{path}/distance"), &across)["distance"], 2 * version);
+        assert_eq!(server.post(&format!("{path}/connectivity"), &json!({}))["largest"], 400 + version);
+        assert_eq!(
+            server.post(&format!("{path}/labelings/f/query"), &json!({"args": {"x": 0}}))["value"],
+            399 + version
+        );
+    }
+    assert!(version > 30, "too few edits were made");
 }

@@ -12,6 +12,7 @@ const PAGES: &[&str] = &[
     "docs/analysis.md",
     "docs/api.md",
     "docs/commands.md",
+    "docs/edits.md",
     "docs/formulas.md",
     "docs/links.md",
     "docs/ranking.md",

@@ -9,6 +9,7 @@ mod commands;
 mod crashes;
 mod damage;
 mod docs;
+mod edits;
 mod exports;
 mod formats;
 mod limits;

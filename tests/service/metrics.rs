@@ -10,7 +10,7 @@ fn metrics_count_requests_builds_and_caches() {
     for to in ["399", "399", "nowhere"] {
         server.send("GET", &format!("/v1/graphs/g/distance?from=0&to={to}&failed=1"), "");
     }
-    server.send("PATCH", "/made/up", "");
+    server.send("TRACE", "/made/up", "");
     let requests = |method, route, status| {
         server.metric(&format!(
             r#"lacuna_request_duration_seconds_count{{method="{method}",route="{route}",status="{status}"}}"#

@@ -54,7 +54,7 @@ fn each_refusal_names_its_cause() {
         ("POST", "h/distance", ends(""), 404, "not_found", "no graph `h`"),
         ("POST", "g/adjacency", ends(""), 404, "not_found", "no labeling `adjacency`"),
         ("POST", "g/nothing", ends(""), 404, "not_found", "no route"),
-        ("PATCH", "g", String::new(), 405, "method_not_allowed", "PATCH"),
+        ("POST", "g", String::new(), 405, "method_not_allowed", "POST"),
         ("PUT", "g", "a,b,1\nb,c,-1\n".into(), 422, "bad_graph", "line 2"),
         ("PUT", "g", "p tw 9000000000 0\n".into(), 413, "too_large", "nodes"),
         ("PUT", "g?labelings=distances", SMALL.into(), 400, "bad_request", "`distances`"),

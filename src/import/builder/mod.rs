@@ -4,14 +4,13 @@ mod doubts;
 mod finish;
 mod link_ids;
 mod links;
-mod supply;
+pub(super) mod supply;
 
 pub(super) use supply::UsualSupply;
 
 use rustc_hash::FxHashMap;
 
 use super::{ImportOptions, Reading, Weight};
-use crate::MAX_WEIGHT;
 use crate::error::{Code, Error};
 use crate::graph::{Attributes, Link, Value};
 use crate::nodes::{Ids, Node};
@@ -277,8 +276,7 @@ impl<'a> GraphBuilder<'a> {
     /// `value` as a weight of the latest link.
     #[inline(always)]
     fn weight_of(&self, value: &Value) -> Read<f64> {
-        value.number().filter(|weight| (0.0..=MAX_WEIGHT).contains(weight)).map(f64::abs).ok_or_else(|| {
-            let cause = format!("the weight `{}` is not a number from 0 to {MAX_WEIGHT:e}", value.text());
+        value.weight().map_err(|cause| {
             self.error(self.links[self.links.len() - 1].at as Offset, cause)
                 .with_hint(self.weight_hint.unwrap_or("{weight=none} ignores weights"))
         })

@@ -16,13 +16,13 @@ pub(in crate::import) struct UsualSupply {
 }
 
 /// The nodes that pass `test`. One that the user has `said` must match some.
-pub(super) fn sources(graph: &Graph, test: &str, said: bool) -> Read<Vec<Node>> {
+pub(crate) fn sources(graph: &Graph, test: &str, said: bool) -> Read<Vec<Node>> {
     let found = graph.select_some(Kind::Node, test, Bounds::WIDEST, &Budget::default().with_steps(usize::MAX));
     if said { found.map_err(|error| error.in_field("sources")) } else { Ok(found.unwrap_or_default()) }
 }
 
 /// The loads in the attribute `name`. A node without it has none.
-pub(super) fn loads(graph: &Graph, name: &str) -> Read<Loads> {
+pub(crate) fn loads(graph: &Graph, name: &str) -> Read<Loads> {
     let wrong = |cause: String| Error::bad_graph(cause).in_field("load");
     let listing = || graph.node_attributes.listing();
     let column = graph

@@ -8,6 +8,7 @@ mod numbers;
 mod pairs;
 mod rows;
 mod unnamed_ends;
+mod weights;
 
 use layout::{Layout, Sample};
 pub(super) use matrix::{is_matrix, read_matrix};
@@ -15,6 +16,7 @@ pub(super) use nodes::read_nodes;
 use numbers::Numbers;
 pub(crate) use pairs::read_pairs;
 use rows::{Row, Rows, after_mark};
+pub(crate) use weights::{Named, WeightTable};
 
 use super::builder::{GraphBuilder, Offset, Read};
 use super::names::is_error_cell;

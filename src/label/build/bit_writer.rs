@@ -1,29 +1,58 @@
 //! Writes the fields that [`BitReader`](crate::label::BitReader) reads, under the same names.
 
 use bitvec::prelude::*;
+use smallvec::SmallVec;
 
 use crate::label::index_width;
 
 /// The bits of a piece that is being written.
 #[derive(Default)]
-pub(crate) struct BitWriter(BitVec<u8, Lsb0>);
+pub(crate) struct BitWriter {
+    /// The whole words so far.
+    bytes: Vec<u8>,
+    /// The bits after those, and how many they are.
+    word: u64,
+    filled: u32,
+}
 
 impl BitWriter {
+    #[inline]
     pub fn field(&mut self, value: u64, width: u32) {
         debug_assert!(width == 64 || value >> width == 0, "{value} needs more than {width} bits");
-        if width > 0 {
-            let start = self.0.len();
-            self.0.resize(start + width as usize, false);
-            self.0[start..].store_le(value);
+        self.word |= value << self.filled;
+        self.filled += width;
+        if self.filled >= u64::BITS {
+            self.bytes.extend_from_slice(&self.word.to_le_bytes());
+            self.filled -= u64::BITS;
+            self.word = value.unbounded_shr(width - self.filled);
         }
     }
 
+    /// Fields that all have one `width`.
+    #[inline]
+    pub fn fields(&mut self, values: impl Iterator<Item = u64>, width: u32) {
+        // A local copy stays in registers.
+        let mut writer = std::mem::take(self);
+        values.for_each(|value| writer.field(value, width));
+        *self = writer;
+    }
+
+    /// Zeros up to a whole byte.
+    pub fn pad(&mut self) {
+        self.field(0, self.filled.wrapping_neg() % 8);
+    }
+
+    /// Makes room for so many more `bits`.
+    pub fn reserve(&mut self, bits: usize) {
+        self.bytes.reserve(bits / 8 + 16);
+    }
+
     pub fn bit(&mut self, bit: bool) {
-        self.0.push(bit);
+        self.field(bit.into(), 1);
     }
 
     pub fn bits(&mut self, bits: &[bool]) {
-        self.0.extend(bits);
+        bits.iter().for_each(|&bit| self.bit(bit));
     }
 
     pub fn index(&mut self, index: usize, count: usize) {
@@ -62,36 +91,50 @@ impl BitWriter {
         if sparse {
             numbers.for_each(|number| self.number(number));
         } else {
-            let start = self.0.len();
-            self.0.resize(start + universe, false);
-            members.iter().for_each(|member| self.0.set(start + member, true));
+            let mut members = members.iter().peekable();
+            for start in (0..universe).step_by(64) {
+                let own = std::iter::from_fn(|| members.next_if(|&&member| member < start + 64));
+                self.field(own.fold(0, |word, member| word | 1 << (member - start)), (universe - start).min(64) as u32);
+            }
         }
     }
 
     /// Which items of `universe` are `picked`. Both are sorted.
     pub fn subset<T: Ord>(&mut self, picked: &[T], universe: &[T]) {
-        let members: Vec<usize> = picked.iter().map(|item| universe.partition_point(|other| other < item)).collect();
+        let members: SmallVec<[usize; 32]> =
+            picked.iter().map(|item| universe.partition_point(|other| other < item)).collect();
         self.members(&members, universe.len());
     }
 
     /// The first so many `bits` of `bytes`, as another writer wrote them.
     pub fn append(&mut self, bytes: &[u8], bits: usize) {
-        self.0.extend_from_bitslice(&bytes.view_bits::<Lsb0>()[..bits]);
+        for chunk in bytes.view_bits::<Lsb0>()[..bits].chunks(64) {
+            self.field(chunk.load_le(), chunk.len() as u32);
+        }
     }
 
     pub fn bit_count(&self) -> usize {
-        self.0.len()
+        8 * self.bytes.len() + self.filled as usize
     }
 
     /// How long the piece is so far.
     pub fn byte_count(&self) -> usize {
-        self.0.len().div_ceil(8)
+        self.bit_count().div_ceil(8)
     }
 
     /// The piece, with zeros up to a whole byte.
     pub fn finish(mut self) -> Vec<u8> {
-        self.0.set_uninitialized(false);
-        self.0.into_vec()
+        self.bytes.extend_from_slice(&self.word.to_le_bytes()[..self.filled.div_ceil(8) as usize]);
+        self.bytes
+    }
+
+    /// Gives `take` that piece, and starts another in the same memory.
+    pub fn reuse<T>(&mut self, take: impl FnOnce(&[u8]) -> T) -> T {
+        let mut bytes = std::mem::take(self).finish();
+        let taken = take(&bytes);
+        bytes.clear();
+        self.bytes = bytes;
+        taken
     }
 }
 

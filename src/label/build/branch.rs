@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
 
-use super::Part;
+use super::{PageWriter, Part};
 use crate::label::bytes::slice_bytes;
 use crate::label::pieces::{Path, PieceTree, Slices, Step};
 use crate::label::{FRAME_BYTES, LabelSet};
@@ -45,6 +46,21 @@ impl Branch {
         self.longest += slice_bytes(&piece);
         self.pieces.push(piece);
         self
+    }
+
+    /// Writes its pieces and steps to `page`, after `path`. `end` gets each node with its path and its own bytes.
+    pub fn write(self, page: &mut PageWriter, path: Path, end: &mut dyn FnMut(Node, Path, Vec<u8>)) {
+        let (mut stack, mut known) = (vec![(self, path)], FxHashMap::default());
+        while let Some((Self { pieces, below, .. }, mut path)) = stack.pop() {
+            for piece in pieces.into_iter().rev() {
+                let piece = *known.entry(piece).or_insert_with_key(|piece| page.own(piece));
+                path = page.step(path, piece);
+            }
+            match below {
+                Below::Branches(branches) => stack.extend(branches.into_iter().map(|branch| (branch, path))),
+                Below::Nodes(nodes) => nodes.into_iter().for_each(|(node, own)| end(node, path, own)),
+            }
+        }
     }
 
     /// The length of the longest label so far. It only grows on the way up.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Head, Part};
 use crate::label::bytes::{put_number, put_slice};
-use crate::label::{Fingerprint, Format, LabelSet, Labeling, LinkTable};
+use crate::label::{Edition, Fingerprint, Format, LabelSet, Labeling, LinkTable};
 use crate::nodes::{Ids, Node};
 
 /// The first record of a labeling that has so many `pieces`.
@@ -20,11 +20,11 @@ impl Labeling {
     pub(crate) fn new(ids: Arc<Ids>, links: Option<Arc<LinkTable>>, head: Head, set: LabelSet) -> Self {
         assert_eq!(set.node_count(), ids.len(), "every node has a label");
         let Head { format, fingerprint, header, link_values } = head;
-        Self { ids, format, fingerprint, header, set, links, link_values }
+        Self { ids, edition: Edition::new(format, fingerprint), header, set, links, link_values }
     }
 
     pub(crate) fn into_part(self) -> (Head, Part) {
-        let Self { format, fingerprint, header, set, link_values, .. } = self;
+        let Self { edition: Edition { format, fingerprint, .. }, header, set, link_values, .. } = self;
         (
             Head { format, fingerprint, header, link_values },
             Part { nodes: (0..set.node_count() as Node).collect(), set },
@@ -50,7 +50,9 @@ impl Labeling {
     pub(crate) fn write_record(&self, record: usize, out: &mut Vec<u8>) {
         let (set, same) = (&self.set, |number: u32| number as usize);
         match record.checked_sub(2 + set.piece_count()) {
-            None if record == 0 => write_start(self.format, self.fingerprint, &self.header, set.piece_count(), out),
+            None if record == 0 => {
+                write_start(self.edition.format, self.edition.fingerprint, &self.header, set.piece_count(), out)
+            }
             None if record <= set.piece_count() => set.write_piece(record - 1, out),
             None => put_number(out, set.step_count()),
             Some(earlier) if earlier < set.step_count() => set.write_step(earlier, 0, same, out),

@@ -7,6 +7,7 @@
 //! ```text
 //! shared:  their count, then for each piece its page and its position there
 //! labels:  the count of nodes, then a set
+//! notes:   in the node page of a tile: what an edit needs, and then its length in 4 little-endian bytes
 //! ```
 
 use std::cmp::Reverse;
@@ -17,29 +18,39 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use xxhash_rust::xxh3::xxh3_128;
 
-use super::Part;
+use super::{PageWriter, Part};
 use crate::error::Error;
-use crate::label::bytes::{ByteReader, put_number};
-use crate::label::pieces::{Path, SharedPiece};
-use crate::label::set::DANGLING;
+use crate::label::bytes::ByteReader;
+use crate::label::pieces::{Path, SharedPiece, Step};
 use crate::label::{DecodeError, LabelSet, LabelingCache};
+use crate::nodes::Node;
 
 /// A page ends once it has about so many bytes.
-const PAGE_BYTES: usize = 16 << 10;
+pub(crate) const PAGE_BYTES: usize = 16 << 10;
 
 /// A shorter piece is copied into each page that needs it, which costs less than naming it.
 const SHARED_BYTES: usize = 48;
 
 const SLOT_BITS: u32 = 8;
 
+/// The most labels in a page.
+pub(crate) const PAGE_NODES: usize = 1 << SLOT_BITS;
+
 /// The number of a page, and a position in it.
-type PieceAddress = (u32, u32);
+pub(crate) type PieceAddress = (u32, u32);
 
 /// Where a node's label is: the number of its page, and its slot there.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Address(pub u32);
 
 impl Address {
+    pub fn new(page: u32, slot: usize) -> Result<Self, Error> {
+        // The last page would have the addresses that stand for none.
+        let first = page.checked_mul(1 << SLOT_BITS).filter(|&first| first < u32::MAX << SLOT_BITS);
+        let too_many = || Error::over_budget("the labeling has more pages than a store can number");
+        first.map(|first| Self(first + slot as u32)).ok_or_else(too_many)
+    }
+
     pub fn page(self) -> u32 {
         self.0 >> SLOT_BITS
     }
@@ -49,36 +60,26 @@ impl Address {
     }
 }
 
-/// Stores a page, and gives its number.
-type Write<'w> = &'w mut dyn FnMut(&[u8]) -> Result<u32, Error>;
+/// Stores a page that has the labels of some nodes, and gives its number.
+type Write<'w> = &'w mut dyn FnMut(&[u8], &[Node]) -> Result<u32, Error>;
 
+#[derive(Default)]
 pub(crate) struct Pager {
-    /// Where each piece in a piece page is, by its hash. The parts of a labeling repeat those near the root.
+    /// Where each piece in a piece page is, by its hash. The parts of a labeling may repeat some.
     shared: FxHashMap<u128, PieceAddress>,
-    /// For each node.
-    pub addresses: Vec<Address>,
 }
 
 impl Pager {
-    pub fn new(nodes: usize) -> Self {
-        Self { shared: FxHashMap::default(), addresses: vec![Address::default(); nodes] }
-    }
-
     /// Writes the pages of `part`.
     pub fn add(&mut self, Part { nodes, set }: &Part, write: Write<'_>) -> Result<(), Error> {
         let mut slots = Vec::from_iter(0..set.node_count() as u32);
         slots.sort_by_key(|&slot| set.paths.get(slot as usize).first());
         let (pages, users) = cut(set, &slots);
         let shared = self.share(set, &users, write)?;
-        for slots in pages.into_iter().map(|page| &slots[page]) {
-            let page = write(&node_page(set, slots, &shared))?;
-            let too_many = || Error::over_budget("the labeling has more pages than a store can number");
-            let first = page.checked_mul(1 << SLOT_BITS).ok_or_else(too_many)?;
-            (0..)
-                .zip(slots)
-                .for_each(|(new, &old)| self.addresses[nodes[old as usize] as usize] = Address(first + new));
-        }
-        Ok(())
+        pages.into_iter().map(|page| &slots[page]).try_for_each(|slots| {
+            write(&node_page(set, slots, &shared), &Vec::from_iter(slots.iter().map(|&slot| nodes[slot as usize])))
+                .map(drop)
+        })
     }
 
     /// Writes the pieces that several pages use, and gives the address of each piece that is in a piece page.
@@ -96,15 +97,11 @@ impl Pager {
         }
         // Pieces from the same few levels of the tree stand together, so that a path passes few pages.
         new.sort_by_key(|&(piece, _)| (Reverse(users[piece].len().ilog(16)), users[piece].start));
-        let (mut body, mut first) = (Vec::new(), 0);
+        let (mut page, mut first) = (PageWriter::default(), 0);
         for (last, &(piece, _)) in new.iter().enumerate() {
-            set.write_piece(piece, &mut body);
-            if body.len() >= PAGE_BYTES || last + 1 == new.len() {
-                let mut page = Vec::new();
-                [0, 0, last + 1 - first].into_iter().for_each(|count| put_number(&mut page, count));
-                page.append(&mut body);
-                put_number(&mut page, 0);
-                let page = write(&page)?;
+            page.own(set.tree.pieces.get(piece));
+            if page.piece_bytes() >= PAGE_BYTES || last + 1 == new.len() {
+                let page = write(&std::mem::take(&mut page).finish(), &[])?;
                 for (position, &(piece, hash)) in (0..).zip(&new[first..=last]) {
                     addresses[piece] = Some((page, position));
                     self.shared.insert(hash, (page, position));
@@ -140,7 +137,7 @@ fn cut(set: &LabelSet, slots: &[u32]) -> (Vec<Range<usize>>, Vec<Range<usize>>) 
             users[piece].end = page + 1;
             std::mem::replace(&mut walked_for[path as usize], page) != page
         });
-        if bytes >= PAGE_BYTES || last + 1 - first == 1 << SLOT_BITS || last + 1 == slots.len() {
+        if bytes >= PAGE_BYTES || last + 1 - first == PAGE_NODES || last + 1 == slots.len() {
             pages.push(first..last + 1);
             (first, bytes) = (last + 1, 0);
         }
@@ -152,27 +149,19 @@ fn node_page(set: &LabelSet, slots: &[u32], addresses: &[Option<PieceAddress>]) 
     let mut paths = IndexSet::<Path, FxBuildHasher>::from_iter([0]);
     slots.iter().for_each(|&slot| walk(set, slot, |path| paths.insert(path)));
     paths.sort_unstable();
-    let steps = || paths.iter().skip(1).map(|&path| set.tree.steps[path as usize - 1]);
-    let (shared, own): (Vec<_>, Vec<_>) =
-        steps().map(|step| step.piece as usize).partition(|&piece| addresses[piece].is_some());
-    let mut pieces = IndexSet::<usize, FxBuildHasher>::from_iter(own);
-    let own_count = pieces.len();
-    pieces.extend(shared);
-
-    let (mut page, new_path) = (Vec::new(), |path: Path| paths.get_index_of(&path).expect("it was walked"));
-    put_number(&mut page, pieces.len() - own_count);
-    for (holder, position) in pieces.iter().filter_map(|&piece| addresses[piece]) {
-        [holder, position].into_iter().for_each(|field| put_number(&mut page, field as usize));
+    let (mut page, mut pieces) = (PageWriter::default(), FxHashMap::default());
+    let new_path = |path: Path| paths.get_index_of(&path).expect("it was walked") as Path;
+    for Step { before, piece } in paths.iter().skip(1).map(|&path| set.tree.steps[path as usize - 1]) {
+        let piece = *pieces.entry(piece).or_insert_with(|| match addresses[piece as usize] {
+            Some(address) => page.shared(address, 0),
+            None => page.own(set.tree.pieces.get(piece as usize)),
+        });
+        page.step(new_path(before), piece);
     }
-    [slots.len(), own_count].into_iter().for_each(|count| put_number(&mut page, count));
-    pieces.iter().take(own_count).for_each(|&piece| set.write_piece(piece, &mut page));
-    put_number(&mut page, paths.len() - 1);
-    for (earlier, step) in steps().enumerate() {
-        put_number(&mut page, earlier - new_path(step.before));
-        put_number(&mut page, pieces.get_index_of(&(step.piece as usize)).expect("it was listed"));
+    for slot in slots.iter().map(|&slot| slot as usize) {
+        page.node(set.paths.get(slot).iter().map(|&path| new_path(path)), set.owns.get(slot));
     }
-    slots.iter().for_each(|&slot| set.write_node(slot as usize, new_path, &mut page));
-    page
+    page.finish()
 }
 
 /// A page that was read, before the piece pages that it names are.
@@ -182,10 +171,18 @@ pub(crate) struct RawPage<'a> {
 }
 
 impl<'a> RawPage<'a> {
+    /// A page that is not in use has no bytes.
     pub fn new(bytes: &'a [u8]) -> Result<Self, DecodeError> {
-        let mut reader = ByteReader(bytes);
+        let mut reader = ByteReader(if bytes.is_empty() { &[0; 4] } else { bytes });
         let shared = (0..reader.count()?).map(|_| Ok((reader.number()? as u32, reader.number()? as u32)));
         Ok(Self { shared: shared.collect::<Result<_, DecodeError>>()?, labels: reader })
+    }
+
+    /// The pieces and labels of a page that names no other.
+    pub fn alone(bytes: &'a [u8]) -> Result<LabelSet, DecodeError> {
+        let mut page = Self::new(bytes)?;
+        let nodes = page.labels.count()?;
+        LabelSet::read(&mut page.labels, nodes, Vec::new(), Arc::default())
     }
 
     /// Its labels. `page` gives each page that it names.
@@ -194,10 +191,7 @@ impl<'a> RawPage<'a> {
         page: impl Fn(u32) -> Arc<LabelSet>,
         cache: Arc<LabelingCache>,
     ) -> Result<LabelSet, DecodeError> {
-        let mut shared = Vec::with_capacity(self.shared.len());
-        for &address in &self.shared {
-            shared.push(SharedPiece::new(page(address.0), address).ok_or(DecodeError::Damaged(DANGLING))?);
-        }
+        let shared = SharedPiece::all(self.shared.iter().copied(), page)?;
         let nodes = self.labels.count()?;
         LabelSet::read(&mut self.labels, nodes, shared, cache)
     }

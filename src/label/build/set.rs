@@ -1,5 +1,7 @@
 //! Writes the fields of a [`LabelSet`], and measures its labels.
 
+use bincode::{Decode, Encode};
+
 use crate::label::bytes::{number_bytes, put_number, put_slice, slice_bytes};
 use crate::label::pieces::Step;
 use crate::label::{FRAME_BYTES, LabelSet};
@@ -45,23 +47,48 @@ impl LabelSet {
     }
 }
 
-/// The lengths of some labels.
-#[derive(Clone, Copy, Debug, Default)]
+/// The lengths of some labels. A store holds it in bincode.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Encode, Decode)]
 pub(crate) struct LabelSizes {
-    count: usize,
+    count: u64,
     total: u64,
-    largest: usize,
+    pub largest: usize,
 }
 
 impl LabelSizes {
-    pub fn add(&mut self, set: &LabelSet) {
-        for bytes in set.label_lengths() {
-            *self = Self { count: self.count + 1, total: self.total + bytes as u64, largest: self.largest.max(bytes) };
-        }
+    /// Counts so many labels of one `length`.
+    pub fn add(&mut self, length: usize, count: u64) {
+        self.merge(Self { count, total: count * length as u64, largest: length });
+    }
+
+    pub fn merge(&mut self, other: Self) {
+        *self = Self {
+            count: self.count + other.count,
+            total: self.total + other.total,
+            largest: self.largest.max(other.largest),
+        };
+    }
+
+    /// The same labels, each longer by so many `bytes`.
+    pub fn longer_by(self, bytes: usize) -> Self {
+        let largest = if self.count == 0 { 0 } else { self.largest + bytes };
+        Self { total: self.total + self.count * bytes as u64, largest, ..self }
+    }
+
+    pub fn mean(self) -> f64 {
+        self.total as f64 / self.count.max(1) as f64
     }
 
     /// The mean and the greatest.
-    pub fn summary(&self) -> (f64, usize) {
-        (self.total as f64 / self.count.max(1) as f64, self.largest)
+    pub fn summary(self) -> (f64, usize) {
+        (self.mean(), self.largest)
+    }
+}
+
+impl FromIterator<usize> for LabelSizes {
+    fn from_iter<I: IntoIterator<Item = usize>>(lengths: I) -> Self {
+        let mut sizes = Self::default();
+        lengths.into_iter().for_each(|length| sizes.add(length, 1));
+        sizes
     }
 }

@@ -36,7 +36,7 @@ pub fn adjacent(from: &Label<'_>, to: &Label<'_>, failures: &Failures<'_>) -> Re
 }
 
 fn is_linked(from: &Label<'_>, to: &Label<'_>, failures: &Failures<'_>) -> Result<bool, DecodeError> {
-    let (from, to) = (Entry::read(from)?, Entry::read(to)?);
+    let (from, to) = (Entry::read(from.own)?, Entry::read(to.own)?);
     if failures.labels().next().is_none() {
         return Ok(from.leads_to(&to));
     }
@@ -44,7 +44,7 @@ fn is_linked(from: &Label<'_>, to: &Label<'_>, failures: &Failures<'_>) -> Resul
     with_scratch(&Budget::default(), |scratch| {
         let mut entries = Map::with_hasher_in(Default::default(), &scratch.room);
         let marked = Marked::new(scratch, failures, &[], |label| {
-            Entry::read(label).map(|entry| entries.entry(entry.number).or_insert(entry).number)
+            Entry::read(label.own).map(|entry| entries.entry(entry.number).or_insert(entry).number)
         })?;
         let overrides = marked.overrides(|one, other| {
             entries[&one].leads_to(&entries[&other]) || entries[&other].leads_to(&entries[&one])
@@ -52,6 +52,16 @@ fn is_linked(from: &Label<'_>, to: &Label<'_>, failures: &Failures<'_>) -> Resul
         let has_failed = marked.nodes.contains(&ends.0) || marked.nodes.contains(&ends.1);
         Ok(!has_failed && overrides.get(&ends).map_or_else(|| from.leads_to(&to), Option::is_some))
     })
+}
+
+/// The neighbours that a label records, from its `own` bytes.
+pub(super) fn recorded_neighbours(own: &[u8]) -> Result<Vec<u32>, DecodeError> {
+    let Entry { width, later, .. } = Entry::read(own)?;
+    Ok(later
+        .chunks_exact(2 + width)
+        .filter(|neighbour| neighbour[..2].any())
+        .map(|neighbour| neighbour[2..].load_le())
+        .collect())
 }
 
 /// A label's fields.
@@ -65,12 +75,12 @@ impl<'a> Entry<'a> {
     const OUT: usize = 0;
     const BACK: usize = 1;
 
-    fn read(label: &Label<'a>) -> Result<Self, DecodeError> {
+    fn read(own: &'a [u8]) -> Result<Self, DecodeError> {
         let split = |bits: &'a BitSlice<u8, Lsb0>, width: usize| {
             let field = bits.get(..width).ok_or(DecodeError::Damaged("it ends before its node's number"))?;
             Ok::<_, DecodeError>((field.load_le::<u32>(), &bits[width..]))
         };
-        let (width, rest) = split(label.own.view_bits(), WIDTH_BITS as usize)?;
+        let (width, rest) = split(own.view_bits(), WIDTH_BITS as usize)?;
         let width = width as usize + 1;
         let (number, later) = split(rest, width)?;
         Ok(Self { number, width, later })

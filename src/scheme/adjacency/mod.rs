@@ -1,7 +1,8 @@
 //! Adjacency from two labels.
 //!
 //! Each link is recorded at the end that comes first in the degeneracy order, so a label lists at
-//! most `d` neighbours however large its node's degree is. It has no shared pieces:
+//! most `d` neighbours however large its node's degree is. An edit records a new link at the end that has fewer.
+//! A label has no shared pieces:
 //!
 //! ```text
 //! width − 1   number     then for each later neighbour:   out     back    number

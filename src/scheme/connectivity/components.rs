@@ -38,6 +38,16 @@ impl Components {
         marked: &[Label<'s>],
         failures: &Failures<'s>,
     ) -> Result<Self, DecodeError> {
+        Self::surviving_without(sketch, marked, failures, &[])
+    }
+
+    /// The same, where some `more` slots have failed.
+    pub fn surviving_without<'s>(
+        sketch: &mut Sketch<'s>,
+        marked: &[Label<'s>],
+        failures: &Failures<'s>,
+        more: &[Slot],
+    ) -> Result<Self, DecodeError> {
         let missing = || DecodeError::BadArgument("give at least one label, asked or failed, to decode from".into());
         let contents = Contents::of(marked.iter().chain(failures.labels()).next().ok_or_else(missing)?)?;
         if contents.is_version_1 && failures.0.changes.iter().any(|change| change.one_way && change.weight.is_none()) {
@@ -46,7 +56,7 @@ impl Components {
         let (failed, count) = (sketch.mark_failures(failures, &[])?, sketch.slot_count());
         let (is_live, totals) = (vec![true; count], vec![Totals::default(); count]);
         let mut components = Self { contents, sets: UnionFind::new(count), is_live, totals, hidden: Hidden::default() };
-        failed.nodes.iter().for_each(|&slot| components.is_live[slot as usize] = false);
+        failed.nodes.iter().chain(more).for_each(|&slot| components.is_live[slot as usize] = false);
 
         for region in sketch.open() {
             let mut data = region.link_data;

@@ -1,9 +1,7 @@
 //! Lists the nodes that are cut off, or that have no supply.
 //!
 //! A closed region is a run of numbers, so one that is listed whole is listed from its summary.
-//! Only a group that is partly listed must be opened, by one more label.
-
-use std::ops::Range;
+//! Only one that is partly listed must be opened, by one more label.
 
 use super::components::Components;
 use super::supply::supplied;
@@ -22,21 +20,33 @@ pub(crate) enum Listed<'a, 'l> {
     Unsupplied(&'a [Label<'l>]),
 }
 
-/// How many nodes are `listed`, and the numbers of `most` of them. `label_of` loads the label that has a number.
+/// So many nodes that follow each other by number, from the `first` on. Some numbers between them may be no node's.
+#[derive(Clone, Copy)]
+pub(crate) struct Run {
+    pub first: u32,
+    pub count: usize,
+}
+
+/// How many nodes are `listed`, and the runs of `most` of them. `label_of` loads the label that has a number.
 pub(crate) fn list<'a, E: From<DecodeError>>(
     budget: &Budget<'_>,
     label_of: &dyn Fn(u32) -> Result<Loaded<'a>, E>,
     listed: Listed<'_, '_>,
     failures: &Failures<'_>,
     most: usize,
-) -> Result<(u64, Vec<u32>), E> {
+) -> Result<(u64, Vec<Run>), E> {
     let (mut openers, failures) = (vec![label_of(0)?], &*failures.all());
     loop {
         let labels = Vec::from_iter(openers.iter().map(Loaded::label));
         let round = with_scratch(budget, |scratch| Round::new(scratch, &labels, listed, failures))?;
-        let numbers = Vec::from_iter(round.listed.into_iter().flatten().take(most));
-        if round.undecided.is_empty() || numbers.len() == most {
-            return Ok((round.count, numbers));
+        let (mut runs, mut left) = (round.listed, most);
+        runs.retain_mut(|Run { count, .. }| {
+            *count = left.min(*count);
+            left -= *count;
+            *count > 0
+        });
+        if round.undecided.is_empty() || left == 0 {
+            return Ok((round.count, runs));
         }
         for number in round.undecided.into_iter().take(most) {
             openers.push(label_of(number)?);
@@ -49,7 +59,7 @@ pub(crate) fn list<'a, E: From<DecodeError>>(
 struct Round {
     /// Of all nodes that are to be listed.
     count: u64,
-    listed: Vec<Range<u32>>,
+    listed: Vec<Run>,
     /// The first number of each closed region of which only some nodes are to be listed.
     undecided: Vec<u32>,
 }
@@ -78,7 +88,7 @@ impl Round {
 
         for slot in 0..sketch.slot_count() as Slot {
             if components.is_live(slot) && is_listed(&mut components, slot) {
-                round.listed.push(sketch.number(slot)..sketch.number(slot).saturating_add(1));
+                round.listed.push(Run { first: sketch.number(slot), count: 1 });
                 round.count += 1;
             }
         }
@@ -100,7 +110,7 @@ impl Round {
             round.count += count;
             match count {
                 0 => {}
-                _ if count == all => round.listed.push(region.first..region.first.saturating_add(count as u32)),
+                _ if count == all => round.listed.push(Run { first: region.first, count: count as usize }),
                 _ => round.undecided.push(region.first),
             }
         }

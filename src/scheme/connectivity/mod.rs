@@ -1,6 +1,6 @@
 //! Components and lost supply, from the labels of the failed and the asked nodes.
 //!
-//! The labels follow the [separator tree](super::regions). A region is connected, so its summary is its boundary, its
+//! The labels follow the [separator tree](super::regions). A connected region's summary is its boundary, its
 //! size, its load and whether it has a source. A block of several regions also gives their count, the size of the
 //! largest, and the size and load of those without a source: all that matters once their boundary has failed.
 //!
@@ -13,6 +13,7 @@
 //! ```
 //!
 //! What stands in brackets is there only if the graph has it. Version 1 has none of it, and nothing after the number.
+//! Up to version 2, every region that has a separator is connected.
 
 #[cfg(feature = "build")]
 pub(crate) mod build;
@@ -25,6 +26,6 @@ mod supply;
 
 pub(crate) use decode::connectivity_within;
 pub use decode::{Connectivity, Membership, connectivity};
-pub(crate) use listing::{Listed, list};
+pub(crate) use listing::{Listed, Run, list};
 pub use supply::{Supply, supply};
 pub(crate) use supply::{load_of, no_sources, supply_within};

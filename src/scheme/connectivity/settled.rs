@@ -1,7 +1,7 @@
 //! The components under a scenario, worked out once.
 //!
-//! An asked node is in one of the scenario's open regions, or in a connected region that holds nothing failed. That region
-//! is in the component of its boundary, or is a component by itself if all of its boundary has failed.
+//! An asked node is in one of the scenario's open regions, or in a closed one, which holds nothing failed. There it reaches a
+//! live node of the boundary and is in that one's component, or its component lies inside.
 
 use std::slice::from_ref;
 
@@ -70,15 +70,18 @@ impl Settled {
         let closed =
             path.find(|(_, region)| !region.separator().is_empty() && !self.components.contains_key(&region.first));
         let (depth, region) = closed.ok_or(DecodeError::Damaged(MISFIT))?;
-        let mut around = region.bag[..region.boundary].iter().map(|&slot| self.components.get(&sketch.number(slot)));
-        if let Some(component) = around.find_map(|component| *component?) {
-            return Ok(Some(component));
-        }
         let parent_bag = depth.checked_sub(1).map_or(&[][..], |parent| sketch.open()[parent].bag);
-        let mut inside = Sketch::below(scratch, (depth, region.first), parent_bag.iter().copied());
+        let settled = |number| self.components.get(&number);
+        let mut inside =
+            Sketch::below(scratch, (depth, region.first), parent_bag.iter().map(|&slot| sketch.number(slot)));
+        let failed = Vec::from_iter(
+            (0..parent_bag.len() as Slot).filter(|&slot| matches!(settled(inside.number(slot)), Some(None))),
+        );
         let slot = inside.mark(node)?;
-        let mut alone = Components::surviving(&mut inside, from_ref(node), &Failures::new())?;
-        let root = alone.root(slot);
-        Ok(Some((region.first, alone.totals(root))))
+        let mut found = Components::surviving_without(&mut inside, from_ref(node), &Failures::new(), &failed)?;
+        // The first node of a component is in a separator round all its others, so each of them finds the same one.
+        let root = found.root(slot);
+        let first = inside.number((0..slot).find(|&other| found.root(other) == root).unwrap_or(slot));
+        Ok(settled(first).copied().unwrap_or(Some((first, found.totals(root)))))
     }
 }

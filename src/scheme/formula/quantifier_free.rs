@@ -13,6 +13,7 @@ use super::question::{Arguments, MarkedQuestion};
 use crate::budget::Budget;
 use crate::label::{BitReader, DecodeError, Label};
 use crate::logic::{Atom, Clause, LinkKinds};
+use crate::nodes::Node;
 use crate::scheme::failures::{Failures, unordered};
 
 const MALFORMED: DecodeError = DecodeError::Damaged("its formula is malformed");
@@ -60,6 +61,22 @@ pub(super) fn evaluate<'a>(
     Ok(values[header.program.root()])
 }
 
+/// A label's fields.
+pub(super) struct Entry {
+    tests: Vec<bool>,
+    node: Node,
+    pub links: Vec<(Node, LinkKinds)>,
+}
+
+impl Entry {
+    pub fn read(header: &Header, own: &[u8]) -> Result<Self, DecodeError> {
+        let mut own = BitReader::new(own);
+        let (tests, width) = (header.read_tests(&mut own)?, own.number_below(32)? as u32 + 1);
+        let node = own.field(width)? as Node;
+        Ok(Self { tests, node, links: own.list(|own| Ok((own.field(width)? as Node, header.read_kinds(own)?)))? })
+    }
+}
+
 /// What the labels say, by node number.
 #[derive(Default)]
 struct Named {
@@ -70,15 +87,11 @@ struct Named {
 
 impl Named {
     fn read(&mut self, budget: &Budget<'_>, header: &Header, label: &Label<'_>) -> Result<usize, DecodeError> {
-        let mut own = BitReader::new(label.own);
-        let tests = header.read_tests(&mut own)?;
-        let width = own.number_below(32)? as u32 + 1;
-        let number = own.field(width)? as usize;
+        let Entry { tests, node, links } = Entry::read(header, label.own)?;
+        let number = node as usize;
         self.tests.insert(number, tests);
-        let links = own.count()?;
-        budget.spend(6 * links)?;
-        for _ in 0..links {
-            let (other, kinds) = (own.field(width)? as usize, header.read_kinds(&mut own)?);
+        budget.spend(6 * links.len())?;
+        for (other, kinds) in links.into_iter().map(|(other, kinds)| (other as usize, kinds)) {
             self.links.insert(unordered(number, other), if number < other { kinds } else { kinds.reversed() });
         }
         Ok(number)

@@ -243,7 +243,8 @@ fn labels_that_would_take_too_long_to_decode_are_refused() {
         .unwrap();
     let refusals = Vec::from_iter((10..27).map(|power| {
         testing::build(&graph, |job| {
-            let built = super::formula::build::build(super::Job { steps: 1 << power, ..job }, &query, on(Cover::Balls));
+            let built =
+                crate::scheme::formula::build::build(super::Job { steps: 1 << power, ..job }, &query, on(Cover::Balls));
             built.err().map(|error| error.to_string())
         })
     }));

@@ -9,38 +9,25 @@ mod scenarios;
 mod sizes;
 mod terminals;
 
-use super::build::{Job, Sink};
+use std::sync::Arc;
+
+use super::build::Job;
 use super::formula::build::{Cover, CoverStats, FormulaOptions};
-use super::regions::build::Hierarchy;
-use super::{adjacency, connectivity, distance, formula};
-use crate::compiler::Query;
 use crate::error::Error;
 use crate::graph::Graph;
-use crate::{Header, Labeling, Scheme, testing};
+use crate::network::Labeler;
+use crate::{Bundle, Header, Labeling, LabelingOptions, testing};
 
-/// The labeling that `build` gives as one part.
-fn whole(job: Job<'_>, scheme: Scheme, build: impl FnOnce(Sink<'_>) -> Result<(), Error>) -> Result<Labeling, Error> {
-    let mut only = None;
-    let head = job.in_parts(scheme, build, &mut |part| {
-        assert!(only.replace(part).is_none());
-        Ok(())
-    })?;
-    Ok(Labeling::new(job.graph.ids.clone(), None, head, only.unwrap().set))
+/// The labeling of `options`, as its bundle has it.
+fn built(job: Job<'_>, options: &LabelingOptions) -> Result<(Labeling, Option<CoverStats>), Error> {
+    let labels = Labeler::new(job.graph).label(options, job, Arc::new(Arc::new(job.graph.clone())))?;
+    let file = Vec::from_iter(labels.source.bundle("name")?.flat_map(Result::unwrap));
+    Ok((Bundle::parse(&file)?.labelings.remove(0).1, labels.stats.cover_stats))
 }
 
 /// The adjacency, connectivity and distance labelings.
 fn labelings(graph: &Graph) -> [Labeling; 3] {
-    testing::build(graph, |job| {
-        let hierarchy = Hierarchy::new(graph, job.progress).unwrap();
-        // Even a small graph gets leaf cells here, of any size.
-        let cell_size = [0, 3, 16, 64][graph.node_count() % 4];
-        [
-            whole(job, Scheme::Adjacency, |sink| adjacency::build::build(job, sink)),
-            whole(job, Scheme::Connectivity, |sink| connectivity::build::build(job, &hierarchy, sink)),
-            whole(job, Scheme::Distance, |sink| distance::build::build_with_cells(job, &hierarchy, cell_size, sink)),
-        ]
-        .map(|labeling| job.with_links(labeling.unwrap(), None))
-    })
+    LabelingOptions::USUAL.map(|scheme| testing::build(graph, |job| built(job, &scheme.into()).unwrap().0))
 }
 
 fn on(cover: Cover) -> FormulaOptions {
@@ -59,11 +46,10 @@ fn build_on_tree(
     options: FormulaOptions,
     prefers_terminals: bool,
 ) -> Result<(Labeling, CoverStats), Error> {
-    let query = Query::compile(text, graph).unwrap_or_else(|error| panic!("{text}: {error}"));
-    testing::build(graph, |job| {
-        let (labeling, stats) = formula::build::build(Job { prefers_terminals, ..job }, &query, options)?;
-        Ok((job.with_links(labeling, Some(&query)), stats))
-    })
+    let options =
+        LabelingOptions { cover: options.cover, failures: options.failures, ..LabelingOptions::formula("f", text) };
+    let (labeling, stats) = testing::build(graph, |job| built(Job { prefers_terminals, ..job }, &options))?;
+    Ok((labeling, stats.unwrap()))
 }
 
 /// The labels on the cover `whole`.

@@ -5,9 +5,7 @@ use proptest::prelude::*;
 
 use super::labelings;
 use super::scenarios::in_each_form;
-use super::{Hierarchy, Job, Scheme, Sink, adjacency, connectivity, distance};
 use crate::budget::Budget;
-use crate::budget::Progress;
 use crate::graph::Graph;
 use crate::label::Loaded;
 use crate::nodes::Node;
@@ -92,7 +90,10 @@ proptest! {
 
             let numbered = BTreeMap::from_iter((0..size as Node).map(|node| (node_number(&labeling.label_of(node)).unwrap(), node)));
             let load = |number| Ok::<_, DecodeError>(Loaded::InMemory(labeling.label_of(numbered[&number])));
-            let [(count, all), (same_count, few)] = [size, 2].map(|most| list(&Budget::default(), &load, Listed::CutOff, &outage.labelled(&labeling), most).unwrap());
+            let [(count, all), (same_count, few)] = [size, 2].map(|most| {
+                let (count, runs) = list(&Budget::default(), &load, Listed::CutOff, &outage.labelled(&labeling), most).unwrap();
+                (count, Vec::from_iter(runs.iter().flat_map(|run| numbered.range(run.first..).take(run.count).map(|(&number, _)| number))))
+            });
             let mut rest = BTreeSet::from_iter(components.iter().flatten().copied());
             prop_assert!(all.iter().all(|number| rest.remove(&numbered[number])));
             prop_assert!(rest.len() == got.largest as usize && (rest.is_empty() || components.contains(&rest)));
@@ -202,33 +203,6 @@ proptest! {
                 let arguments = header.set_arguments().fold(crate::Arguments::new(), |arguments, name| arguments.set(name, []));
                 prop_assert_eq!(&crate::evaluate(header, &arguments, &outage.labelled(labeling)).err(), &wanted);
             }
-        }
-    }
-
-    #[test]
-    fn labels_are_the_same_in_parts(seed: u64, size in 1..200_usize, part_nodes in 1..40_usize) {
-        let graph = testing::graph(&mut Rng::with_seed(seed), size);
-        let (hierarchy, cell_size) = (Hierarchy::new(&graph, &Progress::default()).unwrap(), [0, 3, 16, 64][graph.node_count() % 4]);
-        for labeling in labelings(&graph) {
-            let (mut labels, scheme) = (vec![Vec::new(); graph.node_count()], labeling.scheme());
-            let head = testing::build(&graph, |job| {
-                let job = Job { part_nodes, ..job };
-                let build = |sink: Sink<'_>| match scheme {
-                    Scheme::Adjacency => adjacency::build::build(job, sink),
-                    Scheme::Connectivity => connectivity::build::build(job, &hierarchy, sink),
-                    _ => distance::build::build_with_cells(job, &hierarchy, cell_size, sink),
-                };
-                let mut head = job.in_parts(scheme, build, &mut |part| {
-                    for (slot, &node) in part.nodes.iter().enumerate() {
-                        labels[node as usize].extend(part.set.label(slot, labeling.format, labeling.fingerprint).to_bytes());
-                    }
-                    Ok(())
-                }).unwrap();
-                job.add_links(&mut head, None);
-                head
-            });
-            prop_assert_eq!(head.fingerprint, labeling.fingerprint);
-            prop_assert!((0..).zip(labels).all(|(node, label)| label == labeling.label_of(node).to_bytes()));
         }
     }
 

@@ -5,7 +5,6 @@ use crate::budget::Progress;
 use crate::graph::Graph;
 use crate::scheme::build::Job;
 use crate::scheme::regions::build::Hierarchy;
-use crate::scheme::{adjacency, distance};
 use crate::{Labeling, testing};
 
 pub(super) fn largest(labeling: &Labeling) -> usize {
@@ -57,20 +56,17 @@ fn the_budget_is_exact_and_a_refusal_comes_early() {
     let progress = Progress::default();
     let (hierarchy, [adjacency, ..]) = (Hierarchy::new(&graph, &progress).unwrap(), labelings(&graph));
     let job = |max_label_bytes| Job::new(&graph, max_label_bytes, &progress);
-    assert!(
-        adjacency::build::build(job(largest(&adjacency)), &mut |_| Ok(())).is_ok()
-            && adjacency::build::build(job(largest(&adjacency) - 1), &mut |_| Ok(())).is_err()
-    );
-    let distance = |most| {
-        super::whole(job(most), crate::Scheme::Distance, |sink| distance::build::build(job(most), &hierarchy, sink))
-    };
+    let build = |scheme: crate::Scheme, most| super::built(job(most), &scheme.into()).map(|(labeling, _)| labeling);
+    let [fits, is_too_long] = [0, 1].map(|less| build(crate::Scheme::Adjacency, largest(&adjacency) - less));
+    assert!(fits.is_ok() && is_too_long.is_err());
+    let distance = |most| build(crate::Scheme::Distance, most);
     let lengths = distance(usize::MAX).unwrap();
     assert!(distance(largest(&lengths)).is_ok());
     assert!(distance(largest(&lengths) - 1).is_err());
 
     let reason = distance(100).unwrap_err().to_string();
     assert!(
-        reason.contains(&format!("width is {}", hierarchy.width())) && reason.contains("max_label_bytes"),
+        reason.contains(&format!("width is {}", hierarchy.width)) && reason.contains("max_label_bytes"),
         "{reason}"
     );
     assert!(progress.read().1 < 0.5);

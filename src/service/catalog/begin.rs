@@ -16,8 +16,16 @@ use crate::service::store::{Blobs, GraphFile, Manifest, Unfinished, Written, wri
 /// A build during which the server has ended so often may be the cause, and is not tried again.
 const MAX_CRASHES: u32 = 3;
 
+/// How to read a graph's file, and what to build with it.
+pub(crate) struct Upload {
+    pub options: ImportOptions,
+    pub labelings: Vec<LabelingOptions>,
+    /// Whether the formula labelings of the graph that it replaces are built again, and its scenarios stay.
+    pub keep: bool,
+}
+
 impl Catalog {
-    fn memory_bound(&self) -> MemoryBound {
+    pub(super) fn memory_bound(&self) -> MemoryBound {
         MemoryBound::from_now(self.resources.build_memory, &self.cache)
     }
 
@@ -32,8 +40,7 @@ impl Catalog {
         self: &Arc<Self>,
         name: &str,
         (file, nodes): (B, Option<B>),
-        options: ImportOptions,
-        labelings: Vec<LabelingOptions>,
+        Upload { options, mut labelings, keep }: Upload,
     ) -> Result<Build, Error> {
         let (mut written, memory) = (Written::new(&self.store()?.blocks), self.memory_bound());
         check_name(name)?;
@@ -43,8 +50,16 @@ impl Catalog {
         drop((file, nodes));
         memory::give_back();
         let Imported { graph, reading, mut warnings } = imported?;
-        let blob = written.write(|append| Ok(write_graph(&graph, append)?))?;
-        let (file, graph) = (GraphFile::open(written.blobs.open(blob)?, &self.cache)?, Arc::new(graph));
+        let earlier = self.graph(name).map(|versions| versions.visible.labelings()).unwrap_or_default();
+        for entry in
+            earlier.iter().map(|versions| &versions.visible).filter(|entry| keep && entry.options.formula.is_some())
+        {
+            let unfit = |error: Error| error.after(format_args!("the labeling `{}` cannot be kept: ", entry.name()));
+            entry.options.check(&graph).map_err(unfit)?;
+            labelings.push(entry.options.clone());
+        }
+        let blob = written.write(|append| write_graph(&graph, append))?;
+        let (file, graph) = (GraphFile::open(vec![written.blobs.open(blob)?], &self.cache, None)?, Arc::new(graph));
 
         let _one_writer = self.writer.lock();
         let earlier = self.graph(name).map(|versions| (versions.visible.labelings(), versions.visible.scenarios()));
@@ -52,16 +67,14 @@ impl Catalog {
         let is_lost = |name: &&str| labelings.iter().all(|options| options.name != *name);
         let lost = earlier.iter().map(|versions| versions.visible.name()).filter(is_lost);
         warnings.extend(lost.map(|name| format!("the labeling `{name}` went with the graph that this one replaced")));
-        warnings.extend(
-            scenarios.keys().map(|name| format!("the scenario `{name}` went with the graph that this one replaced")),
-        );
-        let (records, scenarios) = Default::default();
+        let lost = scenarios.keys().filter(|_| !keep);
+        warnings.extend(lost.map(|name| format!("the scenario `{name}` went with the graph that this one replaced")));
+        let version = self.next_version(name);
         let manifest =
-            Manifest { digest, reading, warnings, graph: blob, labelings: records, scenarios, is_paged: true };
+            Manifest { digest, reading, warnings, graph: blob, is_paged: true, version, ..Manifest::default() };
         written.keep([blob]);
-        let mut build = self.list_graph(name, manifest, file, labelings.into_iter().map(LabelingEntry::new), memory);
-        build.whole = Some(graph);
-        Ok(build)
+        let build = self.list_graph(name, manifest, file, labelings.into_iter().map(LabelingEntry::new), memory);
+        Ok(Build { whole: Some(graph), keeps_scenarios: keep, ..build })
     }
 
     /// Lists a new graph and its `labelings` as building.
@@ -77,12 +90,21 @@ impl Catalog {
         let labelings = Vec::from_iter(labelings.map(Arc::new));
         labelings.iter().for_each(|entry| graph.labelings.write().begin(entry.name(), entry.clone()));
         self.graphs.write().begin(name, graph.clone());
-        Build { catalog: self.clone(), graph, whole: None, labelings, with_graph: true, memory, record: None }
+        Build {
+            catalog: self.clone(),
+            graph,
+            whole: None,
+            labelings,
+            with_graph: true,
+            keeps_scenarios: false,
+            memory,
+            record: None,
+        }
     }
 
     /// Checks the `options` of a labeling. An earlier one of its name serves until the build is done.
     pub fn begin_labeling(self: &Arc<Self>, graph: &str, options: LabelingOptions) -> Result<Build, Error> {
-        self.store()?;
+        let _turn = self.blocking_turn(graph)?;
         let (checked, memory) = (self.settled_graph(graph)?, self.memory_bound());
         check_name(&options.name)?;
         let whole = self.load_within(&checked, memory)?;
@@ -103,6 +125,7 @@ impl Catalog {
             whole: None,
             labelings: vec![entry],
             with_graph: false,
+            keeps_scenarios: false,
             memory,
             record: None,
         }
@@ -128,12 +151,18 @@ impl Catalog {
         Ok(builds)
     }
 
-    fn resume(self: &Arc<Self>, Unfinished { graph, labeling, manifest, .. }: &Unfinished) -> Result<Build, Error> {
+    fn resume(
+        self: &Arc<Self>,
+        Unfinished { graph, labeling, manifest, keeps_scenarios, .. }: &Unfinished,
+    ) -> Result<Build, Error> {
         let mut entries = manifest.labelings.iter().cloned().map(LabelingEntry::from_record);
         if let Some(entry) = labeling.as_ref().and_then(|_| entries.next()) {
             return Ok(self.list_labeling(self.graph(graph)?.visible, entry, self.memory_bound()));
         }
-        let file = GraphFile::open(self.store()?.blocks.open(manifest.graph)?, &self.cache)?;
-        Ok(self.list_graph(graph, manifest.clone(), file, entries, self.memory_bound()))
+        let file = GraphFile::open(vec![self.store()?.blocks.open(manifest.graph)?], &self.cache, None)?;
+        Ok(Build {
+            keeps_scenarios: *keeps_scenarios,
+            ..self.list_graph(graph, manifest.clone(), file, entries, self.memory_bound())
+        })
     }
 }

@@ -13,10 +13,7 @@ use crate::error::{Code, Error};
 use crate::graph::Graph;
 use crate::network::{Labeler, thread_pool};
 use crate::service::memory::{self, MemoryBound};
-use crate::service::store::{Blobs, LabelingWriter, Settles, Unfinished, Written};
-
-/// The labels of at most so many nodes are in memory before they are written.
-const PART_NODES: usize = 1 << 14;
+use crate::service::store::{Blobs, LabelingFile, Settles, Unfinished, Written};
 
 /// Whether a finished build took the place of an earlier graph or labeling.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -35,6 +32,8 @@ pub(crate) struct Build {
     pub labelings: Vec<Arc<LabelingEntry>>,
     /// Whether the graph is new too, or only its one labeling here.
     pub(super) with_graph: bool,
+    /// Whether a new graph takes the scenarios of the one that it replaces.
+    pub(super) keeps_scenarios: bool,
     pub(super) memory: MemoryBound,
     /// What the store has of it, if it is to outlast the server.
     pub(super) record: Option<Unfinished>,
@@ -49,7 +48,7 @@ impl Build {
 
     fn new_record(&self) -> Result<Unfinished, Error> {
         let waiting = Err(Missing::Refused(String::new()));
-        let mut manifest = self.graph.manifest(self.labelings.iter().map(|entry| entry.record(&waiting)).collect());
+        let mut manifest = self.graph.manifest(self.labelings.iter().map(|entry| (&**entry, &waiting)));
         manifest.scenarios.clear();
         let record = Unfinished {
             graph: self.graph.name.clone(),
@@ -57,6 +56,7 @@ impl Build {
             stamp: self.catalog.store()?.new_stamp()?,
             crashes: 1,
             manifest,
+            keeps_scenarios: self.keeps_scenarios,
         };
         self.store_record(&record, record.crashes).map(|()| record)
     }
@@ -132,8 +132,8 @@ impl Build {
         let is_forgotten = self.record.iter().all(|record| store.forget_unfinished(record).is_ok());
         if self.with_graph {
             graph.failure.get_or_init(|| error.to_string());
-            if is_forgotten && store.names(&graph.name, graph.blob).is_ok_and(|is_named| !is_named) {
-                store.blocks.discard(graph.blob);
+            if is_forgotten && store.names(&graph.name, graph.segments[0]).is_ok_and(|is_named| !is_named) {
+                store.blocks.discard(graph.segments[0]);
             }
         }
         self.labelings.iter().for_each(|entry| drop(entry.outcome.set(Err(Missing::Refused(error.to_string())))));
@@ -175,14 +175,15 @@ impl Build {
     ) -> Result<StoredLabels, Error> {
         let (LabelingEntry { options, progress, .. }, mut stats) = (entry, Default::default());
         let blob = written.write(|append| {
-            let mut writer = LabelingWriter::new(options.scheme, self.graph.summary.nodes as usize, append);
-            let head;
-            (head, stats) = labeler.label_in_parts(options, progress, PART_NODES, &mut |part| writer.add(&part))?;
-            progress.begin(Phase::Storing, 1);
-            writer.finish(head)
+            stats = LabelingFile::write(append, |write| {
+                labeler
+                    .write(options, labeler.job(options, progress), write)
+                    .inspect(|_| progress.begin(Phase::Storing, 1))
+            })?;
+            Ok(())
         })?;
         progress.advance(1)?;
-        Ok(StoredLabels::open(blob, written.blobs.open(blob)?, self.graph.file()?, stats)?)
+        Ok(StoredLabels::open(vec![blob], |blob| written.blobs.open(blob), (self.graph.file()?, stats), None)?)
     }
 
     /// Writes the manifest, and only then lets requests see what it names.
@@ -192,12 +193,14 @@ impl Build {
         if !self.is_wanted() {
             return Err(Cancelled.into());
         }
-        let records = self.labelings.iter().zip(&outcomes).map(|(entry, outcome)| entry.record(outcome));
-        let (others, settles) = match self.only_labeling() {
-            None => (Vec::new(), Settles::Graph),
-            Some(entry) => (graph.records_without(entry.name()), Settles::Labeling(entry.name())),
-        };
-        let manifest = graph.manifest(records.chain(others).collect());
+        if self.keeps_scenarios {
+            let scenarios =
+                catalog.graphs.read().stored().get(&graph.name).map(|earlier| earlier.scenarios()).unwrap_or_default();
+            graph.scenarios.write().extend(scenarios.into_iter().map(|(name, entry)| (name, entry.for_next_version())));
+        }
+        let (replaced, settles) =
+            self.only_labeling().map_or(("", Settles::Graph), |entry| (entry.name(), Settles::Labeling(entry.name())));
+        let manifest = graph.manifest_with(self.labelings.iter().map(Arc::as_ref).zip(&outcomes), replaced);
         written.keep(manifest.blobs());
         catalog.store()?.commit(&graph.name, Some(&manifest), settles)?;
 

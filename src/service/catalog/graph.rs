@@ -7,30 +7,34 @@ use std::sync::{Arc, OnceLock};
 
 use parking_lot::RwLock;
 
-use super::labeling::{LabelingEntry, Missing};
+use super::labeling::{LabelingEntry, Missing, Outcome};
 use super::named::{Cancel, NamedValues, Versions};
 use super::scenario::ScenarioEntry;
 use crate::error::{Code, Error};
 use crate::graph::{Directory, Graph, StoredGraph};
 use crate::import::Reading;
 use crate::network::Network;
-use crate::service::store::{Blob, GraphFile, LabelingRecord, Manifest, Summary};
+use crate::service::store::{Blob, GraphFile, Manifest, OF_GRAPH, Summary};
 
 pub(crate) type Scenarios = BTreeMap<String, Arc<ScenarioEntry>>;
 
-/// One version of a graph. A replacement is another entry, so a request sees one or the other.
+/// One version of a graph. A replacement or an edit makes another entry, so a request sees one or the other.
 pub(crate) struct GraphEntry {
     pub name: String,
     pub summary: Summary,
     pub reading: Reading,
     pub warnings: Vec<String>,
-    /// On a replica, that of the release.
-    pub version: Option<u64>,
+    /// Each upload and each edit raises it. On a replica it is that of the release.
+    pub version: u64,
+    pub(super) is_replica: bool,
     pub(super) content: Content,
     /// Why its build failed.
     pub failure: OnceLock<String>,
     pub(super) digest: u128,
-    pub(super) blob: Blob,
+    /// Of its file.
+    pub(super) segments: Vec<Blob>,
+    /// Held for an edit, and for any other change to the graph. Its next version has the same one.
+    pub(super) queue: Arc<tokio::sync::Mutex<()>>,
     /// Whether a manifest names it.
     pub(super) is_stored: AtomicBool,
     /// Whether it is read from a temporary copy, since the store had no room to rewrite it in pages.
@@ -69,14 +73,14 @@ impl GraphEntry {
 
     /// The whole graph. Unless the cache has it, this reads it.
     pub fn graph(&self) -> Result<Arc<Graph>, Error> {
-        if self.version.is_some() { Err(replicas_refusal()) } else { self.file()?.load() }
+        if self.is_replica { Err(replicas_refusal()) } else { self.file()?.load() }
     }
 
     /// The graph with the one `labeling` that a question reads, as they are now. This reads nothing yet.
     pub fn network(&self, labeling: Option<&str>) -> Result<Network, Error> {
         let labels = |name: &str| Ok::<_, Error>((name.to_owned(), self.labeling(name)?.visible.labels()?.clone()));
         let labelings = Vec::from_iter(labeling.map(labels).transpose()?);
-        if self.version.is_some() {
+        if self.is_replica {
             return Ok(Network::new(Err(replicas_refusal()), labelings).with_directory(self.directory()));
         }
         let file = self.file()?;
@@ -87,7 +91,7 @@ impl GraphEntry {
     }
 
     pub fn directory(&self) -> Result<Arc<dyn Directory>, Error> {
-        let Content::Earlier { directory, .. } = &self.content else { return Ok(self.file()?.clone()) };
+        let Content::Earlier { directory, .. } = &self.content else { return Ok(self.file()?.paged_directory()) };
         directory.clone().ok_or_else(|| {
             Error::bad_argument(
                 "an earlier release published this graph, without attributes or ids of links; publish it again",
@@ -168,27 +172,46 @@ impl GraphEntry {
         self.labelings.read().stored().values().cloned().collect()
     }
 
-    /// The records of the stored labelings other than `name`.
-    pub(super) fn records_without(&self, name: &str) -> Vec<LabelingRecord> {
-        let others = self.stored_labelings().into_iter().filter(|entry| entry.name() != name);
-        others.filter_map(|entry| Some(entry.record(entry.outcome()?))).collect()
-    }
-
-    pub(super) fn manifest(&self, labelings: Vec<LabelingRecord>) -> Manifest {
-        Manifest {
+    /// Its manifest with just these `labelings`.
+    pub(super) fn manifest<'a>(
+        &self,
+        labelings: impl IntoIterator<Item = (&'a LabelingEntry, &'a Outcome)>,
+    ) -> Manifest {
+        let mut manifest = Manifest {
             digest: self.digest,
             reading: self.reading.clone(),
             warnings: self.warnings.clone(),
-            graph: self.blob,
-            labelings,
+            graph: self.segments[0],
             scenarios: self.scenarios.read().iter().map(|(name, entry)| (name.clone(), entry.blob)).collect(),
             is_paged: true,
+            version: self.version,
+            ..Manifest::default()
+        };
+        manifest.note_segments(OF_GRAPH, &self.segments);
+        for (entry, outcome) in labelings {
+            manifest.labelings.push(entry.record(outcome));
+            outcome.iter().for_each(|stored| manifest.note_segments(entry.name(), &stored.segments));
         }
+        manifest
+    }
+
+    /// Its manifest with some `new` labelings, and the stored ones other than that with the name `without`.
+    pub(super) fn manifest_with<'a>(
+        &self,
+        new: impl IntoIterator<Item = (&'a LabelingEntry, &'a Outcome)>,
+        without: &str,
+    ) -> Manifest {
+        let stored = self.stored_labelings();
+        let others = stored
+            .iter()
+            .filter(|entry| entry.name() != without)
+            .filter_map(|entry| Some((&**entry, entry.outcome()?)));
+        self.manifest(new.into_iter().map(|(entry, outcome)| (entry as &_, outcome as &_)).chain(others))
     }
 
     /// The manifest that the store has.
     pub(super) fn stored_manifest(&self) -> Result<Manifest, Error> {
-        self.check_changeable().map(|()| self.manifest(self.records_without("")))
+        self.check_changeable().map(|()| self.manifest_with([], ""))
     }
 }
 

@@ -7,7 +7,7 @@ use super::named::Cancel;
 use crate::budget::Progress;
 use crate::error::{Code, Error};
 use crate::network::{LabelingOptions, Labels};
-use crate::service::store::{Blob, DAMAGE_MARKS, Source};
+use crate::service::store::{Blob, DAMAGE_MARKS};
 
 /// A labeling in the catalog.
 pub(crate) struct LabelingEntry {
@@ -22,9 +22,8 @@ pub(crate) type Outcome = Result<StoredLabels, Missing>;
 #[derive(Clone)]
 pub(crate) struct StoredLabels {
     pub labels: Arc<Labels>,
-    pub(super) blob: Blob,
-    /// The bytes of its file. What an earlier release published has none.
-    pub(super) file: Option<Arc<dyn Source>>,
+    /// Of its file.
+    pub(super) segments: Vec<Blob>,
 }
 
 /// Why a labeling has no labels.

@@ -13,18 +13,27 @@ use crate::error::{Code, Error};
 use crate::network::BuildStats;
 use crate::service::memory;
 use crate::service::store::{
-    Blob, Blobs, Bucket, BuiltRecord, GraphFile, LabelingFile, Manifest, PageCache, Release, Settles, Source,
+    Blob, Blobs, Bucket, BuiltRecord, GraphFile, LabelingFile, Manifest, OF_GRAPH, PageCache, Release, Settles, Source,
     StoreError, Summary, Written, read_whole, upgrade, upgrade_copy,
 };
 
+/// Opens each of a file's `segments`.
+fn opened(
+    segments: &[Blob],
+    open: impl Fn(Blob) -> Result<Arc<dyn Source>, StoreError>,
+) -> Result<Vec<Arc<dyn Source>>, StoreError> {
+    segments.iter().copied().map(open).collect()
+}
+
 impl StoredLabels {
+    /// The pages that are the same in any `other` version stay in the cache.
     pub(super) fn open(
-        blob: Blob,
-        file: Arc<dyn Source>,
-        graph: &Arc<GraphFile>,
-        stats: BuildStats,
+        segments: Vec<Blob>,
+        open: impl Fn(Blob) -> Result<Arc<dyn Source>, StoreError>,
+        (graph, stats): (&Arc<GraphFile>, BuildStats),
+        other: Option<&LabelingFile>,
     ) -> Result<Self, StoreError> {
-        Ok(Self { labels: LabelingFile::open(file.clone(), graph.clone(), stats)?.into(), blob, file: Some(file) })
+        Ok(Self { labels: LabelingFile::open(opened(&segments, open)?, graph, stats, other)?.into(), segments })
     }
 }
 
@@ -61,8 +70,8 @@ impl GraphEntry {
         blobs: &dyn Blobs,
         cache: &Arc<PageCache>,
     ) -> Result<Self, Error> {
-        let file =
-            StoreError::unless_damaged(blobs.open(manifest.graph).and_then(|file| GraphFile::open(file, cache)))?;
+        let sources = opened(&manifest.segments(OF_GRAPH, manifest.graph), |blob| blobs.open(blob));
+        let file = StoreError::unless_damaged(sources.and_then(|sources| GraphFile::open(sources, cache, None)))?;
         let summary = file.as_ref().map(|file| file.summary().clone()).unwrap_or_default();
         let mut scenarios = Scenarios::new();
         for (name, &blob) in &manifest.scenarios {
@@ -73,66 +82,67 @@ impl GraphEntry {
             );
         }
         let content = file.clone().map_or_else(Content::Damaged, Content::File);
-        Self::assemble(name, manifest, summary, (content, scenarios), |_, built| {
+        Self::assemble(name, manifest, summary, (content, scenarios), |_, built, segments| {
             let Ok(graph) = &file else { return Ok(Err(Missing::Refused("its graph is damaged".to_owned()))) };
-            let labels =
-                blobs.open(built.labels).and_then(|file| StoredLabels::open(built.labels, file, graph, built.into()));
+            let labels = StoredLabels::open(segments, |blob| blobs.open(blob), (graph, built.into()), None);
             Ok(StoreError::unless_damaged(labels)?.map_err(Missing::Damaged))
         })
     }
 
-    /// The graph of `release`. It takes the files that it has in common with the one `served` so far, with their cached pages.
+    /// The graph of `release`. The pages that it has in common with the one `served` so far stay in the cache.
     pub(super) fn published(
         release: &Release,
         served: Option<&Self>,
         bucket: &Bucket,
         cache: &Arc<PageCache>,
     ) -> Result<Self, Error> {
-        let manifest = Manifest::from(release.manifest.clone());
-        let served = served.filter(|served| served.blob.checksum == manifest.graph.checksum);
-        let graph = match served.map(Self::file) {
+        let (manifest, open) = (release.manifest(), |blob| bucket.open_file(release, blob));
+        let is_same = |one: &[Blob], other: &[Blob]| {
+            one.iter().map(|blob| blob.checksum).eq(other.iter().map(|blob| blob.checksum))
+        };
+        let segments = manifest.segments(OF_GRAPH, manifest.graph);
+        let graph = match served.and_then(|served| Some((served, served.file().ok()?))) {
             _ if release.files.is_empty() => None,
-            Some(Ok(file)) => Some(file.clone()),
-            _ => Some(GraphFile::open(bucket.open_file(release, manifest.graph)?, cache)?),
+            Some((served, file)) if is_same(&served.segments, &segments) => Some(file.clone()),
+            other => Some(GraphFile::open(opened(&segments, open)?, cache, other.map(|(_, file)| &**file))?),
         };
         let content = graph.clone().map(Content::File).unwrap_or_else(|| {
             let (directory, is_merged) = bucket.open_directory(release, cache);
             Content::Earlier { directory, is_merged }
         });
-        let labels = |name: &str, built: &BuiltRecord| {
+        let labels = |name: &str, built: &BuiltRecord, segments: Vec<Blob>| {
             let Some(graph) = &graph else {
                 let labels = bucket.open_indexed(release, name, built.into(), cache)?;
-                let stored =
-                    labels.map(|labels| StoredLabels { labels: labels.into(), blob: built.labels, file: None });
+                let stored = labels.map(|labels| StoredLabels { labels: labels.into(), segments });
                 return Ok(stored.ok_or_else(|| Missing::Refused("it was not published".to_owned())));
             };
             let kept = served.and_then(|served| served.labeling(name).ok()?.visible.stored().ok().cloned());
-            Ok(Ok(match kept.filter(|kept| kept.blob.checksum == built.labels.checksum) {
-                Some(kept) => kept,
-                None => {
-                    StoredLabels::open(built.labels, bucket.open_file(release, built.labels)?, graph, built.into())?
+            Ok(Ok(match kept.as_ref().and_then(|kept| Some((kept, LabelingFile::of(&kept.labels)?))) {
+                Some((kept, file)) if is_same(&kept.segments, &segments) => {
+                    StoredLabels { labels: file.next(None, graph, built.into())?.into(), segments }
                 }
+                other => StoredLabels::open(segments, open, (graph, built.into()), other.map(|(_, file)| file))?,
             }))
         };
         let scenario =
             |(name, json): (&String, &String)| (name.clone(), ScenarioEntry::new(Blob::default(), Ok(json.clone())));
         let parts = (content, release.scenarios.iter().map(scenario).collect());
         let entry = Self::assemble(release.name.clone(), manifest, release.summary.clone(), parts, labels)?;
-        Ok(Self { version: Some(release.version), ..entry })
+        Ok(Self { is_replica: true, ..entry })
     }
 
-    /// The entry of `manifest`, with each built labeling as `load` gives it.
+    /// The entry of `manifest`, with each built labeling as `load` gives it for its segments.
     fn assemble(
         name: String,
         manifest: Manifest,
         summary: Summary,
         (content, scenarios): (Content, Scenarios),
-        load: impl Fn(&str, &BuiltRecord) -> Result<Outcome, Error>,
+        load: impl Fn(&str, &BuiltRecord, Vec<Blob>) -> Result<Outcome, Error>,
     ) -> Result<Self, Error> {
         let mut entries = Vec::new();
         for record in &manifest.labelings {
             let outcome = match &record.outcome {
-                Ok(built) => load(&record.name, built)?,
+                Ok(built) => load(&record.name, built, manifest.segments(&record.name, built.labels))?,
                 Err(reason) => Err(reason.as_str().into()),
             };
             let entry = LabelingEntry { outcome: outcome.into(), ..LabelingEntry::from_record(record.clone()) };
@@ -144,17 +154,20 @@ impl GraphEntry {
 
     /// The graph of `manifest` before it is stored, with no labelings and no scenarios.
     pub(super) fn bare(name: String, manifest: Manifest, summary: Summary, content: Content) -> Self {
-        let Manifest { digest, reading, warnings, graph: blob, .. } = manifest;
+        let segments = manifest.segments(OF_GRAPH, manifest.graph);
+        let Manifest { digest, reading, warnings, version, .. } = manifest;
         Self {
             name,
             summary,
             reading,
             warnings,
-            version: None,
+            version: version.max(1),
+            is_replica: false,
             content,
             failure: OnceLock::new(),
             digest,
-            blob,
+            segments,
+            queue: Arc::default(),
             is_stored: false.into(),
             is_copy: false,
             labelings: RwLock::new(NamedValues::new([])),

@@ -6,6 +6,7 @@
 
 mod begin;
 mod build;
+mod edit;
 mod graph;
 mod labeling;
 mod load;
@@ -21,13 +22,16 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::SeqCst;
 
+pub(crate) use begin::Upload;
 pub(crate) use build::{Build, Stored};
+pub(crate) use edit::Edited;
 pub(crate) use graph::GraphEntry;
 pub(crate) use labeling::LabelingEntry;
 use named::NamedValues;
 pub(crate) use named::Versions;
 use parking_lot::{Mutex, RwLock};
 pub(crate) use restore::{Restored, list_backup};
+pub(crate) use scenario::ScenarioEntry;
 pub(crate) use snapshot::Snapshot;
 pub(crate) use stats::Stats;
 use xxhash_rust::xxh3::xxh3_128;
@@ -47,14 +51,14 @@ enum Backend {
 #[derive(Clone, Copy)]
 pub(crate) struct Resources {
     pub cache_bytes: u64,
-    /// For each build.
+    /// For each build and each edit; 0 stands for one for each core.
     pub threads: usize,
     pub build_memory: Option<u64>,
 }
 
 impl Resources {
-    /// For a command that builds nothing, and reads each page once.
-    pub const FEW: Self = Self { cache_bytes: 0, threads: 1, build_memory: None };
+    /// For a command, which reads each page once.
+    pub const FEW: Self = Self { cache_bytes: 0, threads: 0, build_memory: None };
 }
 
 pub(crate) struct Catalog {
@@ -122,7 +126,12 @@ impl Catalog {
         self.graph(graph)?.visible.labeling(name)
     }
 
-    /// Whether the stored graph `name` came from this very `file`.
+    /// The version of a graph that takes the place of any stored one with this `name`.
+    fn next_version(&self, name: &str) -> u64 {
+        self.graphs.read().stored().get(name).map_or(1, |graph| graph.version + 1)
+    }
+
+    /// Whether the stored graph `name` came from this very `file`, with any edits since.
     pub fn holds(&self, name: &str, file: &[u8]) -> bool {
         let digest = xxh3_128(file);
         self.graphs.read().stored().get(name).is_some_and(|graph| graph.digest == digest && graph.damage().is_empty())
@@ -138,8 +147,7 @@ impl Catalog {
         graph.check_changeable()?;
         graph.file()?;
         if replacement.is_some_and(|next| next.failure.get().is_none()) {
-            let cause =
-                format!("the graph `{name}` is being replaced, and its labelings and scenarios would go with it");
+            let cause = format!("the graph `{name}` is being replaced, and this would go with it");
             return Err(Error::new(Code::NotReady, cause));
         }
         Ok(graph)
@@ -162,12 +170,12 @@ impl Catalog {
 
     /// Removes a labeling, and cancels its build.
     pub fn delete_labeling(&self, graph: &str, name: &str) -> Result<(), Error> {
-        let _one_writer = self.writer.lock();
+        let (_turn, _one_writer) = (self.blocking_turn(graph)?, self.writer.lock());
         let graph = self.graph(graph)?.visible;
         graph.labeling(name)?;
         let store = self.store()?;
         graph.check_changeable()?;
-        store.commit(&graph.name, Some(&graph.manifest(graph.records_without(name))), Settles::Labeling(name))?;
+        store.commit(&graph.name, Some(&graph.manifest_with([], name)), Settles::Labeling(name))?;
         let _removed = graph.labelings.write().remove(name);
         graph.forget_scenarios();
         Ok(())

@@ -46,6 +46,10 @@ impl<T: Cancel> NamedValues<T> {
         &self.stored
     }
 
+    pub fn pending(&self) -> &BTreeMap<String, Arc<T>> {
+        &self.pending
+    }
+
     /// Starts on `value`. The last request for a name wins, so an earlier build is cancelled.
     pub fn begin(&mut self, name: &str, value: Arc<T>) {
         self.pending.insert(name.to_owned(), value).inspect(|earlier| earlier.cancel());

@@ -58,7 +58,7 @@ impl StoredLabels {
             depth: cover_stats.depth.map(|depth| depth as u64),
             estimates: cover_stats.estimates.into_iter().map(estimate).collect(),
         });
-        BuiltRecord { labels: self.blob, width: self.labels.stats.width.map(|width| width as u64), cover_stats }
+        BuiltRecord { labels: self.segments[0], width: self.labels.stats.width.map(|width| width as u64), cover_stats }
     }
 }
 

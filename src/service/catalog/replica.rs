@@ -21,7 +21,7 @@ pub(crate) struct Published {
 }
 
 impl Snapshot {
-    /// Writes the files of the graph and its labelings to `bucket`, and then the manifest that has replicas move to them. What
+    /// Writes what `bucket` lacks of the graph and its labelings, and then the manifest that has replicas move to them. What
     /// earlier releases named stays for the `grace`.
     pub fn publish(&self, bucket: &Bucket, grace: Duration) -> Result<Published, Error> {
         let Contents { manifest, mut files } = self.contents()?;
@@ -35,11 +35,10 @@ impl Snapshot {
         files.retain(|(blob, _)| manifest.scenarios.values().all(|scenario| scenario != blob));
         let json =
             self.scenarios.iter().filter_map(|(name, entry)| Some((name.clone(), entry.json().ok()?.to_owned())));
+        let labelings = manifest.labelings.iter().filter(|record| record.outcome.is_ok()).count();
         let mut release = Release::after(earlier, name, self.graph.summary.clone(), manifest, json.collect());
-        // Writing what is already there costs time, but it mends a damaged copy.
-        files.iter().try_for_each(|(blob, file)| bucket.write_file(&mut release, *blob, &**file))?;
-        let bytes_written = files.iter().map(|(_, file)| file.length()).sum();
-        let published = Published { version: release.version, labelings: files.len() - 1, bytes_written };
+        let published =
+            Published { version: release.version, labelings, bytes_written: bucket.write_files(&mut release, &files)? };
         bucket.commit(release, grace)?;
         Ok(published)
     }

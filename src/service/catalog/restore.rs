@@ -31,7 +31,7 @@ fn copy_graph(
     (name, manifest): (&str, &mut Manifest),
     written: &mut Written<'_>,
     cache: &Arc<PageCache>,
-) -> Result<Arc<GraphEntry>, Error> {
+) -> Result<GraphEntry, Error> {
     check_name(name)?;
     for blob in manifest.blobs_mut() {
         *blob = written.write(|append| reader.next_frame(append))?;
@@ -39,7 +39,7 @@ fn copy_graph(
     upgrade(manifest, written)?;
     let graph = GraphEntry::load(name.to_owned(), manifest.clone(), written.blobs, cache)?;
     graph.file()?;
-    Ok(graph.into())
+    Ok(graph)
 }
 
 /// Checks all of a `backup`. Gives the names of its graphs, and what it lacks; damaged labelings too.
@@ -66,8 +66,13 @@ impl Snapshot {
         while let Some((name, mut manifest)) = reader.next_graph()? {
             match wanted(&name) {
                 true => take(
-                    copy_graph(&mut reader, (&name, &mut manifest), &mut Written::new(&Spools::default()), &cache)?
-                        .into(),
+                    Arc::new(copy_graph(
+                        &mut reader,
+                        (&name, &mut manifest),
+                        &mut Written::new(&Spools::default()),
+                        &cache,
+                    )?)
+                    .into(),
                 ),
                 false => skip_blobs(&mut reader, &manifest)?,
             }
@@ -93,14 +98,14 @@ impl Catalog {
         }
         let _one_writer = self.writer.lock();
         graphs.iter().try_for_each(|(graph, _)| check_free(&graph.name))?;
-        for (graph, manifest) in &graphs {
+        let restored = Vec::from_iter(graphs.iter().map(|(graph, _)| graph.name.clone()));
+        for (graph, manifest) in graphs {
+            // No version comes twice, so that an edit with `if_version` is never made on another graph.
+            let graph = GraphEntry { version: graph.version.max(self.next_version(&graph.name)), ..graph };
             written.keep(manifest.blobs());
-            store.commit(&graph.name, Some(manifest), Settles::Graph)?;
-            let _earlier = self.graphs.write().replace(&graph.name, graph);
+            store.commit(&graph.name, Some(&Manifest { version: graph.version, ..manifest }), Settles::Graph)?;
+            let _earlier = self.graphs.write().replace(&graph.name.clone(), &graph.into());
         }
-        Ok(Restored {
-            restored: graphs.into_iter().map(|(graph, _)| graph.name.clone()).collect(),
-            lacks: reader.lacks,
-        })
+        Ok(Restored { restored, lacks: reader.lacks })
     }
 }

@@ -1,8 +1,8 @@
 //! Named scenarios, and the bound on the memory that they take once they are prepared.
 
-use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU64, AtomicUsize};
+use std::sync::{Arc, OnceLock};
 
 use super::graph::GraphEntry;
 use super::{Catalog, Stored, check_name};
@@ -17,7 +17,9 @@ use crate::service::store::{Blob, Blobs, Settles};
 pub(crate) struct ScenarioEntry {
     pub(super) blob: Blob,
     /// Its JSON as it was given, and what that says; or how it is damaged.
-    content: Result<(String, Arc<Standing>), String>,
+    content: Result<(Arc<str>, Arc<Standing>), String>,
+    /// Why it does not fit its version of the graph, once that is known.
+    misfit: OnceLock<Option<String>>,
     /// The count of all uses of scenarios at its last one.
     last_used: AtomicU64,
     /// Its bytes when they were last counted.
@@ -27,15 +29,43 @@ pub(crate) struct ScenarioEntry {
 impl ScenarioEntry {
     pub(super) fn new(blob: Blob, json: Result<String, String>) -> Arc<Self> {
         let parsed = |json: String| match parse_scenario(json.as_bytes()) {
-            Ok(what_if) => Ok((json, Standing::new(what_if))),
+            Ok(what_if) => Ok((json.into(), Standing::new(what_if))),
             Err(error) => Err(error.to_string()),
         };
-        Arc::new(Self { blob, content: json.and_then(parsed), last_used: 0.into(), counted: 0.into() })
+        Self::of(blob, json.and_then(parsed))
+    }
+
+    fn of(blob: Blob, content: Result<(Arc<str>, Arc<Standing>), String>) -> Arc<Self> {
+        Arc::new(Self { blob, content, misfit: OnceLock::new(), last_used: 0.into(), counted: 0.into() })
+    }
+
+    /// The same scenario with nothing prepared, since its selectors may match others in another version of the graph.
+    pub(super) fn for_next_version(&self) -> Arc<Self> {
+        Self::of(
+            self.blob,
+            self.content.clone().map(|(json, standing)| (json, Standing::new(standing.what_if.clone()))),
+        )
+    }
+
+    /// What it names that an edit has taken from its `graph`. The first call may read pages.
+    pub fn misfit(&self, graph: &GraphEntry, limits: &Limits, progress: &Progress) -> Result<Option<&str>, Error> {
+        // What an earlier release published has no directory, and has had no edits.
+        if let (None, Ok((_, standing)), Ok(_)) = (self.misfit.get(), &self.content, graph.directory()) {
+            let misfit =
+                match Context::new(Some(&graph.network(None)?), &standing.what_if, limits, progress).check_what_if() {
+                    Err(error) if matches!(error.code(), Code::UnknownNode | Code::UnknownLink | Code::BadFormula) => {
+                        Some(error.to_string())
+                    }
+                    other => other.map(|()| None)?,
+                };
+            self.misfit.get_or_init(|| misfit);
+        }
+        Ok(self.misfit.get().and_then(Option::as_deref))
     }
 
     /// Its JSON, or how it is damaged.
     pub fn json(&self) -> Result<&str, &str> {
-        self.content.as_ref().map(|(json, _)| json.as_str()).map_err(String::as_str)
+        self.content.as_ref().map(|(json, _)| &**json).map_err(String::as_str)
     }
 
     fn bytes(&self) -> usize {
@@ -61,8 +91,19 @@ pub(super) struct ScenarioCounts {
 /// A request's use of a stored scenario. When it ends, what the request has prepared is counted against the bound.
 pub(crate) struct ScenarioUse {
     catalog: Arc<Catalog>,
+    name: String,
     entry: Arc<ScenarioEntry>,
     max_bytes: u64,
+}
+
+impl ScenarioUse {
+    /// Fails if the scenario names something that is gone from `graph`. It must come before any answer, on a thread that may block.
+    pub fn check(&self, graph: &GraphEntry, limits: &Limits, progress: &Progress) -> Result<(), Error> {
+        self.entry.misfit(graph, limits, progress)?.map_or(Ok(()), |cause| {
+            let cause = format_args!("`{}` names something that is gone: {cause}; store it again", self.name);
+            Err(Error::new(Code::NotReady, cause).in_field("scenario"))
+        })
+    }
 }
 
 impl Drop for ScenarioUse {
@@ -89,7 +130,7 @@ impl Catalog {
         let what_if = what_if.under(Some(&entry.content.as_ref().map_err(damaged)?.1));
         entry.last_used.store(self.scenario_counts.uses.fetch_add(1, Relaxed) + 1, Relaxed);
         self.scenario_counts.misses.fetch_add((entry.counted.load(Relaxed) == 0).into(), Relaxed);
-        Ok((what_if, Some(ScenarioUse { catalog: self.clone(), entry, max_bytes })))
+        Ok((what_if, Some(ScenarioUse { catalog: self.clone(), name, entry, max_bytes })))
     }
 
     fn all_scenarios(&self) -> Vec<Arc<ScenarioEntry>> {
@@ -116,7 +157,7 @@ impl Catalog {
     /// Checks the scenario that is `json`, and stores it in the place of any that has its `name`.
     pub fn put_scenario(&self, graph: &str, name: &str, json: &str, limits: &Limits) -> Result<Stored, Error> {
         let (store, what_if) = (self.store()?, parse_scenario(json.as_bytes())?);
-        let checked = self.graph(graph)?.visible;
+        let (_turn, checked) = (self.blocking_turn(graph)?, self.graph(graph)?.visible);
         check_name(name)?;
         Context::new(Some(&checked.network(None)?), &what_if, limits, &Progress::default()).check_what_if()?;
 
@@ -132,7 +173,7 @@ impl Catalog {
     }
 
     pub fn delete_scenario(&self, graph: &str, name: &str) -> Result<(), Error> {
-        let (store, _one_writer) = (self.store()?, self.writer.lock());
+        let (store, _turn, _one_writer) = (self.store()?, self.blocking_turn(graph)?, self.writer.lock());
         let graph = self.graph(graph)?.visible;
         graph.scenario(name)?;
         let mut manifest = graph.stored_manifest()?;

@@ -8,7 +8,7 @@ use super::graph::{GraphEntry, Scenarios};
 use super::labeling::LabelingEntry;
 use crate::error::{Code, Error};
 use crate::label::build::Chunks;
-use crate::service::store::{BackupWriter, Blob, Manifest, Source, Unfinished};
+use crate::service::store::{BackupWriter, Blob, LabelingFile, Manifest, Source, Unfinished};
 
 /// A stored graph with the labelings and scenarios that it had. Their files stay while this does.
 pub(crate) struct Snapshot {
@@ -52,13 +52,18 @@ impl Snapshot {
 
     /// Without the labelings and scenarios that are known to be damaged.
     pub(super) fn contents(&self) -> Result<Contents, Error> {
-        let (mut manifest, mut files) = (self.graph.manifest(Vec::new()), Vec::new());
-        for entry in &self.labelings {
-            let outcome =
-                entry.missing().map_or_else(|| entry.stored().cloned().map(Ok), |missing| Ok(Err(missing)))?;
-            files.extend(outcome.iter().filter_map(|stored| Some((stored.blob, stored.file.clone()?))));
-            manifest.labelings.push(entry.record(&outcome));
-        }
+        let outcome = |entry: &Arc<LabelingEntry>| {
+            entry.missing().map_or_else(|| entry.stored().cloned().map(Ok), |missing| Ok(Err(missing)))
+        };
+        let outcomes = self.labelings.iter().map(outcome).collect::<Result<Vec<_>, _>>()?;
+        let mut manifest = self.graph.manifest(self.labelings.iter().map(Arc::as_ref).zip(&outcomes));
+        let labelings = outcomes
+            .iter()
+            .flatten()
+            .filter_map(|stored| Some((&stored.segments, LabelingFile::of(&stored.labels)?.segments())));
+        let segments = labelings.chain([(&self.graph.segments, self.graph.file()?.segments())]);
+        let mut files =
+            Vec::from_iter(segments.flat_map(|(blobs, sources)| blobs.iter().copied().zip(sources.iter().cloned())));
         manifest.scenarios.clear();
         for (name, entry, json) in
             self.scenarios.iter().filter_map(|(name, entry)| Some((name, entry, entry.json().ok()?)))
@@ -66,7 +71,7 @@ impl Snapshot {
             manifest.scenarios.insert(name.clone(), entry.blob);
             files.push((entry.blob, Arc::new(json.as_bytes().to_vec())));
         }
-        files.push((self.graph.blob, self.graph.file()?.source().clone()));
+        files.sort_by_cached_key(|&(blob, _)| manifest.blobs().position(|named| named == blob));
         Ok(Contents { manifest, files })
     }
 

@@ -80,8 +80,8 @@ impl Contents {
             Ok(Entry {
                 name: name.clone(),
                 scheme: labels.source.scheme().to_string(),
-                version: labels.in_memory()?.format.version,
-                fingerprint: hexadecimal(labels.in_memory()?.fingerprint),
+                version: labels.source.edition().format.version,
+                fingerprint: hexadecimal(labels.source.edition().fingerprint),
                 mean_label_bytes: labels.mean_label_bytes,
                 max_label_bytes: labels.largest_label_bytes,
                 arguments: labels.header.as_ref().map(|(header, _)| header.arguments()),

@@ -10,9 +10,11 @@ use clap::builder::BoolishValueParser;
 use reqwest::blocking::{Client, ClientBuilder, Response};
 use reqwest::header::{AUTHORIZATION, HeaderMap};
 use reqwest::{StatusCode, Url};
+use serde::de::DeserializeOwned;
 use tokio::runtime::Runtime;
 use tokio_util::io::ReaderStream;
 
+use crate::error::{Code, Error};
 use crate::service::catalog::{Catalog, Resources, Restored};
 use crate::service::store::{Bucket, Purpose, Store, StoreError};
 
@@ -63,12 +65,14 @@ pub(super) fn client(server: &Url) -> reqwest::Result<Client> {
     ClientBuilder::from(client_builder(server)).timeout(None).build()
 }
 
-/// The address and the headers of a request for `/v1/backup`.
-fn backup_request<'a>(
+/// The address and the headers of a request for the `route` under `/v1`.
+fn request<'a>(
     server: &Url,
+    route: &[&str],
     parameters: impl IntoIterator<Item = (&'a str, &'a str)>,
 ) -> anyhow::Result<(Url, HeaderMap)> {
-    let (mut url, mut headers) = (server.join("v1/backup")?, HeaderMap::new());
+    let (mut url, mut headers) = (server.join("v1")?, HeaderMap::new());
+    url.path_segments_mut().map_err(|()| anyhow!("{server} is no address of a server"))?.extend(route);
     url.query_pairs_mut().extend_pairs(parameters);
     if let Ok(key) = std::env::var("LACUNA_KEY") {
         headers.insert(AUTHORIZATION, format!("Bearer {}", key.trim()).parse().context("LACUNA_KEY is no key")?);
@@ -91,7 +95,7 @@ pub(super) fn get_backup<'a>(
     server: &Url,
     parameters: impl IntoIterator<Item = (&'a str, &'a str)>,
 ) -> anyhow::Result<Response> {
-    let (url, headers) = backup_request(server, parameters)?;
+    let (url, headers) = request(server, &["backup"], parameters)?;
     let reply = client(server)?.get(url).headers(headers).send().map_err(|error| unreachable(server, error))?;
     match reply.status() {
         status if status.is_success() => Ok(reply),
@@ -99,18 +103,47 @@ pub(super) fn get_backup<'a>(
     }
 }
 
-/// Has `server` restore a `backup`. The blocking client would report a stream that the server cuts short, and not its reason.
+/// Has `server` restore a `backup`.
 pub(super) fn put_backup(server: &Url, replace: bool, backup: File) -> anyhow::Result<Restored> {
-    let (url, headers) = backup_request(server, replace.then_some(("replace", "true")))?;
-    let sent = Runtime::new()?.block_on(async {
-        let body = reqwest::Body::wrap_stream(ReaderStream::with_capacity(tokio::fs::File::from_std(backup), 1 << 18));
-        let reply = client_builder(server).build()?.put(url).headers(headers).body(body).send().await?;
-        Ok((reply.status(), reply.bytes().await?))
-    });
-    match sent.map_err(|error| unreachable(server, error))? {
+    let (url, headers) = request(server, &["backup"], replace.then_some(("replace", "true")))?;
+    let body = || reqwest::Body::wrap_stream(ReaderStream::with_capacity(tokio::fs::File::from_std(backup), 1 << 18));
+    match send(server, |client| client.put(url).headers(headers).body(body()))? {
         (status, body) if status.is_success() => Ok(serde_json::from_slice(&body)?),
         (status, body) => Err(refusal(server, status, &body)),
     }
+}
+
+/// Has `server` make the edit in `file`. A refusal has the exit status that it would have on a folder.
+pub(super) fn patch_graph<T: DeserializeOwned>(
+    server: &Url,
+    graph: &str,
+    if_version: Option<u64>,
+    file: Vec<u8>,
+) -> anyhow::Result<T> {
+    let version = if_version.map(|version| version.to_string());
+    let (url, headers) =
+        request(server, &["graphs", graph], version.as_deref().map(|version| ("if_version", version)))?;
+    let (status, body) = send(server, |client| client.patch(url).headers(headers).body(file))?;
+    let code = match status.as_u16() {
+        200 => return Ok(serde_json::from_slice(&body)?),
+        413 => Code::TooLarge,
+        422 if serde_json::from_slice::<serde_json::Value>(&body)?["code"] == "over_budget" => Code::OverBudget,
+        400 | 404 | 409 | 422 => Code::BadArgument,
+        _ => Code::Internal,
+    };
+    Err(Error::new(code, refusal(server, status, &body)).into())
+}
+
+/// The status and the body of a reply. The blocking client would report a stream that the server cuts short, and not its reason.
+fn send(
+    server: &Url,
+    request: impl FnOnce(reqwest::Client) -> reqwest::RequestBuilder,
+) -> anyhow::Result<(StatusCode, Vec<u8>)> {
+    let sent = Runtime::new()?.block_on(async {
+        let reply = request(client_builder(server).build()?).send().await?;
+        Ok((reply.status(), reply.bytes().await?.into()))
+    });
+    sent.map_err(|error| unreachable(server, error))
 }
 
 #[derive(clap::Args)]

@@ -11,6 +11,7 @@ mod cut;
 mod decode;
 mod decompose;
 mod distance;
+mod edit;
 mod import_flags;
 mod links;
 mod listing;
@@ -98,6 +99,8 @@ enum Command {
     Export(export::Export),
     /// Turn JSON lines of labels into JSON lines of answers
     Decode(decode::Decode),
+    /// Add, change or remove nodes and links of a stored graph, on a running server or in a store's folder
+    Edit(edit::Edit),
     /// Write all graphs and labelings to one file, from a running server or a store's folder
     Backup(backup::Backup),
     /// Add the graphs of a backup to a running server or a store's folder
@@ -142,6 +145,7 @@ pub fn run() -> ExitCode {
         Command::Inspect(inspect) => inspect.run(),
         Command::Export(export) => export.run(),
         Command::Decode(decode) => decode.run(),
+        Command::Edit(edit) => edit.run(),
         Command::Backup(backup) => backup.run().map_err(output::as_failure),
         Command::Restore(restore) => restore.run().map_err(output::as_failure),
         Command::Verify(verify) => verify.run().map_err(output::as_failure),

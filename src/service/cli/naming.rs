@@ -42,7 +42,7 @@ impl<'a> Namer<'a> {
 
     /// The name of the node `id`, if it has one that is not just its id.
     pub fn name(&self, id: &str) -> Option<String> {
-        let name = (*self.names.get(self.network.ids.node(id)? as usize)?)?.text();
+        let name = (*self.names.get(self.network.ids().node(id)? as usize)?)?.text();
         (name != id).then(|| name.into_owned())
     }
 
@@ -77,13 +77,13 @@ impl<'a> Namer<'a> {
     pub fn link_ends(&self, id: &str) -> Option<[String; 2]> {
         let directory = self.network.directory().ok()?;
         let ends = directory.written_ends(directory.find(Kind::Link, id).ok()??).ok()?;
-        Some(ends.map(|end| self.network.ids.id(end).to_owned()))
+        Some(ends.map(|end| self.network.ids().id(end).to_owned()))
     }
 
     /// The ids of the nodes that `text` stands for: the one with that id, or those with that name.
     fn candidates(&self, text: &str) -> Vec<&'a str> {
-        if let Some(node) = self.network.ids.node(text) {
-            return vec![self.network.ids.id(node)];
+        if let Some(node) = self.network.ids().node(text) {
+            return vec![self.network.ids().id(node)];
         }
         let named =
             self.network.nodes().zip(&self.names).filter(|(_, name)| name.is_some_and(|name| name.text() == text));
@@ -150,7 +150,7 @@ impl<'a> Namer<'a> {
                         found
                             .map_err(|error| error.in_field(field))?
                             .into_iter()
-                            .map(|node| self.network.ids.id(node).to_owned()),
+                            .map(|node| self.network.ids().id(node).to_owned()),
                     );
                 }
             }

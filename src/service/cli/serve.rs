@@ -19,7 +19,7 @@ use super::location::Credentials;
 use super::log::Log;
 use super::output::as_failure;
 use crate::import::MaxUnpacked;
-use crate::service::catalog::{Build, Catalog, Resources};
+use crate::service::catalog::{Build, Catalog, Resources, Upload};
 use crate::service::http::{self, Access, Limiter, Readiness, Service};
 use crate::service::limits::{ServerLimits, seconds};
 use crate::service::store::{Purpose, Store};
@@ -188,7 +188,15 @@ impl Serve {
         let options =
             ImportOptions { max_unpacked: MaxUnpacked(self.limits.max_unpacked.0), ..ImportOptions::default() };
         let begin = |name: &str, file: Vec<u8>| {
-            catalog.begin_graph(name, (file, None), options.clone(), LabelingOptions::USUAL.map(Into::into).into())
+            catalog.begin_graph(
+                name,
+                (file, None),
+                Upload {
+                    options: options.clone(),
+                    labelings: LabelingOptions::USUAL.map(Into::into).into(),
+                    keep: false,
+                },
+            )
         };
         let (mut builds, mut paths) = (Vec::new(), BTreeMap::new());
         for path in &self.files {

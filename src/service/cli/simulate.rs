@@ -160,7 +160,7 @@ impl Simulate {
             }),
             Self::Paths { ends, narrow, trial } => trial.run(None, |network, _, simulation| {
                 let graph = network.graph()?;
-                let ends = ends.find(network)?.map(|end| network.ids.node(&end.0).unwrap_or_default());
+                let ends = ends.find(network)?.map(|end| network.ids().node(&end.0).unwrap_or_default());
                 let (found, costs) = simulation.paths(ends, narrow.bound())?;
                 let reply = CutReply::new(graph, found);
                 Ok((

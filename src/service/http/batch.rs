@@ -70,7 +70,7 @@ async fn batch(
     let (what_if, in_use) = catalog.look_up_scenario(&graph, what_if, scenario_bytes)?;
     limiter
         .answer(move |limits, progress| {
-            let _in_use = in_use;
+            in_use.iter().try_for_each(|scenario| scenario.check(&graph, limits, progress))?;
             // What an earlier release published has no directory, so there each query finds the fault.
             if has_lists && graph.directory().is_ok() {
                 Context::new(Some(&graph.network(None)?), &what_if, limits, progress).check_what_if()?;
@@ -139,7 +139,8 @@ struct ById<'a> {
 
 impl Answerer for ById<'_> {
     fn ask<Q: Question>(&self, Asked { question, what_if }: Asked<Q>, limits: &Limits) -> Result<Q::Reply, Error> {
-        let (what_if, _in_use) = self.catalog.look_up_scenario(self.graph, what_if, self.scenario_bytes)?;
+        let (what_if, in_use) = self.catalog.look_up_scenario(self.graph, what_if, self.scenario_bytes)?;
+        in_use.iter().try_for_each(|scenario| scenario.check(self.graph, limits, self.progress))?;
         let network = self.graph.network(question.labeling(self.graph.summary.directed))?;
         Context::new(Some(&network), &what_if.under(self.shared.standing.as_ref()), limits, self.progress)
             .answer(&question)

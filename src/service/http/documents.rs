@@ -15,13 +15,15 @@ const MERGED: &str = "an earlier release stored this graph: it merged any parall
 
 #[derive(Serialize, ToSchema)]
 #[schema(examples(json!({
-    "name": "backbone", "nodes": 20, "links": 30, "parallel_links": 0, "directed": false,
+    "name": "backbone", "version": 1, "nodes": 20, "links": 30, "parallel_links": 0, "directed": false,
     "read_as": {"format": "json", "encoding": "UTF-8", "weight": "weight"},
     "node_attributes": ["country", "lat", "lon", "role"], "link_attributes": ["speed", "weight"], "warnings": [],
     "labelings": [{"name": "adjacency", "scheme": "adjacency", "state": "ready", "max_label_bytes": 1048576, "label_bytes": {"mean": 13.9, "max": 14}}]
 })))]
 pub(super) struct GraphDocument {
     name: String,
+    /// Each upload and each edit raises it. On a replica it is the published version.
+    version: u64,
     nodes: u64,
     /// Distinct pairs of linked nodes; ordered pairs if the graph is directed.
     links: u64,
@@ -39,9 +41,6 @@ pub(super) struct GraphDocument {
     /// Why its build failed, or what of it is damaged.
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<String>,
-    /// On a replica, the published version that it serves.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    version: Option<u64>,
     /// The graph that is being built to replace this one.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(no_recursion)]

@@ -98,14 +98,19 @@ where
 
     async fn from_request(request: Request, state: &S) -> Result<Self, Error> {
         let limiter = Arc::<Limiter>::from_ref(state);
-        let ((body, memory), most) = (incoming(request, &limiter), limiter.limits.max_items);
-        let json = body.whole(limiter.limits.max_body, "max_body", &memory).await?;
+        let (body, memory) = incoming(request, &limiter);
+        let (json, most) = (body.whole(limiter.limits.max_body, "max_body", &memory).await?, limiter.limits.max_items);
         let is_short = json.len() <= SHORT_BODY_BYTES;
-        let parse = move || match values_in(&json) {
-            values if values <= most => memory.add(VALUE_BYTES * values).and_then(|()| parse_json(&json)).map(Self),
-            _ => Err(Error::too_large(format_args!("the body may have {most} values"), "max_items")),
-        };
+        let parse = move || count_values(&json, most, &memory).and_then(|()| parse_json(&json)).map(Self);
         if is_short { parse() } else { limiter.run(move |_, _| parse()).await }
+    }
+}
+
+/// Fails if `json` has more than the `most` values, and else takes the `memory` that they will need.
+pub(super) fn count_values(json: &[u8], most: usize, memory: &BodyMemory) -> Result<(), Error> {
+    match values_in(json) {
+        values if values <= most => memory.add(VALUE_BYTES * values),
+        _ => Err(Error::too_large(format_args!("the body may have {most} values"), "max_items")),
     }
 }
 

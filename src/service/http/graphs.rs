@@ -16,6 +16,7 @@ use super::{Routes, Shared, blocking};
 use crate::error::Error;
 use crate::import::MaxUnpacked;
 use crate::scheme::build::DEFAULT_MAX_LABEL_BYTES;
+use crate::service::catalog;
 use crate::{ImportOptions, LabelingOptions};
 
 pub(super) fn routes() -> Routes {
@@ -32,6 +33,9 @@ struct Upload {
     /// A labeling with a longer label is refused; the others still serve.
     #[param(default = 1048576)]
     max_label_bytes: Option<usize>,
+    /// With `true`, the formula labelings of the graph that this replaces are built again, and its scenarios stay.
+    #[param(default = false)]
+    keep: Option<bool>,
     /// With `false`, reply as soon as the file is read and stored. The build then outlasts a restart.
     #[param(default = true)]
     wait: Option<bool>,
@@ -49,7 +53,7 @@ fn parameters(query: &str) -> Result<(Upload, ImportOptions), Error> {
 ///
 /// The body is the file, in any of the `format`s; or a form with that file as `links`, and a table or
 /// DIMACS coordinates as `nodes`. A graph of the same name
-/// serves until the new one is stored, and then goes with all its labelings.
+/// serves until the new one is stored, and then goes with all its labelings and scenarios, unless `keep` is given.
 #[utoipa::path(
     put, path = "/v1/graphs/{graph}", tag = "graphs", params(GraphPath, ImportOptions, Upload),
     request_body(content(
@@ -69,7 +73,7 @@ async fn put_graph(
 
     request: Request,
 ) -> Result<(StatusCode, Json<GraphDocument>), Error> {
-    let (Upload { labelings, max_label_bytes, wait }, mut options) =
+    let (Upload { labelings, max_label_bytes, keep, wait }, mut options) =
         parameters(request.uri().query().unwrap_or_default())?;
     options.max_unpacked = MaxUnpacked(limiter.limits.max_unpacked.0);
     let labelings = labelings.as_deref().unwrap_or("adjacency,connectivity,distance");
@@ -77,7 +81,11 @@ async fn put_graph(
     let (store, building) = (catalog.store()?, limiter.build()?);
     let Files { links, nodes } = Files::read(request, store, &limiter).await?;
     blocking(move || {
-        let build = catalog.begin_graph(&at.graph, (links, nodes), options, labelings)?;
+        let build = catalog.begin_graph(
+            &at.graph,
+            (links, nodes),
+            catalog::Upload { options, labelings, keep: keep == Some(true) },
+        )?;
         let graph = build.graph.clone();
         Ok((run_build(build, building, wait)?, Json(graph.as_ref().into())))
     })

@@ -67,7 +67,8 @@ impl Default for Metrics {
 
 impl Metrics {
     pub fn observe(&self, method: &Method, route: Option<MatchedPath>, status: StatusCode, took: Duration) {
-        let method = ["GET", "POST", "PUT", "DELETE"].into_iter().find(|known| method == known).unwrap_or("other");
+        let method =
+            ["GET", "POST", "PUT", "PATCH", "DELETE"].into_iter().find(|known| method == known).unwrap_or("other");
         self.latency.get_or_create(&Series { method, route, status }).observe(took.as_secs_f64());
     }
 }
@@ -95,7 +96,7 @@ pub(super) fn report(metrics: &Metrics, limiter: &Limiter, stats: &Stats) -> Res
         ("damaged_graphs", "Graphs of which a part could not be read", stats.damaged_graphs),
         ("builds_running", "Builds that are running", stats.builds_running),
         ("questions_running", "Longer questions that are running", limiter.running() as u64),
-        ("questions_waiting", "Questions that wait to run", limiter.waiting.used()),
+        ("questions_waiting", "Questions and edits that wait to run", limiter.waiting.used()),
         ("connections", "Open connections", limiter.connections.used()),
         ("buffered_bytes", "Memory that bodies and replies hold", limiter.buffered.used()),
         ("store_bytes", "Size of the store on disk", stats.store_bytes),

@@ -10,6 +10,7 @@ mod covers;
 mod decode;
 mod documents;
 mod drawing;
+mod edits;
 mod export;
 mod extract;
 mod files;
@@ -62,6 +63,7 @@ pub(crate) fn router(service: Service, access: Access) -> Router {
     if let Some(catalog) = service.catalog.clone() {
         let stored = [
             graphs::routes(),
+            edits::routes(),
             labelings::routes(),
             labels::routes(),
             export::routes(),

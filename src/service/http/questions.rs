@@ -47,7 +47,7 @@ pub(super) async fn ask<Q: Question>(
     let count = question.label_count().zip(what_if.label_count()).map(|(own, failed)| own + failed);
     let bytes = count.zip(local).map(|(count, (_, labels))| count.saturating_mul(labels.largest_label_bytes));
     let answer = move |limits: &Limits, progress: &Progress| {
-        let _in_use = &in_use;
+        in_use.iter().try_for_each(|scenario| scenario.check(&entry, limits, progress))?;
         Context::new(Some(&network), &what_if, limits, progress).answer(&question)
     };
     if bytes.is_some_and(|bytes| bytes <= BRIEF_BYTES)

@@ -11,9 +11,10 @@ use utoipa_axum::routes;
 
 use super::extract::{At, Body, GraphPath, NoParams};
 use super::{Routes, Shared, blocking};
+use crate::budget::Progress;
 use crate::error::Error;
-use crate::question::{ChangedLink, Links, Nodes};
-use crate::service::catalog::Stored;
+use crate::question::{ChangedLink, Limits, Links, Nodes};
+use crate::service::catalog::{GraphEntry, ScenarioEntry, Stored};
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(list_scenarios)).routes(routes!(put_scenario, get_scenario, delete_scenario))
@@ -59,7 +60,7 @@ struct ScenarioDocument {
     failed_links: Vec<Box<RawValue>>,
     #[schema(value_type = Vec<ChangedLink>)]
     changed_links: Vec<Box<RawValue>>,
-    /// How it is damaged.
+    /// How it is damaged, or what it names that an edit has removed.
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<String>,
 }
@@ -69,6 +70,17 @@ impl ScenarioDocument {
         let lists = json.ok().and_then(|json| serde_json::from_str(json).ok());
         let ScenarioRequest { failed_nodes, failed_links, changed_links, .. } = lists.unwrap_or_default();
         Self { name, failed_nodes, failed_links, changed_links, reason: json.err().map(str::to_owned) }
+    }
+
+    fn of_stored(
+        name: String,
+        entry: &ScenarioEntry,
+        graph: &GraphEntry,
+        limits: &Limits,
+        progress: &Progress,
+    ) -> Self {
+        let (document, misfit) = (Self::new(name, entry.json()), entry.misfit(graph, limits, progress).ok().flatten());
+        Self { reason: document.reason.clone().or_else(|| misfit.map(str::to_owned)), ..document }
     }
 }
 
@@ -114,8 +126,11 @@ async fn get_scenario(
     At(ScenarioPath { graph, name }): At<ScenarioPath>,
     _: NoParams,
 ) -> Result<Response, Error> {
-    let entry = catalog.graph(&graph)?.visible.scenario(&name)?;
-    limiter.answer(move |_, _| Ok(ScenarioDocument::new(name, entry.json()))).await
+    let graph = catalog.graph(&graph)?.visible;
+    let entry = graph.scenario(&name)?;
+    limiter
+        .answer(move |limits, progress| Ok(ScenarioDocument::of_stored(name, &entry, &graph, limits, progress)))
+        .await
 }
 
 /// List a graph's scenarios
@@ -128,9 +143,15 @@ async fn list_scenarios(
     At(at): At<GraphPath>,
     _: NoParams,
 ) -> Result<Response, Error> {
-    let entries = catalog.graph(&at.graph)?.visible.scenarios().into_iter();
-    let documents = entries.map(|(name, entry)| ScenarioDocument::new(name, entry.json()));
-    limiter.answer(move |_, _| Ok(ScenarioList { scenarios: documents.collect() })).await
+    let graph = catalog.graph(&at.graph)?.visible;
+    let list = move |limits: &Limits, progress: &Progress| {
+        let documents = graph
+            .scenarios()
+            .into_iter()
+            .map(|(name, entry)| ScenarioDocument::of_stored(name, &entry, &graph, limits, progress));
+        Ok(ScenarioList { scenarios: documents.collect() })
+    };
+    limiter.answer(list).await
 }
 
 /// Delete a scenario

@@ -37,7 +37,9 @@ pub(super) struct Binary(Vec<u8>);
 /// Adds to `document` what holds for every route: it may be refused, and it may need a key.
 pub(super) fn complete(mut document: openapi::OpenApi) -> openapi::OpenApi {
     for item in document.paths.paths.values_mut() {
-        for operation in [&mut item.get, &mut item.put, &mut item.post, &mut item.delete].into_iter().flatten() {
+        for operation in
+            [&mut item.get, &mut item.put, &mut item.post, &mut item.patch, &mut item.delete].into_iter().flatten()
+        {
             for statuses in ["4XX", "5XX"] {
                 operation.responses.responses.insert(statuses.into(), Ref::from_response_name("Refusal").into());
             }

@@ -7,8 +7,8 @@ use std::sync::Arc;
 use bincode::Decode;
 
 use super::error::{StoreError, damaged};
-use super::records::{ValueRecord, decode, values};
-use crate::graph::{Attributes, Graph, Loads, Supply};
+use super::records::decode;
+use crate::graph::{Attributes, Graph, Loads, Supply, Value};
 use crate::label::{LinkIds, LinkTable, Row};
 use crate::nodes::Ids;
 
@@ -26,7 +26,7 @@ pub(super) fn decode_graph(bytes: &[u8]) -> Result<Graph, StoreError> {
         return Err(damaged("its links and their weights differ in number"));
     }
     let attributes = |columns: Vec<ColumnRecord>| {
-        Attributes(columns.into_iter().map(|column| (column.name, values(column.values))).collect())
+        Attributes(columns.into_iter().map(|column| (column.name, column.values)).collect())
     };
     Ok(Graph {
         ids: Arc::new(ids),
@@ -73,5 +73,5 @@ impl From<GraphRecordV1> for GraphRecord {
 #[derive(Decode)]
 struct ColumnRecord {
     name: String,
-    values: Vec<(u32, ValueRecord)>,
+    values: Vec<(u32, Value)>,
 }

@@ -7,6 +7,8 @@ mod count_commits;
 #[path = "../../../migrations/0001_initial.rs"]
 mod initial;
 
+#[path = "../../../migrations/0006_keep_edits.rs"]
+mod keep_edits;
 #[path = "../../../migrations/0003_keep_parallel_links.rs"]
 mod keep_parallel_links;
 #[path = "../../../migrations/0004_keep_scenarios.rs"]
@@ -16,8 +18,14 @@ mod store_pages;
 
 /// The migration at position `k` turns format `k` into `k + 1`; an empty store has format 0.
 /// A kill can come before the new format is noted, so each must be safe to run twice.
-pub(super) const MIGRATIONS: [fn(&sled::Db) -> sled::Result<()>; 5] =
-    [initial::run, count_commits::run, keep_parallel_links::run, keep_scenarios::run, store_pages::run];
+pub(super) const MIGRATIONS: [fn(&sled::Db) -> sled::Result<()>; 6] = [
+    initial::run,
+    count_commits::run,
+    keep_parallel_links::run,
+    keep_scenarios::run,
+    store_pages::run,
+    keep_edits::run,
+];
 
 /// The format that this release writes.
 pub(super) const FORMAT: u32 = MIGRATIONS.len() as u32;

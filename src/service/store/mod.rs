@@ -23,9 +23,10 @@ pub(crate) use blobs::{Blobs, Spools, Written, read_whole};
 pub(crate) use database::Store;
 pub(crate) use error::StoreError;
 pub(crate) use objects::{Bucket, Purpose, Release};
-pub(crate) use pages::{GraphFile, LabelingFile, LabelingWriter, PageCache, Source, only_cached, write_graph};
+pub(crate) use pages::{GraphFile, LabelingFile, PageCache, Source, only_cached, write_graph};
 pub(crate) use records::{
-    Blob, BuiltRecord, CoverRecord, CoverStatsRecord, DAMAGE_MARKS, LabelingRecord, Manifest, RecipeRecord, Summary,
+    Blob, BuiltRecord, CoverRecord, CoverStatsRecord, DAMAGE_MARKS, LabelingRecord, Manifest, OF_GRAPH, RecipeRecord,
+    Summary,
 };
 pub(crate) use unfinished::{Settles, Unfinished};
 pub(crate) use upgrade::{upgrade, upgrade_copy};

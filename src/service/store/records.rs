@@ -9,7 +9,7 @@ use bincode::config::{Config, standard};
 use bincode::{Decode, Encode};
 
 use super::error::{StoreError, damaged};
-use crate::graph::{Graph, Value};
+use crate::graph::Graph;
 
 /// A record is decoded only after a checksum, ours or sled's, has passed; the limit is a second guard.
 fn encoding() -> impl Config {
@@ -27,7 +27,7 @@ pub(super) fn decode<T: Decode<()>>(bytes: &[u8]) -> Result<T, StoreError> {
 /// A record of any format, where each later one has added fields at the end. Those that it lacks are empty, `None` or `false`.
 pub(super) fn decode_padded<T: Decode<()>>(bytes: &[u8]) -> Result<T, StoreError> {
     // Each of those is a 0, and what follows a whole record is not read.
-    decode(&[bytes, &[0; 8]].concat())
+    decode(&[bytes, &[0; 16]].concat())
 }
 
 /// A record has one text for why there are no labels. For damage, that is the cause between these two.
@@ -42,7 +42,7 @@ pub(crate) struct Blob {
 }
 
 /// A graph with its labelings and scenarios. Writing this one record is what makes them visible.
-#[derive(Clone, Debug, PartialEq, Encode, Decode)]
+#[derive(Clone, Debug, Default, PartialEq, Encode, Decode)]
 pub(crate) struct Manifest {
     /// A hash of the file that the graph came from.
     pub digest: u128,
@@ -55,17 +55,44 @@ pub(crate) struct Manifest {
     pub scenarios: BTreeMap<String, Blob>,
     /// Whether the graph and the labelings are files of pages. One of store format 4 or backup format 3 ends before this.
     pub is_paged: bool,
+    /// Each upload and each edit raises it. One of store format 5 or backup format 4 ends before this.
+    pub version: u64,
+    /// For each file that has several segments, those after the first: by the labeling's name, or by [`OF_GRAPH`].
+    pub later_segments: BTreeMap<String, Vec<Blob>>,
 }
+
+/// What stands for the graph's own file where labelings go by their names.
+pub(crate) const OF_GRAPH: &str = "";
 
 impl Manifest {
     pub fn blobs(&self) -> impl Iterator<Item = Blob> {
         let labelings = self.labelings.iter().filter_map(|labeling| labeling.outcome.as_ref().ok());
-        labelings.map(|built| built.labels).chain(self.scenarios.values().copied()).chain([self.graph])
+        let later = self.later_segments.values().flatten().copied();
+        labelings.map(|built| built.labels).chain(self.scenarios.values().copied()).chain([self.graph]).chain(later)
+    }
+
+    /// The segments of the file `name`, given its `first`.
+    pub fn segments(&self, name: &str, first: Blob) -> Vec<Blob> {
+        [first].into_iter().chain(self.later_segments.get(name).into_iter().flatten().copied()).collect()
+    }
+
+    /// Notes that the file `name` has these `segments`, of which its record names the first.
+    pub fn note_segments(&mut self, name: &str, segments: &[Blob]) {
+        if let [_, later @ ..] = segments
+            && !later.is_empty()
+        {
+            self.later_segments.insert(name.to_owned(), later.to_vec());
+        }
     }
 
     pub fn blobs_mut(&mut self) -> impl Iterator<Item = &mut Blob> {
         let labelings = self.labelings.iter_mut().filter_map(|labeling| labeling.outcome.as_mut().ok());
-        labelings.map(|built| &mut built.labels).chain(self.scenarios.values_mut()).chain([&mut self.graph])
+        let later = self.later_segments.values_mut().flatten();
+        labelings
+            .map(|built| &mut built.labels)
+            .chain(self.scenarios.values_mut())
+            .chain([&mut self.graph])
+            .chain(later)
     }
 }
 
@@ -134,32 +161,4 @@ pub(crate) struct CoverStatsRecord {
     pub overlap: u64,
     pub depth: Option<u64>,
     pub estimates: Vec<(CoverRecord, Result<u64, String>)>,
-}
-
-#[derive(Encode, Decode)]
-pub(super) enum ValueRecord {
-    Number(f64),
-    Text(Box<str>),
-}
-
-impl From<&Value> for ValueRecord {
-    fn from(value: &Value) -> Self {
-        match value {
-            Value::Number(number) => Self::Number(*number),
-            Value::Text(text) => Self::Text(text.clone()),
-        }
-    }
-}
-
-impl From<ValueRecord> for Value {
-    fn from(record: ValueRecord) -> Self {
-        match record {
-            ValueRecord::Number(number) => Self::Number(number),
-            ValueRecord::Text(text) => Self::Text(text),
-        }
-    }
-}
-
-pub(super) fn values(records: Vec<(u32, ValueRecord)>) -> Vec<(u32, Value)> {
-    records.into_iter().map(|(owner, record)| (owner, record.into())).collect()
 }

@@ -15,15 +15,7 @@ fn open(database: &sled::Db) -> Result<(Store, tempfile::TempDir), StoreError> {
 }
 
 fn manifest(graph: Blob) -> Manifest {
-    Manifest {
-        digest: 7,
-        reading: Default::default(),
-        warnings: vec!["a warning".into()],
-        graph,
-        labelings: Vec::new(),
-        scenarios: Default::default(),
-        is_paged: true,
-    }
+    Manifest { digest: 7, warnings: vec!["a warning".into()], graph, is_paged: true, ..Manifest::default() }
 }
 
 impl Store {
@@ -73,6 +65,7 @@ fn only_blobs_that_a_manifest_names_or_that_are_open_are_kept() {
 fn an_unfinished_build_keeps_its_blob_until_a_commit_settles_it() {
     let (store, _folder) = open(&database()).unwrap();
     let build = |graph: &str, labeling: Option<&str>, stamp| Unfinished {
+        keeps_scenarios: false,
         graph: graph.into(),
         labeling: labeling.map(Into::into),
         stamp,
@@ -116,8 +109,8 @@ fn a_changed_block_is_not_read() {
 fn a_new_store_is_migrated_and_a_newer_one_is_refused() {
     let database = database();
     open(&database).unwrap();
-    assert_eq!(database.insert(migrate::FORMAT_KEY, &6_u32.to_be_bytes()).unwrap().unwrap(), 5_u32.to_be_bytes());
-    assert!(matches!(open(&database), Err(StoreError::Newer { found: 6, known: 5 })));
+    assert_eq!(database.insert(migrate::FORMAT_KEY, &7_u32.to_be_bytes()).unwrap().unwrap(), 6_u32.to_be_bytes());
+    assert!(matches!(open(&database), Err(StoreError::Newer { found: 7, known: 6 })));
 }
 
 #[test]

@@ -20,6 +20,8 @@ pub(crate) struct Unfinished {
     pub crashes: u32,
     /// With the labelings that are to be built.
     pub manifest: Manifest,
+    /// Whether a new graph takes the scenarios of the one that it replaces. Store format 5 ends before this.
+    pub keeps_scenarios: bool,
 }
 
 /// The builds that a commit leaves nothing to do.

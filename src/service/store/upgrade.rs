@@ -3,10 +3,13 @@
 use super::blobs::{Blobs, Spools, Written, read_whole};
 use super::error::StoreError;
 use super::graph_record::decode_graph;
-use super::pages::{LabelingWriter, write_graph};
+use super::pages::{LabelingFile, write_graph};
 use super::records::{DAMAGE_MARKS, Manifest};
 use crate::error::Error;
-use crate::label::Labeling;
+use crate::label::build::{Head, Part};
+use crate::label::{Edition, Labeling, Scheme, require};
+use crate::scheme::build::{Arrangement, Layout, Output, Update, WritePage};
+use crate::scheme::regions::node_number;
 
 /// Writes the new blobs of a `manifest` that is not paged, and has it name them. Says whether it has changed.
 ///
@@ -27,18 +30,33 @@ pub(crate) fn upgrade(manifest: &mut Manifest, written: &mut Written<'_>) -> Res
             .and_then(|bytes| Ok(Labeling::from_bytes(&bytes, graph.ids.clone(), None)?));
         match StoreError::unless_damaged(labeling)?.map(Labeling::into_part) {
             Ok((head, part)) => {
-                built.labels = written.write(|append| {
-                    let mut writer = LabelingWriter::new(head.format.scheme, graph.node_count(), append);
-                    writer.add(&part)?;
-                    writer.finish(head)
-                })?;
+                let build = |write: WritePage<'_>| Ok((rewritten(head, &part, write)?, ()));
+                built.labels = written.write(|append| LabelingFile::write(append, build))?;
             }
             Err(cause) => record.outcome = Err(DAMAGE_MARKS.join(&cause)),
         }
     }
-    manifest.graph = written.write(|append| Ok(write_graph(&graph, append)?))?;
+    manifest.graph = written.write(|append| write_graph(&graph, append))?;
     manifest.is_paged = true;
     Ok(true)
+}
+
+/// Gives `write` the pages of a labeling that is one `part`. An edit will build it again.
+fn rewritten(head: Head, part: &Part, write: WritePage<'_>) -> Result<Update, Error> {
+    let (output, edition, count) =
+        (Output::new(None, write), Edition::new(head.format, head.fingerprint), part.nodes.len());
+    if matches!(head.format.scheme, Scheme::Distance | Scheme::Connectivity) {
+        for &node in &part.nodes {
+            // Every version of these schemes starts a label's own bytes with the number.
+            let number = node_number(&edition.label(&part.set, node as usize))?;
+            require((number as usize) < count, "a node's number is out of range")?;
+            output.number(number, [node].into_iter());
+        }
+        output.count_numbers(count);
+    }
+    output.add_part(part)?;
+    let layout = Layout::new(part.set.label_lengths().collect(), Arrangement::Fixed);
+    Ok(Update { head, ..output.finish((edition.format, Vec::new()), Default::default(), layout, count) })
 }
 
 /// The same for a copy of its `blobs`, which leaves those as they are.

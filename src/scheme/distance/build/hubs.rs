@@ -1,226 +1,259 @@
 //! Computes the hub lists from the root down.
 
-use std::borrow::Borrow;
 use std::sync::Arc;
 
-use parking_lot::Mutex;
-use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::super::kernels::lower;
 use super::lengths::write_two_way;
 use crate::budget::{Cancelled, Progress};
-use crate::label::build::{BitWriter, Branch};
-use crate::nodes::Node;
-use crate::scheme::regions::build::{Hierarchy, SecondPath};
-use crate::structure::Region;
+use crate::error::Error;
+use crate::label::build::{BitWriter, PageWriter, PieceAddress, PieceInPage};
+use crate::label::{Path, slice_bytes};
+use crate::scheme::regions::build::{PathEnd, SecondPath, Summed};
 
 /// The most nodes in a leaf cell's boundary. Each adds a hub list to its labels.
 const CELL_BOUNDARY: usize = 8;
 
-/// Lengths in each of the two directions. Where the graph is symmetric, the second list stays empty.
-type TwoWayVecs = [Vec<f64>; 2];
+/// Lengths in each of the two directions. Where they are the same, the second list is empty.
+#[derive(Default)]
+pub(super) struct TwoWays([Vec<f64>; 2]);
 
-/// For each separator node, the length of the shortest path to each earlier node of its bag through later nodes only,
-/// and back. A region's rows are concatenated, under the number of its first node, until its hub lists are made.
-pub(super) struct UpwardLengths {
-    rows: Mutex<FxHashMap<u32, TwoWayVecs>>,
-    /// 1 if the graph is symmetric, else 2.
-    pub ways: usize,
-}
-
-impl UpwardLengths {
-    pub fn new(symmetric: bool) -> Self {
-        Self { rows: Mutex::default(), ways: if symmetric { 1 } else { 2 } }
+impl TwoWays {
+    pub fn new([there, back]: [Vec<f64>; 2]) -> Self {
+        Self(if there == back { [there, Vec::new()] } else { [there, back] })
     }
 
-    pub fn keep(&self, first: u32, rows: TwoWayVecs) {
-        self.rows.lock().insert(first, rows);
+    fn is_symmetric(&self) -> bool {
+        self.0[1].is_empty()
+    }
+
+    fn way(&self, way: usize) -> &[f64] {
+        &self.0[if self.is_symmetric() { 0 } else { way }]
+    }
+
+    fn write(&self, piece: &mut BitWriter) {
+        write_two_way(self.0.each_ref().map(Vec::as_slice), piece);
     }
 }
 
-/// A node's lengths to its hubs, or inside a leaf cell to the cell's boundary.
-struct ComputedHubList {
+/// A region, with its *upward lengths*. For each separator node they are a row: the length of the shortest path to each
+/// earlier node of the bag through later nodes only.
+type Region = Summed<TwoWays>;
+
+/// The side and the separator's size of each region on the way to one.
+type Spine = Vec<(usize, usize)>;
+
+/// The hub list of a node in the separator of a large region.
+struct SharedList {
     number: u32,
-    lengths: TwoWayVecs,
-    piece: Vec<u8>,
+    lengths: TwoWays,
+    address: PieceAddress,
+    bytes: usize,
+    has_changed: bool,
+}
+
+/// What a region takes from its parent.
+#[derive(Default)]
+pub(super) struct Above {
+    /// For each node of the parent's bag.
+    bag: Vec<Arc<SharedList>>,
+    spine: Spine,
+}
+
+impl Above {
+    fn list(&self, number: u32) -> &Arc<SharedList> {
+        &self.bag[self.bag.partition_point(|list| list.number < number)]
+    }
+}
+
+/// A node of a bag in a small tile, with its hub list as the tile's page has it.
+#[derive(Clone, Copy)]
+struct Listed<'l> {
+    number: u32,
+    lengths: &'l TwoWays,
+    piece: PieceInPage,
+}
+
+/// Of the sorted `bag` of a parent, the nodes in the boundary of `region`.
+fn boundary<T: Copy>(region: &Region, bag: &[T], number: impl Fn(&T) -> u32) -> SmallVec<[T; 24]> {
+    let mut bag = bag.iter();
+    region.bag.boundary().iter().filter_map(|&wanted| bag.find(|node| number(node) == wanted).copied()).collect()
 }
 
 /// Makes the second path of each label.
 pub(super) struct HubListBuilder<'a> {
-    pub hierarchy: &'a Hierarchy,
-    pub upward: &'a UpwardLengths,
     pub progress: &'a Progress,
     /// The most nodes in a leaf cell.
-    pub cell_size: usize,
+    pub cell_nodes: usize,
 }
 
-/// What [`HubListBuilder::region`] takes, to be kept between two parts.
-#[derive(Default)]
-pub(super) struct Above {
-    bag: Vec<Arc<ComputedHubList>>,
-    spine: Vec<(usize, usize)>,
-}
-
-impl SecondPath for HubListBuilder<'_> {
+impl SecondPath<TwoWays> for HubListBuilder<'_> {
     type Above = Above;
 
-    fn of_region(&self, region: &Region, side: usize, above: &Above) -> Result<Option<Branch>, Cancelled> {
-        self.region(region, &Vec::from_iter(above.bag.iter().map(Arc::as_ref)), &above.spine, side).map(Some)
+    fn of_small(
+        &self,
+        region: &Region,
+        side: usize,
+        above: &Above,
+        page: &mut PageWriter,
+    ) -> Result<Vec<PathEnd>, Error> {
+        let bag = Vec::from_iter(region.bag.boundary().iter().map(|&number| above.list(number)).map(|list| Listed {
+            number: list.number,
+            lengths: &list.lengths,
+            piece: page.shared(list.address, list.bytes),
+        }));
+        let (ends, spine) = (Vec::with_capacity(region.size), above.spine.clone());
+        let mut tile = SmallTile { builder: self, page, ends, spine, scratch: BitWriter::default() };
+        tile.region(region, side, &bag)?;
+        Ok(tile.ends)
     }
 
-    fn of_separator(&self, region: &Region, side: usize, above: &Above) -> Result<(Option<Branch>, Above), Cancelled> {
-        let mut bag = self.boundary(region, &above.bag);
-        let own = self.hub_lists(region, &Vec::from_iter(bag.iter().map(Arc::as_ref)), &above.spine)?;
-        let spine = [above.spine.as_slice(), &[(side, region.separator.len())]].concat();
-        let branch =
-            Branch::fork(separator_branches(region, own.iter().map(|list| list.piece.clone()), &spine).collect());
-        bag.extend(own.into_iter().map(Arc::new));
-        Ok((Some(branch), Above { bag, spine }))
+    fn of_large(
+        &self,
+        region: &Region,
+        side: usize,
+        above: &Above,
+        add: &mut dyn FnMut(&[u8]) -> (PieceAddress, bool),
+    ) -> Result<Above, Error> {
+        let mut bag = Vec::from_iter(region.bag.boundary().iter().map(|&number| above.list(number).clone()));
+        let (lists, mut piece) = (Vec::from_iter(bag.iter().map(|list| &list.lengths)), BitWriter::default());
+        let own = self.hub_lists(region, &lists, &above.spine)?;
+        for (&number, lengths) in region.bag.separator().iter().zip(own) {
+            lengths.write(&mut piece);
+            let ((address, has_changed), bytes) = piece.reuse(|piece| (add(piece), slice_bytes(piece)));
+            bag.push(Arc::new(SharedList { number, lengths, address, bytes, has_changed }));
+        }
+        Ok(Above { bag, spine: [&above.spine[..], &[(side, region.bag.separator().len())]].concat() })
+    }
+
+    fn of_node(&self, number: u32, below: &Above, page: &mut PageWriter) -> PathEnd {
+        let list = below.list(number);
+        let pieces =
+            [page.shared(list.address, list.bytes), spine_piece(&below.spine, page, &mut BitWriter::default())];
+        outside_cells(pieces, page)
+    }
+
+    fn has_changed(&self, below: &Above, boundary: &[u32]) -> bool {
+        boundary.iter().any(|&number| below.list(number).has_changed)
     }
 }
 
 impl HubListBuilder<'_> {
-    /// Takes the hub lists of the parent's bag, and the side and separator size of each region that contains this one.
-    fn region(
-        &self,
-        region: &Region,
-        above: &[&ComputedHubList],
-        spine: &[(usize, usize)],
-        side: usize,
-    ) -> Result<Branch, Cancelled> {
-        let mut bag = self.boundary(region, above);
-        if region.size <= self.cell_size && bag.len() <= CELL_BOUNDARY {
-            return self.cell(region, &bag, spine_piece(&[spine, &[(side, 0)]].concat()));
-        }
-        let own = self.hub_lists(region, &bag, spine)?;
-        bag.extend(&own);
-
-        let spine = [spine, &[(side, region.separator.len())]].concat();
-        let children =
-            region.children.par_iter().enumerate().map(|(side, child)| self.region(child, &bag, &spine, side));
-        let mut branches = children.collect::<Result<Vec<_>, _>>()?;
-        branches.extend(separator_branches(region, own.into_iter().map(|hub_list| hub_list.piece), &spine));
-        Ok(Branch::fork(branches))
-    }
-
-    /// Those of the separator of a `region` that is in no leaf cell, with their pieces.
-    fn hub_lists(
-        &self,
-        region: &Region,
-        boundary: &[&ComputedHubList],
-        spine: &[(usize, usize)],
-    ) -> Result<Vec<ComputedHubList>, Cancelled> {
+    /// Those of the separator of a `region` that is in no leaf cell. The `spine` leads to its parent.
+    fn hub_lists(&self, region: &Region, boundary: &[&TwoWays], spine: &Spine) -> Result<Vec<TwoWays>, Cancelled> {
         let hubs_above: usize = spine.iter().map(|&(_, size)| size).sum();
-        let mut own =
-            self.separator(region, boundary, |position| self.unit(hubs_above + position, hubs_above + position + 1))?;
-        own.iter_mut().for_each(|hub_list| hub_list.piece = self.written(BitWriter::default(), hub_list));
-        Ok(own)
+        self.separator(region, boundary, |position| unit(hubs_above + position, hubs_above + position + 1))
     }
 
-    fn cell(&self, region: &Region, boundary: &[&ComputedHubList], spine: Vec<u8>) -> Result<Branch, Cancelled> {
-        let exit = |(position, hub_list): (usize, &&ComputedHubList)| ComputedHubList {
-            number: hub_list.number,
-            lengths: self.unit(position, boundary.len()),
-            piece: Vec::new(),
-        };
-        let (exits, mut nodes) = (Vec::from_iter(boundary.iter().enumerate().map(exit)), Vec::new());
-        self.inside(region, &Vec::from_iter(&exits), exits.len(), &mut nodes)?;
-        let inside = Branch::of_nodes(nodes).under(spine);
-        Ok(boundary.iter().rev().fold(inside, |branch, hub_list| branch.under(hub_list.piece.clone())))
-    }
-
-    /// Adds the own bytes of the nodes of a `region` in a leaf cell whose boundary has `exits` nodes.
-    fn inside(
-        &self,
-        region: &Region,
-        above: &[&ComputedHubList],
-        exits: usize,
-        nodes: &mut Vec<(Node, Vec<u8>)>,
-    ) -> Result<(), Cancelled> {
-        let mut bag = self.boundary(region, above);
-        let own = self.separator(region, &bag, |_| self.unit(exits, exits))?;
-        for (&node, hub_list) in region.separator.iter().zip(&own) {
-            let mut in_cell = BitWriter::default();
-            in_cell.bit(true);
-            nodes.push((node, self.written(in_cell, hub_list)));
-        }
-        bag.extend(&own);
-        region.children.iter().try_for_each(|child| self.inside(child, &bag, exits, nodes))
-    }
-
-    /// `count` lengths, all infinite but for a 0 at `place`.
-    fn unit(&self, place: usize, count: usize) -> TwoWayVecs {
-        let way = |way| {
-            (0..count)
-                .filter(move |_| way < self.upward.ways)
-                .map(|each| if each == place { 0.0 } else { f64::INFINITY })
-        };
-        [0, 1].map(|each| way(each).collect())
-    }
-
-    fn written(&self, mut out: BitWriter, hub_list: &ComputedHubList) -> Vec<u8> {
-        write_two_way(&hub_list.lengths[0], &hub_list.lengths[self.upward.ways - 1], &mut out);
-        out.finish()
-    }
-
-    fn boundary<T: Borrow<ComputedHubList> + Clone>(&self, region: &Region, above: &[T]) -> Vec<T> {
-        let number = |hub_list: &T| hub_list.borrow().number;
-        let find =
-            |&node: &Node| above[above.partition_point(|other| number(other) < self.hierarchy.number(node))].clone();
-        let mut boundary = Vec::from_iter(region.boundary.iter().map(find));
-        boundary.sort_unstable_by_key(number);
-        boundary
-    }
-
-    /// The hub lists of the separator's nodes. Each starts as `alone` gives it for its position, and is then lowered by
+    /// The lists of the separator's nodes. Each starts as `alone` gives it for its position, and is then lowered by
     /// the upward length to each earlier node plus that node's list.
     fn separator(
         &self,
         region: &Region,
-        boundary: &[&ComputedHubList],
-        alone: impl Fn(usize) -> TwoWayVecs,
-    ) -> Result<Vec<ComputedHubList>, Cancelled> {
-        let Some(first) = region.separator.first().map(|&node| self.hierarchy.number(node)) else {
-            return Ok(Vec::new());
-        };
-        let rows = self.upward.rows.lock().remove(&first).expect("each region was eliminated");
-        let (mut own, mut upward) = (Vec::<ComputedHubList>::new(), rows.each_ref().map(|way| way.iter()));
-        for (position, number) in (first..).take(region.separator.len()).enumerate() {
+        boundary: &[&TwoWays],
+        alone: impl Fn(usize) -> Vec<f64>,
+    ) -> Result<Vec<TwoWays>, Cancelled> {
+        let is_symmetric = region.kept.is_symmetric() && boundary.iter().all(|list| list.is_symmetric());
+        let (mut own, mut start) = (Vec::<TwoWays>::with_capacity(region.bag.separator().len()), 0);
+        for position in 0..region.bag.separator().len() {
             self.progress.check()?;
-            let mut lengths = alone(position);
-            for (way, (lengths, upward)) in lengths.iter_mut().zip(&mut upward).enumerate() {
-                let higher = boundary
-                    .iter()
-                    .copied()
-                    .chain(&own)
-                    .zip(upward)
-                    .filter(|(_, upward_length)| upward_length.is_finite());
-                higher.for_each(|(higher, &upward_length)| lower(lengths, upward_length, &higher.lengths[way]));
-            }
-            own.push(ComputedHubList { number, lengths, piece: Vec::new() });
+            let way = |way: usize| {
+                let mut lengths = alone(position);
+                let higher = boundary.iter().copied().chain(&own).zip(&region.kept.way(way)[start..]);
+                for (higher, &upward) in higher.filter(|(_, upward)| upward.is_finite()) {
+                    lower(&mut lengths, upward, higher.way(way));
+                }
+                lengths
+            };
+            own.push(if is_symmetric { TwoWays([way(0), Vec::new()]) } else { TwoWays::new([0, 1].map(way)) });
+            start += boundary.len() + position;
         }
         Ok(own)
     }
 }
 
-/// The path of each node in the separator of `region`, given the `pieces` of their hub lists.
-fn separator_branches(
-    region: &Region,
-    pieces: impl Iterator<Item = Vec<u8>>,
-    spine: &[(usize, usize)],
-) -> impl Iterator<Item = Branch> {
-    let (spine, not_in_cell) = (spine_piece(spine), vec![0]);
-    let branch =
-        move |(&node, piece)| Branch::of_nodes(vec![(node, not_in_cell.clone())]).under(spine.clone()).under(piece);
-    region.separator.iter().zip(pieces).map(branch)
+/// The paths of a small tile, while they are written.
+struct SmallTile<'t> {
+    builder: &'t HubListBuilder<'t>,
+    page: &'t mut PageWriter,
+    ends: Vec<PathEnd>,
+    spine: Spine,
+    scratch: BitWriter,
 }
 
-fn spine_piece(spine: &[(usize, usize)]) -> Vec<u8> {
-    let mut piece = BitWriter::default();
+impl SmallTile<'_> {
+    /// `above` is the bag of the parent.
+    fn region(&mut self, region: &Region, side: usize, above: &[Listed<'_>]) -> Result<(), Cancelled> {
+        let (own, mut bag) = (&mut Vec::new(), boundary(region, above, |node| node.number));
+        if region.size <= self.builder.cell_nodes && bag.len() <= CELL_BOUNDARY {
+            return self.cell(region, side, &bag);
+        }
+        *own = self.builder.hub_lists(
+            region,
+            &SmallVec::<[_; 24]>::from_iter(bag.iter().map(|node| node.lengths)),
+            &self.spine,
+        )?;
+        self.spine.push((side, own.len()));
+        let spine = (!own.is_empty()).then(|| spine_piece(&self.spine, self.page, &mut self.scratch));
+        for ((&number, lengths), spine) in region.bag.separator().iter().zip(own.iter()).zip(spine.iter().cycle()) {
+            lengths.write(&mut self.scratch);
+            let piece = self.scratch.reuse(|piece| self.page.own(piece));
+            self.ends.push(outside_cells([piece, *spine], self.page));
+            bag.push(Listed { number, lengths, piece });
+        }
+        region.children.iter().enumerate().try_for_each(|(side, child)| self.region(child, side, &bag))?;
+        self.spine.pop();
+        Ok(())
+    }
+
+    fn cell(&mut self, region: &Region, side: usize, boundary: &[Listed<'_>]) -> Result<(), Cancelled> {
+        self.spine.push((side, 0));
+        let spine = spine_piece(&self.spine, self.page, &mut self.scratch);
+        self.spine.pop();
+        let path =
+            boundary.iter().map(|node| node.piece).chain([spine]).fold(0, |path, piece| self.page.step(path, piece));
+        let exits = Vec::from_iter((0..boundary.len()).map(|exit| TwoWays([unit(exit, boundary.len()), Vec::new()])));
+        let bag = SmallVec::<[_; CELL_BOUNDARY]>::from_iter(boundary.iter().map(|node| node.number).zip(&exits));
+        self.inside(region, &bag, (path, exits.len()))
+    }
+
+    /// Adds the nodes of a `region` in a leaf cell, which has this `path` and so many `exits`. Their lists lead to those.
+    fn inside(
+        &mut self,
+        region: &Region,
+        above: &[(u32, &TwoWays)],
+        (path, exits): (Path, usize),
+    ) -> Result<(), Cancelled> {
+        let (own, mut bag) = (&mut Vec::new(), boundary(region, above, |node| node.0));
+        let lists = SmallVec::<[_; 24]>::from_iter(bag.iter().map(|node| node.1));
+        *own = self.builder.separator(region, &lists, |_| unit(exits, exits))?;
+        for (&number, lengths) in region.bag.separator().iter().zip(own.iter()) {
+            self.scratch.bit(true);
+            lengths.write(&mut self.scratch);
+            self.ends.push((path, self.scratch.reuse(SmallVec::from_slice)));
+            bag.push((number, lengths));
+        }
+        region.children.iter().try_for_each(|child| self.inside(child, &bag, (path, exits)))
+    }
+}
+
+/// `count` lengths, all infinite but for a 0 at `place`.
+fn unit(place: usize, count: usize) -> Vec<f64> {
+    let mut lengths = vec![f64::INFINITY; count];
+    lengths.get_mut(place).into_iter().for_each(|length| *length = 0.0);
+    lengths
+}
+
+/// The path of a node that is in no leaf cell, given the `pieces` of its hub list and its spine.
+fn outside_cells(pieces: [PieceInPage; 2], page: &mut PageWriter) -> PathEnd {
+    (pieces.into_iter().fold(0, |path, piece| page.step(path, piece)), SmallVec::from_slice(&[0]))
+}
+
+fn spine_piece(spine: &Spine, page: &mut PageWriter, piece: &mut BitWriter) -> PieceInPage {
     piece.list(spine, |piece, &(side, size)| {
         piece.index(side, 2);
         piece.number(size);
     });
-    piece.finish()
+    piece.reuse(|piece| page.own(piece))
 }

@@ -3,19 +3,22 @@
 mod hubs;
 mod lengths;
 
-use hubs::{HubListBuilder, UpwardLengths};
+use hubs::{HubListBuilder, TwoWays};
 use lengths::write_lengths;
 use rayon::prelude::*;
+use smallvec::SmallVec;
 
+use super::fields::PackedTable;
 use super::kernels::lower;
-use super::{MAX_PLACES, scale, whole_units};
-use crate::budget::Cancelled;
+use super::{MAX_PLACES, in_units, scale, whole_units};
+use crate::budget::Progress;
 use crate::error::Error;
-use crate::graph::Graph;
-use crate::label::LinkIndex;
+use crate::graph::GraphView;
 use crate::label::build::BitWriter;
-use crate::scheme::build::{Job, Sink};
-use crate::scheme::regions::build::{Bag, Block, Hierarchy, Summariser, grow};
+use crate::label::{BitReader, DecodeError};
+use crate::nodes::Node;
+use crate::scheme::build::{Arrangement, Editing, Job, Layout, Output, Settings};
+use crate::scheme::regions::build::{Bag, Block, Hierarchy, RegionScheme, Summariser};
 
 /// The widest bag whose matrix of lengths fits in 512 MiB.
 const MAX_WIDTH: usize = 8192;
@@ -24,34 +27,71 @@ const MAX_WIDTH: usize = 8192;
 const PARALLEL_GRAIN: usize = 1 << 16;
 
 /// The distance labels on `hierarchy`. A bag of k nodes takes O(k³) time.
-pub(crate) fn build(job: Job<'_>, hierarchy: &Hierarchy, sink: Sink<'_>) -> Result<(), Error> {
+pub(crate) fn build(job: Job<'_>, hierarchy: &Hierarchy, output: &Output<'_>) -> Result<Layout, Error> {
+    check_width(hierarchy.width).map_err(|error| error.with_hint("leave `distance` out of {labelings}"))?;
     // Leaf cells save space at the cost of time, which a small graph does not need.
-    build_with_cells(job, hierarchy, (job.graph.node_count() / 2048).min(64), sink)
+    let cell_nodes = job.cell_nodes.unwrap_or((job.graph.node_count() / 2048).min(64));
+    with_scheme(job, decimal_places(hierarchy.view(job.graph), usize::MAX), cell_nodes, |scheme| {
+        scheme.build(job, hierarchy, output)
+    })
 }
 
-pub(in crate::scheme) fn build_with_cells(
-    job: Job<'_>,
-    hierarchy: &Hierarchy,
-    cell_size: usize,
-    sink: Sink<'_>,
-) -> Result<(), Error> {
-    let width = hierarchy.width();
-    if width > MAX_WIDTH {
-        return Err(Error::over_budget(format!(
-            "the graph's width is {width}, and distance tables wider than {MAX_WIDTH} nodes take too much memory"
-        ))
-        .with_hint("leave `distance` out of {labelings}"));
+/// `None` if the labeling must be built again.
+pub(crate) fn edit(editing: Editing<'_, '_>) -> Result<Option<Layout>, Error> {
+    let Editing { job, before, after, touched, earlier, .. } = editing;
+    let Arrangement::Tiles { settings: Settings::Distance { mut places, cell_nodes }, .. } =
+        earlier.layout().arrangement
+    else {
+        return Ok(None);
+    };
+    // One weight can need more decimal places than all others, and then every length changes when it comes or goes.
+    let needs = |graph: GraphView<'_>| {
+        let weights = || touched.pairs.iter().flat_map(|&ends| graph.run(ends)).map(|link| graph.weight(link));
+        (0..=MAX_PLACES).find(|&places| weights().all(|weight| is_whole(weight, places))).unwrap_or(usize::MAX)
+    };
+    let (known, [gone, come]) = (places.unwrap_or(usize::MAX), [before, after].map(needs));
+    if touched.all_weights || come > known {
+        places = decimal_places(after, usize::MAX);
+    } else if come < known && gone >= known {
+        places = decimal_places(after, known);
     }
-    let tables =
-        Tables { job, places: decimal_places(job.graph), upward: UpwardLengths::new(job.graph.is_symmetric()) };
-    let hubs = HubListBuilder { hierarchy, upward: &tables.upward, progress: job.progress, cell_size };
-    grow(Job { part_nodes: job.part_nodes.max(cell_size), ..job }, hierarchy, &tables, &hubs, sink)
+    let least =
+        |graph: GraphView<'_>, ends| graph.run(ends).map(|link| graph.weight(link)).fold(f64::INFINITY, f64::min);
+    let difference =
+        editing.difference(|graph, [one, other]| [least(graph, [one, other]), least(graph, [other, one])], |_, _| ());
+    with_scheme(job, places, cell_nodes, |scheme| scheme.edit(editing, &difference, touched.all_weights))
 }
 
-/// The fewest decimal places that write every weight exactly, if few enough do.
-fn decimal_places(graph: &Graph) -> usize {
-    let exact = |&places: &usize| graph.weights.iter().all(|&weight| whole_units(weight, scale(places)).is_some());
-    (0..=MAX_PLACES).find(exact).unwrap_or(0)
+fn with_scheme<T>(
+    Job { progress, .. }: Job<'_>,
+    places: Option<usize>,
+    cell_nodes: usize,
+    run: impl FnOnce(RegionScheme<'_, Tables<'_>, HubListBuilder<'_>>) -> T,
+) -> T {
+    let summariser = &Tables { progress, places: places.unwrap_or(0), scale: scale(places.unwrap_or(0)) };
+    run(RegionScheme {
+        summariser,
+        second: &HubListBuilder { progress, cell_nodes },
+        settings: Settings::Distance { places, cell_nodes },
+    })
+}
+
+fn check_width(width: usize) -> Result<(), Error> {
+    if width <= MAX_WIDTH {
+        return Ok(());
+    }
+    Err(Error::over_budget(format!(
+        "the graph's width is {width}, and distance tables wider than {MAX_WIDTH} nodes take too much memory"
+    )))
+}
+
+fn is_whole(weight: f64, places: usize) -> bool {
+    whole_units(weight, scale(places)).is_some()
+}
+
+/// The fewest decimal places that write every weight exactly, if few enough do. So many are known to be `enough`.
+fn decimal_places(graph: GraphView<'_>, enough: usize) -> Option<usize> {
+    (0..=MAX_PLACES).find(|&places| places == enough || graph.all_weights(|weight| is_whole(weight, places)))
 }
 
 /// The lengths between each two of some nodes, row by row. The diagonal is unused.
@@ -65,12 +105,15 @@ impl LengthMatrix {
     fn of_blocks(numbers: &[u32], blocks: &[Block<Self>]) -> Self {
         let mut matrix = Self { side: numbers.len(), lengths: vec![f64::INFINITY; numbers.len().pow(2)] };
         for block in blocks {
-            let places: Vec<usize> =
+            let places: SmallVec<[usize; 32]> =
                 block.boundary.iter().map(|number| numbers.partition_point(|other| other < number)).collect();
             for (row, &from) in places.iter().enumerate() {
-                for (column, &to) in places.iter().enumerate() {
-                    matrix.offer(from, to, block.data.get(row, column));
-                }
+                let (known, lengths) =
+                    (&mut matrix.lengths[from * matrix.side..], &block.data.lengths[row * places.len()..]);
+                places
+                    .iter()
+                    .zip(lengths)
+                    .for_each(|(&to, &length)| known[to] = if length < known[to] { length } else { known[to] });
             }
         }
         matrix
@@ -102,53 +145,57 @@ impl LengthMatrix {
         }
     }
 
-    fn corner(&self, side: usize) -> Self {
-        let rows = (0..side).flat_map(|row| &self.lengths[row * self.side..][..side]);
-        Self { side, lengths: rows.copied().collect() }
+    /// The lengths between its first so many nodes.
+    fn into_corner(mut self, side: usize) -> Self {
+        (1..side).for_each(|row| self.lengths.copy_within(row * self.side..row * self.side + side, row * side));
+        self.lengths.truncate(side * side);
+        Self { side, ..self }
     }
 }
 
 struct Tables<'a> {
-    job: Job<'a>,
+    progress: &'a Progress,
     places: usize,
-    upward: UpwardLengths,
+    scale: f64,
 }
 
 impl Tables<'_> {
-    fn length(&self, link: Option<LinkIndex>) -> f64 {
-        let weight = link.map_or(f64::INFINITY, |link| self.job.graph.weights[link as usize]);
-        whole_units(weight, scale(self.places)).unwrap_or(weight)
-    }
-
-    /// The lengths in `bag`, once its separator is eliminated.
-    fn eliminated(&self, bag: &Bag, below: &[Block<LengthMatrix>]) -> Result<LengthMatrix, Cancelled> {
-        let mut matrix = LengthMatrix::of_blocks(&bag.numbers, below);
-        for &(deeper, higher, link) in &bag.links {
-            matrix.offer(deeper, higher, self.length(link.out));
-            matrix.offer(higher, deeper, self.length(link.back));
-        }
-        for via in (bag.boundary..bag.numbers.len()).rev() {
-            self.job.progress.check()?;
-            matrix.eliminate(via);
-        }
-        Ok(matrix)
+    /// A weight that the places do not write exactly is so large that any sum with it is rounded anyway.
+    fn length(&self, weight: f64) -> f64 {
+        if self.places == 0 { weight } else { in_units(weight, self.scale) }
     }
 }
 
 impl Summariser for Tables<'_> {
     type Data = LengthMatrix;
+    type Kept = TwoWays;
 
-    fn region(&self, bag: &Bag, _: usize, below: &[Block<LengthMatrix>]) -> Result<LengthMatrix, Cancelled> {
-        let matrix = self.eliminated(bag, below)?;
-        let cells = || (bag.boundary..bag.numbers.len()).flat_map(|node| (0..node).map(move |higher| (node, higher)));
-        let back = cells().take_while(|_| self.upward.ways == 2).map(|(node, higher)| matrix.get(higher, node));
-        let rows = [cells().map(|(node, higher)| matrix.get(node, higher)).collect(), back.collect()];
-        self.upward.keep(bag.numbers[bag.boundary], rows);
-        Ok(matrix.corner(bag.boundary))
-    }
-
-    fn skim(&self, bag: &Bag, _: usize, below: &[Block<LengthMatrix>]) -> Result<LengthMatrix, Cancelled> {
-        Ok(self.eliminated(bag, below)?.corner(bag.boundary))
+    fn region(
+        &self,
+        bag: &Bag,
+        _: &[Node],
+        mut below: Vec<Block<LengthMatrix>>,
+    ) -> Result<(Vec<Block<LengthMatrix>>, TwoWays), Error> {
+        check_width(bag.numbers.len())?;
+        let (mut matrix, separator) =
+            (LengthMatrix::of_blocks(&bag.numbers, &below), bag.boundary_size..bag.numbers.len());
+        for link in &bag.links {
+            let (deeper, higher) = (link.deeper as usize, link.higher as usize);
+            matrix.offer(deeper, higher, self.length(link.weights[0]));
+            matrix.offer(higher, deeper, self.length(link.weights[1]));
+        }
+        for via in separator.clone().rev() {
+            self.progress.check()?;
+            matrix.eliminate(via);
+        }
+        let mut rows = [(); 2].map(|()| Vec::with_capacity(separator.clone().sum()));
+        for node in separator {
+            rows[0].extend_from_slice(&matrix.lengths[node * matrix.side..][..node]);
+            rows[1].extend((0..node).map(|higher| matrix.get(higher, node)));
+        }
+        below.clear();
+        below.push(Block { boundary: bag.boundary().into(), data: matrix.into_corner(bag.boundary_size) });
+        Ok((below, TwoWays::new(rows)))
     }
 
     fn merge(&self, matrix: &mut LengthMatrix, other: LengthMatrix) {
@@ -160,7 +207,7 @@ impl Summariser for Tables<'_> {
         if blocks.len() > 1
             && blocks.iter().map(|block| block.data.lengths.len()).sum::<usize>() > boundary.len().pow(2)
         {
-            return vec![Block { boundary: boundary.to_vec(), data: LengthMatrix::of_blocks(boundary, &blocks) }];
+            return vec![Block { boundary: boundary.into(), data: LengthMatrix::of_blocks(boundary, &blocks) }];
         }
         blocks
     }
@@ -169,25 +216,33 @@ impl Summariser for Tables<'_> {
         if matrix.side < 2 {
             return;
         }
-        let cells = || (0..matrix.side).flat_map(|from| (0..matrix.side).map(move |to| (from, to)));
-        let symmetric = cells().all(|(from, to)| matrix.get(from, to) == matrix.get(to, from));
-        let kept = cells().filter(|(from, to)| if symmetric { to < from } else { to != from });
+        let symmetric = (0..matrix.side).all(|from| (0..from).all(|to| matrix.get(from, to) == matrix.get(to, from)));
+        let mut kept = SmallVec::<[f64; 64]>::with_capacity(matrix.lengths.len() >> usize::from(symmetric));
+        for (from, row) in matrix.lengths.chunks(matrix.side).enumerate() {
+            kept.extend_from_slice(&row[..from]);
+            kept.extend_from_slice(if symmetric { &[] } else { &row[from + 1..] });
+        }
         piece.bit(symmetric);
-        write_lengths(&kept.map(|(from, to)| matrix.get(from, to)).collect::<Vec<_>>(), piece);
+        write_lengths([&kept, &[]], piece);
     }
 
-    fn write_links(&self, bag: &Bag, piece: &mut BitWriter) {
+    fn read_block(&self, side: usize, piece: &mut BitReader<'_>) -> Result<LengthMatrix, DecodeError> {
+        let mut matrix = LengthMatrix { side, lengths: vec![f64::INFINITY; side * side] };
+        if side > 1 {
+            PackedTable::read(piece, side)?.cells(|from, to, length| matrix.offer(from, to, length));
+        }
+        Ok(matrix)
+    }
+
+    fn write_links(&self, bag: &Bag, _: &[Node], piece: &mut BitWriter) {
         if bag.links.is_empty() {
             return;
         }
-        let (mut lengths, back): (Vec<f64>, Vec<f64>) =
-            bag.links.iter().map(|(_, _, link)| (self.length(link.out), self.length(link.back))).unzip();
-        let symmetric = lengths == back;
-        if !symmetric {
-            lengths.extend(back);
-        }
-        piece.bit(symmetric);
-        write_lengths(&lengths, piece);
+        let way =
+            |way: usize| SmallVec::<[f64; 32]>::from_iter(bag.links.iter().map(|link| self.length(link.weights[way])));
+        let (there, back) = (way(0), way(1));
+        piece.bit(there == back);
+        write_lengths([&there, if there == back { &[] } else { &back }], piece);
     }
 
     fn write_own(&self, own: &mut BitWriter) {

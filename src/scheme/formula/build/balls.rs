@@ -10,11 +10,12 @@ use smallvec::SmallVec;
 
 use super::cover::{Cover, CoverStats};
 use super::groups::{Group, groups};
+use super::plan::Built;
 use crate::budget::Phase;
 use crate::compiler::Radii;
 use crate::error::Error;
 use crate::label::build::{BitWriter, Branch, EMPTY_LABEL_BYTES, LabelingBuilder};
-use crate::label::{Labeling, index_width};
+use crate::label::index_width;
 use crate::logic::{DirectEvaluator, Facts, Residual, ResidualSum};
 use crate::nodes::{Bfs, Node};
 use crate::scheme::build::Job;
@@ -32,18 +33,13 @@ const SAMPLE: usize = 32;
 /// Each thread takes this many nodes at a time.
 const BATCH: usize = 1 << 12;
 
-pub(super) fn build(
-    job: Job<'_>,
-    header: &Header,
-    facts: &Facts,
-    radii: Radii,
-) -> Result<(Labeling, CoverStats), Error> {
+pub(super) fn build(job: Job<'_>, header: &Header, facts: &Facts, radii: Radii) -> Result<Built, Error> {
     let (count, radius) = (facts.links.node_count(), radii.named);
-    let writer = BallWriter { job, header, facts, radius };
+    let writer = BallWriter { job, header, facts, radius, numbers: None };
     // The nodes of highest degree go first: they have the largest balls, so a build that is too large fails early.
     writer.estimate()?;
     job.progress.begin(Phase::Labeling, 2 * count);
-    let mut baselines = baselines(job, header, facts)?;
+    let mut baselines = shares(job, header, facts, &Vec::from_iter(0..count as Node))?;
     let groups = groups(job, &header.program, facts, &mut baselines)?;
     let groups = BallWriter { radius: radii.counted, ..writer }.groups(&groups, radii.influence)?;
     let (mut labels, mut total, mut overlap) = (LabelingBuilder::new(count), 0, 0);
@@ -61,27 +57,27 @@ pub(super) fn build(
     }
     let header = Header { baselines, ..header.clone() };
     let labeling = header.finish(job, labels, || writer.cause(overlap))?;
-    Ok((labeling, CoverStats { radius: Some(radius), ..CoverStats::new(Cover::Balls, count, overlap) }))
+    Ok(Built::new(labeling, CoverStats { radius: Some(radius), ..CoverStats::new(Cover::Balls, count, overlap) }))
 }
 
 /// The bytes of the largest label in a sample.
 pub(super) fn estimate(job: Job<'_>, header: &Header, facts: &Facts, radius: u32) -> Result<usize, Error> {
-    BallWriter { job, header, facts, radius }.estimate()
+    BallWriter { job, header, facts, radius, numbers: None }.estimate()
 }
 
 fn batches(nodes: usize) -> Vec<Range<Node>> {
     (0..nodes).step_by(BATCH).map(|start| start as Node..(start + BATCH).min(nodes) as Node).collect()
 }
 
-/// Each counter with no node named, but 0 for a search.
-fn baselines(job: Job<'_>, header: &Header, facts: &Facts) -> Result<Vec<Residual>, Error> {
+/// What some `nodes` add to each counter with no node named, but 0 for a search.
+pub(super) fn shares(job: Job<'_>, header: &Header, facts: &Facts, nodes: &[Node]) -> Result<Vec<Residual>, Error> {
     let (program, zeros) =
         (&header.program, || Vec::from_iter(header.baselines.iter().map(|_| ResidualSum::default())));
     let all = Mutex::new(zeros());
-    batches(facts.links.node_count()).into_par_iter().try_for_each(|batch| {
+    nodes.par_chunks(BATCH).try_for_each(|batch| {
         let budget = job.budget(NODE_STEPS);
         let (mut evaluator, mut totals) = (DirectEvaluator::new(program, facts, &budget), zeros());
-        for node in batch.clone() {
+        for &node in batch {
             budget.refill();
             // A counter with a guard counts only near arguments, and there are none.
             let share =
@@ -106,11 +102,13 @@ struct Groups {
 }
 
 #[derive(Clone, Copy)]
-struct BallWriter<'a> {
-    job: Job<'a>,
-    header: &'a Header,
-    facts: &'a Facts,
-    radius: u32,
+pub(super) struct BallWriter<'a> {
+    pub job: Job<'a>,
+    pub header: &'a Header,
+    pub facts: &'a Facts,
+    pub radius: u32,
+    /// If the facts are of a part of the graph: the number of each of their nodes, and how many the whole graph has.
+    pub numbers: Option<(&'a [Node], usize)>,
 }
 
 impl BallWriter<'_> {
@@ -187,9 +185,10 @@ impl BallWriter<'_> {
     }
 
     /// What `own` has so far, and the ball round the `centres`.
-    fn ball(&self, centres: &[Node], search: &mut Bfs, mut own: BitWriter) -> Result<Vec<u8>, Error> {
+    pub fn ball(&self, centres: &[Node], search: &mut Bfs, mut own: BitWriter) -> Result<Vec<u8>, Error> {
         let links = &self.facts.links;
-        let width = index_width(links.node_count()).max(1);
+        let width = index_width(self.numbers.map_or(links.node_count(), |(_, count)| count)).max(1);
+        let number = |node: Node| self.numbers.map_or(node, |(numbers, _)| numbers[node as usize]);
         // Neighbours in the order of their degrees make balls that are alike have one shape.
         let by_degree = |node| {
             let mut around = SmallVec::<[Node; 16]>::from_iter(links.around(node));
@@ -199,8 +198,8 @@ impl BallWriter<'_> {
         search.run(centres.iter().copied(), self.radius, by_degree);
         own.number(width as usize - 1);
         own.number(search.found().len());
-        search.found().iter().for_each(|&node| own.field(node.into(), width));
-        own.field(0, own.bit_count().wrapping_neg() as u32 % 8);
+        search.found().iter().for_each(|&node| own.field(number(node).into(), width));
+        own.pad();
         let mut earlier = Vec::new();
         for (place, &node) in search.found().iter().enumerate() {
             own.bits(self.facts.tests_of(node));

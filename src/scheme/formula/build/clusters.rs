@@ -4,11 +4,12 @@ use rayon::prelude::*;
 
 use super::cover::{Cover, CoverStats};
 use super::estimate;
+use super::plan::Built;
 use super::tree::{self, TreePaths};
 use crate::budget::Phase;
 use crate::error::Error;
 use crate::label::build::{BitWriter, EMPTY_LABEL_BYTES, LabelingBuilder};
-use crate::label::{Labeling, index_width};
+use crate::label::index_width;
 use crate::logic::{Facts, ResidualSum};
 use crate::nodes::{Bfs, Node};
 use crate::scheme::build::Job;
@@ -88,7 +89,7 @@ impl Clustering {
         }
     }
 
-    pub fn build(&self, job: Job<'_>, header: &Header, facts: &Facts) -> Result<(Labeling, CoverStats), Error> {
+    pub fn build(&self, job: Job<'_>, header: &Header, facts: &Facts) -> Result<Built, Error> {
         job.progress.begin(Phase::Partitioning, 1);
         let (clusters, nodes) = (self.clusters(job, facts)?, facts.links.node_count());
         let overlap = cover::overlaps(&clusters, nodes).into_iter().max().unwrap_or(0);
@@ -119,7 +120,7 @@ impl Clustering {
         let header = Header { baselines: totals.into_iter().map(ResidualSum::finish).collect(), ..header.clone() };
         let cover_stats =
             CoverStats { width: Some(width), depth: Some(depth), ..self.cover_stats(clusters.len(), overlap) };
-        Ok((header.finish(job, labels, || cause(width))?, cover_stats))
+        Ok(Built::new(header.finish(job, labels, || cause(width))?, cover_stats))
     }
 
     /// The paths of one cluster, and its share of each counter.

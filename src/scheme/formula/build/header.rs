@@ -1,8 +1,8 @@
 //! Writes a header, field for field as [`Header::parse`] reads it.
 
 use crate::error::Error;
-use crate::label::build::{BitWriter, LabelingBuilder};
-use crate::label::{FRAME_BYTES, Labeling};
+use crate::label::build::{BitWriter, Head, LabelingBuilder};
+use crate::label::{FRAME_BYTES, LabelSet, Labeling};
 use crate::logic::{Atom, Clause, Connective, Goal, LinkKinds, Precision, Residual, ResidualSum};
 use crate::scheme::build::Job;
 use crate::scheme::formula::header::{Header, MAX_BYTES, Method};
@@ -20,11 +20,25 @@ impl Header {
         labels: LabelingBuilder,
         cause: impl FnOnce() -> String,
     ) -> Result<Labeling, Error> {
-        let body = self.body();
-        if body.len() > MAX_BYTES {
-            return Err(too_many_counters());
-        }
-        job.finish(labels, body, cause)
+        let set = labels.into_part().set;
+        job.check_length(set.label_lengths().max().unwrap_or(0), cause)?;
+        self.labeling(job, set)
+    }
+
+    /// The labeling that has this header and these `labels`. It has no fingerprint, and no labels of links.
+    pub(super) fn labeling(&self, job: Job<'_>, labels: LabelSet) -> Result<Labeling, Error> {
+        let head = Head {
+            format: self.format,
+            fingerprint: [0; 5],
+            header: self.checked_body()?,
+            link_values: Default::default(),
+        };
+        Ok(Labeling::new(job.graph.ids.clone(), None, head, labels))
+    }
+
+    /// Its bytes without the frame.
+    pub(super) fn checked_body(&self) -> Result<Vec<u8>, Error> {
+        Some(self.body()).filter(|body| body.len() <= MAX_BYTES).ok_or_else(too_many_counters)
     }
 
     /// Adds `shares` to the counters' `totals`, unless they outgrow a header.

@@ -1,14 +1,18 @@
 //! Builds a formula's labels on the cover that was asked for, or on the one with the smallest estimate.
 
 mod balls;
+mod balls_edit;
 mod clusters;
 mod cover;
+mod edit;
 mod estimate;
 mod groups;
 mod header;
+mod joins;
 mod plan;
 mod quantifier_free;
 mod summaries;
+mod tiled;
 mod tree;
 mod trial;
 mod whole;
@@ -17,6 +21,7 @@ use std::collections::VecDeque;
 
 pub use cover::Cover;
 pub(crate) use cover::{CoverStats, Estimate};
+pub(crate) use edit::edit;
 use plan::{Built, Plan};
 pub(crate) use summaries::JOIN_SHARE;
 
@@ -24,9 +29,10 @@ use crate::budget::Phase;
 use crate::compiler::Query;
 use crate::error::{Code, Error};
 use crate::graph::Graph;
-use crate::label::Labeling;
+use crate::label::{Labeling, LinkValues};
 use crate::logic::Facts;
-use crate::scheme::build::Job;
+use crate::scheme::build::plain::Lengths;
+use crate::scheme::build::{Arrangement, Job, Layout, Output};
 
 /// An estimate is abandoned at the first number times the best one so far, but never below the second number of bytes.
 const ESTIMATE_CUTOFF: (usize, usize) = (4, 1024);
@@ -47,8 +53,42 @@ pub(crate) fn check(graph: &Graph, query: &Query, options: FormulaOptions) -> Re
     Plan::new(options.cover, &query.program, graph, options.failures).map(drop)
 }
 
+/// What is said of a formula's labels once their pages are written.
+pub(crate) struct FormulaLabels {
+    /// Without its frame.
+    pub header: Vec<u8>,
+    pub layout: Layout,
+    pub stats: CoverStats,
+}
+
+/// Builds the labels, and writes their pages.
+pub(crate) fn write(
+    job: Job<'_>,
+    query: &Query,
+    options: FormulaOptions,
+    output: &Output<'_>,
+) -> Result<FormulaLabels, Error> {
+    let Built { labeling, cover_stats: stats, tiled, .. } = choose_and_build(job, query, options)?;
+    let (head, part) = labeling.into_part();
+    let layout = match tiled {
+        Some(paths) => paths.write(output)?,
+        None if part.set.piece_count() == 0 => {
+            let mut lengths = Lengths::default();
+            lengths.write(&part, output)?;
+            lengths.into_layout(job.graph.highest_degree())
+        }
+        None => output.add_part(&part).map(|()| Layout::new(part.set.label_lengths().collect(), Arrangement::Fixed))?,
+    };
+    Ok(FormulaLabels { header: head.header, layout, stats })
+}
+
+/// Builds labels that answer only here: they have no fingerprint.
 pub(crate) fn build(job: Job<'_>, query: &Query, options: FormulaOptions) -> Result<(Labeling, CoverStats), Error> {
-    choose_and_build(job, query, options).map(|built| (built.labeling, built.cover_stats))
+    let (Built { mut labeling, cover_stats, .. }, kinds) =
+        (choose_and_build(job, query, options)?, query.link_kinds(job.graph));
+    labeling.link_values = LinkValues::of_parallel(&job.graph.table, |link| kinds[link as usize].0);
+    labeling.links = Some(job.graph.table.clone());
+    Ok((labeling, cover_stats))
 }
 
 fn choose_and_build(job: Job<'_>, query: &Query, options: FormulaOptions) -> Result<Built, Error> {

@@ -2,6 +2,7 @@
 
 use super::clusters::{ClusterKind, Clustering, HomeRule};
 use super::cover::{Cover, CoverStats};
+use super::tiled::TiledPaths;
 use super::{balls, trial, whole};
 use crate::compiler::{Existential, LocalForm, NoLocalForm, Radii};
 use crate::error::Error;
@@ -23,6 +24,15 @@ pub(super) struct Built {
     pub cover_stats: CoverStats,
     /// What a usual question takes.
     pub steps: usize,
+    /// The same labels in pages, if they follow one tree.
+    pub tiled: Option<TiledPaths>,
+}
+
+impl Built {
+    /// Before any question is tried.
+    pub fn new(labeling: Labeling, cover_stats: CoverStats) -> Self {
+        Self { labeling, cover_stats, steps: 0, tiled: None }
+    }
 }
 
 enum Strategy {
@@ -108,12 +118,12 @@ impl Plan {
 
     /// Builds the labels, and refuses them unless they answer some sample questions.
     pub fn build(&self, job: Job<'_>, facts: &Facts) -> Result<Built, Error> {
-        let (labeling, cover_stats) = match &self.strategy {
+        let built = match &self.strategy {
             Strategy::Whole => whole::build(job, &self.header, facts),
             &Strategy::Balls(radii) => balls::build(job, &self.header, facts, radii),
             Strategy::Clusters(clustering) => clustering.build(job, &self.header, facts),
         }?;
-        Ok(Built { steps: trial::usual_steps(job, facts, &labeling)?, labeling, cover_stats })
+        Ok(Built { steps: trial::usual_steps(job, facts, &built.labeling)?, ..built })
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use bincode::{Decode, Encode};
 use parking_lot::RwLock;
 use rustc_hash::FxHashMap;
 
@@ -18,7 +19,8 @@ pub(crate) const JOIN_SHARE: usize = 8;
 /// A join is remembered if its pieces have at most so many bytes together, until there are so many joins.
 const REMEMBERED: (usize, usize) = (128, 1 << 17);
 
-/// A written summary.
+/// A written summary. The outline of a tile holds it in bincode.
+#[derive(Encode, Decode)]
 pub(super) struct Bits {
     bytes: Vec<u8>,
     count: usize,

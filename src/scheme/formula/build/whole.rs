@@ -1,10 +1,11 @@
 //! One partition tree; or adjacency labels, where those are enough and shorter.
 
 use super::cover::{Cover, CoverStats};
+use super::plan::Built;
+use super::tiled::TiledPaths;
 use super::{estimate, quantifier_free, tree};
 use crate::error::{Code, Error};
-use crate::label::Labeling;
-use crate::label::build::{BitWriter, LabelingBuilder};
+use crate::label::build::LabelingBuilder;
 use crate::logic::Facts;
 use crate::nodes::Node;
 use crate::scheme::build::Job;
@@ -13,7 +14,7 @@ use crate::scheme::formula::header::{Header, Method};
 /// Adjacency labels up to this long are kept without seeing whether types would be shorter.
 const SHORT_ENOUGH: usize = 128;
 
-pub(super) fn build(job: Job<'_>, header: &Header, facts: &Facts) -> Result<(Labeling, CoverStats), Error> {
+pub(super) fn build(job: Job<'_>, header: &Header, facts: &Facts) -> Result<Built, Error> {
     if !header.program.is_quantifier_free() {
         return by_types(job, header, facts);
     }
@@ -28,20 +29,17 @@ pub(super) fn build(job: Job<'_>, header: &Header, facts: &Facts) -> Result<(Lab
     }
     let header = Header { method: Method::QuantifierFree, ..header.clone() };
     let cause = || "the graph's degeneracy is high, and labels on a partition tree are no shorter".to_owned();
-    Ok((header.finish(job, LabelingBuilder::of([labels]), cause)?, CoverStats::new(Cover::Whole, 1, 1)))
+    Ok(Built::new(header.finish(job, LabelingBuilder::of([labels]), cause)?, CoverStats::new(Cover::Whole, 1, 1)))
 }
 
-fn by_types(job: Job<'_>, header: &Header, facts: &Facts) -> Result<(Labeling, CoverStats), Error> {
-    let own = |node: Node, _| {
-        let mut own = BitWriter::default();
-        own.bits(facts.tests_of(node));
-        Some((node, own.finish()))
-    };
-    let tree::TreePaths { branch, width, depth, values } = tree::build_paths(job, header, facts, &own)?;
-    let header = Header { baselines: values, ..header.clone() };
-    let labeling = header.finish(job, LabelingBuilder::of([branch]), || tree::cause(width))?;
-    let (width, depth) = (Some(width), Some(depth));
-    Ok((labeling, CoverStats { width, depth, ..CoverStats::new(Cover::Whole, 1, 1) }))
+fn by_types(job: Job<'_>, header: &Header, facts: &Facts) -> Result<Built, Error> {
+    let paths = tree::on_best_tree(job, header, facts, |tree| TiledPaths::build(job, header, facts, tree))?;
+    let labeling = Header { baselines: paths.values.clone(), ..header.clone() }.labeling(job, paths.labels())?;
+    let (width, depth) = Some(paths.width_and_depth()).unzip();
+    Ok(Built {
+        tiled: Some(paths),
+        ..Built::new(labeling, CoverStats { width, depth, ..CoverStats::new(Cover::Whole, 1, 1) })
+    })
 }
 
 /// The bytes of the largest label, estimated from the graph near a few nodes.

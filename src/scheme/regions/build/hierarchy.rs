@@ -1,71 +1,52 @@
-//! A graph's separator tree, and the bag of each region.
+//! A graph's separator tree, and a new one for some of its nodes.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
 
 use crate::budget::{Cancelled, Progress};
-use crate::graph::{Graph, Neighbour, Neighbours};
+use crate::graph::{Changes, Graph, GraphIndex, GraphView, Neighbours};
 use crate::nodes::Node;
-use crate::structure::{Region, positions};
+use crate::structure::{NodeTree, Region};
 
 /// Below this size a region's links take less room than the summaries of its children would.
 const LEAF_SIZE: usize = 8;
 
-/// A graph's separator tree and the numbering that it gives. One serves both schemes.
+/// A graph's separator tree. One serves both schemes.
 pub(crate) struct Hierarchy {
-    pub root: Region,
-    numbers: Vec<u32>,
-    /// By number.
-    neighbours: Neighbours,
+    pub(super) tree: NodeTree,
+    /// The most nodes that one region has in its separator and boundary together.
+    pub width: usize,
+    index: GraphIndex,
+    no_changes: Changes,
 }
 
 impl Hierarchy {
     pub fn new(graph: &Graph, progress: &Progress) -> Result<Self, Cancelled> {
         let root = Region::dissect(&Neighbours::new(graph), LEAF_SIZE, progress)?;
-        let numbers = positions(&root.preorder());
-        let neighbours = Neighbours::renumbered(graph, |node| numbers[node as usize]);
-        Ok(Self { root, numbers, neighbours })
+        Ok(Self {
+            tree: (&root).into(),
+            width: root.width(),
+            index: GraphIndex::new(graph),
+            no_changes: Changes::default(),
+        })
     }
 
-    pub fn width(&self) -> usize {
-        self.root.width()
-    }
-
-    pub(in crate::scheme) fn number(&self, node: Node) -> u32 {
-        self.numbers[node as usize]
-    }
-
-    /// Why labels on it are long.
-    pub(in crate::scheme) fn cause(&self) -> String {
-        let width = self.width();
-        format!(
-            "the graph's width is {width}, which is the most nodes that one region has in its separator and boundary"
-        )
-    }
-
-    pub(super) fn bag(&self, region: &Region) -> Bag {
-        let mut numbers: Vec<u32> =
-            region.boundary.iter().chain(&region.separator).map(|&node| self.numbers[node as usize]).collect();
-        numbers.sort_unstable();
-        let mut bag = Bag { numbers, boundary: region.boundary.len(), links: Vec::new() };
-        for deeper in bag.boundary..bag.numbers.len() {
-            let number = bag.numbers[deeper];
-            for &link in self.neighbours.of(number).iter().take_while(|link| link.node < number) {
-                bag.links.push((deeper, bag.position(link.node), link));
-            }
-        }
-        bag
+    /// `graph` must be the one that it was made for.
+    pub(in crate::scheme) fn view<'a>(&'a self, graph: &'a Graph) -> GraphView<'a> {
+        GraphView { base: graph, index: &self.index, changes: &self.no_changes }
     }
 }
 
-/// The nodes of one region's boundary and separator, and the links that its piece holds.
-pub(in crate::scheme) struct Bag {
-    /// Sorted, which puts the boundary first.
-    pub numbers: Vec<u32>,
-    pub boundary: usize,
-    /// The positions of each link's deeper and higher end, and the link as the deeper end sees it.
-    pub links: Vec<(usize, usize, Neighbour)>,
-}
-
-impl Bag {
-    pub fn position(&self, number: u32) -> usize {
-        self.numbers.partition_point(|&other| other < number)
-    }
+/// A separator tree for some `nodes` of `graph`.
+pub(super) fn dissect(graph: GraphView<'_>, nodes: &[Node], progress: &Progress) -> Result<NodeTree, Cancelled> {
+    let mut known = IndexSet::<Node, FxBuildHasher>::from_iter(nodes.iter().copied());
+    let mut rows = Vec::from_iter(nodes.iter().map(|&node| {
+        let mut row =
+            Vec::from_iter(graph.neighbours(node).iter().map(|&(other, _)| known.insert_full(other).0 as Node));
+        row.sort_unstable();
+        row
+    }));
+    rows.resize(known.len(), Vec::new());
+    let outside = Vec::from_iter(nodes.len()..known.len());
+    Ok(NodeTree::from(&Region::dissect_without(&rows, &outside, LEAF_SIZE, progress)?).among(nodes))
 }

@@ -1,39 +1,52 @@
-//! Writes the pieces of a separator tree from the leaves up.
+//! Writes the labels of a separator tree, in [tiles](crate::scheme::build::tiles).
+//!
+//! A first pass goes up and sums up each open tile, with the stored summaries of the closed ones beside it. A second goes down
+//! and writes them. It opens another tile only if what that takes from above has changed. A build is an edit in which all
+//! tiles are open.
 
+mod bag;
 mod hierarchy;
-mod parts;
+mod sum;
+mod write;
 
-use std::collections::BTreeMap;
-
-pub(in crate::scheme) use hierarchy::Bag;
+pub(in crate::scheme) use bag::Bag;
 pub(crate) use hierarchy::Hierarchy;
-pub(in crate::scheme) use parts::{SecondPath, grow};
-use rayon::prelude::*;
+use smallvec::SmallVec;
+pub(in crate::scheme) use sum::Summed;
+pub(in crate::scheme) use write::{PathEnd, SecondPath};
 
-use crate::budget::Cancelled;
+use crate::budget::Phase;
 use crate::error::Error;
-use crate::label::build::{BitWriter, Branch};
-use crate::scheme::build::Job;
-use crate::structure::Region;
+use crate::graph::GraphView;
+use crate::label::build::BitWriter;
+use crate::label::{BitReader, DecodeError};
+use crate::nodes::Node;
+use crate::scheme::build::tiles::{Division, Tiles};
+use crate::scheme::build::{Arrangement, Difference, Editing, Job, Layout, Output, Pages, Settings};
+
+/// With more nodes in the open tiles, the small ones are summed up again in the second pass, and not kept for it.
+const KEPT_NODES: usize = 1 << 19;
 
 /// What some components with one boundary look like from that boundary.
 pub(in crate::scheme) struct Block<T> {
     /// Sorted numbers.
-    pub boundary: Vec<u32>,
+    pub boundary: SmallVec<[u32; 12]>,
     pub data: T,
 }
 
 /// What a scheme adds to the tree.
 pub(in crate::scheme) trait Summariser: Sync {
     type Data: Send;
+    /// What the second pass needs of a region.
+    type Kept: Default + Send + Sync;
 
-    /// Sums up a connected region of `size` nodes, given the blocks of its children.
-    fn region(&self, bag: &Bag, size: usize, below: &[Block<Self::Data>]) -> Result<Self::Data, Cancelled>;
-
-    /// The same for a region that will be summed up again, so that nothing of it needs to be kept.
-    fn skim(&self, bag: &Bag, size: usize, below: &[Block<Self::Data>]) -> Result<Self::Data, Cancelled> {
-        self.region(bag, size, below)
-    }
+    /// Sums up a region that has a `separator`, given the blocks of its children.
+    fn region(
+        &self,
+        bag: &Bag,
+        separator: &[Node],
+        below: Vec<Block<Self::Data>>,
+    ) -> Result<(Vec<Block<Self::Data>>, Self::Kept), Error>;
 
     /// Makes `data` stand also for `other`, which has the same boundary.
     fn merge(&self, data: &mut Self::Data, other: Self::Data);
@@ -45,118 +58,91 @@ pub(in crate::scheme) trait Summariser: Sync {
 
     fn write_block(&self, block: &Block<Self::Data>, piece: &mut BitWriter);
 
-    fn write_links(&self, _bag: &Bag, _piece: &mut BitWriter) {}
+    /// Reads the data of a block that has so many nodes in its `boundary`.
+    fn read_block(&self, boundary: usize, piece: &mut BitReader<'_>) -> Result<Self::Data, DecodeError>;
+
+    fn write_links(&self, bag: &Bag, separator: &[Node], piece: &mut BitWriter);
 
     /// What follows the node's number in a label's own bytes.
-    fn write_own(&self, _own: &mut BitWriter) {}
+    fn write_own(&self, own: &mut BitWriter);
 }
 
-/// Writing a node's label is about so many times the work of only summing it up.
-const WRITING_WORK: usize = 4;
-
-/// The side of a node that is in the separator.
-const NO_SIDE: usize = usize::MAX;
-
-/// The `summaries` that follow a region's piece in the label of a node on one `side`.
-fn other_sides(summaries: &[Vec<u8>], side: usize) -> impl DoubleEndedIterator<Item = &[u8]> {
-    summaries.iter().enumerate().filter(move |&(other, _)| other != side).map(|(_, summary)| summary.as_slice())
+/// One scheme on regions.
+pub(in crate::scheme) struct RegionScheme<'a, S, P> {
+    pub summariser: &'a S,
+    pub second: &'a P,
+    pub settings: Settings,
 }
 
-type Summary<S> = Vec<Block<<S as Summariser>::Data>>;
-
-struct Builder<'a, S> {
+struct Builder<'a, 'o, S, P> {
     job: Job<'a>,
-    hierarchy: &'a Hierarchy,
+    graph: GraphView<'a>,
+    earlier: Option<&'a dyn Pages>,
+    output: &'a Output<'o>,
     summariser: &'a S,
+    second: &'a P,
+    /// The tree's width, as far as it is known beforehand.
+    width: usize,
+    keeps_small_tiles: bool,
 }
 
-impl<S: Summariser> Builder<'_, S> {
-    /// The labels inside `region` from its own piece down, and its summary.
-    fn region(&self, region: &Region, side: usize, parent_bag: &[u32]) -> Result<(Branch, Summary<S>), Error> {
-        let bag = self.hierarchy.bag(region);
-        let children = region.children.par_iter().enumerate().map(|(side, child)| {
-            let (branch, blocks) = self.region(child, side, &bag.numbers)?;
-            Ok((branch, (self.summary_piece(side, &blocks, &bag), blocks)))
-        });
-        let (branches, (summaries, blocks)): (Vec<Branch>, (Vec<Vec<u8>>, Vec<_>)) =
-            children.collect::<Result<Vec<_>, Error>>()?.into_iter().unzip();
-
-        let beside = |branch: Branch, own_side: usize| {
-            other_sides(&summaries, own_side).rev().fold(branch, |branch, summary| branch.under(summary.to_vec()))
-        };
-        let separator = (!region.separator.is_empty()).then(|| beside(self.separator_nodes(region), NO_SIDE));
-        let branches = branches.into_iter().enumerate().map(|(side, branch)| beside(branch, side));
-        let branch =
-            Branch::fork(branches.chain(separator).collect()).under(self.region_piece(region, side, &bag, parent_bag));
-        self.job.check_length(branch.longest_label(), || self.hierarchy.cause())?;
-
-        let summary = self.summary(region, &bag, blocks, S::region)?;
-        self.job.progress.advance(WRITING_WORK * region.separator.len())?;
-        Ok((branch, summary))
+impl<S: Summariser, P: SecondPath<S::Kept>> RegionScheme<'_, S, P> {
+    pub fn build(&self, job: Job<'_>, hierarchy: &Hierarchy, output: &Output<'_>) -> Result<Layout, Error> {
+        self.write(Tiles::new(&hierarchy.tree, job), (job, hierarchy.view(job.graph)), hierarchy.width, None, output)
     }
 
-    /// The summary of `region`, from those of its `children`. `sum_up` gives that of a connected one.
-    fn summary(
+    /// With `is_sweeping`, or with other settings than before, every tile is written again. `None` if there are no tiles.
+    pub fn edit(
         &self,
-        region: &Region,
-        bag: &Bag,
-        children: Vec<Summary<S>>,
-        sum_up: impl Fn(&S, &Bag, usize, &[Block<S::Data>]) -> Result<S::Data, Cancelled>,
-    ) -> Result<Summary<S>, Cancelled> {
-        let (boundary, below) = (&bag.numbers[..bag.boundary], Vec::from_iter(children.into_iter().flatten()));
-        if !region.separator.is_empty() {
-            let data = sum_up(self.summariser, bag, region.size, &below)?;
-            return Ok(vec![Block { boundary: boundary.to_vec(), data }]);
+        editing: Editing<'_, '_>,
+        difference: &Difference,
+        is_sweeping: bool,
+    ) -> Result<Option<Layout>, Error> {
+        let Editing { job, after, earlier, output, .. } = editing;
+        let Arrangement::Tiles { root, settings } = &earlier.layout().arrangement else { return Ok(None) };
+        let is_sweeping = is_sweeping || *settings != self.settings;
+        if difference.is_empty() && !is_sweeping {
+            output.count_numbers(root.room as usize);
+            return Ok(Some(earlier.layout().clone()));
         }
-        let mut distinct = BTreeMap::new();
-        for Block { boundary, data } in below {
-            match distinct.get_mut(&boundary) {
-                Some(kept) => self.summariser.merge(kept, data),
-                None => drop(distinct.insert(boundary, data)),
-            }
+        let divide = &|nodes: &[Node]| Ok(hierarchy::dissect(after, nodes, job.progress)?);
+        let mut tiles = Tiles::edited(editing, root, difference, Division { separates: true, divide })?;
+        if is_sweeping {
+            tiles.root.open_all(earlier)?;
         }
-        let blocks = distinct.into_iter().map(|(boundary, data)| Block { boundary, data }).collect();
-        Ok(self.summariser.shorten(blocks, boundary))
+        self.write(tiles, (job, after), root.width, Some(earlier), output).map(Some)
     }
 
-    fn separator_nodes(&self, region: &Region) -> Branch {
-        let nodes = region.separator.iter().map(|&node| {
-            let mut own = BitWriter::default();
-            own.number(self.hierarchy.number(node) as usize);
-            self.summariser.write_own(&mut own);
-            (node, own.finish())
-        });
-        Branch::of_nodes(nodes.collect())
+    fn write(
+        &self,
+        mut tiles: Tiles,
+        (job, graph): (Job<'_>, GraphView<'_>),
+        width: usize,
+        earlier: Option<&dyn Pages>,
+        output: &Output<'_>,
+    ) -> Result<Layout, Error> {
+        let (&Self { summariser, second, settings }, mut open) = (self, 0);
+        tiles.root.visit_open(&mut |_, contents| open += contents.nodes.len());
+        job.progress.begin(Phase::Labeling, 2 * open);
+        let builder =
+            Builder { job, graph, earlier, output, summariser, second, width, keeps_small_tiles: open <= KEPT_NODES };
+        let (prepared, _) = builder.sum_tile(&mut tiles.root, None)?;
+        builder.write_root(&mut tiles.root, prepared)?;
+        tiles.finish(settings, output)
+    }
+}
+
+impl<S, P> Builder<'_, '_, S, P> {
+    /// Fails if a label of so many `bytes` is too long. Some region has this `width`.
+    fn check_length(&self, bytes: usize, width: usize) -> Result<(), Error> {
+        self.job.check_length(bytes, || {
+            let width = self.width.max(width);
+            format!("the graph's width is {width}, which is the most nodes that one region has in its separator and boundary")
+        })
     }
 
-    fn region_piece(&self, region: &Region, side: usize, bag: &Bag, parent_bag: &[u32]) -> Vec<u8> {
-        let mut piece = BitWriter::default();
-        piece.bit(false);
-        piece.index(side, 2);
-        piece.subset(&bag.numbers[..bag.boundary], parent_bag);
-        piece.index(region.children.len(), 3);
-        if let [first, _] = &region.children[..] {
-            piece.number(first.size);
-        }
-        piece.number(region.separator.len());
-        let mut links = bag.links.iter().peekable();
-        for deeper in bag.boundary..bag.numbers.len() {
-            let higher = std::iter::from_fn(|| links.next_if(|link| link.0 == deeper)).map(|link| link.1);
-            piece.members(&higher.collect::<Vec<_>>(), deeper);
-        }
-        self.summariser.write_links(bag, &mut piece);
-        piece.finish()
-    }
-
-    fn summary_piece(&self, side: usize, blocks: &[Block<S::Data>], parent: &Bag) -> Vec<u8> {
-        let mut piece = BitWriter::default();
-        piece.bit(true);
-        piece.index(side, 2);
-
-        piece.list(blocks, |piece, block| {
-            piece.subset(&block.boundary, &parent.numbers);
-            self.summariser.write_block(block, piece);
-        });
-        piece.finish()
+    /// Only an edit has closed tiles.
+    fn earlier(&self) -> &dyn Pages {
+        self.earlier.expect("all tiles of a build are open")
     }
 }

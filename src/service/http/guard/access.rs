@@ -38,7 +38,7 @@ impl Access {
             if self.allows_any_origin() { AllowOrigin::any() } else { AllowOrigin::list(self.origins.clone()) };
         let cors = CorsLayer::new()
             .allow_origin(origins)
-            .allow_methods([Method::GET, Method::POST, Method::PUT, Method::DELETE])
+            .allow_methods([Method::GET, Method::POST, Method::PUT, Method::PATCH, Method::DELETE])
             .allow_headers([header::AUTHORIZATION, header::CONTENT_TYPE, REQUEST_ID])
             .expose_headers([header::RETRY_AFTER, REQUEST_ID]);
         (!self.origins.is_empty()).then_some(cors)

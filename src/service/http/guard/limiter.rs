@@ -58,6 +58,11 @@ impl Limiter {
         self.builds.take(1).ok_or_else(|| overloaded("too many builds are running", "max_builds"))
     }
 
+    /// A place among the requests that wait.
+    pub(in crate::service::http) fn wait(&self) -> Result<Lease, Error> {
+        self.waiting.take(1).ok_or_else(|| overloaded("too many requests are waiting", "max_waiting"))
+    }
+
     /// Runs `work` off the request threads, once a slot is free. It is cancelled at the timeout, or when the client leaves.
     pub(in crate::service::http) async fn run<T: Send + 'static>(
         self: &Arc<Self>,
@@ -96,8 +101,7 @@ impl Limiter {
         if let Ok(permit) = self.running.clone().try_acquire_owned() {
             return Ok(permit);
         }
-        let _waiting =
-            self.waiting.take(1).ok_or_else(|| overloaded("too many questions are waiting", "max_waiting"))?;
+        let _waiting = self.wait()?;
         let permit = timeout(MAX_WAIT, self.running.clone().acquire_owned()).await.ok().and_then(Result::ok);
         permit.ok_or_else(|| overloaded("too many questions are running", "max_running"))
     }

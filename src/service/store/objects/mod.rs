@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! manifests/GRAPH         the release that replicas serve; it is written last, in one step
-//! labelings/GRAPH/HASH    the file of a labeling or of the graph, named by its content and never changed
+//! labelings/GRAPH/HASH    a segment of the file of a labeling or of the graph, named by its content and never changed
 //! ```
 
 mod bucket;

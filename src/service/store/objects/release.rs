@@ -18,7 +18,7 @@ use crate::service::store::error::{StoreError, damaged};
 use crate::service::store::records::{Blob, LabelingRecord, Manifest, Summary, decode_padded, encode};
 
 const MAGIC: &[u8] = b"LACUNA-RELEASE\n";
-const FORMAT: u32 = 4;
+const FORMAT: u32 = 5;
 const MANIFESTS: &str = "manifests";
 
 /// A file system takes 255 bytes, and a file that is being written has two more.
@@ -31,7 +31,7 @@ pub(crate) struct Release {
     pub version: u64,
     pub summary: Summary,
     /// As the store had it. Only the checksums of its blobs mean anything here.
-    pub manifest: PublishedManifest,
+    manifest: PublishedManifest,
     /// Up to format 3, the labelings that were built, by name.
     pub(super) labelings: BTreeMap<String, PublishedRecord>,
     /// The objects that only earlier releases name, each with the Unix time since when.
@@ -40,25 +40,15 @@ pub(crate) struct Release {
     pub(super) links: Option<LinksRecord>,
     /// The JSON of each scenario, by name. Format 2 ends before this.
     pub scenarios: BTreeMap<String, String>,
-    /// The length of the graph's file and of each labeling's, by its checksum. Format 3 ends before this.
+    /// The length of each segment of the graph's file and of the labelings', by its checksum. Format 3 ends before this.
     pub files: BTreeMap<u64, u64>,
+    /// As the manifest had them. Format 4 ends before this.
+    later_segments: BTreeMap<String, Vec<Blob>>,
 }
 
-/// A [`Manifest`] without its scenarios.
+/// The first fields of a [`Manifest`].
 #[derive(Clone, Debug, PartialEq, Encode, Decode)]
-pub(crate) struct PublishedManifest(u128, BTreeMap<String, String>, Vec<String>, Blob, Vec<LabelingRecord>);
-
-impl From<Manifest> for PublishedManifest {
-    fn from(Manifest { digest, reading, warnings, graph, labelings, .. }: Manifest) -> Self {
-        Self(digest, reading, warnings, graph, labelings)
-    }
-}
-
-impl From<PublishedManifest> for Manifest {
-    fn from(PublishedManifest(digest, reading, warnings, graph, labelings): PublishedManifest) -> Self {
-        Self { digest, reading, warnings, graph, labelings, scenarios: BTreeMap::new(), is_paged: true }
-    }
-}
+struct PublishedManifest(u128, BTreeMap<String, String>, Vec<String>, Blob, Vec<LabelingRecord>);
 
 impl Release {
     /// The release that follows an `earlier` one. It has no files yet.
@@ -71,7 +61,26 @@ impl Release {
     ) -> Self {
         let (version, retired) = earlier.map_or((1, BTreeMap::new()), |earlier| (earlier.version + 1, earlier.retired));
         let (labelings, links, files) = Default::default();
-        Self { name, version, summary, manifest: manifest.into(), labelings, retired, links, scenarios, files }
+        let Manifest { digest, reading, warnings, graph, labelings: records, later_segments, .. } = manifest;
+        let manifest = PublishedManifest(digest, reading, warnings, graph, records);
+        Self { name, version, summary, manifest, labelings, retired, links, scenarios, files, later_segments }
+    }
+
+    /// It has no scenarios, and the version of this release.
+    pub fn manifest(&self) -> Manifest {
+        let (PublishedManifest(digest, reading, warnings, graph, labelings), later_segments) =
+            (self.manifest.clone(), self.later_segments.clone());
+        Manifest {
+            digest,
+            reading,
+            warnings,
+            graph,
+            labelings,
+            scenarios: BTreeMap::new(),
+            is_paged: true,
+            version: self.version,
+            later_segments,
+        }
     }
 }
 
@@ -152,10 +161,21 @@ impl Bucket {
         }
     }
 
-    /// Writes the file that `blob` is in the store, and adds it to `release`.
-    pub fn write_file(&self, release: &mut Release, blob: Blob, content: &dyn Source) -> Result<(), StoreError> {
-        release.files.insert(blob.checksum, content.length());
-        self.put(&self.object_path(&release.name, name_of(blob.checksum, content.length())), content)
+    /// Adds the segments in `files` to `release`, and writes those that the bucket lacks. Gives their bytes.
+    ///
+    /// If it lacks none, all are written again. Publishing the same version twice thus mends a damaged copy.
+    pub fn write_files(&self, release: &mut Release, files: &[(Blob, Arc<dyn Source>)]) -> Result<u64, StoreError> {
+        release.files.extend(files.iter().map(|(blob, file)| (blob.checksum, file.length())));
+        let path = |(blob, file): &(Blob, Arc<dyn Source>)| {
+            self.object_path(&release.name, name_of(blob.checksum, file.length()))
+        };
+        let known = self.list(&self.objects_path(&release.name))?;
+        let is_new = |file: &&(Blob, Arc<dyn Source>)| {
+            known.iter().all(|object| object.location != path(file) || object.size != file.1.length())
+        };
+        let is_all = !files.iter().any(|file| is_new(&file));
+        let chosen = files.iter().filter(|file| is_all || is_new(file));
+        chosen.map(|file| self.put(&path(file), &*file.1).map(|()| file.1.length())).sum()
     }
 
     pub fn open_file(&self, release: &Release, blob: Blob) -> Result<Arc<dyn Source>, StoreError> {

@@ -4,12 +4,14 @@ use std::ops::Range;
 
 use bincode::{Decode, Encode};
 
-use super::file::{FileWriter, PagedFile};
+use super::file::PagedFile;
+use super::writer::FileWriter;
 use crate::error::Error;
+use crate::scheme::build::ARRAY_PAGE_ITEMS;
 use crate::service::store::StoreError;
 
 /// The items in a page.
-pub(super) const PAGE_ITEMS: u32 = 1024;
+pub(super) const PAGE_ITEMS: u32 = ARRAY_PAGE_ITEMS as u32;
 
 /// Writes a page for each [`PAGE_ITEMS`] of `items`.
 pub(super) fn write_pages<T>(
@@ -22,8 +24,8 @@ pub(super) fn write_pages<T>(
 }
 
 /// Items of `N` bytes.
-#[derive(Debug, Encode, Decode)]
-pub(super) struct Array<const N: usize>(Range<u32>);
+#[derive(Clone, Debug, Encode, Decode)]
+pub(super) struct Array<const N: usize>(pub Range<u32>);
 
 impl<const N: usize> Array<N> {
     pub fn write(file: &mut FileWriter<'_>, items: impl Iterator<Item = [u8; N]>) -> Result<Self, StoreError> {
@@ -47,7 +49,7 @@ impl<const N: usize> Array<N> {
 }
 
 /// A page has its count of texts, where each ends, and then the texts. The numbers have 4 little-endian bytes.
-#[derive(Debug, Encode, Decode)]
+#[derive(Clone, Debug, Encode, Decode)]
 pub(super) struct Texts(Range<u32>);
 
 impl Texts {

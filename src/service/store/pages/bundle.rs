@@ -6,19 +6,19 @@ use std::sync::Arc;
 use super::array::PAGE_ITEMS;
 use super::labeling::LabelingFile;
 use crate::error::Error;
-use crate::graph::{Directory, Kind};
+use crate::graph::Kind;
 use crate::label::build::{Address, Chunks, Head, PagedSource};
-use crate::label::{LabelSet, LinkTable, put_slice};
+use crate::label::{LabelSet, LinkIds, LinkTable, put_slice};
 use crate::network::LabelSource;
 use crate::nodes::Node;
 
 impl PagedSource for LabelingFile {
     fn head(&self) -> &Head {
-        &self.head
+        &self.labels.head
     }
 
     fn counts(&self) -> (usize, u32) {
-        (self.node_count(), self.layout.label_pages)
+        (self.node_count(), self.labels.layout.label_pages)
     }
 
     fn id(&self, node: Node) -> Result<String, Error> {
@@ -34,9 +34,10 @@ impl PagedSource for LabelingFile {
     }
 
     fn link_table(self: Arc<Self>) -> Chunks {
-        let (graph, for_ids, mut before) = (self.graph.clone(), self.graph.clone(), 0);
-        let (count, has_ids) = (graph.count(Kind::Link) as u32, graph.layout.of(Kind::Link).ids.is_some());
-        let start = LinkTable::start_bytes(graph.is_directed(), graph.layout.link_ids, count as usize);
+        let (graph, for_ids, mut before) = (self.graph.paged.clone(), self.graph.paged.clone(), 0);
+        let (count, kind_of_ids) = (graph.count(Kind::Link) as u32, self.graph.kind_of_link_ids());
+        let (start, has_ids) =
+            (LinkTable::start_bytes(graph.is_directed(), kind_of_ids, count as usize), kind_of_ids == LinkIds::OWN);
         let links = each_page(count, move |link, out| {
             graph.link(link).map(|link| LinkTable::write_link(link, &mut before, out))
         });

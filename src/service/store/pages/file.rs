@@ -1,12 +1,15 @@
-//! A file of numbered pages that never change, each with a checksum.
+//! A file of numbered pages, each with a checksum. It is a list of *segments*, which never change: a build writes the first, and
+//! an edit adds one with the pages that it has changed.
 //!
 //! ```text
 //! pages     end to end
-//! index     in bincode: each page's length and XXH3, then the layout that says what the pages mean
+//! index     in bincode: each page's length and XXH3, the layout that says what the pages mean, each page's number, and how
+//!           many pages each section has
 //! trailer   the index's length and its XXH3, in 8 little-endian bytes each
 //! ```
 //!
-//! A page names another only by its number, so a changed page needs a new index and no other new page.
+//! The highest bits of a page's number are its *section*. In store format 5 an index ends after the layout, and the pages are
+//! numbered in their order.
 
 use std::cell::{Cell, RefCell};
 use std::fmt::Display;
@@ -17,44 +20,27 @@ use bincode::{Decode, Encode};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::cache::{PageCache, Slots};
+use super::source::Source;
 use crate::error::{Code, Error};
-use crate::label::build::Chunks;
 use crate::service::store::error::{StoreError, damaged};
-use crate::service::store::records::{decode, encode};
+use crate::service::store::records::decode_padded;
 
 const TRAILER_BYTES: u64 = 16;
-
-/// How much of a file is read at once, when all of it is.
-const CHUNK_BYTES: u64 = 1 << 20;
 
 /// So many pages of a long run are read at once.
 const AT_ONCE: usize = 32;
 
-/// Bytes that are read by range.
-pub(crate) trait Source: Send + Sync {
-    fn length(&self) -> u64;
+pub(super) const SECTIONS: usize = 4;
+const INDEX_BITS: u32 = 30;
 
-    /// Each of `ranges`, which lie within the length. They are read at the same time, where that is quicker.
-    fn read(&self, ranges: &[Range<u64>]) -> Result<Vec<Vec<u8>>, StoreError>;
-
-    /// Whether the bytes come over a network. Damage there can be mended while the file is open.
-    fn is_remote(&self) -> bool {
-        false
-    }
-
-    fn read_one(&self, range: Range<u64>) -> Result<Vec<u8>, StoreError> {
-        Ok(self.read(&[range])?.swap_remove(0))
-    }
+pub(super) fn first_page(section: usize) -> u32 {
+    (section as u32) << INDEX_BITS
 }
 
-impl Source for Vec<u8> {
-    fn length(&self) -> u64 {
-        self.len() as u64
-    }
-
-    fn read(&self, ranges: &[Range<u64>]) -> Result<Vec<Vec<u8>>, StoreError> {
-        Ok(ranges.iter().map(|range| self[range.start as usize..range.end as usize].to_vec()).collect())
-    }
+/// The section of the page `number`, and its index there.
+#[inline]
+pub(super) fn place_of(number: u32) -> (usize, u32) {
+    ((number >> INDEX_BITS) as usize, number % (1 << INDEX_BITS))
 }
 
 thread_local! {
@@ -79,108 +65,132 @@ pub(crate) fn only_cached<T>(work: impl FnOnce() -> T) -> Option<T> {
     Some(work()).filter(|_| HAS_MISSED.get() == Some(false))
 }
 
-/// All bytes of `source`.
-pub(crate) fn chunks_of(source: Arc<dyn Source>) -> Chunks {
-    let starts = (0..source.length()).step_by(CHUNK_BYTES as usize);
-    Box::new(starts.map(move |start| Ok(source.read_one(start..source.length().min(start + CHUNK_BYTES))?)))
-}
-
-/// Adds bytes to the end of a file.
-pub(crate) type Append<'a> = &'a mut (dyn FnMut(&[u8]) -> Result<(), StoreError> + Send);
-
-#[derive(Clone, Copy, Encode, Decode)]
-struct PageRecord {
-    length: u32,
+#[derive(Clone, Copy, PartialEq, Encode, Decode)]
+pub(super) struct PageRecord {
+    pub length: u32,
     /// Its length before zstd, if it is compressed.
-    unpacked: Option<u32>,
-    checksum: u64,
+    pub unpacked: Option<u32>,
+    pub checksum: u64,
 }
 
-pub(super) struct FileWriter<'a> {
-    append: Append<'a>,
-    pages: Vec<PageRecord>,
-    compressor: Option<zstd::bulk::Compressor<'static>>,
+impl PageRecord {
+    /// About what the page takes in a segment, with its part of the index.
+    pub fn bytes(self) -> u64 {
+        u64::from(self.length) + 16
+    }
 }
 
-impl<'a> FileWriter<'a> {
-    pub fn new(append: Append<'a>) -> Self {
-        Self { append, pages: Vec::new(), compressor: None }
-    }
-
-    /// Compresses the pages from now on. That pays for tables, and not for labels, whose bits are packed already.
-    pub fn compress(&mut self) -> Result<(), StoreError> {
-        self.compressor = Some(zstd::bulk::Compressor::new(1)?);
-        Ok(())
-    }
-
-    /// The number of the next page.
-    pub fn next(&self) -> u32 {
-        self.pages.len() as u32
-    }
-
-    pub fn add(&mut self, page: &[u8]) -> Result<u32, StoreError> {
-        let length =
-            |page: &[u8]| u32::try_from(page.len()).map_err(|_| StoreError::Failed("a page has over 4 GiB".into()));
-        let packed = self.compressor.as_mut().map(|compressor| compressor.compress(page)).transpose()?;
-        let (unpacked, stored) =
-            (packed.as_ref().map(|_| length(page)).transpose()?, packed.as_deref().unwrap_or(page));
-        (self.append)(stored)?;
-        self.pages.push(PageRecord { length: length(stored)?, unpacked, checksum: xxh3_64(stored) });
-        Ok(self.next() - 1)
-    }
-
-    /// Adds `pages`, and gives their numbers.
-    pub fn add_all(
-        &mut self,
-        pages: impl Iterator<Item = Result<Vec<u8>, StoreError>>,
-    ) -> Result<Range<u32>, StoreError> {
-        let first = self.next();
-        pages.into_iter().try_for_each(|page| self.add(&page?).map(drop))?;
-        Ok(first..self.next())
-    }
-
-    pub fn finish(self, layout: impl Encode) -> Result<(), StoreError> {
-        let index = encode((self.pages, layout))?;
-        (self.append)(&index)?;
-        (self.append)([index.len() as u64, xxh3_64(&index)].map(u64::to_le_bytes).as_flattened())
-    }
+/// Where a page is.
+#[derive(Clone, Copy)]
+pub(super) struct Entry {
+    pub record: PageRecord,
+    pub segment: u8,
+    offset: u64,
 }
 
 pub(super) struct PagedFile {
-    pub source: Arc<dyn Source>,
-    /// Each with its offset.
-    pages: Vec<(u64, PageRecord)>,
-    pub cached: Slots<[u8]>,
+    pub segments: Vec<Arc<dyn Source>>,
+    sections: [Vec<Entry>; SECTIONS],
+    cached: [Slots<[u8]>; SECTIONS],
     damage: OnceLock<String>,
 }
 
+/// The places in the cache that a file takes when it is opened.
+#[derive(Clone, Copy)]
+pub(super) enum Cache<'a> {
+    New(&'a Arc<PageCache>),
+    /// Another version. The pages that are the same in both stay in the cache.
+    SharedWith(&'a PagedFile),
+}
+
+/// Lays the pages of a `segment`, which follows so many `earlier` ones, over their `sections`. Gives its layout.
+fn read_index<L: Decode<()>>(
+    segment: &dyn Source,
+    earlier: usize,
+    sections: &mut [Vec<Entry>; SECTIONS],
+) -> Result<L, StoreError> {
+    let lost = || damaged("its index is missing or has changed");
+    let end = segment.length().checked_sub(TRAILER_BYTES).ok_or_else(lost)?;
+    let trailer = segment.read_one(end..segment.length())?;
+    let &[length, checksum] = trailer.as_chunks().0 else { return Err(lost()) };
+    let start = end.checked_sub(u64::from_le_bytes(length)).filter(|&start| start < end).ok_or_else(lost)?;
+    let index = Some(segment.read_one(start..end)?).filter(|index| xxh3_64(index).to_le_bytes() == checksum);
+    let (records, layout, mut numbers, mut counts): (Vec<PageRecord>, L, Vec<u32>, Vec<u32>) =
+        decode_padded(&index.ok_or_else(lost)?)?;
+    if counts.is_empty() {
+        (numbers, counts) = ((0..records.len() as u32).collect(), vec![records.len() as u32, 0, 0, 0]);
+    }
+    let (segment, mut offset) = (u8::try_from(earlier).map_err(|_| lost())?, 0);
+    let unused = Entry { record: PageRecord { length: 0, unpacked: None, checksum: xxh3_64(&[]) }, segment, offset };
+    for (section, count) in sections.iter_mut().zip(counts) {
+        // A segment that adds a page has it, so this is a bound on what to allocate.
+        section.resize((count as usize).min(section.len() + records.len()), unused);
+    }
+    for (record, (section, index)) in records.into_iter().zip(numbers.into_iter().map(place_of)) {
+        *sections[section].get_mut(index as usize).ok_or_else(lost)? = Entry { record, segment, offset };
+        offset += u64::from(record.length);
+    }
+    if offset == start { Ok(layout) } else { Err(lost()) }
+}
+
 impl PagedFile {
-    /// The file and its layout. It reads only the index.
-    pub fn open<L: Decode<()>>(source: Arc<dyn Source>, cache: Arc<PageCache>) -> Result<(Self, L), StoreError> {
-        let lost = || damaged("its index is missing or has changed");
-        let end = source.length().checked_sub(TRAILER_BYTES).ok_or_else(lost)?;
-        let trailer = source.read_one(end..source.length())?;
-        let &[length, checksum] = trailer.as_chunks().0 else { return Err(lost()) };
-        let start = end.checked_sub(u64::from_le_bytes(length)).filter(|&start| start < end).ok_or_else(lost)?;
-        let index = Some(source.read_one(start..end)?).filter(|index| xxh3_64(index).to_le_bytes() == checksum);
-        let ((records, layout), mut offset): ((Vec<PageRecord>, L), _) = (decode(&index.ok_or_else(lost)?)?, 0);
-        let placed = records.into_iter().map(|record| {
-            offset += u64::from(record.length);
-            (offset - u64::from(record.length), record)
-        });
-        let pages = Vec::from_iter(placed);
-        let file = Self { source, cached: Slots::new(cache, pages.len()), pages, damage: OnceLock::new() };
-        if offset == start { Ok((file, layout)) } else { Err(lost()) }
+    /// The file of these `segments`, and its layout. It reads only their indexes.
+    pub fn open<L: Decode<()>>(segments: Vec<Arc<dyn Source>>, cached: Cache<'_>) -> Result<(Self, L), StoreError> {
+        let (mut sections, mut layout) = Default::default();
+        for (earlier, segment) in segments.iter().enumerate() {
+            layout = Some(read_index(&**segment, earlier, &mut sections)?);
+        }
+        Ok((Self::new(segments, sections, cached), Option::ok_or(layout, damaged("it has no segment"))?))
     }
 
-    pub fn page_count(&self) -> u32 {
-        self.pages.len() as u32
+    /// The version in which a new `segment` follows so many `kept` ones of this.
+    pub fn next<L: Decode<()>>(&self, kept: usize, segment: Arc<dyn Source>) -> Result<(Self, L), StoreError> {
+        let mut sections = self.sections.clone();
+        let layout = read_index(&*segment, kept, &mut sections)?;
+        Ok((Self::new([&self.segments[..kept], &[segment]].concat(), sections, Cache::SharedWith(self)), layout))
+    }
+
+    fn new(segments: Vec<Arc<dyn Source>>, sections: [Vec<Entry>; SECTIONS], cached: Cache<'_>) -> Self {
+        let cached = std::array::from_fn(|section| match cached {
+            Cache::New(cache) => Slots::new(cache.clone(), sections[section].len()),
+            Cache::SharedWith(other) => other.cached[section].next(sections[section].len()),
+        });
+        Self { segments, sections, cached, damage: OnceLock::new() }
+    }
+
+    pub fn cache(&self) -> &Arc<PageCache> {
+        self.cached[0].cache()
+    }
+
+    /// Whether its bytes come over a network. Damage there can be mended while the file is open.
+    pub fn is_remote(&self) -> bool {
+        self.segments[0].is_remote()
+    }
+
+    /// The numbers of the pages in one `section`.
+    pub fn section(&self, section: usize) -> Range<u32> {
+        first_page(section)..first_page(section) + self.sections[section].len() as u32
+    }
+
+    pub fn entry(&self, number: u32) -> Option<&Entry> {
+        let (section, index) = place_of(number);
+        self.sections[section].get(index as usize)
+    }
+
+    /// Each page's number, and where it is.
+    pub fn entries(&self) -> impl Iterator<Item = (u32, &Entry)> {
+        (0..SECTIONS).flat_map(|section| self.section(section).zip(&self.sections[section]))
+    }
+
+    /// That of the page `number`; 0 if there is none.
+    pub fn checksum(&self, number: u32) -> u64 {
+        self.entry(number).map_or(0, |entry| entry.record.checksum)
     }
 
     /// The error for damage with this `cause`. A local file counts as damaged from now on.
     #[cold]
     pub fn damaged(&self, cause: impl Display) -> Error {
-        if self.source.is_remote() {
+        if self.is_remote() {
             return damaged(cause).into();
         }
         if self.damage.set(cause.to_string()).is_ok() {
@@ -202,23 +212,54 @@ impl PagedFile {
             HAS_MISSED.set(Some(true));
             return Err(Error::new(Code::Unavailable, "a page is not in the cache"));
         }
-        let found = numbers.iter().map(|&number| self.pages.get(number as usize)).collect::<Option<Vec<_>>>();
-        let found = found.ok_or_else(|| self.damaged("it names a page that it does not have"))?;
-        let ranges = Vec::from_iter(found.iter().map(|&&(start, record)| start..start + u64::from(record.length)));
-        let pages = self.source.read(&ranges).map_err(|error| match error {
-            StoreError::Damaged(cause) => self.damaged(cause),
-            other => other.into(),
-        })?;
-        let check = |((page, &(_, record)), number): ((Vec<u8>, &(u64, PageRecord)), &u32)| match record.unpacked {
-            _ if xxh3_64(&page) != record.checksum => {
-                Err(self.damaged(format_args!("page {number} fails its checksum")))
-            }
+        let unpack = |(page, &number): (Vec<u8>, &u32)| match self.entry(number).and_then(|entry| entry.record.unpacked)
+        {
             Some(length) => UNPACKER
                 .with_borrow_mut(|zstd| zstd.decompress(&page, length as usize))
                 .map_err(|error| self.damaged(error)),
             None => Ok(page),
         };
-        pages.into_iter().zip(found).zip(numbers).map(check).collect()
+        self.read_stored(numbers)?.into_iter().zip(numbers).map(unpack).collect()
+    }
+
+    /// The same without unpacking them.
+    pub fn read_stored(&self, numbers: &[u32]) -> Result<Vec<Vec<u8>>, Error> {
+        let found = numbers.iter().map(|&number| self.entry(number)).collect::<Option<Vec<_>>>();
+        let found = found.ok_or_else(|| self.damaged("it names a page that it does not have"))?;
+        let mut wanted = Vec::from_iter((0..found.len()).filter(|&position| found[position].record.length > 0));
+        wanted.sort_by_key(|&position| found[position].segment);
+        let read = |positions: &[usize]| {
+            let ranges = positions
+                .iter()
+                .map(|&position| found[position])
+                .map(|entry| entry.offset..entry.offset + u64::from(entry.record.length));
+            self.segments[usize::from(found[positions[0]].segment)].read(&Vec::from_iter(ranges))
+        };
+        let by_segment = Vec::from_iter(wanted.chunk_by(|&one, &other| found[one].segment == found[other].segment));
+        let read: Result<Vec<_>, _> = match by_segment.len() > 1 && self.is_remote() {
+            // All segments are asked in one round.
+            true => std::thread::scope(|scope| {
+                let threads =
+                    Vec::from_iter(by_segment.into_iter().map(|positions| scope.spawn(move || read(positions))));
+                threads
+                    .into_iter()
+                    .map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+                    .collect()
+            }),
+            false => by_segment.into_iter().map(read).collect(),
+        };
+        let read = read.map_err(|error| match error {
+            StoreError::Damaged(cause) => self.damaged(cause),
+            other => other.into(),
+        })?;
+        let mut pages = vec![Vec::new(); numbers.len()];
+        for (position, page) in wanted.into_iter().zip(read.into_iter().flatten()) {
+            if xxh3_64(&page) != found[position].record.checksum {
+                return Err(self.damaged(format_args!("page {} fails its checksum", numbers[position])));
+            }
+            pages[position] = page;
+        }
+        Ok(pages)
     }
 
     pub fn read_one(&self, number: u32) -> Result<Vec<u8>, Error> {
@@ -233,18 +274,26 @@ impl PagedFile {
     /// Brings some pages into the cache at once.
     pub fn prefetch(&self, numbers: impl IntoIterator<Item = u32>) -> Result<(), Error> {
         let missing = distinct(numbers.into_iter().filter(|&number| !self.has(number)));
-        self.read(&missing)?.into_iter().zip(missing).for_each(|(page, number)| drop(self.keep(number, page)));
+        self.read(&missing)?.into_iter().zip(missing).for_each(|(page, number)| drop(self.keep(number, page.into())));
         Ok(())
     }
 
     pub fn has(&self, number: u32) -> bool {
-        self.cached.read(number, |_| ()).is_some()
+        self.in_cache(number).is_some()
+    }
+
+    /// The page `number`, if the cache has it for this version or for one in which it is the same.
+    fn in_cache(&self, number: u32) -> Option<Arc<[u8]>> {
+        let (section, index) = place_of(number);
+        let of_another = || self.cached[section].of_any_version(index, self.checksum(number));
+        self.cached[section].get(index).or_else(|| Some(self.keep(number, of_another()?.0)))
     }
 
     /// What `find` finds in a page, through the cache. A page without it is damaged.
     #[inline]
     pub fn find_in<T>(&self, number: u32, find: impl Fn(&[u8]) -> Option<T>) -> Result<T, Error> {
-        let found = match self.cached.read(number, |page| find(page)) {
+        let (section, index) = place_of(number);
+        let found = match self.cached[section].read(index, |page| find(page)) {
             Some(found) => found,
             None => find(&self.fetch(number)?),
         };
@@ -254,19 +303,21 @@ impl PagedFile {
     /// A remote page that follows two cached ones is most likely part of a long run, so the next ones come with it.
     #[cold]
     fn fetch(&self, number: u32) -> Result<Arc<[u8]>, Error> {
-        if self.source.is_remote() && [1, 2].into_iter().all(|back| self.has(number.wrapping_sub(back))) {
-            self.prefetch((number..self.page_count()).take(AT_ONCE))?;
+        if self.is_remote() && !self.has(number) && [1, 2].into_iter().all(|back| self.has(number.wrapping_sub(back))) {
+            self.prefetch((number..self.section(place_of(number).0).end).take(AT_ONCE))?;
         }
-        self.cached.get(number).map_or_else(|| Ok(self.keep(number, self.read_one(number)?)), Ok)
+        self.in_cache(number).map_or_else(|| Ok(self.keep(number, self.read_one(number)?.into())), Ok)
     }
 
-    fn keep(&self, number: u32, page: Vec<u8>) -> Arc<[u8]> {
-        self.cached.insert(number, page.as_slice().into(), page.len())
+    fn keep(&self, number: u32, page: Arc<[u8]>) -> Arc<[u8]> {
+        let ((section, index), bytes) = (place_of(number), page.len());
+        self.cached[section].insert(index, (page, [self.checksum(number), 0]), bytes)
     }
 
     /// Reads all pages, to find any damage.
     pub fn verify(&self) -> Result<(), Error> {
-        Vec::from_iter(0..self.page_count()).chunks(AT_ONCE).try_for_each(|numbers| self.read(numbers).map(drop))
+        let numbers = Vec::from_iter(self.entries().map(|(number, _)| number));
+        numbers.chunks(AT_ONCE).try_for_each(|numbers| self.read(numbers).map(drop))
     }
 }
 

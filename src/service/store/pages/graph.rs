@@ -1,162 +1,164 @@
-//! A graph's file: its ids, links and attributes a page at a time, or the whole graph where a question needs it.
+//! A graph's file: its pages with the changes beside them, or the whole graph where a question needs it.
 
-use std::borrow::Cow;
-use std::ops::Range;
-use std::sync::{Arc, Weak};
+use std::sync::Arc;
 
-use parking_lot::Mutex;
-
-use super::cache::{PageCache, Slots};
-use super::file::{PagedFile, Source};
-use super::graph_layout::{GraphLayout, link_of};
+use super::cache::PageCache;
+use super::file::{Cache, PagedFile};
+use super::graph_base::{GraphBase, InMemory};
+use super::graph_layout::{GraphLayout, write_pages_of};
+use super::source::{Append, Source};
+use super::whole::Whole;
+use super::writer::FileWriter;
+use crate::edit::Applied;
 use crate::error::Error;
-use crate::graph::{Column, Directory, Graph, Kind, StoredGraph, partition_point};
-use crate::label::{LinkIds, LinkIndex, Row};
-use crate::nodes::Node;
+use crate::graph::{Changes, Directory, EditableGraph, Graph, GraphIndex, StoredGraph};
 use crate::service::store::error::damaged;
 use crate::service::store::{StoreError, Summary};
 
 pub(crate) struct GraphFile {
-    pub(super) file: PagedFile,
-    pub(super) layout: GraphLayout,
-    whole: Slots<Graph>,
-    /// The whole graph while anything holds it. One thread reads it, and the others wait.
-    shared: Mutex<Weak<Graph>>,
+    pub(super) base: Arc<GraphBase>,
+    pub(super) changes: Arc<Changes>,
+    /// It reads a page at a time.
+    pub(super) paged: Arc<dyn Directory>,
+    summary: Summary,
+    /// The base with the changes, if there are any.
+    edited: Whole<Graph>,
 }
 
 impl GraphFile {
-    pub fn open(source: Arc<dyn Source>, cache: &Arc<PageCache>) -> Result<Arc<Self>, StoreError> {
-        let (file, layout): (_, GraphLayout) = PagedFile::open(source, cache.clone())?;
+    /// The pages that are the same in any `other` version stay in the cache.
+    pub fn open(
+        segments: Vec<Arc<dyn Source>>,
+        cache: &Arc<PageCache>,
+        other: Option<&Self>,
+    ) -> Result<Arc<Self>, StoreError> {
+        let cache = other.map_or(Cache::New(cache), |other| Cache::SharedWith(&other.base.file));
+        let (file, mut layout): (_, GraphLayout) = PagedFile::open(segments, cache)?;
+        let changes = Arc::new(layout.changes.take().unwrap_or_default().into());
+        Self::new((file, layout), changes, None)
+    }
+
+    /// `in_memory` is that of a version with the same base.
+    fn new(
+        (file, layout): (PagedFile, GraphLayout),
+        changes: Arc<Changes>,
+        in_memory: Option<Arc<InMemory>>,
+    ) -> Result<Arc<Self>, StoreError> {
         if !layout.is_consistent(&file) {
             return Err(damaged("its counts do not agree"));
         }
-        Ok(Arc::new(Self { file, layout, whole: Slots::new(cache.clone(), 1), shared: Mutex::default() }))
+        let (cache, bytes) = (file.cache().clone(), layout.memory);
+        let new = || InMemory {
+            graph: Whole::new(&cache, bytes),
+            index: Whole::new(&cache, GraphIndex::bytes_beside(bytes)),
+        };
+        let (nodes, links) =
+            (changes.node_count(layout.summary.nodes as usize) as u64, changes.pair_count(layout.summary.links));
+        let summary = Summary { nodes, links, ..layout.summary.clone() };
+        let base = Arc::new(GraphBase { file, layout, in_memory: in_memory.unwrap_or_else(|| Arc::new(new())) });
+        Ok(Arc::new(Self {
+            paged: changes.directory(base.clone()),
+            base,
+            changes,
+            summary,
+            edited: Whole::new(&cache, bytes),
+        }))
     }
 
-    pub fn source(&self) -> &Arc<dyn Source> {
-        &self.file.source
+    /// Writes the segment that makes this the graph after an edit. Says how many of its segments come before that one.
+    pub fn write_next(&self, Applied { before, after, .. }: &Applied, append: Append<'_>) -> Result<usize, Error> {
+        let GraphBase { file: earlier, layout, .. } = &*self.base;
+        let mut file = FileWriter::new(Some(earlier), append)?;
+        let mut layout = if Arc::ptr_eq(&before.base, &after.base) {
+            file.counts[0] = earlier.section(0).end;
+            layout.clone()
+        } else {
+            write_pages_of(&after.base, &mut file)?
+        };
+        layout.changes = Some(after.changes.records.clone());
+        file.finish(layout)
+    }
+
+    /// The file with that `segment` after so many `kept` ones.
+    pub fn next(
+        &self,
+        Applied { before, after, .. }: &Applied,
+        kept: usize,
+        segment: Arc<dyn Source>,
+    ) -> Result<Arc<Self>, StoreError> {
+        let (file, mut layout): (_, GraphLayout) = self.base.file.next(kept, segment)?;
+        layout.changes = None;
+        let in_memory = Arc::ptr_eq(&before.base, &after.base).then(|| self.base.in_memory.clone());
+        let next = Self::new((file, layout), after.changes.clone(), in_memory)?;
+        next.base.in_memory.graph.keep(&after.base);
+        next.base.in_memory.index.keep(&after.index);
+        Ok(next)
+    }
+
+    /// The graph as an edit needs it. Unless the cache has its base, this reads that.
+    pub fn editable(&self) -> Result<EditableGraph, Error> {
+        let base = self.base.load()?;
+        let index = self.base.in_memory.index.get_or_make(|| Ok(Arc::new(GraphIndex::new(&base))))?;
+        Ok(EditableGraph { base, index, changes: self.changes.clone() })
+    }
+
+    pub fn segments(&self) -> &[Arc<dyn Source>] {
+        &self.base.file.segments
     }
 
     pub fn summary(&self) -> &Summary {
-        &self.layout.summary
+        &self.summary
     }
 
     /// Whether the graph was first stored with its parallel links merged.
     pub fn is_merged(&self) -> bool {
-        self.layout.link_ids == LinkIds::Merged.kind()
+        self.base.is_merged()
+    }
+
+    /// The [kind](crate::label::LinkIds::kind) of its ids of links.
+    pub(super) fn kind_of_link_ids(&self) -> u8 {
+        self.changes.kind_of_link_ids(self.base.layout.link_ids, self.summary.directed)
     }
 
     /// The damage that a read has found.
     pub fn damage(&self) -> Option<&str> {
-        self.file.damage()
+        self.base.file.damage()
+    }
+
+    /// A directory that reads the file, whatever is in memory.
+    pub fn paged_directory(&self) -> Arc<dyn Directory> {
+        self.paged.clone()
+    }
+
+    fn whole(&self) -> &Whole<Graph> {
+        if self.changes.is_empty() { &self.base.in_memory.graph } else { &self.edited }
     }
 
     /// The whole graph, if the cache has it.
     pub fn cached(&self) -> Option<Arc<Graph>> {
-        self.whole.get(0)
+        self.whole().cached()
     }
 
     /// The memory beside the cache that [loading](StoredGraph::load) it takes.
     pub fn bytes_to_load(&self) -> u64 {
-        if self.fits_cache() { 0 } else { self.layout.memory }
-    }
-
-    /// A larger graph would leave too little of the cache for labels.
-    fn fits_cache(&self) -> bool {
-        self.layout.memory <= self.whole.cache.max_bytes / 2
+        if self.whole().fits_cache() { 0 } else { self.whole().bytes }
     }
 
     /// Takes `graph` as what the file holds, so that it need not be read.
     pub fn keep(&self, graph: &Arc<Graph>) {
-        self.keep_in(&mut self.shared.lock(), graph);
-    }
-
-    fn keep_in(&self, shared: &mut Weak<Graph>, graph: &Arc<Graph>) {
-        *shared = Arc::downgrade(graph);
-        if self.fits_cache() {
-            self.whole.insert(0, graph.clone(), self.layout.memory as usize);
-        }
-    }
-
-    fn link_start(&self, node: Node) -> Result<LinkIndex, Error> {
-        self.layout.link_starts.get(&self.file, node).map(LinkIndex::from_le_bytes)
-    }
-
-    fn has_id(&self, kind: Kind, index: u32, id: &str) -> Result<bool, Error> {
-        match &self.layout.of(kind).ids {
-            Some(ids) => ids.read(&self.file, index, |its| its == id),
-            None => Ok(self.id(kind, index)? == id),
-        }
+        self.whole().keep(graph);
     }
 }
 
 impl StoredGraph for GraphFile {
+    fn directory(&self) -> Arc<dyn Directory> {
+        self.base.in_memory.graph.cached().map_or_else(|| self.paged.clone(), |base| self.changes.directory(base))
+    }
+
     fn load(&self) -> Result<Arc<Graph>, Error> {
-        let mut shared = self.shared.lock();
-        if let Some(graph) = self.cached().or_else(|| shared.upgrade()) {
-            return Ok(graph);
+        match self.changes.is_empty() {
+            true => self.base.load(),
+            false => self.edited.get_or_make(|| Ok(Arc::new(self.changes.applied_to(&*self.base.load()?)))),
         }
-        let graph = Arc::new(self.layout.read(&self.file)?);
-        self.keep_in(&mut shared, &graph);
-        Ok(graph)
-    }
-}
-
-impl Directory for GraphFile {
-    fn is_directed(&self) -> bool {
-        self.layout.summary.directed
-    }
-
-    fn count(&self, kind: Kind) -> usize {
-        self.layout.of(kind).count as usize
-    }
-
-    fn id(&self, kind: Kind, index: u32) -> Result<Cow<'_, str>, Error> {
-        Ok(Cow::Owned(match &self.layout.of(kind).ids {
-            Some(ids) => ids.read(&self.file, index, str::to_owned)?,
-            None => self.link(index)?.1.id(self.is_directed(), self.is_merged()),
-        }))
-    }
-
-    fn find(&self, kind: Kind, id: &str) -> Result<Option<u32>, Error> {
-        for candidate in self.layout.of(kind).index.candidates(&self.file, id)? {
-            if self.has_id(kind, candidate, id)? {
-                return Ok(Some(candidate));
-            }
-        }
-        Ok(None)
-    }
-
-    fn link(&self, link: LinkIndex) -> Result<([Node; 2], Row), Error> {
-        self.layout.links.get(&self.file, link).map(link_of)
-    }
-
-    fn with_ends(&self, [from, to]: [Node; 2]) -> Result<Range<LinkIndex>, Error> {
-        let (links, end_of) =
-            (self.link_start(from)?..self.link_start(from + 1)?, |link| self.link(link).map(|(ends, _)| ends[1]));
-        let start = partition_point(links.clone(), |link| Ok(end_of(link)? < to))?;
-        Ok(start..partition_point(start..links.end, |link| Ok(end_of(link)? == to))?)
-    }
-
-    fn weight(&self, link: LinkIndex) -> Result<f64, Error> {
-        self.layout.weights.get(&self.file, link).map(f64::from_le_bytes)
-    }
-
-    fn attribute_names(&self, kind: Kind) -> Result<Vec<String>, Error> {
-        Ok(self.layout.of(kind).columns.keys().cloned().collect())
-    }
-
-    fn visit_column(&self, kind: Kind, name: &str, visit: &mut dyn FnMut(&Column)) -> Result<bool, Error> {
-        // A graph in the cache spares the next question this work.
-        if self.fits_cache() && !self.file.source.is_remote() {
-            return self.load()?.visit_column(kind, name, visit);
-        }
-        let elements = self.layout.of(kind);
-        let Some(pages) = elements.columns.get(name) else { return Ok(false) };
-        elements.read_column(&self.file, pages.clone(), |part| visit(&part)).map(|()| true)
-    }
-
-    fn verify(&self) -> Result<(), Error> {
-        self.file.verify()
     }
 }

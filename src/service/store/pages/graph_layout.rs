@@ -7,16 +7,18 @@ use std::sync::Arc;
 use bincode::{Decode, Encode};
 
 use super::array::{Array, PAGE_ITEMS, Texts, write_pages};
-use super::file::{Append, FileWriter, PagedFile};
+use super::file::PagedFile;
 use super::id_index::IdIndex;
+use super::source::Append;
+use super::writer::FileWriter;
 use crate::error::Error;
-use crate::graph::{Attributes, Graph, Kind, Loads, Supply, Value};
+use crate::graph::{Attributes, ChangeRecords, Graph, Kind, Loads, Supply, Value};
 use crate::label::{LinkIds, LinkTable, Row};
 use crate::nodes::{Ids, Node};
-use crate::service::store::records::{ValueRecord, decode, encode, values};
+use crate::service::store::records::{decode, encode};
 use crate::service::store::{StoreError, Summary};
 
-#[derive(Debug, Encode, Decode)]
+#[derive(Clone, Debug, Encode, Decode)]
 pub(super) struct GraphLayout {
     pub summary: Summary,
     /// What the whole graph takes in memory.
@@ -33,9 +35,11 @@ pub(super) struct GraphLayout {
     sources: Array<4>,
     /// The units of each node, and their decimal places.
     loads: Option<(Array<8>, u32)>,
+    /// What edits have changed since the pages were written. All above is of the graph without that. Store format 5 ends before this.
+    pub changes: Option<ChangeRecords>,
 }
 
-#[derive(Debug, Encode, Decode)]
+#[derive(Clone, Debug, Encode, Decode)]
 pub(super) struct Elements {
     pub count: u32,
     /// `None` for links that are known by their rows.
@@ -51,10 +55,14 @@ pub(super) fn link_of(bytes: [u8; 12]) -> ([Node; 2], Row) {
 }
 
 /// Writes the file of `graph`.
-pub(crate) fn write_graph(graph: &Graph, append: Append<'_>) -> Result<(), StoreError> {
-    let (mut writer, table) = (FileWriter::new(append), &graph.table);
-    let file = &mut writer;
-    file.compress()?;
+pub(crate) fn write_graph(graph: &Graph, append: Append<'_>) -> Result<(), Error> {
+    let mut file = FileWriter::new(None, append)?;
+    let layout = write_pages_of(graph, &mut file)?;
+    file.finish(layout).map(drop)
+}
+
+pub(super) fn write_pages_of(graph: &Graph, file: &mut FileWriter<'_>) -> Result<GraphLayout, StoreError> {
+    let table = &graph.table;
     let link = |(&[from, to], &Row(row)): (&[Node; 2], &Row)| {
         let fields = [from, to, row].map(u32::to_le_bytes);
         std::array::from_fn(|byte| fields[byte / 4][byte % 4])
@@ -66,7 +74,7 @@ pub(crate) fn write_graph(graph: &Graph, append: Append<'_>) -> Result<(), Store
     let own_link_ids = if let LinkIds::Own(ids) = &table.ids { Some(ids) } else { None };
     let link_ids = (0..table.len() as u32).map(|link| table.id(link));
     let Supply { sources, loads } = &graph.supply;
-    let layout = GraphLayout {
+    Ok(GraphLayout {
         summary: Summary::of(graph),
         memory: graph.bytes() as u64,
         link_ids: table.ids.kind(),
@@ -84,8 +92,8 @@ pub(crate) fn write_graph(graph: &Graph, append: Append<'_>) -> Result<(), Store
             }
             None => None,
         },
-    };
-    writer.finish(layout)
+        changes: None,
+    })
 }
 
 impl Elements {
@@ -97,8 +105,7 @@ impl Elements {
     ) -> Result<Self, StoreError> {
         let (count, index, mut columns) = (ids.len() as u32, IdIndex::write(file, ids)?, BTreeMap::new());
         for (name, column) in &attributes.0 {
-            let records = column.iter().map(|(owner, value)| (*owner, ValueRecord::from(value)));
-            columns.insert(name.clone(), write_pages(file, records, encode)?);
+            columns.insert(name.clone(), write_pages(file, column.iter(), encode)?);
         }
         Ok(Self { count, ids: own_ids.map(|ids| Texts::write(file, ids.iter())).transpose()?, index, columns })
     }
@@ -117,16 +124,16 @@ impl Elements {
         mut take: impl FnMut(Vec<(u32, Value)>),
     ) -> Result<(), Error> {
         let parse = |page: &[u8]| {
-            let records: Vec<(u32, ValueRecord)> = decode(page).ok()?;
+            let records: Vec<(u32, Value)> = decode(page).ok()?;
             records.iter().all(|&(owner, _)| owner < self.count).then_some(records)
         };
         for page in pages {
-            let records = if file.source.is_remote() {
+            let records = if file.is_remote() {
                 file.find_in(page, parse)?
             } else {
                 parse(&file.read_one(page)?).ok_or_else(|| file.damaged("an attribute is unreadable"))?
             };
-            take(values(records));
+            take(records);
         }
         Ok(())
     }
@@ -148,7 +155,7 @@ impl GraphLayout {
 
     /// Whether its counts are those of its pages, so that they are safe to allocate by.
     pub fn is_consistent(&self, file: &PagedFile) -> bool {
-        let ([nodes, links], most) = (&self.elements, u64::from(file.page_count()) * u64::from(PAGE_ITEMS));
+        let ([nodes, links], most) = (&self.elements, file.section(0).len() as u64 * u64::from(PAGE_ITEMS));
         self.summary.nodes == u64::from(nodes.count)
             && self.summary.links <= u64::from(links.count)
             && u64::from(nodes.count.max(links.count)) <= most

@@ -10,11 +10,12 @@ use smallvec::SmallVec;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::array::PAGE_ITEMS;
-use super::file::{FileWriter, PagedFile};
+use super::file::PagedFile;
+use super::writer::FileWriter;
 use crate::error::Error;
 use crate::service::store::StoreError;
 
-#[derive(Debug, Encode, Decode)]
+#[derive(Clone, Debug, Encode, Decode)]
 pub(super) struct IdIndex(Range<u32>);
 
 fn hash(id: &str) -> u64 {

@@ -6,6 +6,7 @@ use super::*;
 use crate::budget::Progress;
 use crate::graph::{Directory, Graph, Kind, StoredGraph};
 use crate::network::{Labeler, Labels};
+use crate::scheme::build::Job;
 use crate::testing::{self, cases};
 use crate::{Bundle, Code, Cover, LabelingOptions, Scheme};
 
@@ -19,24 +20,26 @@ fn written(write: impl FnOnce(Append<'_>)) -> Vec<u8> {
 }
 
 fn graph_file(graph: &Graph, cache_bytes: u64) -> Arc<GraphFile> {
-    GraphFile::open(Arc::new(written(|append| write_graph(graph, append).unwrap())), &PageCache::new(cache_bytes))
-        .unwrap()
+    GraphFile::open(
+        vec![Arc::new(written(|append| write_graph(graph, append).unwrap()))],
+        &PageCache::new(cache_bytes),
+        None,
+    )
+    .unwrap()
 }
 
-/// The labeling of `options` as it is built whole, and its file as it is built in parts.
-fn built(graph: &Graph, options: &LabelingOptions, part_nodes: usize) -> (Labels, Vec<u8>) {
+/// The labeling of `options` as it is built in memory, and as a file.
+fn built(graph: &Graph, options: &LabelingOptions, tile_nodes: usize) -> (Labels, Vec<u8>) {
     let (mut labeler, progress) = (Labeler::new(graph), &Progress::default());
-    let file = written(|append| {
-        let mut writer = LabelingWriter::new(options.scheme, graph.node_count(), append);
-        let (head, _) = labeler.label_in_parts(options, progress, part_nodes, &mut |part| writer.add(&part)).unwrap();
-        writer.finish(head).unwrap();
-    });
-    (labeler.label(options, progress).unwrap(), file)
+    let job = Job { tile_nodes, ..labeler.job(options, progress) };
+    let file = written(|append| drop(LabelingFile::write(append, |write| labeler.write(options, job, write)).unwrap()));
+    (labeler.label(options, job, Arc::new(Arc::new(graph.clone()))).unwrap(), file)
 }
 
-fn assert_pages_give_the_same_labels(graph: &Graph, options: &LabelingOptions, part_nodes: usize) {
-    let (whole, file) = built(graph, options, part_nodes);
-    let paged = LabelingFile::open(Arc::new(file), graph_file(graph, 300_000), Default::default()).unwrap();
+fn assert_pages_give_the_same_labels(graph: &Graph, options: &LabelingOptions, tile_nodes: usize) {
+    let (whole, file) = built(graph, options, tile_nodes);
+    let paged =
+        LabelingFile::open(vec![Arc::new(file)], &graph_file(graph, 300_000), Default::default(), None).unwrap();
     let bundle = paged.source.clone().bundle("name").unwrap().flat_map(Result::unwrap).collect::<Vec<_>>();
     let (bundle, wanted) = (Bundle::parse(&bundle).unwrap(), whole.in_memory().unwrap());
     let (_, exported) = bundle.labelings().next().unwrap();
@@ -75,6 +78,7 @@ proptest! {
         let graph = testing::graph(&mut fastrand::Rng::with_seed(seed), size);
         let file = graph_file(&graph, 0);
         prop_assert_eq!(&*file.load().unwrap(), &graph);
+        let file = file.paged_directory();
         for kind in [Kind::Node, Kind::Link] {
             for index in (0..graph.count(kind) as u32).step_by(graph.count(kind) / 40 + 1) {
                 let id = graph.id(kind, index).unwrap();
@@ -97,15 +101,15 @@ proptest! {
     }
 
     #[test]
-    fn labels_are_the_same_through_pages_and_their_bundle(seed: u64, size in 1..80_usize, part_nodes in 1..90_usize) {
+    fn labels_are_the_same_through_pages_and_their_bundle(seed: u64, size in 1..80_usize, tile_nodes in 1..90_usize) {
         let graph = testing::graph(&mut fastrand::Rng::with_seed(seed), size);
-        all_options().for_each(|options| assert_pages_give_the_same_labels(&graph, &options, part_nodes));
+        all_options().for_each(|options| assert_pages_give_the_same_labels(&graph, &options, tile_nodes));
     }
 }
 
 #[test]
-fn so_are_those_that_share_pieces_between_many_pages_and_parts() {
-    all_options().for_each(|options| assert_pages_give_the_same_labels(&grid(66), &options, 1000));
+fn so_are_those_that_share_pieces_between_many_pages() {
+    all_options().for_each(|options| assert_pages_give_the_same_labels(&grid(66), &options, 256));
 }
 
 #[test]
@@ -115,11 +119,15 @@ fn a_changed_byte_is_found_by_the_read_that_meets_it() {
     for place in (0..file.len()).step_by(file.len() / 200).chain(file.len() - 20..file.len()) {
         let mut changed = file.clone();
         changed[place] ^= 4;
-        let Ok(labels) = LabelingFile::open(Arc::new(changed), graph_file(&graph, 1 << 20), Default::default()) else {
+        let Ok(labels) =
+            LabelingFile::open(vec![Arc::new(changed)], &graph_file(&graph, 1 << 20), Default::default(), None)
+        else {
             continue;
         };
         assert_eq!(labels.source.damage(), None);
-        let read = (0..400).try_for_each(|node| labels.label_numbered(node).map(drop));
+        // A page that has only notes is read by an edit, and by no question.
+        let read =
+            (0..400).try_for_each(|node| labels.source.label(node).map(drop)).and_then(|()| labels.source.verify());
         assert_eq!(read.map_err(|error| error.code()), Err(Code::NotReady), "byte {place}");
         assert!(labels.source.damage().is_some_and(|cause| cause.contains("checksum")));
     }

@@ -19,7 +19,7 @@ use crate::graph::{Column, Directory, Kind, partition_point};
 use crate::label::{LinkIndex, Row};
 use crate::nodes::Node;
 use crate::service::store::error::damaged;
-use crate::service::store::records::{decode, values};
+use crate::service::store::records::decode;
 
 const LINK_BYTES: u64 = 20;
 
@@ -102,7 +102,7 @@ impl Directory for PagedDirectory {
 
     fn visit_column(&self, kind: Kind, name: &str, visit: &mut dyn FnMut(&Column)) -> Result<bool, Error> {
         let Some(&(offset, length)) = self.part(kind).columns.get(name) else { return Ok(false) };
-        visit(&values(decode(&self.bytes(offset, length)?)?));
+        visit(&decode::<Vec<_>>(&self.bytes(offset, length)?)?);
         Ok(true)
     }
 

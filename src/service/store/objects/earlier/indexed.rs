@@ -17,9 +17,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::PagedObject;
 use crate::error::Error;
 use crate::label::build::Chunks;
-use crate::label::{
-    ByteReader, Fingerprint, Format, LabelSet, LabelingCache, LinkValues, Loaded, PagedLabel, Scheme, require,
-};
+use crate::label::{ByteReader, Edition, LabelSet, LabelingCache, LinkValues, Loaded, PagedLabel, require};
 use crate::network::{CHUNK_BYTES, LabelSource};
 use crate::nodes::Node;
 
@@ -30,8 +28,6 @@ const BAD_INDEX: &str = "its index points to the wrong place";
 /// What a reader must know before it reads anything.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Layout {
-    pub format: Format,
-    pub fingerprint: Fingerprint,
     pub bundle_bytes: u64,
     pub steps: u32,
     pub nodes: u32,
@@ -57,14 +53,15 @@ impl Layout {
 #[derive(Debug)]
 pub(super) struct Indexed {
     pub pages: PagedObject,
+    pub edition: Edition,
     pub layout: Layout,
     pub link_values: LinkValues,
     pub unpacked: Arc<LabelingCache>,
 }
 
 impl LabelSource for Indexed {
-    fn scheme(&self) -> Scheme {
-        self.layout.format.scheme
+    fn edition(&self) -> &Edition {
+        &self.edition
     }
 
     fn link_values(&self) -> &LinkValues {
@@ -116,12 +113,7 @@ impl LabelSource for Indexed {
         };
         let pieces = spans.into_iter().map(piece).collect::<Result<_, Error>>()?;
         let page = Arc::new(LabelSet::of_one(pieces, record.slice()?, self.unpacked.clone()));
-        Ok(Loaded::Paged(PagedLabel {
-            page,
-            slot: 0,
-            format: self.layout.format,
-            fingerprint: self.layout.fingerprint,
-        }))
+        Ok(Loaded::Paged(PagedLabel { page, slot: 0 }, &self.edition))
     }
 
     fn bundle(self: Arc<Self>, _: &str) -> Result<Chunks, Error> {

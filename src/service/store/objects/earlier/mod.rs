@@ -16,7 +16,7 @@ use pages::PagedObject;
 use super::{Bucket, Release};
 use crate::error::Error;
 use crate::graph::Directory;
-use crate::label::{Format, LinkValues};
+use crate::label::{Edition, Format, LinkValues};
 use crate::network::{BuildStats, Labels};
 use crate::service::store::PageCache;
 
@@ -62,14 +62,8 @@ impl Bucket {
         let values = release.links.as_ref().and_then(|links| links.values.get(name).cloned());
         let indexed = Indexed {
             pages: PagedObject::new(self, &release.name, hash, length, cache),
-            layout: Layout {
-                format: Format::from_byte(record.format)?,
-                fingerprint,
-                bundle_bytes,
-                steps,
-                nodes,
-                numbers,
-            },
+            edition: Edition::new(Format::from_byte(record.format)?, fingerprint),
+            layout: Layout { bundle_bytes, steps, nodes, numbers },
             link_values: LinkValues(values.unwrap_or_default()),
             unpacked: Arc::default(),
         };

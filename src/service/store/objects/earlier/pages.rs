@@ -53,7 +53,8 @@ impl PagedObject {
             let (position, start) = (offset / PAGE_BYTES, offset % PAGE_BYTES);
             let cached = self.cached.get(position as u32);
             Cached::Page.count(cached.is_some());
-            let keep = |page: Arc<[u8]>| self.cached.insert(position as u32, page.clone(), page.len());
+            let keep =
+                |page: Arc<[u8]>| self.cached.insert(position as u32, (page.clone(), Default::default()), page.len());
             let page = cached.map_or_else(|| self.fetch(position).map(keep), Ok)?;
             let taken = (end - offset).min(PAGE_BYTES - start);
             out.extend(&page[start as usize..][..taken as usize]);

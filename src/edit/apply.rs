@@ -1,0 +1,283 @@
+//! Checks an edit, and makes the next version of its graph.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::attributes::AttributeRoles;
+use super::items::{LinkSetting, NewLink, NewNode, NewValues, NodeSetting};
+use super::{Edit, weights};
+use crate::budget::Budget;
+use crate::compiler::Bounds;
+use crate::error::Error;
+use crate::graph::{Draft, EditableGraph, Kind, NodeRecord, Touched};
+use crate::import::MaxUnpacked;
+use crate::label::{LinkIds, Row};
+use crate::nodes::Node;
+use crate::question::{LinkItem, NodeRef, Selection};
+
+/// How large one edit may be.
+#[derive(Clone, Copy)]
+pub(crate) struct EditLimits {
+    /// The nodes and links that its lists name. A table may set every weight.
+    pub max_edit: usize,
+    pub max_unpacked: MaxUnpacked,
+    pub max_steps: usize,
+    pub tests: Bounds,
+}
+
+impl EditLimits {
+    /// For the library and the command line.
+    pub fn local() -> Self {
+        Self {
+            max_edit: usize::MAX,
+            max_unpacked: MaxUnpacked::default(),
+            max_steps: usize::MAX,
+            tests: Bounds::WIDEST,
+        }
+    }
+}
+
+/// A graph before an edit and after it.
+pub(crate) struct Applied {
+    pub before: EditableGraph,
+    pub after: EditableGraph,
+    pub touched: Touched,
+    /// What was guessed or passed over.
+    pub warnings: Vec<String>,
+    /// The id of each link that was added.
+    pub added_links: Vec<String>,
+}
+
+/// Takes time that grows with the edit and not with the `graph`, unless the edit has a test, sets most weights, or brings
+/// a new base.
+pub(crate) fn apply(
+    graph: &EditableGraph,
+    roles: &AttributeRoles,
+    edit: &Edit,
+    limits: EditLimits,
+) -> Result<Applied, Error> {
+    let (mut warnings, mut weights) = (Vec::new(), Vec::new());
+    if let Some(table) = &edit.table {
+        weights = weights::changed(graph, roles, table, limits.max_unpacked, &mut warnings)?;
+    }
+    let is_sweeping = weights.len() > graph.most_changes();
+    let start = if is_sweeping { weights::set_all(graph, roles, &std::mem::take(&mut weights)) } else { graph.clone() };
+    let (draft, budget) = (Draft::new(&start), Budget::default().with_steps(limits.max_steps));
+    let (named, needs_base, needs_supply, unweighted, added_links) = Default::default();
+    let mut editor = Editor { draft, roles, limits, budget, named, needs_base, needs_supply, unweighted, added_links };
+    let directory = start.directory();
+    for (link, weight) in weights {
+        let ends = directory.link(link)?.0;
+        let record = &mut editor.draft.links_mut(ends)[(link - directory.with_ends(ends)?.start) as usize];
+        roles.set_link(record, Some(weight), &NewValues::new())?;
+    }
+    editor.run(edit)?;
+
+    let Editor { draft, needs_base, needs_supply, unweighted, added_links, .. } = editor;
+    let (mut after, mut touched) = draft.finish();
+    let most_changes = if is_sweeping { 0 } else { after.most_changes() };
+    if needs_base || needs_supply || after.changes.len() > most_changes {
+        let mut base = after.changes.applied_to(&after.base);
+        if needs_supply {
+            roles.find_supply(&mut base)?;
+        }
+        after = after.rebased(base);
+    }
+    touched.all_weights = is_sweeping;
+    if let Some(first) = unweighted.first().filter(|_| roles.weight.is_some()) {
+        warnings.push(format!("a link without a weight weighs 1: {} in all, such as `{first}`", unweighted.len()));
+    }
+    Ok(Applied { before: graph.clone(), after, touched, warnings, added_links })
+}
+
+/// The positions of some links among those with the same ends.
+type Positions = BTreeMap<[Node; 2], BTreeSet<usize>>;
+
+struct Editor<'a> {
+    draft: Draft<'a>,
+    roles: &'a AttributeRoles,
+    limits: EditLimits,
+    budget: Budget<'static>,
+    /// The nodes and links that the lists have named so far.
+    named: usize,
+    /// Whether an attribute is new. Only a base says which there are.
+    needs_base: bool,
+    /// Whether a source has come or gone, or a load needs other units.
+    needs_supply: bool,
+    /// The ids of the new links that were given no weight.
+    unweighted: Vec<String>,
+    added_links: Vec<String>,
+}
+
+/// Runs `work` for each item of the list `field`. An error names its item.
+fn each<T>(field: &str, items: &[T], mut work: impl FnMut(&T) -> Result<(), Error>) -> Result<(), Error> {
+    let in_place = |place: usize, error: Error| error.in_field(format_args!("{field}[{place}]"));
+    items.iter().enumerate().try_for_each(|(place, item)| work(item).map_err(|error| in_place(place, error)))
+}
+
+fn taken(kind: Kind, id: &str) -> Error {
+    Error::bad_argument(format_args!("there is a {} `{id:.200}` already", kind.name()))
+}
+
+impl Editor<'_> {
+    fn run(&mut self, edit: &Edit) -> Result<(), Error> {
+        if !edit.add_links.is_empty() || !edit.remove_links.is_empty() || !edit.remove_nodes.is_empty() {
+            self.draft.count_rows();
+        }
+        each("add_nodes", &edit.add_nodes, |item| self.add_node(item))?;
+        let given = BTreeSet::from_iter(edit.add_links.iter().filter_map(|item| self.id_of(item)));
+        each("add_links", &edit.add_links, |item| self.add_link(item, &given))?;
+        each("set_nodes", &edit.set_nodes, |item| self.set_nodes(item))?;
+        each("set_links", &edit.set_links, |item| self.set_links(item))?;
+
+        // All items of a list are looked up first, so that one which is named twice counts once.
+        let (mut links, mut nodes) = (Positions::new(), BTreeSet::new());
+        each("remove_links", &edit.remove_links, |item| {
+            self.links(&item.0, true)?.into_iter().for_each(|(ends, more)| links.entry(ends).or_default().extend(more));
+            Ok(())
+        })?;
+        links
+            .into_iter()
+            .for_each(|(ends, chosen)| _ = self.draft.remove_links(ends, |position| chosen.contains(&position)));
+        each("remove_nodes", &edit.remove_nodes, |item| self.nodes(&item.0).map(|found| nodes.extend(found)))?;
+        if nodes.len() == self.draft.view().node_count() {
+            return Err(Error::bad_argument("a graph needs a node, and this would leave none").in_field("remove_nodes"));
+        }
+        for node in nodes.into_iter().rev() {
+            self.needs_supply |= self.draft.view().supply(node).0;
+            self.draft.remove_node(node);
+        }
+        Ok(())
+    }
+
+    fn count(&mut self, named: usize) -> Result<(), Error> {
+        self.named += named;
+        match self.limits.max_edit {
+            most if self.named > most => {
+                Err(Error::too_large(format_args!("an edit may name {most} nodes and links"), "max_edit"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn node(&self, NodeRef(id): &NodeRef) -> Result<Node, Error> {
+        self.draft.find_node(id).ok_or_else(|| Kind::Node.unknown_id(id))
+    }
+
+    fn nodes(&mut self, selection: &Selection) -> Result<Vec<Node>, Error> {
+        let nodes = match selection {
+            Selection::Id(id) => vec![self.node(id)?],
+            Selection::Where(test) => {
+                self.draft.directory().select_some(Kind::Node, test, self.limits.tests, &self.budget)?
+            }
+        };
+        self.count(nodes.len()).map(|()| nodes)
+    }
+
+    /// Two nodes name the links from the first to the second, and with `both_ways` those back too.
+    fn links(&mut self, item: &LinkItem, both_ways: bool) -> Result<Positions, Error> {
+        let mut found = Positions::new();
+        let mut add = |ends, position| _ = found.entry(ends).or_default().insert(position);
+        match item {
+            LinkItem::Selected(Selection::Id(NodeRef(id))) => {
+                let (ends, position) = self.draft.find_link(id).ok_or_else(|| Kind::Link.unknown_id(id))?;
+                add(ends, position);
+            }
+            LinkItem::Selected(Selection::Where(test)) => {
+                let directory = self.draft.directory();
+                for link in directory.select_some(Kind::Link, test, self.limits.tests, &self.budget)? {
+                    let ends = directory.link(link)?.0;
+                    add(ends, (link - directory.with_ends(ends)?.start) as usize);
+                }
+            }
+            LinkItem::Between([from, to]) => {
+                let (view, [one, other]) = (self.draft.view(), [self.node(from)?, self.node(to)?]);
+                for way in [[one, other], [other, one]].into_iter().take(1 + usize::from(both_ways)) {
+                    let ends = self.draft.ordered(way);
+                    (0..view.run(ends).count()).for_each(|position| add(ends, position));
+                }
+                if found.is_empty() {
+                    return Err(weights::no_link([&from.0, &to.0], view.base.directed && !both_ways));
+                }
+            }
+        }
+        self.count(found.values().map(BTreeSet::len).sum()).map(|()| found)
+    }
+
+    fn note_names(&mut self, kind: Kind, values: &NewValues) {
+        let known = self.draft.view().base.attributes(kind);
+        self.needs_base |= values.iter().any(|(name, value)| value.is_some() && known.column(name).is_none());
+    }
+
+    fn with_values(&mut self, mut node: NodeRecord, values: &NewValues) -> Result<NodeRecord, Error> {
+        self.note_names(Kind::Node, values);
+        self.needs_supply |= self.roles.set_node(&mut node, values, &self.draft.view().base.supply)?;
+        Ok(node)
+    }
+
+    fn add_node(&mut self, NewNode { id: NodeRef(id), attributes }: &NewNode) -> Result<(), Error> {
+        self.count(1)?;
+        if id.is_empty() {
+            return Err(Error::bad_argument("a node's id is empty"));
+        }
+        if self.draft.find_node(id).is_some() {
+            return Err(taken(Kind::Node, id));
+        }
+        let bare = NodeRecord { id: id.clone(), attributes: Vec::new(), is_source: false, load: 1 };
+        self.with_values(bare, attributes).map(|record| self.draft.add_node(record))
+    }
+
+    fn id_of(&self, item: &NewLink) -> Option<String> {
+        item.id.as_ref().map(|id| id.0.clone()).or_else(|| self.roles.id_given(&item.attributes))
+    }
+
+    /// A link that has no id gets none of those that the edit has `given` to others.
+    fn add_link(&mut self, item: &NewLink, given: &BTreeSet<String>) -> Result<(), Error> {
+        self.count(1)?;
+        let way = [self.node(&item.from)?, self.node(&item.to)?];
+        if way[0] == way[1] {
+            return Err(Error::bad_argument(format_args!(
+                "a link needs two different ends, and both are `{}`",
+                item.to.0
+            )));
+        }
+        let (ends, is_merged) = (self.draft.ordered(way), self.draft.view().base.table.ids == LinkIds::Merged);
+        let (row, id) = loop {
+            let row = Row::new(self.draft.new_row(), ends != way);
+            match (self.id_of(item), row.id(false, is_merged)) {
+                (Some(id), _) if id.is_empty() => return Err(Error::bad_argument("a link's id is empty")),
+                (Some(id), _) if self.draft.find_link(&id).is_some() => return Err(taken(Kind::Link, &id)),
+                (Some(id), _) => break (row, id),
+                (None, id) if self.draft.find_link(&id).is_none() && !given.contains(&id) => break (row, id),
+                (None, _) => {}
+            }
+        };
+        let (weight, mut link) =
+            (self.roles.weight_given(item.weight, &item.attributes)?, self.roles.new_link(id, row.0));
+        self.roles.set_link(&mut link, weight.or(Some(1.0)), &item.attributes)?;
+        self.note_names(Kind::Link, &item.attributes);
+        self.unweighted.extend(weight.is_none().then(|| link.id.clone()));
+        self.added_links.push(link.id.clone());
+        self.draft.add_link(ends, link);
+        Ok(())
+    }
+
+    fn set_nodes(&mut self, item: &NodeSetting) -> Result<(), Error> {
+        for node in self.nodes(&item.nodes()?)? {
+            let record = self.with_values(self.draft.view().node_record(node), &item.attributes)?;
+            self.draft.set_node(node, record);
+        }
+        Ok(())
+    }
+
+    fn set_links(&mut self, item: &LinkSetting) -> Result<(), Error> {
+        let (links, weight) = (item.links()?, self.roles.weight_given(item.weight, &item.attributes)?);
+        self.note_names(Kind::Link, &item.attributes);
+        for (ends, positions) in self.links(&links, item.both_ways)? {
+            let run = self.draft.links_mut(ends);
+            positions
+                .into_iter()
+                .try_for_each(|position| self.roles.set_link(&mut run[position], weight, &item.attributes))?;
+        }
+        Ok(())
+    }
+}

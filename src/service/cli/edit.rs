@@ -1,0 +1,81 @@
+//! `lacuna edit`.
+
+use std::path::PathBuf;
+
+use anyhow::Context;
+use serde::Deserialize;
+
+use super::input::read;
+use super::location::{Location, open_folder, patch_graph};
+use super::output::{as_failure, say, tell};
+use crate::edit::EditLimits;
+use crate::error::Error;
+use crate::graph::Kind;
+use crate::service::catalog::Edited;
+use crate::service::json::parse_edit;
+
+#[derive(clap::Args)]
+#[command(after_help = r#"Examples:
+  lacuna edit roads speeds.csv --server localhost:7411
+  echo '{"remove_links": [["Paris", "Zurich"]]}' | lacuna edit backbone - --data lacuna-data"#)]
+pub(super) struct Edit {
+    /// The graph's name
+    graph: String,
+    /// JSON with add_nodes, add_links, set_nodes, set_links, remove_links or remove_nodes; or a table with the columns
+    /// id,weight or from,to,weight. `-` is standard input
+    file: PathBuf,
+    /// Refuse the edit unless the graph has this version
+    #[arg(long, value_name = "N")]
+    if_version: Option<u64>,
+    #[command(flatten)]
+    location: Location,
+}
+
+/// What is said of the graph afterwards.
+#[derive(Deserialize)]
+struct Reply {
+    version: u64,
+    nodes: u64,
+    links: u64,
+    parallel_links: u64,
+    #[serde(default)]
+    edit_warnings: Vec<String>,
+    #[serde(default)]
+    added_links: Vec<String>,
+}
+
+/// `error`, whose field is one of the edit's file and not a flag.
+fn in_file(error: Error) -> Error {
+    match error.field().map(|field| format!("{field}: ")) {
+        Some(field) => error.without_field().after(field),
+        None => error,
+    }
+}
+
+impl Edit {
+    pub fn run(self) -> anyhow::Result<()> {
+        let file = read(&self.file).map_err(as_failure)?;
+        let reply = match &self.location.server {
+            Some(server) => patch_graph(server, &self.graph, self.if_version, file),
+            None => self.edit_folder(file),
+        };
+        let Reply { version, nodes, links, parallel_links, edit_warnings, added_links } =
+            reply.with_context(|| format!("cannot edit `{}`", self.graph))?;
+        edit_warnings.iter().for_each(|warning| tell(format_args!("warning: {warning}")));
+        if !added_links.is_empty() {
+            say(format_args!("added links: {}", added_links.join(", ")))?;
+        }
+        say(format_args!("`{}` has version {version} (nodes: {nodes}, links: {})", self.graph, links + parallel_links))
+    }
+
+    fn edit_folder(&self, file: Vec<u8>) -> anyhow::Result<Reply> {
+        let edit = parse_edit(file)?.for_version(self.if_version).map_err(in_file)?;
+        let catalog = open_folder(&self.location.data, false).map_err(as_failure)?;
+        let edited = catalog.edit(&catalog.blocking_turn(&self.graph)?, &edit, EditLimits::local());
+        catalog.store()?.blocks.finish_freeing();
+        let Edited { graph, warnings, added_links } = edited.map_err(in_file)?;
+        let (nodes, links) = (graph.summary.nodes, graph.summary.links);
+        let parallel_links = graph.directory()?.count(Kind::Link) as u64 - links;
+        Ok(Reply { version: graph.version, nodes, links, parallel_links, edit_warnings: warnings, added_links })
+    }
+}

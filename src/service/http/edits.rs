@@ -1,0 +1,83 @@
+//! `PATCH /v1/graphs/{graph}`.
+
+use axum::Json;
+use axum::extract::{Request, State};
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+use utoipa_axum::routes;
+
+use super::documents::GraphDocument;
+use super::extract::{At, GraphPath, Params, count_values, incoming};
+use super::specification::Binary;
+use super::{Routes, Shared, blocking};
+use crate::Edit;
+use crate::error::Error;
+use crate::service::catalog::Edited;
+use crate::service::json::{is_json, parse_edit};
+
+pub(super) fn routes() -> Routes {
+    Routes::new().routes(routes!(edit_graph))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct IfVersion {
+    /// As in the body, for a table, which has no place for it.
+    if_version: Option<u64>,
+}
+
+/// The graph after an edit.
+#[derive(Serialize, ToSchema)]
+struct EditReply {
+    #[serde(flatten)]
+    graph: GraphDocument,
+    /// The id of each of `add_links`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schema(required = false)]
+    added_links: Vec<String>,
+    /// What was guessed or passed over in this edit.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schema(required = false)]
+    edit_warnings: Vec<String>,
+}
+
+/// Edit a graph
+///
+/// The body is JSON; or a table of weights, compressed or not, whose header has `weight` and either `id`, or `from` and `to`.
+/// The reply comes once every labeling is up to date and stored. A refused edit changes nothing.
+#[utoipa::path(
+    patch, path = "/v1/graphs/{graph}", tag = "graphs", params(GraphPath, IfVersion),
+    request_body(content(
+        (Edit = "application/json"),
+        (String = "text/csv", example = "from,to,weight\nLondon,Paris,360\n"),
+        (inline(Binary) = "application/octet-stream"),
+    )),
+    responses((status = 200, description = "Stored", body = EditReply)),
+)]
+async fn edit_graph(
+    State(Shared { catalog, limiter }): State<Shared>,
+    At(at): At<GraphPath>,
+    Params(IfVersion { if_version }): Params<IfVersion>,
+    request: Request,
+) -> Result<Json<EditReply>, Error> {
+    catalog.store()?;
+    let ((body, memory), limits) = (incoming(request, &limiter), &limiter.limits);
+    let file = body.whole(limits.max_upload, "max_upload", &memory).await?;
+    if is_json(&file) && file.len() as u64 > limits.max_body.0 {
+        return Err(Error::too_large(format_args!("the body may have {}", limits.max_body), "max_body"));
+    }
+    let waiting = limiter.wait()?;
+    let (turn, editing) = (catalog.turn(&at.graph).await?, limiter.build()?);
+    drop(waiting);
+    blocking(move || {
+        let (limits, _editing) = (&limiter.limits, editing);
+        if is_json(&file) {
+            count_values(&file, limits.max_items, &memory)?;
+        }
+        let edit = parse_edit(file)?.for_version(if_version)?;
+        let Edited { graph, warnings, added_links } = catalog.edit(&turn, &edit, limits.of_an_edit())?;
+        Ok(Json(EditReply { graph: graph.as_ref().into(), added_links, edit_warnings: warnings }))
+    })
+    .await
+}
