@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::attributes::AttributeRoles;
 use crate::error::Error;
-use crate::graph::{Directory, EditableGraph, Kind, Value};
+use crate::graph::{Directory, EditableGraph, GraphView, Kind, Value};
 use crate::import::{MaxUnpacked, Named, WeightTable};
 use crate::label::LinkIndex;
 
@@ -19,13 +19,13 @@ pub(super) fn no_link([from, to]: [&str; 2], one_way: bool) -> Error {
     }
 }
 
-fn links_of(directory: &dyn Directory, named: Named<'_>) -> Result<Range<LinkIndex>, Error> {
+fn links_of(graph: GraphView<'_>, directory: &dyn Directory, named: Named<'_>) -> Result<Range<LinkIndex>, Error> {
     let find = |kind: Kind, id| directory.find(kind, id)?.ok_or_else(|| kind.unknown_id(id));
     match named {
         Named::Link(id) => find(Kind::Link, id).map(|link| link..link + 1),
         Named::Ends([from, to]) => {
             let ([one, other], directed) = ([find(Kind::Node, from)?, find(Kind::Node, to)?], directory.is_directed());
-            let links = directory.with_ends(if directed || one < other { [one, other] } else { [other, one] })?;
+            let links = graph.with_ends(if directed || one < other { [one, other] } else { [other, one] });
             if links.is_empty() { Err(no_link([from, to], directed)) } else { Ok(links) }
         }
     }
@@ -41,7 +41,7 @@ pub(super) fn changed(
 ) -> Result<Vec<(LinkIndex, f64)>, Error> {
     let (mut table, directory) = (WeightTable::read(file, most, [&roles.weight, &roles.link_id])?, graph.directory());
     warnings.append(&mut table.warnings);
-    let links = |row| links_of(&*directory, table.named(row));
+    let links = |row| links_of(graph.view(), &*directory, table.named(row));
     let found = Vec::from_par_iter((0..table.len()).into_par_iter().map(|row| links(row).ok()));
 
     let mut rows = Vec::with_capacity(found.len());

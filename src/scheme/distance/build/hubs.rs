@@ -104,7 +104,8 @@ impl SecondPath<TwoWays> for HubListBuilder<'_> {
             piece: page.shared(list.address, list.bytes),
         }));
         let (ends, spine) = (Vec::with_capacity(region.size), above.spine.clone());
-        let mut tile = SmallTile { builder: self, page, ends, spine, scratch: BitWriter::default() };
+        let mut tile =
+            SmallTile { builder: self, page, ends, spine, scratch: BitWriter::default(), spare: Spare::default() };
         tile.region(region, side, &bag)?;
         Ok(tile.ends)
     }
@@ -118,7 +119,7 @@ impl SecondPath<TwoWays> for HubListBuilder<'_> {
     ) -> Result<Above, Error> {
         let mut bag = Vec::from_iter(region.bag.boundary().iter().map(|&number| above.list(number).clone()));
         let (lists, mut piece) = (Vec::from_iter(bag.iter().map(|list| &list.lengths)), BitWriter::default());
-        let own = self.hub_lists(region, &lists, &above.spine)?;
+        let own = self.hub_lists(region, &lists, &above.spine, &mut Spare::default())?;
         for (&number, lengths) in region.bag.separator().iter().zip(own) {
             lengths.write(&mut piece);
             let ((address, has_changed), bytes) = piece.reuse(|piece| (add(piece), slice_bytes(piece)));
@@ -141,9 +142,15 @@ impl SecondPath<TwoWays> for HubListBuilder<'_> {
 
 impl HubListBuilder<'_> {
     /// Those of the separator of a `region` that is in no leaf cell. The `spine` leads to its parent.
-    fn hub_lists(&self, region: &Region, boundary: &[&TwoWays], spine: &Spine) -> Result<Vec<TwoWays>, Cancelled> {
+    fn hub_lists(
+        &self,
+        region: &Region,
+        boundary: &[&TwoWays],
+        spine: &Spine,
+        spare: &mut Spare,
+    ) -> Result<Vec<TwoWays>, Cancelled> {
         let hubs_above: usize = spine.iter().map(|&(_, size)| size).sum();
-        self.separator(region, boundary, |position| unit(hubs_above + position, hubs_above + position + 1))
+        self.separator(region, boundary, |position| spare.unit(hubs_above + position, hubs_above + position + 1))
     }
 
     /// The lists of the separator's nodes. Each starts as `alone` gives it for its position, and is then lowered by
@@ -152,13 +159,13 @@ impl HubListBuilder<'_> {
         &self,
         region: &Region,
         boundary: &[&TwoWays],
-        alone: impl Fn(usize) -> Vec<f64>,
+        mut alone: impl FnMut(usize) -> Vec<f64>,
     ) -> Result<Vec<TwoWays>, Cancelled> {
         let is_symmetric = region.kept.is_symmetric() && boundary.iter().all(|list| list.is_symmetric());
         let (mut own, mut start) = (Vec::<TwoWays>::with_capacity(region.bag.separator().len()), 0);
         for position in 0..region.bag.separator().len() {
             self.progress.check()?;
-            let way = |way: usize| {
+            let mut way = |way: usize| {
                 let mut lengths = alone(position);
                 let higher = boundary.iter().copied().chain(&own).zip(&region.kept.way(way)[start..]);
                 for (higher, &upward) in higher.filter(|(_, upward)| upward.is_finite()) {
@@ -180,6 +187,7 @@ struct SmallTile<'t> {
     ends: Vec<PathEnd>,
     spine: Spine,
     scratch: BitWriter,
+    spare: Spare,
 }
 
 impl SmallTile<'_> {
@@ -193,6 +201,7 @@ impl SmallTile<'_> {
             region,
             &SmallVec::<[_; 24]>::from_iter(bag.iter().map(|node| node.lengths)),
             &self.spine,
+            &mut self.spare,
         )?;
         self.spine.push((side, own.len()));
         let spine = (!own.is_empty()).then(|| spine_piece(&self.spine, self.page, &mut self.scratch));
@@ -204,6 +213,8 @@ impl SmallTile<'_> {
         }
         region.children.iter().enumerate().try_for_each(|(side, child)| self.region(child, side, &bag))?;
         self.spine.pop();
+        drop(bag);
+        self.spare.take_back(std::mem::take(own));
         Ok(())
     }
 
@@ -213,9 +224,14 @@ impl SmallTile<'_> {
         self.spine.pop();
         let path =
             boundary.iter().map(|node| node.piece).chain([spine]).fold(0, |path, piece| self.page.step(path, piece));
-        let exits = Vec::from_iter((0..boundary.len()).map(|exit| TwoWays([unit(exit, boundary.len()), Vec::new()])));
+        let exits = Vec::from_iter(
+            (0..boundary.len()).map(|exit| TwoWays([self.spare.unit(exit, boundary.len()), Vec::new()])),
+        );
         let bag = SmallVec::<[_; CELL_BOUNDARY]>::from_iter(boundary.iter().map(|node| node.number).zip(&exits));
-        self.inside(region, &bag, (path, exits.len()))
+        self.inside(region, &bag, (path, exits.len()))?;
+        drop(bag);
+        self.spare.take_back(exits);
+        Ok(())
     }
 
     /// Adds the nodes of a `region` in a leaf cell, which has this `path` and so many `exits`. Their lists lead to those.
@@ -227,22 +243,37 @@ impl SmallTile<'_> {
     ) -> Result<(), Cancelled> {
         let (own, mut bag) = (&mut Vec::new(), boundary(region, above, |node| node.0));
         let lists = SmallVec::<[_; 24]>::from_iter(bag.iter().map(|node| node.1));
-        *own = self.builder.separator(region, &lists, |_| unit(exits, exits))?;
+        *own = self.builder.separator(region, &lists, |_| self.spare.unit(exits, exits))?;
         for (&number, lengths) in region.bag.separator().iter().zip(own.iter()) {
             self.scratch.bit(true);
             lengths.write(&mut self.scratch);
             self.ends.push((path, self.scratch.reuse(SmallVec::from_slice)));
             bag.push((number, lengths));
         }
-        region.children.iter().try_for_each(|child| self.inside(child, &bag, (path, exits)))
+        region.children.iter().try_for_each(|child| self.inside(child, &bag, (path, exits)))?;
+        drop((bag, lists));
+        self.spare.take_back(std::mem::take(own));
+        Ok(())
     }
 }
 
-/// `count` lengths, all infinite but for a 0 at `place`.
-fn unit(place: usize, count: usize) -> Vec<f64> {
-    let mut lengths = vec![f64::INFINITY; count];
-    lengths.get_mut(place).into_iter().for_each(|length| *length = 0.0);
-    lengths
+/// Lists that are no longer needed. To allocate each anew takes about as long as to work it out.
+#[derive(Default)]
+struct Spare(Vec<Vec<f64>>);
+
+impl Spare {
+    /// `count` lengths, all infinite but for a 0 at `place`.
+    fn unit(&mut self, place: usize, count: usize) -> Vec<f64> {
+        let mut lengths = self.0.pop().unwrap_or_default();
+        lengths.clear();
+        lengths.resize(count, f64::INFINITY);
+        lengths.get_mut(place).into_iter().for_each(|length| *length = 0.0);
+        lengths
+    }
+
+    fn take_back(&mut self, lists: Vec<TwoWays>) {
+        self.0.extend(lists.into_iter().flat_map(|list| list.0).filter(|lengths| lengths.capacity() > 0));
+    }
 }
 
 /// The path of a node that is in no leaf cell, given the `pieces` of its hub list and its spine.

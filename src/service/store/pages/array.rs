@@ -27,6 +27,12 @@ pub(super) fn write_pages<T>(
 #[derive(Clone, Debug, Encode, Decode)]
 pub(super) struct Array<const N: usize>(pub Range<u32>);
 
+impl<const N: usize> AsRef<Range<u32>> for Array<N> {
+    fn as_ref(&self) -> &Range<u32> {
+        &self.0
+    }
+}
+
 impl<const N: usize> Array<N> {
     pub fn write(file: &mut FileWriter<'_>, items: impl Iterator<Item = [u8; N]>) -> Result<Self, StoreError> {
         write_pages(file, items, |items| Ok(items.into_flattened())).map(Self)

@@ -73,7 +73,9 @@ impl GraphFile {
             file.counts[0] = earlier.section(0).end;
             layout.clone()
         } else {
-            write_pages_of(&after.base, &mut file)?
+            let (old, new) = (&before.base, &after.base);
+            let is_same = Arc::ptr_eq(&old.table, &new.table) && Arc::ptr_eq(&old.ids, &new.ids);
+            write_pages_of(new, is_same.then_some(layout), &mut file)?
         };
         layout.changes = Some(after.changes.records.clone());
         file.finish(layout)

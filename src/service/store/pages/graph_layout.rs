@@ -57,11 +57,16 @@ pub(super) fn link_of(bytes: [u8; 12]) -> ([Node; 2], Row) {
 /// Writes the file of `graph`.
 pub(crate) fn write_graph(graph: &Graph, append: Append<'_>) -> Result<(), Error> {
     let mut file = FileWriter::new(None, append)?;
-    let layout = write_pages_of(graph, &mut file)?;
+    let layout = write_pages_of(graph, None, &mut file)?;
     file.finish(layout).map(drop)
 }
 
-pub(super) fn write_pages_of(graph: &Graph, file: &mut FileWriter<'_>) -> Result<GraphLayout, StoreError> {
+/// `same` is the layout of the file's earlier version, if that has the same nodes and links.
+pub(super) fn write_pages_of(
+    graph: &Graph,
+    same: Option<&GraphLayout>,
+    file: &mut FileWriter<'_>,
+) -> Result<GraphLayout, StoreError> {
     let table = &graph.table;
     let link = |(&[from, to], &Row(row)): (&[Node; 2], &Row)| {
         let fields = [from, to, row].map(u32::to_le_bytes);
@@ -73,17 +78,19 @@ pub(super) fn write_pages_of(graph: &Graph, file: &mut FileWriter<'_>) -> Result
     });
     let own_link_ids = if let LinkIds::Own(ids) = &table.ids { Some(ids) } else { None };
     let link_ids = (0..table.len() as u32).map(|link| table.id(link));
-    let Supply { sources, loads } = &graph.supply;
+    let (Supply { sources, loads }, index) = (&graph.supply, |kind| same.map(|same| &same.of(kind).index));
     Ok(GraphLayout {
         summary: Summary::of(graph),
         memory: graph.bytes() as u64,
         link_ids: table.ids.kind(),
-        links: Array::write(file, table.ends.iter().zip(&table.rows).map(link))?,
+        links: file.keep_or(same.map(|same| &same.links), |file| {
+            Array::write(file, table.ends.iter().zip(&table.rows).map(link))
+        })?,
         weights: Array::write(file, graph.weights.iter().map(|weight| weight.to_le_bytes()))?,
-        link_starts: Array::write(file, link_starts)?,
+        link_starts: file.keep_or(same.map(|same| &same.link_starts), |file| Array::write(file, link_starts))?,
         elements: [
-            Elements::write(file, graph.ids(), Some(&graph.ids), &graph.node_attributes)?,
-            Elements::write(file, link_ids, own_link_ids, &graph.link_attributes)?,
+            Elements::write(file, index(Kind::Node), graph.ids(), Some(&graph.ids), &graph.node_attributes)?,
+            Elements::write(file, index(Kind::Link), link_ids, own_link_ids, &graph.link_attributes)?,
         ],
         sources: Array::write(file, sources.iter().map(|node| node.to_le_bytes()))?,
         loads: match loads {
@@ -99,11 +106,13 @@ pub(super) fn write_pages_of(graph: &Graph, file: &mut FileWriter<'_>) -> Result
 impl Elements {
     fn write(
         file: &mut FileWriter<'_>,
+        same_index: Option<&IdIndex>,
         ids: impl ExactSizeIterator<Item = impl AsRef<str>>,
         own_ids: Option<&Ids>,
         attributes: &Attributes,
     ) -> Result<Self, StoreError> {
-        let (count, index, mut columns) = (ids.len() as u32, IdIndex::write(file, ids)?, BTreeMap::new());
+        let (count, mut columns) = (ids.len() as u32, BTreeMap::new());
+        let index = file.keep_or(same_index, |file| IdIndex::write(file, ids))?;
         for (name, column) in &attributes.0 {
             columns.insert(name.clone(), write_pages(file, column.iter(), encode)?);
         }

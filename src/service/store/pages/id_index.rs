@@ -27,6 +27,12 @@ fn position(hash: u64, pages: usize) -> u32 {
     ((hash * pages as u64) >> 32) as u32
 }
 
+impl AsRef<Range<u32>> for IdIndex {
+    fn as_ref(&self) -> &Range<u32> {
+        &self.0
+    }
+}
+
 impl IdIndex {
     pub fn write(
         file: &mut FileWriter<'_>,

@@ -1,5 +1,7 @@
 //! Writes a segment of a [file](super::file): its first, or one with the pages that an edit has changed.
 
+use std::ops::Range;
+
 use bincode::Encode;
 use rustc_hash::FxHashSet;
 use xxhash_rust::xxh3::xxh3_64;
@@ -53,10 +55,21 @@ impl<'a> FileWriter<'a> {
     pub fn add_all(
         &mut self,
         pages: impl Iterator<Item = Result<Vec<u8>, StoreError>>,
-    ) -> Result<std::ops::Range<u32>, StoreError> {
+    ) -> Result<Range<u32>, StoreError> {
         let first = self.counts[0];
         pages.into_iter().try_for_each(|page| self.put_compressed(self.counts[0], &page?))?;
         Ok(first..self.counts[0])
+    }
+
+    /// What `write` adds to the first section. If the earlier version has the `same` in the same place, that is kept with no work.
+    pub fn keep_or<T: Clone + AsRef<Range<u32>>>(
+        &mut self,
+        same: Option<&T>,
+        write: impl FnOnce(&mut Self) -> Result<T, StoreError>,
+    ) -> Result<T, StoreError> {
+        let Some(same) = same.filter(|same| same.as_ref().start == self.counts[0]) else { return write(self) };
+        self.counts[0] = same.as_ref().end;
+        Ok(same.clone())
     }
 
     fn store(&mut self, number: u32, bytes: &[u8], unpacked: Option<u32>) -> Result<(), StoreError> {
