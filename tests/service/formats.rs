@@ -12,7 +12,7 @@ use tempfile::TempDir;
 use crate::support::{Server, files_in, lacuna, run};
 
 /// Named after the format of their store.
-const FORMATS: [&str; 5] = ["format-1", "format-2", "format-3", "format-4", "format-5"];
+const FORMATS: [&str; 6] = ["format-1", "format-2", "format-3", "format-4", "format-5", "format-6"];
 
 /// Bundles and questions of a scheme's later version, with no store.
 const SCHEMES: [&str; 1] = ["formula-2"];
@@ -106,6 +106,25 @@ fn pages_keep_attributes_and_supply_and_an_unfinished_build_goes_on() {
         assert_eq!(server.post("/v1/graphs/town/supply", &question)["unsupplied_load"], 5);
     }
     servers[0].wait_until(|| servers[0].get("/v1/graphs/town/labelings/later")["state"] == "ready");
+}
+
+/// The new node is a dead end, and goes again.
+#[test]
+fn every_stored_graph_can_be_edited() {
+    for format in FORMATS {
+        let mut server = serve(store(format), &[]);
+        for graph in server.get("/v1/graphs")["graphs"].as_array().unwrap() {
+            let path = format!("/v1/graphs/{}", graph["name"].as_str().unwrap());
+            server.wait_until(|| !server.get(&path).to_string().contains("building"));
+            let first = server.get(&format!("{path}/nodes"))["nodes"][0]["id"].take();
+            let edit = json!({"add_nodes": [{"id": "new"}], "add_links": [{"from": first, "to": "new", "weight": 3}]});
+            server.ok("PATCH", &path, edit.to_string());
+            assert_eq!(server.post(&format!("{path}/distance"), &json!({"from": first, "to": "new"}))["distance"], 3);
+            server.ok("PATCH", &path, r#"{"remove_nodes": ["new"]}"#);
+        }
+        server.kill_and_restart(&[]);
+        assert_answers(format, &server);
+    }
 }
 
 #[test]
