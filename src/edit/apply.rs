@@ -9,10 +9,13 @@ use crate::budget::Budget;
 use crate::compiler::Bounds;
 use crate::error::Error;
 use crate::graph::{Draft, EditableGraph, Kind, NodeRecord, Touched};
-use crate::import::MaxUnpacked;
+use crate::import::{ImportOptions, MaxUnpacked, shapes_links};
 use crate::label::{LinkIds, Row};
 use crate::nodes::Node;
 use crate::question::{LinkItem, NodeRef, Selection};
+
+/// The most warnings about the names of attributes.
+const MOST_DOUBTS: usize = 20;
 
 /// How large one edit may be.
 #[derive(Clone, Copy)]
@@ -57,13 +60,15 @@ pub(crate) fn apply(
 ) -> Result<Applied, Error> {
     let (mut warnings, mut weights) = (Vec::new(), Vec::new());
     if let Some(table) = &edit.table {
-        weights = weights::changed(graph, roles, table, limits.max_unpacked, &mut warnings)?;
+        let options = ImportOptions { max_unpacked: limits.max_unpacked, decimal: edit.decimal, ..Default::default() };
+        weights = weights::changed(graph, roles, (table, &options), &mut warnings)?;
     }
     let is_sweeping = weights.len() > graph.most_changes();
     let start = if is_sweeping { weights::set_all(graph, roles, &std::mem::take(&mut weights)) } else { graph.clone() };
     let (draft, budget) = (Draft::new(&start), Budget::default().with_steps(limits.max_steps));
-    let (named, needs_base, needs_supply, unweighted, added_links) = Default::default();
-    let mut editor = Editor { draft, roles, limits, budget, named, needs_base, needs_supply, unweighted, added_links };
+    let (named, needs_base, needs_supply, doubts, unweighted, added_links) = Default::default();
+    let mut editor =
+        Editor { draft, roles, limits, budget, named, needs_base, needs_supply, doubts, unweighted, added_links };
     let directory = start.directory();
     for (link, weight) in weights {
         let ends = directory.link(link)?.0;
@@ -72,7 +77,7 @@ pub(crate) fn apply(
     }
     editor.run(edit)?;
 
-    let Editor { draft, needs_base, needs_supply, unweighted, added_links, .. } = editor;
+    let Editor { draft, needs_base, needs_supply, doubts, unweighted, added_links, .. } = editor;
     let (mut after, mut touched) = draft.finish();
     let most_changes = if is_sweeping { 0 } else { after.most_changes() };
     if needs_base || needs_supply || after.changes.len() > most_changes {
@@ -83,6 +88,7 @@ pub(crate) fn apply(
         after = after.rebased(base);
     }
     touched.all_weights = is_sweeping;
+    warnings.extend(doubts.into_iter().take(MOST_DOUBTS));
     if let Some(first) = unweighted.first().filter(|_| roles.weight.is_some()) {
         warnings.push(format!("a link without a weight weighs 1: {} in all, such as `{first}`", unweighted.len()));
     }
@@ -103,6 +109,8 @@ struct Editor<'a> {
     needs_base: bool,
     /// Whether a source has come or gone, or a load needs other units.
     needs_supply: bool,
+    /// Warnings about the names of attributes.
+    doubts: BTreeSet<String>,
     /// The ids of the new links that were given no weight.
     unweighted: Vec<String>,
     added_links: Vec<String>,
@@ -203,13 +211,27 @@ impl Editor<'_> {
         self.count(found.values().map(BTreeSet::len).sum()).map(|()| found)
     }
 
-    fn note_names(&mut self, kind: Kind, values: &NewValues) {
-        let known = self.draft.view().base.attributes(kind);
-        self.needs_base |= values.iter().any(|(name, value)| value.is_some() && known.column(name).is_none());
+    fn note_names(&mut self, kind: Kind, values: &NewValues) -> Result<(), Error> {
+        let (known, each) = (self.draft.view().base.attributes(kind), kind.name());
+        for name in values.iter().filter(|(_, value)| value.is_some()).map(|(name, _)| name) {
+            let is_new = known.column(name).is_none();
+            if is_new && name == "id" {
+                let cause = format_args!("tests read `id` as a {each}'s own id, so it cannot be a new attribute");
+                return Err(Error::bad_argument(cause));
+            }
+            self.needs_base |= is_new;
+            self.doubts.extend(is_new.then(|| format!("no {each} had the attribute `{name:.80}` before")));
+            self.doubts.extend(shapes_links(name).then(|| {
+                format!(
+                    "`{name}` opens and closes links only in an upload; an edit needs `add_links` or `remove_links`"
+                )
+            }));
+        }
+        Ok(())
     }
 
     fn with_values(&mut self, mut node: NodeRecord, values: &NewValues) -> Result<NodeRecord, Error> {
-        self.note_names(Kind::Node, values);
+        self.note_names(Kind::Node, values)?;
         self.needs_supply |= self.roles.set_node(&mut node, values, &self.draft.view().base.supply)?;
         Ok(node)
     }
@@ -242,7 +264,7 @@ impl Editor<'_> {
         }
         let (ends, is_merged) = (self.draft.ordered(way), self.draft.view().base.table.ids == LinkIds::Merged);
         let (row, id) = loop {
-            let row = Row::new(self.draft.new_row(), ends != way);
+            let row = Row::new(self.draft.new_row(self.id_of(item).as_deref()), ends != way);
             match (self.id_of(item), row.id(false, is_merged)) {
                 (Some(id), _) if id.is_empty() => return Err(Error::bad_argument("a link's id is empty")),
                 (Some(id), _) if self.draft.find_link(&id).is_some() => return Err(taken(Kind::Link, &id)),
@@ -254,7 +276,7 @@ impl Editor<'_> {
         let (weight, mut link) =
             (self.roles.weight_given(item.weight, &item.attributes)?, self.roles.new_link(id, row.0));
         self.roles.set_link(&mut link, weight.or(Some(1.0)), &item.attributes)?;
-        self.note_names(Kind::Link, &item.attributes);
+        self.note_names(Kind::Link, &item.attributes)?;
         self.unweighted.extend(weight.is_none().then(|| link.id.clone()));
         self.added_links.push(link.id.clone());
         self.draft.add_link(ends, link);
@@ -271,7 +293,7 @@ impl Editor<'_> {
 
     fn set_links(&mut self, item: &LinkSetting) -> Result<(), Error> {
         let (links, weight) = (item.links()?, self.roles.weight_given(item.weight, &item.attributes)?);
-        self.note_names(Kind::Link, &item.attributes);
+        self.note_names(Kind::Link, &item.attributes)?;
         for (ends, positions) in self.links(&links, item.both_ways)? {
             let run = self.draft.links_mut(ends);
             positions

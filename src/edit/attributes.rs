@@ -5,13 +5,14 @@ use crate::budget::Budget;
 use crate::compiler::{Bounds, Columns, Selector};
 use crate::error::Error;
 use crate::graph::{Fields, Graph, LinkRecord, NodeRecord, Supply, Value};
-use crate::import::{self, Reading};
+use crate::import::{self, ColumnNames, Reading};
 
 /// The attributes that meant more than their value when the graph's file was read.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct AttributeRoles {
     pub(super) weight: Option<String>,
     pub(super) link_id: Option<String>,
+    ends: [Option<String>; 2],
     /// A test.
     sources: Option<String>,
     load: Option<String>,
@@ -19,9 +20,9 @@ pub(crate) struct AttributeRoles {
 
 impl From<&Reading> for AttributeRoles {
     fn from(reading: &Reading) -> Self {
-        let [weight, link_id, sources, load] =
-            ["weight", "link_id", "sources", "load"].map(|key| reading.get(key).cloned());
-        Self { weight: weight.filter(|name| name != "none"), link_id, sources, load }
+        let [weight, link_id, from, to, sources, load] =
+            ["weight", "link_id", "source", "target", "sources", "load"].map(|key| reading.get(key).cloned());
+        Self { weight: weight.filter(|name| name != "none"), link_id, ends: [from, to], sources, load }
     }
 }
 
@@ -47,6 +48,11 @@ fn checked_weight(value: &Value) -> Result<f64, Error> {
 }
 
 impl AttributeRoles {
+    pub(super) fn columns(&self) -> ColumnNames<'_> {
+        let ends = self.ends.each_ref().map(Option::as_deref);
+        ColumnNames { weight: self.weight.as_deref(), link_id: self.link_id.as_deref(), ends }
+    }
+
     /// The weight that an item gives, by itself or among its attributes.
     pub(super) fn weight_given(&self, weight: Option<f64>, values: &NewValues) -> Result<Option<f64>, Error> {
         let weight = weight.map(|weight| checked_weight(&Value::Number(weight))).transpose()?;

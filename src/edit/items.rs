@@ -28,7 +28,7 @@ fn new_values<'de, D: Deserializer<'de>>(deserializer: D) -> Result<NewValues, D
 
 /// A node to add.
 #[derive(Clone, Debug, PartialEq, Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
+#[serde(deny_unknown_fields, expecting = "an object with `id`")]
 pub(super) struct NewNode {
     /// No other node may have it.
     pub id: NodeRef,
@@ -39,7 +39,7 @@ pub(super) struct NewNode {
 
 /// A link to add. In a directed graph it leads one way.
 #[derive(Clone, Debug, PartialEq, Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
+#[serde(deny_unknown_fields, expecting = "an object with `from` and `to`")]
 pub(super) struct NewLink {
     /// No other link may have it. By default it is a number that none has had.
     pub id: Option<NodeRef>,
@@ -55,7 +55,7 @@ pub(super) struct NewLink {
 
 /// New attributes for the node `id`, or for those that pass the test `where`.
 #[derive(Clone, Debug, Default, PartialEq, Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
+#[serde(deny_unknown_fields, expecting = "an object with `id` or `where`")]
 pub(super) struct NodeSetting {
     pub id: Option<NodeRef>,
     pub r#where: Option<String>,
@@ -67,7 +67,7 @@ pub(super) struct NodeSetting {
 
 /// A new weight or new attributes for the link `id`, for those between `from` and `to`, or for those that pass the test `where`.
 #[derive(Clone, Debug, Default, PartialEq, Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
+#[serde(deny_unknown_fields, expecting = "an object with `id`, `where`, or `from` and `to`")]
 pub(super) struct LinkSetting {
     pub id: Option<NodeRef>,
     /// In a directed graph, only the links that lead from here are set.

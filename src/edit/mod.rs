@@ -19,6 +19,7 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 
 use crate::error::Error;
+use crate::import::DecimalMark;
 use crate::question::{Links, NodeRef, Nodes};
 
 /// Changes to a graph. All of them are made or none, in the order of these fields.
@@ -60,6 +61,9 @@ pub struct Edit {
     /// The file of a table of weights. They are set before all else.
     #[serde(skip)]
     table: Option<Vec<u8>>,
+    /// That table's, if the user has said it.
+    #[serde(skip)]
+    decimal: Option<DecimalMark>,
 }
 
 impl Edit {
@@ -95,6 +99,11 @@ impl Edit {
             }
             (own, other) => Ok(Self { if_version: own.or(other), ..self }),
         }
+    }
+
+    /// This edit, whose table has any `decimal` mark that is given.
+    pub(crate) fn with_decimal(self, decimal: Option<DecimalMark>) -> Self {
+        Self { decimal, ..self }
     }
 
     /// Adds a node whose `id` is free.

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::attributes::AttributeRoles;
 use crate::error::Error;
 use crate::graph::{Directory, EditableGraph, GraphView, Kind, Value};
-use crate::import::{MaxUnpacked, Named, WeightTable};
+use crate::import::{ImportOptions, Named, WeightTable};
 use crate::label::LinkIndex;
 
 /// The error for two nodes that have no link, or with `one_way` none from the first to the second.
@@ -22,7 +22,17 @@ pub(super) fn no_link([from, to]: [&str; 2], one_way: bool) -> Error {
 fn links_of(graph: GraphView<'_>, directory: &dyn Directory, named: Named<'_>) -> Result<Range<LinkIndex>, Error> {
     let find = |kind: Kind, id| directory.find(kind, id)?.ok_or_else(|| kind.unknown_id(id));
     match named {
-        Named::Link(id) => find(Kind::Link, id).map(|link| link..link + 1),
+        Named::Link(id, None) => find(Kind::Link, id).map(|link| link..link + 1),
+        Named::Link(id, Some([from, to])) => {
+            let (link, [one, other]) = (find(Kind::Link, id)?, [find(Kind::Node, from)?, find(Kind::Node, to)?]);
+            let ends = directory.link(link)?.0;
+            if ends == [one, other] || ends == [other, one] && !directory.is_directed() {
+                return Ok(link..link + 1);
+            }
+            let cause =
+                format_args!("the link `{id}` does not lead from `{from}` to `{to}`; leave out its id or its ends");
+            Err(Error::bad_argument(cause))
+        }
         Named::Ends([from, to]) => {
             let ([one, other], directed) = ([find(Kind::Node, from)?, find(Kind::Node, to)?], directory.is_directed());
             let links = graph.with_ends(if directed || one < other { [one, other] } else { [other, one] });
@@ -35,12 +45,12 @@ fn links_of(graph: GraphView<'_>, directory: &dyn Directory, named: Named<'_>) -
 pub(super) fn changed(
     graph: &EditableGraph,
     roles: &AttributeRoles,
-    file: &[u8],
-    most: MaxUnpacked,
+    (file, options): (&[u8], &ImportOptions),
     warnings: &mut Vec<String>,
 ) -> Result<Vec<(LinkIndex, f64)>, Error> {
-    let (mut table, directory) = (WeightTable::read(file, most, [&roles.weight, &roles.link_id])?, graph.directory());
+    let (mut table, directory) = (WeightTable::read(file, options, roles.columns())?, graph.directory());
     warnings.append(&mut table.warnings);
+    warnings.extend((table.len() == 0).then(|| "the table has no rows, so no weight has changed".to_owned()));
     let links = |row| links_of(graph.view(), &*directory, table.named(row));
     let found = Vec::from_par_iter((0..table.len()).into_par_iter().map(|row| links(row).ok()));
 

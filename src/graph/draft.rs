@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::changes::{Changes, LinkAt, LinkRecord, NodeRecord, Run};
 use super::view::{GraphIndex, GraphView};
 use super::{Directory, Graph};
-use crate::label::Row;
-use crate::nodes::Node;
+use crate::label::{LinkIds, Row};
+use crate::nodes::{Node, plain_number};
 
 /// A graph, and what has changed since it was last written whole. Versions share all but their changes.
 #[derive(Clone)]
@@ -68,6 +68,11 @@ pub(crate) struct Draft<'a> {
     touched: Touched,
 }
 
+/// The row whose number is `id`, unless that is so high that no graph's rows come near it.
+fn as_row(id: &str) -> Option<u32> {
+    plain_number(id).filter(|&number| number < 1 << 30)
+}
+
 impl<'a> Draft<'a> {
     pub fn new(graph: &'a EditableGraph) -> Self {
         Self { graph, changes: Changes::clone(&graph.changes), touched: Touched::default() }
@@ -110,17 +115,20 @@ impl<'a> Draft<'a> {
         if self.graph.base.directed || from < to { [from, to] } else { [to, from] }
     }
 
-    /// The number of a row that no link has had.
-    pub fn new_row(&mut self) -> u32 {
+    /// The number of a new row. It is no less than any number that a link has had as its id, this link's `own_id` included.
+    pub fn new_row(&mut self, own_id: Option<&str>) -> u32 {
         let last = &mut self.changes.records.last_row;
-        *last += 1;
+        *last = own_id.and_then(as_row).unwrap_or(0).max(*last + 1);
         *last
     }
 
     /// It must come before any link is added or removed.
     pub fn count_rows(&mut self) {
-        if self.changes.records.last_row == 0 {
-            self.changes.records.last_row = self.graph.base.table.rows.iter().max().map_or(0, |row| row.number());
+        let (last, table) = (&mut self.changes.records.last_row, &self.graph.base.table);
+        if *last == 0 {
+            let own_ids = if let LinkIds::Own(ids) = &table.ids { Some(ids.iter()) } else { None };
+            let rows = table.rows.iter().map(|row| row.number());
+            *last = rows.chain(own_ids.into_iter().flatten().filter_map(as_row)).max().unwrap_or(0);
         }
     }
 

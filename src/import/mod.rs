@@ -38,7 +38,8 @@ pub(crate) use builder::supply::{loads, sources};
 use builder::{GraphBuilder, Read};
 use options::Weight;
 pub use options::{DecimalMark, FileFormat, ImportOptions, Parallel};
-pub(crate) use table::{Named, WeightTable, read_pairs};
+pub(crate) use row_rules::shapes_links;
+pub(crate) use table::{ColumnNames, Named, WeightTable, read_pairs};
 pub(crate) use text::MaxUnpacked;
 use workbook::Workbook;
 

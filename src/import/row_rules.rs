@@ -8,6 +8,15 @@ use super::names::{is_any, plain, truth};
 use crate::graph::Value;
 use crate::nodes::Node;
 
+/// As [`plain`] spells them.
+const SERVICE_NAMES: [&str; 3] = ["inservice", "active", "brstatus"];
+const DIRECTION_NAMES: [&str; 5] = ["directed", "oneway", "isdirected", "isoneway", "dirflag"];
+
+/// Whether a column of this `name` says which links a file has.
+pub(crate) fn shapes_links(name: &str) -> bool {
+    SERVICE_NAMES.iter().chain(&DIRECTION_NAMES).chain(&["reversecost"]).any(|known| plain(name) == *known)
+}
+
 /// A row's attributes, without those that are empty.
 pub(super) type Fields<'f> = Vec<(&'f str, Value)>;
 
@@ -102,9 +111,9 @@ impl RowRules {
             }
             (name, if is_geofabrik { Spelling::Letters } else { Spelling::Truth })
         };
-        let direction = obeyed(&["directed", "oneway", "isdirected", "isoneway", "dirflag"]).map(spelled);
+        let direction = obeyed(&DIRECTION_NAMES).map(spelled);
         let direction = direction.or_else(|| Some((obeyed(&["type"])?, Spelling::Gephi)));
-        let service = obeyed(&["inservice", "active", "brstatus"]);
+        let service = obeyed(&SERVICE_NAMES);
         builder.obeyed.extend(service.iter().chain(direction.iter().map(|(name, _)| name)).cloned());
         builder.states_each_way |= costs.is_some() && options.directed == Some(true);
         Self {

@@ -137,16 +137,15 @@ impl LinkTable {
         if let LinkIds::Own(ids) = &self.ids {
             return ids.node(id);
         }
-        let number: u32 = id.trim_start_matches(MERGED).trim_end_matches(BACK).parse().ok()?;
-        let links = self.by_row();
+        let (links, plain) = (self.by_row(), plain_number(id).filter(|_| self.ids == LinkIds::Rows));
         // Most files leave no row out, and a table of weights looks up every link.
-        let guess = links.get((number as usize).wrapping_sub(1)).filter(|_| self.ids == LinkIds::Rows);
-        if let Some(&link) = guess.filter(|_| plain_number(id).is_some()) {
+        if let Some(&link) = plain.and_then(|number| links.get((number as usize).wrapping_sub(1))) {
             let row = self.rows[link as usize];
-            if row.number() == number && !(self.directed && row.is_reversed()) {
+            if Some(row.number()) == plain && !(self.directed && row.is_reversed()) {
                 return Some(link);
             }
         }
+        let number: u32 = id.trim_start_matches(MERGED).trim_end_matches(BACK).parse().ok()?;
         let first = links.partition_point(|&link| self.rows[link as usize].number() < number);
         links[first..].iter().copied().take(2).find(|&link| self.id(link) == id)
     }

@@ -45,6 +45,7 @@ fn each_upload_and_edit_raises_the_version_and_a_stale_one_is_a_conflict() {
     server.send("PATCH", G, r#"{"remove_nodes": ["a", "z"]}"#).assert_refused(422, "unknown_node", "remove_nodes[1]");
     server.send("PATCH", G, r#"{"remove_node": ["a"]}"#).assert_refused(400, "bad_request", "remove_node");
     server.send("PATCH", "/v1/graphs/h", "{}").assert_refused(404, "not_found", "`h`");
+    server.wait_until(|| server.log().lines().any(|line| line.contains("PATCH") && line.contains("status=200")));
     server.kill_and_restart(&[]);
     assert_eq!((server.get(G)["version"].take(), server.distance("a", "d")), (json!(3), json!(3)));
 }
@@ -143,7 +144,7 @@ fn publishing_an_edit_writes_little_and_a_replica_keeps_its_cache() {
     let folder = primary.folder.path().join("out");
     let published = || {
         publish(&primary, &[], &["g", "--to", "out"]).ok();
-        files_in(&folder).iter().map(|(_, bytes)| bytes.len()).sum::<usize>()
+        files_in(&folder).values().map(Vec::len).sum::<usize>()
     };
     let (first, replica) = (published(), replica(&[], folder.to_str().unwrap(), &[]));
     let misses = || {
@@ -197,7 +198,10 @@ fn the_command_edits_a_server_and_a_folder() {
         run(lacuna(&server.folder, &["edit", "g", "edit"]).args(flags))
     };
     let remote = ["--server", &server.address.clone()];
-    assert_eq!(edit(&server, "from,to,weight\nd,c,5\n", &remote).ok(), "`g` has version 2 (nodes: 4, links: 4)\n");
+    assert_eq!(
+        edit(&server, "from,to,weight\nd,c,\"5,000\"\n", &[&remote[..], &["--decimal", "comma"]].concat()).ok(),
+        "`g` has version 2 (nodes: 4, links: 4)\n"
+    );
     edit(&server, "id,weight\n9,5\n", &remote).assert_failed(2, "line 2");
     edit(&server, "{}", &[]).assert_failed(1, "--server");
     server.kill();

@@ -46,6 +46,7 @@ fn a_bad_item_is_named_and_those_before_it_are_not_made() {
         ("add_links", json!({"from": "a", "to": "a"}), Code::BadArgument, "two different ends"),
         ("add_links", json!({"from": "a", "to": "d", "weight": -1}), Code::BadArgument, "from 0 to"),
         ("set_nodes", json!({"id": "z", "attributes": {"x": 1}}), Code::UnknownNode, "`z`"),
+        ("set_nodes", json!({"id": "a", "attributes": {"id": "a"}}), Code::BadArgument, "own id"),
         ("set_links", json!({"id": "Z", "weight": 1}), Code::UnknownLink, "`Z`"),
         ("set_links", json!({"from": "b", "to": "d", "weight": 1}), Code::UnknownLink, "between `b` and `d`"),
         ("set_links", json!({"id": "A"}), Code::BadRequest, "give a `weight`"),
@@ -76,7 +77,9 @@ fn a_bad_row_is_named_by_its_line() {
         ("id,weight\nA,5\n,5\n", Code::BadArgument, ["line 3", "no `id`"]),
         ("from,to,weight\na,b,5\na,d,5\n", Code::UnknownLink, ["line 3", "between `a` and `d`"]),
         ("from,to,weight\na,b,5\na,z,5\n", Code::UnknownNode, ["line 3", "`z`"]),
-        ("A,5\nB,5\n", Code::BadArgument, ["header", "`weight`"]),
+        ("id,from,to,weight\nA,b,a,5\nB,c,d,5\n", Code::BadArgument, ["line 3", "does not lead"]),
+        ("id,km,reverse_km\nA,5,6\n", Code::BadArgument, ["line 1", "`reverse_km`"]),
+        ("A,5\nB,5\n", Code::BadArgument, ["header", "`A,5`"]),
     ] {
         assert_refused(network, &Edit::weights(table), code, &words);
     }
@@ -90,6 +93,7 @@ fn a_table_is_read_as_spreadsheets_and_feeds_write_it() {
         &b"from,to,weight\nb,a,1.5\nc,d,4\n"[..],
         b"\xef\xbb\xbfID;Weight\r\nA;1,5\r\nD;4\r\nE;4\r\n",
         b"time\tkm\tid\n12:00\t1.5\tA\n12:00\t4\tD\ntime\tkm\tid\n12:01\t4\tE",
+        b"id,from,to,weight,km\nA,a,b,40,1.5\nD,c,d,40,4\nE,c,d,40,4\n",
         &packed.finish().unwrap(),
     ] {
         let mut network = circuits();
@@ -106,17 +110,30 @@ fn what_was_guessed_is_a_warning() {
     assert!(weights(&network).starts_with("A6 ") && network.warnings()[0].contains("line 2"));
     network.edit(&edit(json!({"add_links": [{"id": "F", "from": "a", "to": "d"}]}))).unwrap();
     assert!(weights(&network).ends_with(" F1") && network.warnings()[0].contains("`F`"));
+    network.edit(&Edit::new().set_link_attribute(Links::id("A"), "in_service", Some("false"))).unwrap();
+    assert!(network.warnings()[0].contains("`remove_links`") && network.warnings()[1].contains("no link had"));
+    network.edit(&Edit::weights("id,weight\n")).unwrap();
+    assert!(network.warnings()[0].contains("no rows"));
+}
+
+#[test]
+fn a_new_link_never_gets_the_id_of_one_that_is_gone() {
+    let mut network = Network::from_bytes(b"id,from,to\n1,a,b\n3,b,c\n", None, &Default::default()).unwrap();
+    let unnamed = edit(json!({"add_links": [{"from": "a", "to": "c"}]}));
+    network.edit(&Edit::new().remove_links(Links::id("3"))).unwrap();
+    network.edit(&unnamed).unwrap();
+    network.edit(&Edit::new().add_link("6", "a", "c", 1.0).remove_links(Links::id("6"))).unwrap();
+    network.edit(&unnamed).unwrap();
+    assert!(network.links().unwrap().map(|link| link.id).eq(["1", "4", "7"]));
 }
 
 #[test]
 fn a_labeling_that_would_pass_its_budget_refuses_the_edit() {
-    let path = Vec::from_iter((1..40).map(|node| ((node - 1).to_string(), node.to_string(), 1.0)));
+    let path = String::from_iter((1..40).map(|node| format!("{},{node},1,10\n", node - 1)));
     let web = (0..40).flat_map(|one| (0..one).map(move |other| [one, other].map(|node: u32| node.to_string())));
     let web = web.fold(Edit::new(), |edit, [one, other]| edit.add_link(format!("{one}-{other}"), one, other, 3.0));
     for options in [Scheme::Adjacency.into(), Scheme::Connectivity.into(), formula(super::DEGREE, Cover::Balls)] {
-        let file = String::from_iter(path.iter().map(|(from, to, _)| format!("{from},{to},1,10\n")));
-        let nodes = Some(&b"id,role\n0,core\n"[..]);
-        let file = format!("from,to,weight,speed\n{file}");
+        let (file, nodes) = (format!("from,to,weight,speed\n{path}"), Some(&b"id,role\n0,core\n"[..]));
         let mut network = Network::from_bytes(file.as_bytes(), nodes, &Default::default()).unwrap();
         network.build([options.clone(), Scheme::Distance.into()]).unwrap();
         let max_label_bytes = network.labels(&options.name).unwrap().largest_label_bytes + 2;

@@ -16,7 +16,7 @@ pub(super) use nodes::read_nodes;
 use numbers::Numbers;
 pub(crate) use pairs::read_pairs;
 use rows::{Row, Rows, after_mark};
-pub(crate) use weights::{Named, WeightTable};
+pub(crate) use weights::{ColumnNames, Named, WeightTable};
 
 use super::builder::{GraphBuilder, Offset, Read};
 use super::names::is_error_cell;

@@ -2,7 +2,7 @@
 
 use super::super::builder::GraphBuilder;
 use super::super::names::{ends_among, plain};
-use super::super::{InputFile, MaxUnpacked, Read, text};
+use super::super::{InputFile, Read, text};
 use super::layout::Sample;
 use super::numbers::Numbers;
 use super::rows::{Row, Rows};
@@ -17,15 +17,24 @@ const ID_NAMES: [&str; 3] = ["id", "linkid", "lineid"];
 /// What a row gives a weight to.
 #[derive(Clone, Copy)]
 pub(crate) enum Named<'a> {
-    Link(&'a str),
+    /// With its ends, if the row has those too.
+    Link(&'a str, Option<[&'a str; 2]>),
     Ends([&'a str; 2]),
+}
+
+/// What a graph's own file called its columns.
+#[derive(Clone, Copy)]
+pub(crate) struct ColumnNames<'a> {
+    pub weight: Option<&'a str>,
+    pub link_id: Option<&'a str>,
+    pub ends: [Option<&'a str>; 2],
 }
 
 pub(crate) struct WeightTable {
     /// The ids of all rows, end to end; and where each ends.
     ids: String,
     id_ends: Vec<usize>,
-    has_link_ids: bool,
+    ids_per_row: usize,
     weights: Vec<f64>,
     lines: Vec<u32>,
     pub warnings: Vec<String>,
@@ -34,38 +43,40 @@ pub(crate) struct WeightTable {
 /// What a header says.
 #[derive(PartialEq)]
 struct Columns {
-    /// That of a link's id, or those of its ends.
+    /// That of a link's id, those of its ends, or all three.
     ids: Vec<usize>,
     weight: usize,
 }
 
 impl Columns {
-    /// `own` are the graph's names for its weights and its ids of links.
-    fn of(row: &Row, own: [&Option<String>; 2]) -> Option<Self> {
-        let (names, [weight, id]) = (Vec::from_iter(row.cells()), own.map(|name| name.as_deref().map(plain)));
+    /// The graph's `own` names come before the usual ones.
+    fn of(row: &Row, own: ColumnNames<'_>) -> Option<Self> {
+        let (names, [weight, id]) =
+            (Vec::from_iter(row.cells()), [own.weight, own.link_id].map(|name| name.map(plain)));
         let column = |wanted: &str| names.iter().position(|name| plain(name) == wanted);
-        let id = id.as_deref().into_iter().chain(ID_NAMES).find_map(column).map(|column| vec![column]);
-        let weight = ["weight"].into_iter().chain(weight.as_deref()).find_map(column)?;
-        Some(Self { ids: id.or_else(|| ends_among(&names, [None; 2]).map(Vec::from))?, weight })
+        let id = id.as_deref().into_iter().chain(ID_NAMES).find_map(column);
+        let ends = ends_among(&names, own.ends).or_else(|| ends_among(&names, [None; 2]));
+        let ids = Vec::from_iter(id.into_iter().chain(ends.into_iter().flatten()));
+        let weight = weight.as_deref().into_iter().chain(["weight"]).find_map(column)?;
+        (!ids.is_empty()).then_some(Self { ids, weight })
     }
 }
 
 impl WeightTable {
-    /// Reads `file`. Its columns may also have the graph's `own` names for weights and for ids of links.
-    pub fn read(file: &[u8], most: MaxUnpacked, own: [&Option<String>; 2]) -> Read<Self> {
+    /// Reads `file`. Its columns may also have the graph's `own` names.
+    pub fn read(file: &[u8], options: &ImportOptions, own: ColumnNames<'_>) -> Read<Self> {
         let read = || {
-            let options = ImportOptions { max_unpacked: most, ..ImportOptions::default() };
-            let (bytes, _) = text::unpack(file, most)?;
-            let file = InputFile::open(&bytes, &options, false)?;
-            Self::of_text(&mut file.builder(&options), own)
+            let (bytes, _) = text::unpack(file, options.max_unpacked)?;
+            let file = InputFile::open(&bytes, options, false)?;
+            Self::of_text(&mut file.builder(options), own)
         };
-        // The graph is not at fault, and an edit takes none of an upload's parameters.
+        // The graph is not at fault, and a hint would name an upload's parameters.
         read().map_err(
             |error| if error.code() == Code::BadGraph { Error::bad_argument(error.with_hint(None)) } else { error },
         )
     }
 
-    fn of_text(builder: &mut GraphBuilder<'_>, own: [&Option<String>; 2]) -> Read<Self> {
+    fn of_text(builder: &mut GraphBuilder<'_>, own: ColumnNames<'_>) -> Read<Self> {
         let samples = Sample::all(builder);
         let headers = samples.iter().filter_map(|sample| {
             sample.rows.iter().find_map(|(row, end)| Some((sample, *end, Columns::of(row, own)?)))
@@ -73,9 +84,11 @@ impl WeightTable {
         // A title may have those words too, but they are parted by spaces.
         let (sample, start, columns) =
             headers.min_by_key(|&(sample, end, _)| (sample.delimiter == b' ', end)).ok_or_else(|| {
-                Error::bad_graph(
-                    "expected a JSON object, or a table whose header has `weight` and either `id`, or `from` and `to`",
-                )
+                let first = builder.text.lines().next().unwrap_or_default();
+                Error::bad_graph(format_args!(
+                    "expected a JSON object in plain UTF-8, or a table whose header has `weight` and either `id`, or \
+                     `from` and `to`; the first line is `{first:.80}`"
+                ))
             })?;
         let is_data = |row: &Row| Value::from_text(row.cell(columns.weight)).number().is_some();
         if let Some((above, _)) = sample.rows.iter().find(|(row, end)| *end < start && is_data(row)) {
@@ -84,11 +97,16 @@ impl WeightTable {
             );
         }
         let header = sample.rows.iter().find(|(_, end)| *end == start).map(|(row, _)| row.clone()).unwrap_or_default();
+        let reverse = format!("reverse{}", plain(header.cell(columns.weight)));
+        if let Some(name) = header.cells().find(|name| plain(name) == reverse) {
+            let cause = format!("`{name}` cannot be read here; give each way a row of its own, with `from` and `to`");
+            return Err(builder.error(header.at, cause));
+        }
 
         let (mut rows, mut row) = (Rows::new(builder.text, start, sample.delimiter), Row::default());
         let (mut numbers, mut line, mut counted) = (Numbers::new(builder, start, sample.delimiter), 1, 0);
         let (ids, id_ends, weights, lines, warnings) = Default::default();
-        let mut table = Self { ids, id_ends, has_link_ids: columns.ids.len() == 1, weights, lines, warnings };
+        let mut table = Self { ids, id_ends, ids_per_row: columns.ids.len(), weights, lines, warnings };
         while rows.next(&mut row).map_err(|(at, cause)| builder.error(at, cause))? {
             line += builder.text[std::mem::replace(&mut counted, row.at)..row.at]
                 .bytes()
@@ -124,7 +142,11 @@ impl WeightTable {
 
     pub fn named(&self, row: usize) -> Named<'_> {
         let id = |nth: usize| &self.ids[nth.checked_sub(1).map_or(0, |before| self.id_ends[before])..self.id_ends[nth]];
-        if self.has_link_ids { Named::Link(id(row)) } else { Named::Ends([id(2 * row), id(2 * row + 1)]) }
+        match self.ids_per_row {
+            1 => Named::Link(id(row), None),
+            2 => Named::Ends([id(2 * row), id(2 * row + 1)]),
+            _ => Named::Link(id(3 * row), Some([id(3 * row + 1), id(3 * row + 2)])),
+        }
     }
 
     pub fn weight(&self, row: usize) -> f64 {

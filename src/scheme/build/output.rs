@@ -166,10 +166,7 @@ impl State<'_> {
 
 impl<'a> Output<'a> {
     /// With an `earlier` labeling, only the pages that differ from its own are written.
-    pub fn new(
-        earlier: Option<&'a dyn Pages>,
-        write: &'a mut (dyn FnMut(u32, &[u8]) -> Result<(), Error> + Send),
-    ) -> Self {
+    pub fn new(earlier: Option<&'a dyn Pages>, write: WritePage<'a>) -> Self {
         let (page_count, (hash, addresses, numbered, pager)) =
             (earlier.map_or(0, Pages::page_count), Default::default());
         Self { earlier, state: Mutex::new(State { write, hash, page_count, addresses, numbered, pager }) }

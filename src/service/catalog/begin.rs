@@ -51,9 +51,10 @@ impl Catalog {
         memory::give_back();
         let Imported { graph, reading, mut warnings } = imported?;
         let earlier = self.graph(name).map(|versions| versions.visible.labelings()).unwrap_or_default();
-        for entry in
-            earlier.iter().map(|versions| &versions.visible).filter(|entry| keep && entry.options.formula.is_some())
-        {
+        let latest = earlier.iter().map(|versions| {
+            versions.replacement.as_ref().filter(|entry| entry.outcome().is_none()).unwrap_or(&versions.visible)
+        });
+        for entry in latest.filter(|entry| keep && entry.options.formula.is_some()) {
             let unfit = |error: Error| error.after(format_args!("the labeling `{}` cannot be kept: ", entry.name()));
             entry.options.check(&graph).map_err(unfit)?;
             labelings.push(entry.options.clone());
@@ -69,9 +70,7 @@ impl Catalog {
         warnings.extend(lost.map(|name| format!("the labeling `{name}` went with the graph that this one replaced")));
         let lost = scenarios.keys().filter(|_| !keep);
         warnings.extend(lost.map(|name| format!("the scenario `{name}` went with the graph that this one replaced")));
-        let version = self.next_version(name);
-        let manifest =
-            Manifest { digest, reading, warnings, graph: blob, is_paged: true, version, ..Manifest::default() };
+        let manifest = Manifest { digest, reading, warnings, graph: blob, is_paged: true, ..Manifest::default() };
         written.keep([blob]);
         let build = self.list_graph(name, manifest, file, labelings.into_iter().map(LabelingEntry::new), memory);
         Ok(Build { whole: Some(graph), keeps_scenarios: keep, ..build })
@@ -86,7 +85,8 @@ impl Catalog {
         labelings: impl Iterator<Item = LabelingEntry>,
         memory: MemoryBound,
     ) -> Build {
-        let graph = Arc::new(GraphEntry::bare(name.to_owned(), manifest, file.summary().clone(), Content::File(file)));
+        let graph = GraphEntry::bare(name.to_owned(), manifest, file.summary().clone(), Content::File(file));
+        let graph = Arc::new(GraphEntry { version: self.next_version(name), queue: self.queue_of(name), ..graph });
         let labelings = Vec::from_iter(labelings.map(Arc::new));
         labelings.iter().for_each(|entry| graph.labelings.write().begin(entry.name(), entry.clone()));
         self.graphs.write().begin(name, graph.clone());

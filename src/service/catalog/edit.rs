@@ -32,12 +32,30 @@ pub(crate) struct Edited {
     pub added_links: Vec<String>,
 }
 
+/// Opens a labeling's next version, given the graph's.
+type Open<'a> = Box<dyn FnOnce(&Arc<GraphFile>) -> Result<Outcome, Error> + Send + 'a>;
+
 /// The `earlier` segments of a file that are `kept`, and a `new` one.
 fn with_segment(earlier: &[Blob], kept: usize, new: Blob) -> Vec<Blob> {
     [&earlier[..kept], &[new]].concat()
 }
 
+fn check_none_is_building(graph: &GraphEntry) -> Result<(), Error> {
+    let labelings = graph.labelings.read();
+    let Some((name, _)) = labelings.pending().iter().find(|(_, entry)| entry.outcome().is_none()) else {
+        return Ok(());
+    };
+    let cause =
+        format_args!("the labeling `{name}` is being built, and would miss this edit; send it again after that");
+    Err(Error::new(Code::NotReady, cause))
+}
+
 impl Catalog {
+    /// The queue of the edits of the graph `name`, for one that takes its place.
+    pub(super) fn queue_of(&self, name: &str) -> Arc<tokio::sync::Mutex<()>> {
+        self.graph(name).map(|versions| versions.visible.queue.clone()).unwrap_or_default()
+    }
+
     /// Waits for the edits of the graph `name` that came earlier.
     pub async fn turn(&self, name: &str) -> Result<Turn, Error> {
         self.store()?;
@@ -59,13 +77,7 @@ impl Catalog {
             let cause = format_args!("the graph `{}` has version {}, and not {wanted}", graph.name, graph.version);
             return Err(Error::new(Code::Conflict, cause).in_field("if_version"));
         }
-        if let Some(entry) = graph.labelings.read().pending().values().find(|entry| entry.outcome().is_none()) {
-            let cause = format_args!(
-                "the labeling `{}` is being built, and would miss this edit; send it again after that",
-                entry.name()
-            );
-            return Err(Error::new(Code::NotReady, cause));
-        }
+        check_none_is_building(&graph)?;
         let (memory, progress) = (self.memory_bound(), &Progress::default());
         memory.check(graph.file()?.bytes_to_load(), &self.cache)?;
         let pool = thread_pool(self.resources.threads)?;
@@ -115,6 +127,11 @@ impl Catalog {
 
         let _one_writer = self.writer.lock();
         self.still_settled(graph)?;
+        check_none_is_building(graph)?;
+        // A build that ended as the edit began has not waited for a turn.
+        if !graph.stored_labelings().iter().map(Arc::as_ptr).eq(entries.iter().map(Arc::as_ptr)) {
+            return Err(Error::new(Code::NotReady, "the graph's labelings changed meanwhile; send this edit again"));
+        }
         let mut labelings = NamedValues::new(next_entries);
         graph.labelings.read().pending().iter().for_each(|(name, refused)| labelings.begin(name, refused.clone()));
         let scenarios = graph.scenarios().into_iter().map(|(name, entry)| (name, entry.for_next_version()));
@@ -130,17 +147,17 @@ impl Catalog {
         let manifest = next.stored_manifest()?;
         all_written.iter_mut().for_each(|written| written.keep(manifest.blobs()));
         store.commit(&next.name, Some(&manifest), Settles::Nothing)?;
-        let _earlier = self.graphs.write().replace(&next.name, &next);
+        let _earlier = self.graphs.write().promote(&next.name, &next);
         Ok(next)
     }
 
-    /// Writes what an edit changes in one labeling. The result opens it, given the graph's next file. One that was refused stays so.
+    /// Writes what an edit changes in one labeling. One that was refused stays so.
     fn write_labeling<'a>(
         &'a self,
         entry: &'a LabelingEntry,
         (applied, roles): (&Applied, &AttributeRoles),
         progress: &Progress,
-    ) -> Result<(Written<'a>, impl FnOnce(&Arc<GraphFile>) -> Result<Outcome, Error> + use<'a>), Error> {
+    ) -> Result<(Written<'a>, Open<'a>), Error> {
         let blocks = &self.store()?.blocks;
         let (mut written, mut next) = (Written::new(blocks), None);
         let earlier = entry.stored().ok().and_then(|stored| Some((stored, LabelingFile::of(&stored.labels)?)));
@@ -167,6 +184,6 @@ impl Catalog {
             let segment = segment.map(|segment| blocks.open(blob).map(|source| (segment, source))).transpose()?;
             Ok(Ok(StoredLabels { labels: file.next(segment, graph, stats)?.into(), segments }))
         };
-        Ok((written, open))
+        Ok((written, Box::new(open)))
     }
 }

@@ -108,6 +108,11 @@ impl GraphEntry {
         }
     }
 
+    /// Whether it has been edited since its upload, and can be read.
+    pub fn is_edited(&self) -> bool {
+        self.file().is_ok_and(|file| file.is_edited())
+    }
+
     /// What of it could not be read from the store, and has not been replaced since.
     pub fn damage(&self) -> Vec<String> {
         let own = match &self.content {

@@ -131,10 +131,12 @@ impl Catalog {
         self.graphs.read().stored().get(name).map_or(1, |graph| graph.version + 1)
     }
 
-    /// Whether the stored graph `name` came from this very `file`, with any edits since.
+    /// Whether the stored graph `name` came from this very `file`, with any edits since. One that is damaged does not count,
+    /// unless an upload would lose edits that are whole.
     pub fn holds(&self, name: &str, file: &[u8]) -> bool {
         let digest = xxh3_128(file);
-        self.graphs.read().stored().get(name).is_some_and(|graph| graph.digest == digest && graph.damage().is_empty())
+        let is_kept = |graph: &GraphEntry| graph.is_edited() || graph.damage().is_empty();
+        self.graphs.read().stored().get(name).is_some_and(|graph| graph.digest == digest && is_kept(graph))
     }
 
     fn is_stored(&self, graph: &Arc<GraphEntry>) -> bool {

@@ -1,5 +1,5 @@
-//! Publishes a graph's labelings, and follows what is published. Labels never change, so copies of
-//! them need no consensus.
+//! Publishes a graph's labelings, and follows what is published. A version never changes, so copies of
+//! it need no consensus.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;

@@ -100,8 +100,9 @@ impl Catalog {
         graphs.iter().try_for_each(|(graph, _)| check_free(&graph.name))?;
         let restored = Vec::from_iter(graphs.iter().map(|(graph, _)| graph.name.clone()));
         for (graph, manifest) in graphs {
-            // No version comes twice, so that an edit with `if_version` is never made on another graph.
-            let graph = GraphEntry { version: graph.version.max(self.next_version(&graph.name)), ..graph };
+            // The version rises, so that an edit with `if_version` is not made on the graph that replaced its own.
+            let version = graph.version.max(self.next_version(&graph.name));
+            let graph = GraphEntry { version, queue: self.queue_of(&graph.name), ..graph };
             written.keep(manifest.blobs());
             store.commit(&graph.name, Some(&Manifest { version: graph.version, ..manifest }), Settles::Graph)?;
             let _earlier = self.graphs.write().replace(&graph.name.clone(), &graph.into());

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use anyhow::Context;
+use anyhow::{Context, bail};
 use serde::Deserialize;
 
 use super::input::read;
@@ -11,6 +11,7 @@ use super::output::{as_failure, say, tell};
 use crate::edit::EditLimits;
 use crate::error::Error;
 use crate::graph::Kind;
+use crate::import::DecimalMark;
 use crate::service::catalog::Edited;
 use crate::service::json::parse_edit;
 
@@ -27,6 +28,9 @@ pub(super) struct Edit {
     /// Refuse the edit unless the graph has this version
     #[arg(long, value_name = "N")]
     if_version: Option<u64>,
+    /// A table's decimal mark, `point` or `comma`, where 1,250 could be read in two ways
+    #[arg(long, value_name = "MARK", value_parser = |text: &str| serde_json::from_value::<DecimalMark>(text.into()))]
+    decimal: Option<DecimalMark>,
     #[command(flatten)]
     location: Location,
 }
@@ -56,7 +60,7 @@ impl Edit {
     pub fn run(self) -> anyhow::Result<()> {
         let file = read(&self.file).map_err(as_failure)?;
         let reply = match &self.location.server {
-            Some(server) => patch_graph(server, &self.graph, self.if_version, file),
+            Some(server) => patch_graph(server, &self.graph, (self.if_version, self.decimal), file),
             None => self.edit_folder(file),
         };
         let Reply { version, nodes, links, parallel_links, edit_warnings, added_links } =
@@ -65,12 +69,16 @@ impl Edit {
         if !added_links.is_empty() {
             say(format_args!("added links: {}", added_links.join(", ")))?;
         }
-        say(format_args!("`{}` has version {version} (nodes: {nodes}, links: {})", self.graph, links + parallel_links))
+        let parallel = if parallel_links > 0 { format!(", parallel links: {parallel_links}") } else { String::new() };
+        say(format_args!("`{}` has version {version} (nodes: {nodes}, links: {links}{parallel})", self.graph))
     }
 
     fn edit_folder(&self, file: Vec<u8>) -> anyhow::Result<Reply> {
-        let edit = parse_edit(file)?.for_version(self.if_version).map_err(in_file)?;
+        let edit = parse_edit(file)?.with_decimal(self.decimal).for_version(self.if_version).map_err(in_file)?;
         let catalog = open_folder(&self.location.data, false).map_err(as_failure)?;
+        if catalog.store()?.unfinished()?.iter().any(|build| build.graph == self.graph && build.labeling.is_none()) {
+            bail!("an unfinished upload would replace it with this edit; start the server, and let that end first");
+        }
         let edited = catalog.edit(&catalog.blocking_turn(&self.graph)?, &edit, EditLimits::local());
         catalog.store()?.blocks.finish_freeing();
         let Edited { graph, warnings, added_links } = edited.map_err(in_file)?;

@@ -14,6 +14,7 @@ use serde::de::DeserializeOwned;
 use tokio::runtime::Runtime;
 use tokio_util::io::ReaderStream;
 
+use crate::DecimalMark;
 use crate::error::{Code, Error};
 use crate::service::catalog::{Catalog, Resources, Restored};
 use crate::service::store::{Bucket, Purpose, Store, StoreError};
@@ -117,12 +118,13 @@ pub(super) fn put_backup(server: &Url, replace: bool, backup: File) -> anyhow::R
 pub(super) fn patch_graph<T: DeserializeOwned>(
     server: &Url,
     graph: &str,
-    if_version: Option<u64>,
+    (if_version, decimal): (Option<u64>, Option<DecimalMark>),
     file: Vec<u8>,
 ) -> anyhow::Result<T> {
     let version = if_version.map(|version| version.to_string());
-    let (url, headers) =
-        request(server, &["graphs", graph], version.as_deref().map(|version| ("if_version", version)))?;
+    let decimal = decimal.map(|mark| ("decimal", if mark == DecimalMark::Comma { "comma" } else { "point" }));
+    let parameters = version.as_deref().map(|version| ("if_version", version)).into_iter().chain(decimal);
+    let (url, headers) = request(server, &["graphs", graph], parameters)?;
     let (status, body) = send(server, |client| client.patch(url).headers(headers).body(file))?;
     let code = match status.as_u16() {
         200 => return Ok(serde_json::from_slice(&body)?),

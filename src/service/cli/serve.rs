@@ -210,6 +210,9 @@ impl Serve {
                 tracing::info!("the store already holds {} as `{name}`", path.display());
                 continue;
             }
+            if catalog.graph(name).is_ok_and(|versions| versions.visible.is_edited()) {
+                tracing::warn!("{} has changed, and replaces `{name}` with all its edits", path.display());
+            }
 
             let build = begin(name, file).with_context(|| format!("cannot import {}", path.display()))?;
             build.graph.warnings.iter().for_each(|warning| tracing::warn!("{}: {warning}", path.display()));

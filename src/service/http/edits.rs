@@ -12,6 +12,7 @@ use super::specification::Binary;
 use super::{Routes, Shared, blocking};
 use crate::Edit;
 use crate::error::Error;
+use crate::import::DecimalMark;
 use crate::service::catalog::Edited;
 use crate::service::json::{is_json, parse_edit};
 
@@ -22,9 +23,12 @@ pub(super) fn routes() -> Routes {
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
-struct IfVersion {
+struct EditParameters {
     /// As in the body, for a table, which has no place for it.
     if_version: Option<u64>,
+    /// A table's decimal mark, where `1,250` or `1.250` could be read in two ways.
+    #[param(inline)]
+    decimal: Option<DecimalMark>,
 }
 
 /// The graph after an edit.
@@ -47,7 +51,7 @@ struct EditReply {
 /// The body is JSON; or a table of weights, compressed or not, whose header has `weight` and either `id`, or `from` and `to`.
 /// The reply comes once every labeling is up to date and stored. A refused edit changes nothing.
 #[utoipa::path(
-    patch, path = "/v1/graphs/{graph}", tag = "graphs", params(GraphPath, IfVersion),
+    patch, path = "/v1/graphs/{graph}", tag = "graphs", params(GraphPath, EditParameters),
     request_body(content(
         (Edit = "application/json"),
         (String = "text/csv", example = "from,to,weight\nLondon,Paris,360\n"),
@@ -58,7 +62,7 @@ struct EditReply {
 async fn edit_graph(
     State(Shared { catalog, limiter }): State<Shared>,
     At(at): At<GraphPath>,
-    Params(IfVersion { if_version }): Params<IfVersion>,
+    Params(EditParameters { if_version, decimal }): Params<EditParameters>,
     request: Request,
 ) -> Result<Json<EditReply>, Error> {
     catalog.store()?;
@@ -75,7 +79,7 @@ async fn edit_graph(
         if is_json(&file) {
             count_values(&file, limits.max_items, &memory)?;
         }
-        let edit = parse_edit(file)?.for_version(if_version)?;
+        let edit = parse_edit(file)?.with_decimal(decimal).for_version(if_version)?;
         let Edited { graph, warnings, added_links } = catalog.edit(&turn, &edit, limits.of_an_edit())?;
         Ok(Json(EditReply { graph: graph.as_ref().into(), added_links, edit_warnings: warnings }))
     })

@@ -69,7 +69,7 @@ pub(super) async fn watch(
     match problem.map(|problem| problem.code) {
         Some(Code::Internal | Code::DiskFull | Code::Unavailable) => log!(error),
         Some(_) => log!(info),
-        None if took >= SLOW || matches!(method, Method::PUT | Method::DELETE) => log!(info),
+        None if took >= SLOW || matches!(method, Method::PUT | Method::PATCH | Method::DELETE) => log!(info),
         None => log!(debug),
     }
     // hyper ends a connection on which a body is left unread, and the client must know not to use it again.

@@ -1,6 +1,6 @@
 //! The store in sled.
 //!
-//! A graph, a labeling or a scenario is a blob in [`Blocks`]. Those are written and synced first, and the [`Manifest`] that
+//! A scenario, or a segment of a graph or a labeling, is a blob in [`Blocks`]. Those are written and synced first, and the [`Manifest`] that
 //! names them after, so a kill or a power cut at any moment leaves the old state or the new. Blobs that no manifest names
 //! are deleted when a server starts.
 

@@ -95,6 +95,9 @@ pub(in crate::scheme) struct Contents {
     arrivals: Option<Vec<Node>>,
 }
 
+/// A tile's node pages with their numbers, and the sizes of their labels.
+pub(in crate::scheme) type NodePages = (Vec<(u32, Vec<u8>)>, LabelSizes);
+
 /// The page numbers that no tile has.
 #[derive(Default)]
 struct FreePages {
@@ -162,7 +165,7 @@ impl Tile {
 }
 
 impl Contents {
-    /// The node pages with their numbers, and the sizes of their labels. The children's outlines must be final.
+    /// The children's outlines must be final.
     ///
     /// Each label starts with the pieces at the addresses in `way`. `fill` adds the labels of some of the nodes, given that path.
     pub fn node_pages(
@@ -170,7 +173,7 @@ impl Contents {
         first: u32,
         way: &[PieceAddress],
         mut fill: impl FnMut(&mut PageWriter, Path, Range<usize>) -> Result<(), Error>,
-    ) -> Result<(Vec<(u32, Vec<u8>)>, LabelSizes), Error> {
+    ) -> Result<NodePages, Error> {
         let (mut pages, mut sizes) = (Vec::new(), LabelSizes::default());
         for (start, &number) in (0..).step_by(PAGE_NODES).zip(&self.node_pages) {
             let (mut page, mut notes) = (PageWriter::default(), encode(first + start as u32));

@@ -34,6 +34,9 @@ pub(in crate::scheme) struct Block<T> {
     pub data: T,
 }
 
+/// What a region looks like from its boundary.
+pub(in crate::scheme) type Summary<S> = Vec<Block<<S as Summariser>::Data>>;
+
 /// What a scheme adds to the tree.
 pub(in crate::scheme) trait Summariser: Sync {
     type Data: Send;
@@ -46,7 +49,7 @@ pub(in crate::scheme) trait Summariser: Sync {
         bag: &Bag,
         separator: &[Node],
         below: Vec<Block<Self::Data>>,
-    ) -> Result<(Vec<Block<Self::Data>>, Self::Kept), Error>;
+    ) -> Result<(Summary<Self>, Self::Kept), Error>;
 
     /// Makes `data` stand also for `other`, which has the same boundary.
     fn merge(&self, data: &mut Self::Data, other: Self::Data);

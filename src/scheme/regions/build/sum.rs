@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use super::bag::{Numbers, read_summary};
-use super::{Bag, Block, Builder, Summariser};
+use super::{Bag, Block, Builder, Summariser, Summary};
 use crate::error::Error;
 use crate::label::build::RawPage;
 use crate::label::{DecodeError, LabelSet};
@@ -14,8 +14,6 @@ use crate::nodes::Node;
 use crate::scheme::build::tiles::{Contents, Tile};
 use crate::scheme::regions::MISFIT;
 use crate::structure::Shape;
-
-type Summary<S> = Vec<Block<<S as Summariser>::Data>>;
 
 /// A region that is summed up.
 pub(in crate::scheme) struct Summed<K> {

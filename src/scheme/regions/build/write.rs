@@ -9,10 +9,10 @@ use super::bag::Numbers;
 use super::sum::Prepared;
 use super::{Builder, Summariser, Summed};
 use crate::error::Error;
-use crate::label::build::{BitWriter, LabelSizes, PageWriter, PieceAddress};
+use crate::label::build::{BitWriter, PageWriter, PieceAddress};
 use crate::label::{LabelSet, Path, slice_bytes};
 use crate::nodes::Node;
-use crate::scheme::build::tiles::{Contents, Tile};
+use crate::scheme::build::tiles::{Contents, NodePages, Tile};
 
 /// Where a node's second path ends, and the own bytes that go with it.
 pub(in crate::scheme) type PathEnd = (Path, SmallVec<[u8; 32]>);
@@ -150,7 +150,7 @@ impl<S: Summariser, P: SecondPath<S::Kept>> Builder<'_, '_, S, P> {
         region: &Summed<S::Kept>,
         Prepared { children, stored, has_new_bag, .. }: Prepared<S::Kept>,
         way: &Way<'_, P::Above>,
-    ) -> Result<(Vec<(u32, Vec<u8>)>, LabelSizes), Error> {
+    ) -> Result<NodePages, Error> {
         let (after_separator, mut piece) = (first + contents.nodes.len() as u32, BitWriter::default());
         let offsets = Vec::from_iter(contents.children.iter().map(|child| child.outline.first - after_separator));
         region.bag.write((way.side, way.parent_bag), &offsets, &mut piece);

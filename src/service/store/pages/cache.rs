@@ -118,6 +118,10 @@ struct Owner<T: ?Sized> {
 
 impl<T: ?Sized> Drop for Owner<T> {
     fn drop(&mut self) {
+        // Each edit drops a place for the whole graph, which most often was never filled.
+        if self.slots.iter().all(|slot| slot.kept.read().is_none()) {
+            return;
+        }
         let Clock { entries, bytes, .. } = &mut *self.cache.clock.lock();
         entries.retain(|(slots, _)| !std::ptr::addr_eq(slots.as_ptr(), Arc::as_ptr(&self.slots)));
         *bytes -= self.slots.iter().filter_map(|slot| Some(slot.kept.read().as_ref()?.bytes)).sum::<u64>();

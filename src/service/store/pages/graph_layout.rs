@@ -35,7 +35,8 @@ pub(super) struct GraphLayout {
     sources: Array<4>,
     /// The units of each node, and their decimal places.
     loads: Option<(Array<8>, u32)>,
-    /// What edits have changed since the pages were written. All above is of the graph without that. Store format 5 ends before this.
+    /// What edits have changed since the pages were written, or `None` before the first. All above is of the graph without that.
+    /// Store format 5 ends before this.
     pub changes: Option<ChangeRecords>,
 }
 
