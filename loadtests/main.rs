@@ -10,6 +10,7 @@
 mod batch;
 #[path = "../benches/network/dijkstra.rs"]
 mod dijkstra;
+mod feed;
 #[path = "../benches/support/graph.rs"]
 mod graph;
 #[path = "../benches/support/mod.rs"]
@@ -65,6 +66,10 @@ fn workloads(server: &Server, file: &[u8]) {
     let rebuild = || drop(server.ok("PUT", &format!("{GRAPH}/labelings/distance"), r#"{"scheme": "distance"}"#));
     report("adjacency and distance, during rebuilds", meanwhile(rebuild, || load(server, &mix, CONNECTIONS)));
     report("one distance, on 1,000 connections", load(server, &all.distance[..1], 1000));
+    let unchecked = Vec::from_iter(all.distance.iter().map(Request::unchecked));
+    let (outcome, checked) = feed::during(server, file, || load(server, &unchecked, CONNECTIONS));
+    report("distance, during a feed of weights", outcome);
+    println!("{checked}");
 }
 
 /// Runs `work`, and `again` over and over on another thread until that is done.

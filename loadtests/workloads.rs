@@ -27,6 +27,11 @@ impl Request {
         Self { path, body: body.to_string(), wanted: Some((field, value.into())) }
     }
 
+    /// The same, with any answer.
+    pub fn unchecked(&self) -> Self {
+        Self { wanted: None, ..self.clone() }
+    }
+
     pub fn method(&self) -> &'static str {
         if self.body.is_empty() { "GET" } else { "POST" }
     }

@@ -11,7 +11,10 @@ pub struct Graph {
 
 impl Graph {
     pub fn read(file: &[u8]) -> Result<Self, Error> {
-        let network = Network::from_bytes(file, None, &Default::default())?;
+        Self::of(Network::from_bytes(file, None, &Default::default())?)
+    }
+
+    pub fn of(network: Network) -> Result<Self, Error> {
         let (numbers, mut arcs) = (HashMap::<_, _>::from_iter(network.nodes().zip(0..)), Vec::new());
         for link in network.links()? {
             let (from, to) = (numbers[link.from], numbers[link.to]);

@@ -62,7 +62,8 @@ fn dissection_order(graph: &Graph) -> Vec<u32> {
 pub struct Hierarchy {
     contracted: CCH,
     heads: Vec<u32>,
-    weights: Vec<u32>,
+    /// Those of [`Graph::arcs`].
+    pub weights: Vec<u32>,
     /// The arcs that leave each node. To close those is to close the node.
     leaving: Vec<Vec<u32>>,
 }
