@@ -11,9 +11,11 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
+from threading import Thread
 from typing import Any
 from urllib.error import HTTPError
 from urllib.request import Request, urlopen
@@ -44,7 +46,7 @@ def timed(work: Callable[[], Any], runs: int = 1) -> tuple[Any, float]:
     return result, min(seconds)
 
 
-def ask(route: str, question: dict[str, str]) -> tuple[Any, float]:
+def ask(route: str, question: dict[str, Any]) -> tuple[Any, float]:
     return timed(partial(call, "POST", f"/{route}", json.dumps(question).encode()), runs=3)
 
 
@@ -84,6 +86,22 @@ def pairs(_: Path, __: int) -> str:
     return f"{reply['tried']:,} pairs | {1e3 * ours:.1f} ms | one pass {1e3 * theirs:.2f} ms | {ours / theirs:.1f} passes"
 
 
+@contextmanager
+def serving(binary: str) -> Iterator[None]:
+    """Runs a server with an empty store."""
+    with (
+        tempfile.TemporaryDirectory() as data,
+        subprocess.Popen([binary, "serve", "--data", data, "--listen", ADDRESS], stderr=subprocess.PIPE) as server,
+    ):
+        try:
+            next(line for line in server.stderr or [] if line.endswith(b" ready\n"))
+            # A full pipe would stop the server.
+            Thread(target=list, args=[server.stderr], daemon=True).start()
+            yield
+        finally:
+            server.terminate()
+
+
 def main() -> None:
     binary, task, *names = sys.argv[1:]
     if task == "decompose":
@@ -92,17 +110,10 @@ def main() -> None:
             print(f"| {Path(name).name} | {done.stdout.splitlines()[0][2:].decode()} | {seconds:.1f} s |")
         return
     measure = {"solve": solve, "check": check, "cut": cut, "pairs": pairs}[task]
-    with (
-        tempfile.TemporaryDirectory() as data,
-        subprocess.Popen([binary, "serve", "--data", data, "--listen", ADDRESS], stderr=subprocess.PIPE) as server,
-    ):
-        try:
-            next(line for line in server.stderr or [] if line.endswith(b" ready\n"))
-            for file in map(Path, names):
-                nodes = call("PUT", "?labelings=none&weight=none", file.read_bytes())["nodes"]
-                print(f"| {file.name} | {measure(file, nodes)} |")
-        finally:
-            server.terminate()
+    with serving(binary):
+        for file in map(Path, names):
+            nodes = call("PUT", "?labelings=none&weight=none", file.read_bytes())["nodes"]
+            print(f"| {file.name} | {measure(file, nodes)} |")
 
 
 if __name__ == "__main__":

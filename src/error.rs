@@ -244,3 +244,28 @@ impl From<Cancelled> for Error {
         )
     }
 }
+
+/// How alike two names must be for the one to be offered for the other, from 0 to 1.
+const ALIKE: f64 = 0.6;
+
+/// The one of the `known` names that was most likely meant by `typed`, if any is near it.
+pub(crate) fn nearest<T: AsRef<str>>(typed: &str, known: impl IntoIterator<Item = T>) -> Option<T> {
+    let typed = typed.trim().to_lowercase();
+    let rate = |name: T| (strsim::normalized_damerau_levenshtein(&typed, &name.as_ref().to_lowercase()), name);
+    let best = known.into_iter().map(rate).reduce(|best, next| if next.0 > best.0 { next } else { best })?;
+    (best.0 >= ALIKE).then_some(best.1)
+}
+
+/// The `names` that there are, for the end of a message.
+pub(crate) fn listing<'a>(names: impl Iterator<Item = &'a str>) -> String {
+    let names: Vec<String> = names.map(|name| format!("`{name}`")).collect();
+    if names.is_empty() { "there are none".to_owned() } else { format!("there are {}", names.join(", ")) }
+}
+
+/// The same where the name `typed` is not among them, after the nearest one.
+pub(crate) fn unknown_among<'a>(typed: &str, known: impl Iterator<Item = &'a str> + Clone) -> String {
+    match nearest(typed, known.clone()) {
+        Some(meant) => format!("did you mean `{meant}`? In all {}", listing(known)),
+        None => listing(known),
+    }
+}

@@ -27,7 +27,7 @@
 //! | what is still connected? | [`connectivity`] | [`Scheme::Connectivity`] |
 //! | which nodes have lost their supply? | [`supply`] | [`Scheme::Connectivity`] |
 //! | how long is the shortest path? | [`distance`], [`distance_matrix`] | [`Scheme::Distance`] |
-//! | does a formula hold? | [`evaluate`] | [`Scheme::Formula`], and a [`Header`] |
+//! | does a formula hold? | [`evaluate`], [`evaluate_decimal`] | [`Scheme::Formula`], and a [`Header`] |
 //!
 //! Each takes [`Failures`]. Those that hold for many questions are quicker as a [`Scenario`].
 //!
@@ -81,10 +81,11 @@ mod simulator;
 pub mod service;
 
 pub use label::{Bundle, DecodeError, Label, Labeling, LinkLabel, Scheme, from_text, to_text};
+pub use logic::Decimal;
 pub use scheme::adjacency::adjacent;
 pub use scheme::connectivity::{Connectivity, Membership, Supply, connectivity, supply};
 pub use scheme::distance::{distance, distance_matrix};
-pub use scheme::formula::{Answer, Arguments, Header, evaluate};
+pub use scheme::formula::{Answer, Arguments, Header, evaluate, evaluate_decimal};
 pub use scheme::{Failures, LinkChange, Scenario};
 #[cfg(feature = "build")]
 pub use {

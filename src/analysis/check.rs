@@ -1,99 +1,90 @@
-//! Model checking: a formula's value on a whole graph, or the nodes that satisfy it.
+//! Model checking: a formula's value on a whole graph, or the tuples that satisfy it.
 //!
 //! A first-order formula is evaluated in its local normal form, which takes linear time where degrees
 //! are low. If that is not over in about linear time, or the formula quantifies over sets, the covers
 //! and the type engine take over: they build labels for this one question.
 
-use std::collections::BTreeMap;
-
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
+use super::instance::Instance;
 use crate::budget::Budget;
-use crate::compiler::{LocalForm, Query};
+use crate::compiler::LocalForm;
 use crate::error::{Code, Error};
-use crate::graph::{Graph, Value};
 use crate::label::{DecodeError, LinkIndex};
-use crate::logic::{Clause, DirectEvaluator, Facts, Program, Residual, is_set};
+use crate::logic::{Clause, Decimal, DirectEvaluator, Facts, Program, Residual};
 use crate::nodes::Node;
 use crate::scheme::Differences;
 use crate::scheme::build::{DEFAULT_MAX_LABEL_BYTES, Job};
 use crate::scheme::formula::build::{Cover, FormulaOptions, build};
 use crate::scheme::formula::evaluate_within;
-use crate::{Answer, Arguments, Failures, Header};
+use crate::{Arguments, Failures, Header};
 
 /// The steps of direct evaluation that cost about as much as labels would: for any graph, and for each node and link.
 const DIRECT_STEPS: (usize, usize) = (1 << 24, 1 << 10);
 
-/// A formula with its arguments, on one graph.
-pub(crate) struct Check {
-    graph: Graph,
-    /// It tests an attribute wherever the formula asked for a set argument's members.
-    query: Query,
-    /// The node of each argument; none for a set, and for the last if that is free.
-    nodes: Vec<Option<Node>>,
+/// Labels are decoded for so many nodes at a time, so that a list can stop at its limit.
+const BATCH: usize = 1 << 10;
+
+/// Nodes for all free variables, each with the value there, which is 1 for true. Those with the value 0 are left out.
+pub(crate) type Found = Vec<(Vec<Node>, Decimal)>;
+
+/// Which values are wanted.
+#[derive(Clone, Copy)]
+pub(crate) struct Wanted<'a> {
+    /// Each has a node for all free variables but the last, which goes through all nodes.
+    pub starts: &'a [Vec<Node>],
+    /// The search stops once it has found so many.
+    pub most: usize,
 }
 
-impl Check {
-    /// `given` has the node or the members of each argument. Only the last may be missing, and is then free.
-    pub fn new(mut graph: Graph, mut query: Query, given: &BTreeMap<&str, Vec<Node>>) -> Self {
-        let mut nodes = Vec::new();
-        for (variable, name) in query.program.arguments.clone().iter().enumerate() {
-            let members = given.get(name.as_str()).map_or(&[][..], Vec::as_slice);
-            nodes.push(members.first().copied().filter(|_| !is_set(name)));
-            if is_set(name) {
-                // No attribute test can spell this name.
-                let attribute = format!("\0{name}");
-                graph
-                    .node_attributes
-                    .0
-                    .insert(attribute.clone(), members.iter().map(|&node| (node, Value::Number(1.0))).collect());
-                query.test_instead_of(variable, attribute);
-            }
-        }
-        Self { graph, query, nodes }
-    }
+#[cfg(test)]
+impl Wanted<'_> {
+    /// With one free variable or none.
+    pub const ALL: Self = Self { starts: &[Vec::new()], most: usize::MAX };
+}
 
-    pub fn graph(&self) -> &Graph {
-        &self.graph
-    }
-
-    pub fn is_term(&self) -> bool {
-        self.query.program.is_term
-    }
-
-    fn free(&self) -> Option<usize> {
-        let last = self.nodes.len().checked_sub(1)?;
-        (self.nodes[last].is_none() && !is_set(&self.query.program.arguments[last])).then_some(last)
-    }
-
-    /// The value, with 1 for true; or with a free variable, that for each node. Each node gets a fresh `budget`.
-    pub fn values(&self, budget: &Budget<'_>) -> Result<Vec<i64>, Error> {
-        let steps = DIRECT_STEPS.0 + DIRECT_STEPS.1 * (self.graph.node_count() + self.graph.table.len());
-        if let Some(values) = self.directly(&budget.with_steps(steps), budget)? {
+impl Instance<'_> {
+    /// The values for the free variables that are `wanted`, in order. Each gets a fresh `budget`.
+    pub fn values(&self, wanted: Wanted<'_>, budget: &Budget<'_>) -> Result<Found, Error> {
+        let size = self.graph.node_count() + self.graph.table.len();
+        let steps = DIRECT_STEPS.0 + (DIRECT_STEPS.1 + 8 * wanted.starts.len()) * size;
+        if let Some(values) = self.directly(wanted, &budget.with_steps(steps), budget)? {
             return Ok(values);
         }
-        match self.by_labels(budget, &Differences::default()) {
+        match self.by_labels(wanted, budget, &Differences::default()) {
             // A dense graph is narrow in no cover, but may be small.
             Err(error) if error.code() == Code::OverBudget => {
-                self.directly(&budget.with_steps(usize::MAX), budget)?.ok_or(error)
+                self.directly(wanted, &budget.with_steps(usize::MAX), budget)?.ok_or(error)
             }
             other => other,
         }
     }
 
+    /// The position of each start that is `wanted`, with each node for the last variable if any is free.
+    fn tuples(&self, Wanted { starts, .. }: Wanted<'_>) -> impl Iterator<Item = (usize, Option<Node>)> + use<> {
+        let (is_free, count) = (self.given < self.nodes.len(), self.graph.node_count() as Node);
+        let lasts = (0..if is_free { count } else { 1 }).map(move |node| is_free.then_some(node));
+        (0..starts.len()).flat_map(move |start| lasts.clone().map(move |last| (start, last)))
+    }
+
     /// `None` if the formula has no local form, or takes more than the budget `in_all` or that `at_one_node`.
-    pub(super) fn directly(&self, in_all: &Budget<'_>, at_one_node: &Budget<'_>) -> Result<Option<Vec<i64>>, Error> {
-        let (count, free, program) = (self.graph.node_count() as Node, self.free(), &self.query.program);
-        // The normal form then treats the free variable as one that a quantifier has bound.
+    pub(super) fn directly(
+        &self,
+        wanted: Wanted<'_>,
+        in_all: &Budget<'_>,
+        at_one_node: &Budget<'_>,
+    ) -> Result<Option<Found>, Error> {
+        // The normal form then treats a free variable as one that a quantifier has bound.
         let open =
-            Program { arguments: program.arguments[..free.unwrap_or(self.nodes.len())].to_vec(), ..program.clone() };
-        let program = match LocalForm::new(&open, &self.graph, u64::MAX) {
-            _ if count == 0 => open,
+            Program { arguments: self.query.program.arguments[..self.given].to_vec(), ..self.query.program.clone() };
+        let program = match self.query.local_form(&open, self.graph, u64::MAX) {
+            _ if self.graph.node_count() == 0 => open,
             Ok(LocalForm(program)) => program,
             Err(_) => return Ok(None),
         };
-        let facts = Facts::new(&self.graph, &self.query);
+        let facts = Facts::new(self.graph, &self.query);
+        let count = facts.links.node_count() as Node;
         let budget = at_one_node.with_steps(at_one_node.steps.min(in_all.steps));
         let mut evaluator = DirectEvaluator::new(&program, &facts, &budget);
         (0..)
@@ -123,21 +114,33 @@ impl Check {
                 };
                 evaluator.counters.push(total?);
             }
-            let at = |node| {
-                free.iter().for_each(|&variable| evaluator.bind(variable, node));
-                metered(&mut evaluator, &|evaluator| evaluator.value(program.root()))
-            };
-            (0..if free.is_some() { count } else { 1 }).map(at).collect::<Option<Vec<_>>>()
+            let mut found = Vec::new();
+            for (start, last) in self.tuples(wanted) {
+                let tuple = || wanted.starts[start].iter().copied().chain(last);
+                (self.given..).zip(tuple()).for_each(|(variable, node)| evaluator.bind(variable, node));
+                let value = metered(&mut evaluator, &|evaluator| evaluator.value(program.root()))?.known();
+                found.extend((value != Some(0)).then(|| (tuple().collect(), value)));
+                if found.len() >= wanted.most {
+                    break;
+                }
+            }
+            Some(found)
         })();
         budget.progress.check()?;
-        Ok(values
-            .map(|values| values.into_iter().map(|value| value.known().ok_or(DecodeError::Overflow)).collect())
-            .transpose()?)
+        let exact = |(tuple, value): (_, Option<i64>)| {
+            Ok((tuple, Decimal::new(value.ok_or(DecodeError::Overflow)?, program.places)))
+        };
+        values.map(|values| values.into_iter().map(exact).collect()).transpose()
     }
 
     /// The values under `failures`, from the labels that a user would build. Failed nodes have no value.
-    pub fn by_labels(&self, budget: &Budget<'_>, failures: &Differences<Node, LinkIndex>) -> Result<Vec<i64>, Error> {
-        let job = Job { steps: budget.steps, ..Job::new(&self.graph, DEFAULT_MAX_LABEL_BYTES, budget.progress) };
+    pub fn by_labels(
+        &self,
+        wanted: Wanted<'_>,
+        budget: &Budget<'_>,
+        failures: &Differences<Node, LinkIndex>,
+    ) -> Result<Found, Error> {
+        let job = Job { steps: budget.steps, ..Job::new(self.graph, DEFAULT_MAX_LABEL_BYTES, budget.progress) };
         // The limit on labels is not the caller's to raise.
         let built = build(job, &self.query, FormulaOptions { cover: Cover::Auto, failures: !failures.is_empty() });
         let labeling = built.map_err(|error| error.with_hint(None))?.0;
@@ -149,24 +152,24 @@ impl Check {
             changes: Vec::new(),
         });
         let header = Header::parse(&labeling.header().unwrap_or_default())?;
-        let at = |free: Node| {
-            let named = self.query.program.arguments.iter().zip(&self.nodes);
-            let arguments = named.fold(Arguments::new(), |arguments, (name, node)| match is_set(name) {
-                true => arguments.set(name, []),
-                false => arguments.node(name, labeling.label_of(node.unwrap_or(free))),
+        let at = |(start, last): (usize, Option<Node>)| {
+            let tuple = Vec::from_iter(wanted.starts[start].iter().copied().chain(last));
+            let nodes = self.nodes[..self.given].iter().copied().chain(tuple.iter().copied().map(Some));
+            let named = self.query.program.arguments.iter().zip(nodes);
+            let arguments = named.fold(Arguments::new(), |arguments, (name, node)| match node {
+                Some(node) => arguments.node(name, labeling.label_of(node)),
+                None => arguments.set(name, []),
             });
-            Ok(match evaluate_within(&budget.fresh(), &header, &arguments, &failures)? {
-                Answer::Truth(truth) => truth.into(),
-                Answer::Number(number) => number,
-            })
+            Ok((tuple, evaluate_within(&budget.fresh(), &header, &arguments, &failures)?))
         };
-        match self.free() {
-            Some(_) => (0..self.graph.node_count() as Node)
-                .into_par_iter()
-                .filter(|node| !failed.contains(node))
-                .map(at)
-                .collect(),
-            None => Ok(vec![at(0)?]),
+        let mut tuples =
+            self.tuples(wanted).filter(|(_, last)| last.is_none_or(|last| !failed.contains(&last))).peekable();
+        let mut found = Found::new();
+        while found.len() < wanted.most && tuples.peek().is_some() {
+            let batch = Vec::from_iter(tuples.by_ref().take(BATCH)).into_par_iter().map(at);
+            found.extend(batch.collect::<Result<Found, Error>>()?.into_iter().filter(|(_, value)| *value != 0.into()));
         }
+        found.truncate(wanted.most);
+        Ok(found)
     }
 }

@@ -5,7 +5,7 @@
 //! cluster for any set of that many nodes, and a counter can count those clusters.
 
 use super::simplify::Clauses;
-use crate::logic::{Atom, Clause, ClauseId, Connective, MAX_VARIABLES, Operator, Program, variables};
+use crate::logic::{Atom, Clause, ClauseId, Connective, MAX_VARIABLES, Measure, Operator, Program, Spacing, variables};
 
 /// A program whose counters are each an existential formula, to be added up over clusters.
 pub(crate) struct Existential {
@@ -17,9 +17,10 @@ pub(crate) struct Existential {
 }
 
 impl Existential {
-    /// `None` if some quantifier alternates or counts.
+    /// `None` if some quantifier alternates or counts, or a path may have any number of links.
     pub fn new(program: &Program) -> Option<Self> {
-        if program.is_term || program.arguments.len() == MAX_VARIABLES {
+        let has_long_paths = program.metrics.iter().any(|(metric, _)| metric.measure != Measure::Hops);
+        if program.is_term || has_long_paths || program.arguments.len() == MAX_VARIABLES {
             return None;
         }
         let mut splitter =
@@ -113,8 +114,8 @@ impl ExistentialSplitter<'_> {
     /// The witnesses of an existential clause. An `outermost` one need not be connected to a node outside it.
     fn witnesses_of(&self, clause: ClauseId, outermost: bool) -> Option<Witnesses> {
         match self.clauses[clause] {
-            Clause::Literal { atom: Atom::Within { .. }, holds: false } => None,
-            Clause::Literal { atom, holds: true } if let Some((one, other, hops)) = atom.tie() => {
+            Clause::Literal { atom: Atom::Path { .. }, holds: false } => None,
+            Clause::Literal { atom, holds: true } if let Some((one, other, hops)) = Spacing::Hops.tie(atom) => {
                 let nodes = hops.saturating_sub(1) as usize;
                 Some(Witnesses { nodes, groups: vec![1 << one | 1 << other], may_be_detached: false })
             }
@@ -139,7 +140,7 @@ impl ExistentialSplitter<'_> {
     fn depends_only_on_free_variables(&self, clause: ClauseId) -> bool {
         match &self.clauses[clause] {
             Clause::Constant(_) => true,
-            Clause::Literal { atom, .. } => !matches!(atom, Atom::Within { .. }),
+            Clause::Literal { atom, .. } => !matches!(atom, Atom::Path { .. }),
             clause @ (Clause::Junction { .. } | Clause::Binary { .. }) => {
                 clause.parts().iter().all(|&part| self.depends_only_on_free_variables(part))
             }

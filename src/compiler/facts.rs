@@ -1,31 +1,35 @@
-//! Runs a formula's attribute tests on a graph.
+//! Runs a formula's tests on a graph.
 
-use super::Query;
-use super::syntax::Test;
-use crate::graph::{Attributes, Graph, GraphView, LinkAt, Neighbours};
+use super::query::{LinkTest, NodeTest};
+use super::{Query, Selector};
+use crate::budget::Budget;
+use crate::graph::{Directory, Graph, GraphView, Kind, LinkAt, Neighbours};
 use crate::label::LinkIndex;
-use crate::logic::{Facts, LinkKinds, LinksWithKinds};
+use crate::logic::{Amount, Facts, LinkFacts, LinkKinds, LinksWithKinds, NO_WAY};
 use crate::nodes::Node;
 use crate::structure::positions;
 
 impl Facts {
-    /// Runs the attribute tests of `query` on `graph`.
+    /// Runs the tests of `query` on `graph`, and adds the hidden nodes.
     pub fn new(graph: &Graph, query: &Query) -> Self {
-        let node_tests = query.node_tests.len();
-        let mut passed = vec![false; graph.node_count() * node_tests];
-        for (test, node) in passers(&query.node_tests, &graph.node_attributes) {
-            passed[node * node_tests + test] = true;
-        }
-        // Two nodes have the kinds of all their parallel links.
-        let mut outward = query.link_kinds(graph);
-        for run in graph.table.runs().filter(|run| run.len() > 1) {
-            let run = &mut outward[run.start as usize..run.end as usize];
-            run.fill(run.iter().copied().fold(LinkKinds::default(), LinkKinds::with));
-        }
-        let kinds = |link: Option<LinkIndex>| link.map_or(LinkKinds::default(), |link| outward[link as usize]);
-        let neighbours = Neighbours::new(graph);
-        let rows = (0..graph.node_count() as Node).map(|node| {
-            neighbours.of(node).iter().map(|other| (other.node, kinds(other.out).with(kinds(other.back).reversed())))
+        let tuples = query.tuples(graph);
+        let (node_tests, passed) = (query.program.node_tests, query.passed(graph, &tuples));
+        let (kinds, neighbours) = (query.link_kinds(graph), Neighbours::new(graph));
+        // Two nodes have all their parallel links, and `first` is one of those that lead one way.
+        let outward = |first: Option<LinkIndex>| {
+            let (ends, first) = (&graph.table.ends, first? as usize);
+            let start = first - ends[..first].iter().rev().take_while(|&other| *other == ends[first]).count();
+            let run = (start..ends.len()).take_while(|&link| ends[link] == ends[first]);
+            run.map(|link| query.link(kinds[link], graph.weights[link])).reduce(LinkFacts::with)
+        };
+        let hidden = query.links_of_tuples(graph.node_count(), &tuples);
+        let rows = (0..(graph.node_count() + tuples.len()) as Node).map(|node| {
+            let own = if (node as usize) < graph.node_count() { neighbours.of(node) } else { &[] };
+            let own = own.iter().map(|other| {
+                let [out, back] = [other.out, other.back].map(|first| outward(first).unwrap_or_default());
+                (other.node, out.with(back.reversed()))
+            });
+            own.chain(hidden.iter().flat_map(move |hidden| hidden.of(node)).cloned())
         });
         Self { links: LinksWithKinds::from_rows(rows), node_tests, passed }
     }
@@ -56,57 +60,159 @@ impl Facts {
         linked: impl Fn(Node) -> bool,
     ) -> Self {
         let rows = nodes.iter().map(|&node| {
-            let around = if linked(node) { query.kinds_around(graph, node) } else { Vec::new() };
-            around.into_iter().filter_map(move |(other, kinds)| Some((position(other)? as Node, kinds)))
+            let around = if linked(node) { query.links_around(graph, node) } else { Vec::new() };
+            around.into_iter().filter_map(move |(other, link)| Some((position(other)? as Node, link)))
         });
         let passed = nodes.iter().flat_map(|&node| query.tests_of(graph, node)).collect();
-        Self { links: LinksWithKinds::from_rows(rows), node_tests: query.node_tests.len(), passed }
+        Self { links: LinksWithKinds::from_rows(rows), node_tests: query.program.node_tests, passed }
     }
 
-    /// These facts with one more test, the last.
-    pub fn with_test(self, passes: impl Fn(Node) -> bool) -> Self {
+    /// Adds one more test, the last.
+    pub fn add_test(&mut self, passes: impl Fn(Node) -> bool) {
         let tests = |node| self.tests_of(node).iter().copied().chain([passes(node)]);
-        let passed = (0..self.links.node_count() as Node).flat_map(tests).collect();
-        Self { passed, node_tests: self.node_tests + 1, links: self.links }
+        self.passed = (0..self.links.node_count() as Node).flat_map(tests).collect();
+        self.node_tests += 1;
     }
+
+    /// These facts with such a test.
+    pub fn with_test(mut self, passes: impl Fn(Node) -> bool) -> Self {
+        self.add_test(passes);
+        self
+    }
+}
+
+/// The name of a tuple's relation, and its members.
+type Tuple<'q> = (&'q str, Vec<Node>);
+
+/// Whether each node or link of `graph` passes `test`, whose attributes were checked.
+fn matches(graph: &Graph, kind: Kind, test: &Selector) -> Vec<bool> {
+    graph.matching(kind, (test, ""), &Budget::default().with_steps(usize::MAX)).expect("the attributes are there")
 }
 
 impl Query {
-    /// Whether `node` passes each test.
-    pub fn tests_of(&self, graph: GraphView<'_>, node: Node) -> Vec<bool> {
-        self.node_tests
-            .iter()
-            .map(|test| graph.node_passes(node, &test.attribute, |value| test.passes(value)))
-            .collect()
+    /// The tuples of its relations whose members are all in `graph`.
+    pub(super) fn tuples(&self, graph: &Graph) -> Vec<Tuple<'_>> {
+        let members = |ids: &[String]| ids.iter().map(|id| graph.ids.node(id)).collect::<Option<Vec<_>>>();
+        let of = |name| graph.relations[name].tuples().filter_map(members).map(move |members| (name, members));
+        self.relations().flat_map(of).collect()
     }
 
-    /// The kinds that lead out along `link`.
-    pub fn kinds_of(&self, graph: GraphView<'_>, link: LinkAt<'_>) -> LinkKinds {
-        let tests = (1..).zip(&self.link_tests);
-        let passed = tests.filter(|(_, test)| graph.link_passes(link, &test.attribute, |value| test.passes(value)));
+    /// For each node of `graph` and then each of the `tuples`, whether it passes each test.
+    fn passed(&self, graph: &Graph, tuples: &[Tuple<'_>]) -> Vec<bool> {
+        let (width, mut first) = (self.program.node_tests, 0);
+        let mut passed = vec![false; (graph.node_count() + tuples.len()) * width];
+        for test in &self.node_tests {
+            let mut set = |node: usize, offset: usize, passes: bool| passed[node * width + first + offset] = passes;
+            match test {
+                NodeTest::Passes(test) => matches(graph, Kind::Node, test)
+                    .into_iter()
+                    .enumerate()
+                    .for_each(|(node, passes)| set(node, 0, passes)),
+                NodeTest::Amounts(amounts) => {
+                    for (node, units) in amounts.of_all(graph).into_iter().enumerate() {
+                        let digits = Amount { first, digits: amounts.digits }.tests(units);
+                        digits.enumerate().for_each(|(offset, digit)| set(node, offset, digit));
+                    }
+                }
+                NodeTest::Tuple(name) => {
+                    (graph.node_count()..).zip(tuples).for_each(|(node, (its, _))| set(node, 0, its == name))
+                }
+                NodeTest::Among(nodes) => nodes.iter().for_each(|&node| set(node as usize, 0, true)),
+            }
+            first += test.width();
+        }
+        passed
+    }
+
+    /// The links of the `tuples`, if there are any. Their hidden nodes come after so many `own` ones.
+    fn links_of_tuples(&self, own: usize, tuples: &[Tuple<'_>]) -> Option<LinksWithKinds> {
+        let mut links = Vec::new();
+        for (hidden, (_, members)) in (own as Node..).zip(tuples) {
+            for &member in members {
+                let is_its_place =
+                    |test: &LinkTest| matches!(*test, LinkTest::Place(place) if members.get(place) == Some(&member));
+                let out = self.kinds_where(is_its_place);
+                links.push(([hidden, member], out.with(out.reversed()).into()));
+            }
+        }
+        (!links.is_empty()).then(|| LinksWithKinds::from_links(own + tuples.len(), &links))
+    }
+
+    /// The kinds that lead out along a link that `passes` some tests.
+    fn kinds_where(&self, passes: impl Fn(&LinkTest) -> bool) -> LinkKinds {
+        let passed = (1..).zip(&self.link_tests).filter(|(_, test)| passes(test));
         passed.map(|(kind, _)| LinkKinds::out(kind)).fold(LinkKinds::out(0), LinkKinds::with)
     }
 
-    /// The neighbours of `node`, with the kinds of all links to each.
-    pub fn kinds_around(&self, graph: GraphView<'_>, node: Node) -> Vec<(Node, LinkKinds)> {
-        let around = graph.around(node, LinkKinds::default(), |link| self.kinds_of(graph, link), LinkKinds::with);
-        around.into_iter().map(|(other, [out, back])| (other, out.with(back.reversed()))).collect()
-    }
-
     /// For each link of `graph`, the kinds that lead out along it.
-    pub fn link_kinds(&self, graph: &Graph) -> Vec<LinkKinds> {
+    fn link_kinds(&self, graph: &Graph) -> Vec<LinkKinds> {
         let mut kinds = vec![LinkKinds::out(0); graph.table.len()];
-        for (test, link) in passers(&self.link_tests, &graph.link_attributes) {
-            kinds[link] = kinds[link].with(LinkKinds::out(1 + test));
+        for (kind, test) in (1..).zip(&self.link_tests) {
+            let LinkTest::Passes(test) = test else { continue };
+            let passed = kinds.iter_mut().zip(matches(graph, Kind::Link, test)).filter(|(_, passes)| *passes);
+            passed.for_each(|(kinds, _)| *kinds = kinds.with(LinkKinds::out(kind)));
         }
         kinds
     }
-}
 
-/// Each test's position, with each node or link that passes it.
-fn passers<'a>(tests: &'a [Test], attributes: &'a Attributes) -> impl Iterator<Item = (usize, usize)> + 'a {
-    tests.iter().enumerate().flat_map(move |(position, test)| {
-        let values = attributes.column(&test.attribute).unwrap_or_default().iter();
-        values.filter(|(_, value)| test.passes(value)).map(move |(owner, _)| (position, *owner as usize))
-    })
+    /// One link that leads out, with these `kinds` and this `weight`.
+    fn link(&self, kinds: LinkKinds, weight: f64) -> LinkFacts {
+        let Some(lengths) = self.lengths else { return kinds.into() };
+        let of_kind =
+            |&kind: &usize| [if kinds.meets(LinkKinds::out(kind)) { lengths.of(weight) } else { NO_WAY }, NO_WAY];
+        LinkFacts { kinds, lengths: self.program.weighed.iter().map(of_kind).collect() }
+    }
+
+    /// The number that stands for such a link in its label.
+    fn value(&self, kinds: LinkKinds, weight: f64) -> u64 {
+        LinkFacts::value(kinds, self.lengths.map(|lengths| lengths.of(weight)))
+    }
+
+    /// Gives that number for a link of `graph`.
+    pub fn link_values<'q>(&'q self, graph: &'q Graph) -> impl Fn(LinkIndex) -> u64 + 'q {
+        let kinds = self.link_kinds(graph);
+        move |link| self.value(kinds[link as usize], graph.weights[link as usize])
+    }
+
+    /// The same for one `link` of an edited graph.
+    pub fn link_value(&self, graph: GraphView<'_>, link: LinkAt<'_>) -> u64 {
+        self.value(self.kinds_of(graph, link), graph.weight(link))
+    }
+
+    /// Whether `node` passes each test.
+    pub fn tests_of(&self, graph: GraphView<'_>, node: Node) -> Vec<bool> {
+        let mut passed = Vec::with_capacity(self.program.node_tests);
+        for test in &self.node_tests {
+            match test {
+                NodeTest::Passes(test) => {
+                    passed.push(test.passes(&|name, passes| graph.node_passes(node, name, passes)))
+                }
+                NodeTest::Amounts(amounts) => {
+                    let units = amounts.units(graph.node_number(node, &amounts.attribute));
+                    passed.extend(Amount { first: passed.len(), digits: amounts.digits }.tests(units));
+                }
+                NodeTest::Tuple(_) => passed.push(false),
+                NodeTest::Among(nodes) => passed.push(nodes.contains(&node)),
+            }
+        }
+        passed
+    }
+
+    fn kinds_of(&self, graph: GraphView<'_>, link: LinkAt<'_>) -> LinkKinds {
+        self.kinds_where(|test| {
+            matches!(test, LinkTest::Passes(test) if test.passes(&|name, passes| graph.link_passes(link, name, passes)))
+        })
+    }
+
+    /// All links that have these `ends`, in this order.
+    pub fn links_of(&self, graph: GraphView<'_>, ends: [Node; 2]) -> Option<LinkFacts> {
+        graph.run(ends).map(|link| self.link(self.kinds_of(graph, link), graph.weight(link))).reduce(LinkFacts::with)
+    }
+
+    /// The neighbours of `node`, with all links to each.
+    pub fn links_around(&self, graph: GraphView<'_>, node: Node) -> Vec<(Node, LinkFacts)> {
+        let of_link = |link| self.link(self.kinds_of(graph, link), graph.weight(link));
+        let around = graph.around(node, LinkFacts::default(), of_link, LinkFacts::with);
+        around.into_iter().map(|(other, [out, back])| (other, out.with(back.reversed()))).collect()
+    }
 }

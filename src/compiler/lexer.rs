@@ -29,7 +29,7 @@ impl fmt::Display for Token<'_> {
 
 /// The tokens of `text` with their positions. The last is [`Token::End`].
 pub(super) fn tokens(text: &str) -> Result<Vec<(Token<'_>, Position)>, FormulaError> {
-    let (mut tokens, mut rest, mut position) = (Vec::new(), text, Position { line: 1, column: 1 });
+    let (mut tokens, mut rest, mut position) = (Vec::new(), text, Position::START);
     while let Some(first) = rest.chars().next() {
         let run = |within: fn(char) -> bool| rest.find(|next| !within(next)).unwrap_or(rest.len());
         let (token, length) = match first {

@@ -6,14 +6,16 @@ mod facts;
 mod lexer;
 mod locality;
 mod parser;
+mod query;
+mod searched;
 mod selector;
 mod simplify;
 pub(crate) mod syntax;
+mod units;
 
-pub(crate) use compile::Query;
 pub(crate) use existential::Existential;
 pub(crate) use locality::{GraphBounds, LocalForm, NoLocalForm, Radii};
-pub(crate) use parser::Bounds;
-#[cfg(test)]
-pub(crate) use parser::parse;
+pub(crate) use parser::{Bounds, check_relation_name, parse};
+pub(crate) use query::Query;
 pub(crate) use selector::{Columns, Selector};
+pub(crate) use units::Amounts;

@@ -1,7 +1,8 @@
 //! Parses a formula by precedence climbing.
 
 use super::lexer::{Token, tokens};
-use super::syntax::{Constant, Expression, Form, FormulaError, Position, Test};
+use super::syntax::{Constant, Expression, Form, FormulaError, PathClaim, Position};
+use super::units;
 use crate::error::Error;
 use crate::logic::{Connective, MAX_ARITY, Operator, is_set};
 
@@ -24,6 +25,20 @@ impl Bounds {
 
 const KEYWORDS: [&str; 8] = ["exists", "forall", "not", "and", "or", "in", "true", "false"];
 
+/// The words that mean something before `(`. Any other name there is a relation's.
+pub(super) const FUNCTIONS: [&str; 7] = ["edge", "adj", "hops", "distance", "reach", "count", "sum"];
+
+/// Fails unless a formula can call a relation by this `name`.
+pub(crate) fn check_relation_name(name: &str) -> Result<(), Error> {
+    let is_word = tokens(name).is_ok_and(|tokens| tokens[0].0 == Token::Word(name)) && name.len() <= 64;
+    let fault = match name {
+        _ if !is_word => "a relation's name has up to 64 letters, digits and `_`, and starts with no digit",
+        _ if KEYWORDS.contains(&name) || FUNCTIONS.contains(&name) => "formulas have another meaning for this word",
+        _ => return Ok(()),
+    };
+    Err(Error::bad_argument(format_args!("`{name:.80}` cannot name a relation: {fault}")))
+}
+
 const COMPARISONS: [(&str, Operator); 6] = [
     ("=", Operator::Equal),
     ("!=", Operator::Unequal),
@@ -32,6 +47,10 @@ const COMPARISONS: [(&str, Operator); 6] = [
     (">", Operator::Greater),
     (">=", Operator::AtLeast),
 ];
+
+fn comparison_in(token: &Token<'_>) -> Option<Operator> {
+    COMPARISONS.iter().find(|(spelling, _)| *token == Token::Symbol(spelling)).map(|&(_, operator)| operator)
+}
 
 /// How tightly an operator binds, from the loosest.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -56,7 +75,7 @@ pub(crate) fn parse(text: &str) -> Parsed<Expression> {
 
 fn parse_within(text: &str, bounds: Bounds) -> Parsed<Expression> {
     if text.len() > bounds.bytes {
-        return Err(Position { line: 1, column: 1 }.error(format!("a formula may have {} bytes at most", bounds.bytes)));
+        return Err(Position::START.error(format!("a formula may have {} bytes at most", bounds.bytes)));
     }
     let mut parser = Parser { tokens: tokens(text)?, next: 0, nesting: 0, bounds };
     let whole = parser.expression(Power::Whole)?;
@@ -121,7 +140,7 @@ impl<'a> Parser<'a> {
     }
 
     fn peek_comparison(&self) -> Option<Operator> {
-        COMPARISONS.iter().find(|(spelling, _)| *spelling == self.spelling()).map(|&(_, operator)| operator)
+        comparison_in(self.peek())
     }
 
     /// An expression whose operators all bind more tightly than `floor`.
@@ -192,7 +211,7 @@ impl<'a> Parser<'a> {
                 let inner = self.expression(Power::Whole)?;
                 self.expect(")").map(|()| inner.form)
             }
-            Token::Number(_) | Token::Symbol("-") => self.number("a whole number below 2^63").map(Form::Integer),
+            Token::Number(_) | Token::Symbol("-") => self.number_in_term(),
             Token::Word(word @ ("true" | "false")) => self.accept(Form::Truth(word == "true")),
             Token::Word("not") => {
                 self.next += 1;
@@ -222,25 +241,73 @@ impl<'a> Parser<'a> {
         Ok(Form::Quantified { connective, variable, body: Box::new(body) })
     }
 
+    fn number_in_term(&mut self) -> Parsed<Form> {
+        let start = self.next;
+        self.number("").map(Form::Integer).or_else(|_| {
+            self.next = start;
+            let (position, wanted) = (self.position(), "a whole number below 2^63, or a decimal of up to 15 digits");
+            let number = self.number(wanted)?;
+            let exact = units::exact(number).ok_or_else(|| position.error(format!("expected {wanted}")))?;
+            Ok(exact.whole().map_or(Form::Decimal(exact), Form::Integer))
+        })
+    }
+
     fn call(&mut self, name: &str) -> Parsed<Form> {
-        if !["edge", "adj", "hops", "count"].contains(&name) {
-            return self.expected("`edge`, `adj`, `hops` or `count` before `(`");
-        }
+        let position = self.position();
         self.next += 2;
-        if name == "count" {
-            return self.count();
+        let form = match name {
+            "count" => self.count()?,
+            "sum" => self.sum()?,
+            _ if FUNCTIONS.contains(&name) => return self.about_two_nodes(name),
+            _ => self.relation(name, position)?,
+        };
+        self.expect(")").map(|()| form)
+    }
+
+    fn relation(&mut self, name: &str, position: Position) -> Parsed<Form> {
+        let places = self.separated(",", Self::node);
+        let is_alone = self.tokens.get(self.next + 1).is_some_and(|(token, _)| comparison_in(token).is_none());
+        // What does not look like a relation is a mistyped function, if one has a similar name.
+        match crate::error::nearest(name, FUNCTIONS).filter(|_| places.is_err() || self.spelling() != ")" || !is_alone)
+        {
+            Some(meant) => Err(position.error(format!("there is no function `{name}`; did you mean `{meant}`?"))),
+            None => Ok(Form::Relation { name: name.to_owned(), places: places? }),
         }
+    }
+
+    fn about_two_nodes(&mut self, name: &str) -> Parsed<Form> {
         let from = self.node()?;
         self.expect(",")?;
         let to = self.node()?;
-        if name == "hops" {
-            self.expect(")")?;
-            let (operator, bound) = (self.comparison()?, self.number("a whole number of hops below 2^32")?);
-            return Ok(Form::Hops { from, to, operator, bound });
-        }
         let test = if self.skip(",") { Some(self.test()?) } else { None };
+        if name != "reach" && self.spelling() == "without" {
+            return Err(self.position().error("only `reach` takes `without`"));
+        }
+        let without = self.skip("without").then(|| self.variable("a node or a set", |_| true)).transpose()?;
         self.expect(")")?;
-        Ok(Form::Link { from, to, either_way: name == "adj", test })
+        let claim = match name {
+            "hops" => PathClaim::Hops(self.comparison()?, self.number("a whole number of hops below 2^32")?),
+            "distance" => PathClaim::Distance(self.comparison()?, self.distance()?),
+            "reach" => PathClaim::Reach(without),
+            _ => return Ok(Form::Link { from, to, either_way: name == "adj", test }),
+        };
+        Ok(Form::Path { from, to, test, claim })
+    }
+
+    fn distance(&mut self) -> Parsed<f64> {
+        let (position, wanted) = (self.position(), format!("a distance from 0 to {:e}", crate::MAX_WEIGHT));
+        let distance = Some(self.number(&wanted)?).filter(|distance| (0.0..=crate::MAX_WEIGHT).contains(distance));
+        distance.ok_or_else(|| position.error(format!("expected {wanted}")))
+    }
+
+    fn sum(&mut self) -> Parsed<Form> {
+        let variable = self.node()?;
+        if !self.skip(".") && self.spelling() != "[" {
+            return self.expected(&format!("the attribute to add up, as in `{variable}.load`"));
+        }
+        let (position, name) = (self.position(), self.attribute()?);
+        self.expect(":")?;
+        Ok(Form::Sum { variable, attribute: (name, position), body: Box::new(self.formula(Power::Whole)?) })
     }
 
     fn count(&mut self) -> Parsed<Form> {
@@ -253,16 +320,14 @@ impl<'a> Parser<'a> {
             variables.push(self.variable("another node variable", is_fresh)?);
         }
         self.expect(":")?;
-        let body = Box::new(self.formula(Power::Whole)?);
-        self.expect(")")?;
-        Ok(Form::Count { variables, body })
+        Ok(Form::Count { variables, body: Box::new(self.formula(Power::Whole)?) })
     }
 
     fn fact_about_node(&mut self) -> Parsed<Form> {
         let position = self.position();
         let node = self.node()?;
         if self.skip(".") || self.spelling() == "[" {
-            Ok(Form::Passes { node, test: self.test()? })
+            Ok(Form::Passes { node, test: self.about_attribute()? })
         } else if self.skip("in") {
             Ok(Form::Member { node, set: self.variable("a set, whose name starts in upper case", is_set)? })
         } else if self.skip("=") {
@@ -272,10 +337,6 @@ impl<'a> Parser<'a> {
         } else {
             self.expected(&format!("`=`, `!=`, `in` or an attribute after `{node}`"))
         }
-    }
-
-    fn test(&mut self) -> Parsed<Test> {
-        Ok(Test { attribute: self.attribute()?, operator: self.comparison()?, constant: self.constant()? })
     }
 
     fn attribute(&mut self) -> Parsed<String> {

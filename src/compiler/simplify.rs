@@ -8,11 +8,13 @@ use std::ops::Index;
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use crate::logic::{Clause, ClauseId, Connective, Operator, Program};
+use crate::logic::{Clause, ClauseId, Connective, Operator, Program, Spacing};
 
 /// Distinct clauses, each after its parts.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Clauses {
+    /// That of the program which they are of.
+    pub spacing: Spacing,
     all: IndexSet<Clause>,
     free: Vec<u64>,
     depths: Vec<usize>,
@@ -30,7 +32,7 @@ impl Index<ClauseId> for Clauses {
 impl Clauses {
     /// The clauses of `program`, under the same ids.
     pub fn of(program: &Program) -> Self {
-        let mut clauses = Self::default();
+        let mut clauses = Self { spacing: program.spacing, ..Self::default() };
         program.clauses.iter().for_each(|clause| _ = clauses.add(clause.clone()));
         clauses
     }
@@ -193,7 +195,7 @@ impl Clauses {
     }
 
     /// The clauses that `root` needs, renumbered, with `root` last.
-    pub fn finish(self, root: ClauseId) -> Vec<Clause> {
+    fn finish(self, root: ClauseId) -> Vec<Clause> {
         let mut needed = vec![false; root + 1];
         needed[root] = true;
         for id in (0..=root).rev() {
@@ -212,14 +214,14 @@ impl Clauses {
 
     /// The program that has the arguments and tests of `model`, and `root` as its root clause.
     pub fn into_program(self, root: ClauseId, model: &Program) -> Program {
-        Program::new(model.arguments.clone(), [model.node_tests, model.link_tests], model.is_term, self.finish(root))
+        model.with_clauses(self.finish(root))
     }
 }
 
 impl Clause {
     fn parts_mut(&mut self) -> &mut [ClauseId] {
         match self {
-            Self::Constant(_) | Self::Literal { .. } => &mut [],
+            Self::Constant(_) | Self::Literal { .. } | Self::Amount { .. } => &mut [],
             Self::Junction { parts, .. } => parts,
             Self::Binary { parts, .. } => parts,
             Self::Search(search) => &mut search.parts,

@@ -1,10 +1,12 @@
 //! A formula as its author wrote it.
 
 use std::fmt;
+use std::slice::from_ref;
 
+use super::Selector;
 use crate::error::{Code, Error, Excerpt};
 use crate::graph::Value;
-use crate::logic::{Connective, Operator};
+use crate::logic::{Connective, Decimal, Operator};
 
 /// A place in a formula's text, counting from 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -14,6 +16,8 @@ pub(crate) struct Position {
 }
 
 impl Position {
+    pub const START: Self = Self { line: 1, column: 1 };
+
     pub fn error(self, message: impl Into<String>) -> FormulaError {
         FormulaError { position: self, message: message.into() }
     }
@@ -42,10 +46,9 @@ impl fmt::Display for FormulaError {
     }
 }
 
-/// A comparison of an attribute with a constant.
+/// A comparison of a value with a constant.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Test {
-    pub attribute: String,
     pub operator: Operator,
     pub constant: Constant,
 }
@@ -88,20 +91,25 @@ pub(crate) enum Form {
     },
     Passes {
         node: String,
-        test: Test,
+        test: Selector,
     },
     /// `edge`, or with `either_way`, `adj`.
     Link {
         from: String,
         to: String,
         either_way: bool,
-        test: Option<Test>,
+        test: Option<Selector>,
     },
-    Hops {
+    /// About the paths over the links that pass `test`.
+    Path {
         from: String,
         to: String,
-        operator: Operator,
-        bound: u32,
+        test: Option<Selector>,
+        claim: PathClaim,
+    },
+    Relation {
+        name: String,
+        places: Vec<String>,
     },
     Not(Box<Expression>),
     Junction(Connective, Vec<Expression>),
@@ -113,17 +121,32 @@ pub(crate) enum Form {
         body: Box<Expression>,
     },
     Integer(i64),
+    /// One that is not whole.
+    Decimal(Decimal),
     Count {
         variables: Vec<String>,
         body: Box<Expression>,
     },
+    Sum {
+        variable: String,
+        attribute: (String, Position),
+        body: Box<Expression>,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum PathClaim {
+    Hops(Operator, u32),
+    Distance(Operator, f64),
+    /// With the node or the set after `without`.
+    Reach(Option<String>),
 }
 
 impl Expression {
     /// Whether the value is a number, and not true or false.
     pub fn is_term(&self) -> bool {
         match self.form {
-            Form::Integer(_) | Form::Count { .. } => true,
+            Form::Integer(_) | Form::Decimal(_) | Form::Count { .. } | Form::Sum { .. } => true,
             Form::Binary(operator, _) => operator.is_arithmetic(),
             _ => false,
         }
@@ -136,20 +159,50 @@ impl Expression {
         found
     }
 
+    /// The expressions that it is made of.
+    fn parts(&self) -> &[Self] {
+        match &self.form {
+            Form::Junction(_, parts) => parts,
+            Form::Binary(_, parts) => parts.as_slice(),
+            Form::Not(body) | Form::Quantified { body, .. } | Form::Count { body, .. } | Form::Sum { body, .. } => {
+                from_ref(body)
+            }
+            _ => &[],
+        }
+    }
+
+    /// Its own form, and those of all expressions in it.
+    pub fn forms(&self) -> impl Iterator<Item = &Form> {
+        let mut waiting = vec![self];
+        std::iter::from_fn(move || waiting.pop().inspect(|next| waiting.extend(next.parts())).map(|next| &next.form))
+    }
+
+    /// The constants that it compares a `distance` with.
+    pub fn distance_bounds(&self) -> impl Iterator<Item = f64> {
+        self.forms().filter_map(|form| match form {
+            Form::Path { claim: PathClaim::Distance(_, bound), .. } => Some(*bound),
+            _ => None,
+        })
+    }
+
+    /// "There is a node `variable` for which this holds."
+    pub fn for_some(self, variable: &str) -> Self {
+        let (position, variable) = (self.position, variable.to_owned());
+        Self { position, form: Form::Quantified { connective: Connective::Any, variable, body: self.into() } }
+    }
+
     fn collect_free<'a>(&'a self, bound: &mut Vec<&'a str>, found: &mut Vec<&'a str>) {
-        use std::slice::from_ref;
-        let (used, binds, parts): (&[&String], &[String], &[Self]) = match &self.form {
-            Form::Truth(_) | Form::Integer(_) => return,
-            Form::Passes { node, .. } => (&[node], &[], &[]),
+        let (used, binds): (Vec<&String>, &[String]) = match &self.form {
+            Form::Passes { node, .. } => (vec![node], &[]),
+            Form::Path { from, to, claim: PathClaim::Reach(Some(avoided)), .. } => (vec![from, to, avoided], &[]),
             Form::Same(from, to)
             | Form::Member { node: from, set: to }
             | Form::Link { from, to, .. }
-            | Form::Hops { from, to, .. } => (&[from, to], &[], &[]),
-            Form::Not(inner) => (&[], &[], from_ref(inner)),
-            Form::Junction(_, parts) => (&[], &[], parts),
-            Form::Binary(_, parts) => (&[], &[], parts.as_slice()),
-            Form::Quantified { variable, body, .. } => (&[], from_ref(variable), from_ref(body)),
-            Form::Count { variables, body } => (&[], variables, from_ref(body)),
+            | Form::Path { from, to, .. } => (vec![from, to], &[]),
+            Form::Relation { places, .. } => (places.iter().collect(), &[]),
+            Form::Quantified { variable, .. } | Form::Sum { variable, .. } => (Vec::new(), from_ref(variable)),
+            Form::Count { variables, .. } => (Vec::new(), variables),
+            _ => (Vec::new(), &[]),
         };
         for name in used.iter().map(|name| name.as_str()) {
             if !bound.contains(&name) && !found.contains(&name) {
@@ -157,7 +210,7 @@ impl Expression {
             }
         }
         bound.extend(binds.iter().map(String::as_str));
-        parts.iter().for_each(|part| part.collect_free(bound, found));
+        self.parts().iter().for_each(|part| part.collect_free(bound, found));
         bound.truncate(bound.len() - binds.len());
     }
 }

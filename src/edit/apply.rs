@@ -4,11 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::attributes::AttributeRoles;
 use super::items::{LinkSetting, NewLink, NewNode, NewValues, NodeSetting};
-use super::{Edit, weights};
+use super::{Edit, relations, weights};
 use crate::budget::Budget;
 use crate::compiler::Bounds;
 use crate::error::Error;
-use crate::graph::{Draft, EditableGraph, Kind, NodeRecord, Touched};
+use crate::graph::{Draft, EditableGraph, ID, Kind, NodeRecord, Touched};
 use crate::import::{ImportOptions, MaxUnpacked, shapes_links};
 use crate::label::{LinkIds, Row};
 use crate::nodes::Node;
@@ -59,8 +59,8 @@ pub(crate) fn apply(
     limits: EditLimits,
 ) -> Result<Applied, Error> {
     let (mut warnings, mut weights) = (Vec::new(), Vec::new());
+    let options = ImportOptions { max_unpacked: limits.max_unpacked, decimal: edit.decimal, ..Default::default() };
     if let Some(table) = &edit.table {
-        let options = ImportOptions { max_unpacked: limits.max_unpacked, decimal: edit.decimal, ..Default::default() };
         weights = weights::changed(graph, roles, (table, &options), &mut warnings)?;
     }
     let is_sweeping = weights.len() > graph.most_changes();
@@ -80,10 +80,14 @@ pub(crate) fn apply(
     let Editor { draft, needs_base, needs_supply, doubts, unweighted, added_links, .. } = editor;
     let (mut after, mut touched) = draft.finish();
     let most_changes = if is_sweeping { 0 } else { after.most_changes() };
-    if needs_base || needs_supply || after.changes.len() > most_changes {
+    if needs_base || needs_supply || !edit.relations.is_empty() || after.changes.len() > most_changes {
         let mut base = after.changes.applied_to(&after.base);
         if needs_supply {
             roles.find_supply(&mut base)?;
+        }
+        warnings.extend(base.take_relations(after.base.relations.clone()));
+        for (name, table) in &edit.relations {
+            warnings.extend(relations::set(&mut base, name, table.as_deref(), &options)?);
         }
         after = after.rebased(base);
     }
@@ -105,7 +109,7 @@ struct Editor<'a> {
     budget: Budget<'static>,
     /// The nodes and links that the lists have named so far.
     named: usize,
-    /// Whether an attribute is new. Only a base says which there are.
+    /// Whether an attribute is new, or a tuple has lost a node. Only a base says which there are.
     needs_base: bool,
     /// Whether a source has come or gone, or a load needs other units.
     needs_supply: bool,
@@ -150,6 +154,15 @@ impl Editor<'_> {
         if nodes.len() == self.draft.view().node_count() {
             return Err(Error::bad_argument("a graph needs a node, and this would leave none").in_field("remove_nodes"));
         }
+        let mut in_tuples = self
+            .draft
+            .view()
+            .base
+            .relations
+            .values()
+            .filter(|_| !nodes.is_empty())
+            .flat_map(|relation| &relation.cells);
+        self.needs_base |= in_tuples.any(|id| self.draft.find_node(id).is_some_and(|node| nodes.contains(&node)));
         for node in nodes.into_iter().rev() {
             self.needs_supply |= self.draft.view().supply(node).0;
             self.draft.remove_node(node);
@@ -215,7 +228,7 @@ impl Editor<'_> {
         let (known, each) = (self.draft.view().base.attributes(kind), kind.name());
         for name in values.iter().filter(|(_, value)| value.is_some()).map(|(name, _)| name) {
             let is_new = known.column(name).is_none();
-            if is_new && name == "id" {
+            if is_new && name == ID {
                 let cause = format_args!("tests read `id` as a {each}'s own id, so it cannot be a new attribute");
                 return Err(Error::bad_argument(cause));
             }

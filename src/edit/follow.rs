@@ -39,7 +39,7 @@ pub(crate) fn follow(
 
 /// `None` if the labeling must be built again, and then nothing was written.
 fn in_part(
-    Applied { before, after, touched, .. }: &Applied,
+    applied @ Applied { before, after, touched, .. }: &Applied,
     roles: &AttributeRoles,
     (options, labels, earlier): (&LabelingOptions, &Labels, &dyn Pages),
     job: Job<'_>,
@@ -49,10 +49,11 @@ fn in_part(
     let editing = Editing { job, before, after, touched, earlier, output: &output };
     let reshapes =
         !touched.replaced.is_empty() || touched.pairs.iter().any(|&pair| before.ways(pair) != after.ways(pair));
-    let query = options.formula.as_deref().map(|text| Query::compile(text, after.base)).transpose()?;
-    let tests_weights =
-        query.iter().flat_map(|query| &query.link_tests).any(|test| Some(&test.attribute) == roles.weight.as_ref());
-    if reshapes && earlier.layout().growth > MOST_GROWTH || touched.all_weights && tests_weights {
+    let query = match options.formula.as_deref().map(|text| same_query(applied, roles, text)).transpose()? {
+        Some(None) => return Ok(None),
+        other => other.flatten(),
+    };
+    if reshapes && earlier.layout().growth > MOST_GROWTH {
         return Ok(None);
     }
 
@@ -80,7 +81,7 @@ fn in_part(
         earlier.layout().growth * if reshapes { layout.sizes.mean() / earlier.layout().sizes.mean() } else { 1.0 };
 
     let link_values = match &query {
-        Some(query) => link_values(editing, |graph, link| query.kinds_of(graph, link).0),
+        Some(query) => link_values(editing, |graph, link| query.link_value(graph, link)),
         None if options.scheme != Scheme::Distance => link_values(editing, |_, _| 0),
         None if touched.all_weights => {
             output.link_values(&after.base.table, |link| after.base.weights[link as usize].to_bits())
@@ -88,6 +89,25 @@ fn in_part(
         None => link_values(editing, |graph, link| graph.weight(link).to_bits()),
     };
     Ok(Some((output.finish((earlier.head().format, header), link_values, layout, after.node_count()), stats)))
+}
+
+/// The formula `text` after an edit. `None` if its labels must be built again, whatever else the edit has touched.
+fn same_query(
+    Applied { before, after, touched, .. }: &Applied,
+    roles: &AttributeRoles,
+    text: &str,
+) -> Result<Option<Query>, Error> {
+    // A base may still have a value that an edit has mended, so only the whole graph can refuse a formula.
+    let query = match Query::compile(text, &after.base) {
+        Ok(query) if !query.has_units() => query,
+        _ => match Query::compile(text, &after.whole())? {
+            query if Query::compile(text, &before.whole()).is_ok_and(|earlier| earlier == query) => query,
+            _ => return Ok(None),
+        },
+    };
+    let keeps_relations =
+        query.relations().all(|name| before.base.relations.get(name) == after.base.relations.get(name));
+    Ok((keeps_relations && !(touched.all_weights && query.reads_weights(roles.weight.as_deref()))).then_some(query))
 }
 
 /// The earlier values of parallel links under their new indexes, with the `value` of those that the edit has touched.

@@ -7,6 +7,7 @@ mod apply;
 mod attributes;
 mod follow;
 mod items;
+mod relations;
 #[cfg(test)]
 pub(crate) mod tests;
 mod weights;
@@ -64,6 +65,9 @@ pub struct Edit {
     /// That table's, if the user has said it.
     #[serde(skip)]
     decimal: Option<DecimalMark>,
+    /// The name of a relation, with the file of its table, or none to remove it. They are set after all else.
+    #[serde(skip)]
+    relations: Vec<(String, Option<Vec<u8>>)>,
 }
 
 impl Edit {
@@ -219,6 +223,39 @@ impl Edit {
     #[must_use]
     pub fn remove_nodes(mut self, nodes: impl Into<Nodes>) -> Self {
         self.remove_nodes.push(nodes.into());
+        self
+    }
+
+    /// Sets the relation `name`, which formulas can then ask about. The file of its `table` has a header with a column for each place,
+    /// and a node's id in each cell. A tuple goes with any of its nodes.
+    ///
+    /// ```
+    /// use lacuna::question::CheckQuestion;
+    /// use lacuna::{Edit, Network, WhatIf};
+    ///
+    /// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0)], false)?;
+    /// network.edit(&Edit::new().set_relation("backs_up", "spare,site\na,c\n"))?;
+    /// let covered = CheckQuestion::new("exists spare: backs_up(spare, x)");
+    /// assert_eq!(network.ask(&covered, &WhatIf::new())?.nodes.unwrap(), ["c"]);
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
+    #[must_use]
+    pub fn set_relation(mut self, name: impl Into<String>, table: impl Into<Vec<u8>>) -> Self {
+        self.relations.push((name.into(), Some(table.into())));
+        self
+    }
+
+    /// Removes the relation `name`, which no labeling may use.
+    ///
+    /// ```
+    /// let mut network = lacuna::Network::from_links([("a", "b", 2.0)], false)?;
+    /// let refusal = network.edit(&lacuna::Edit::new().remove_relation("backs_up")).unwrap_err();
+    /// assert_eq!(refusal.code(), lacuna::Code::NotFound);
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
+    #[must_use]
+    pub fn remove_relation(mut self, name: impl Into<String>) -> Self {
+        self.relations.push((name.into(), None));
         self
     }
 }

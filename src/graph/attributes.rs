@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use bincode::{Decode, Encode};
 
 use crate::MAX_WEIGHT;
+use crate::error::{listing, unknown_among};
 use crate::nodes::plain_number;
 
 /// An attribute's value. `true` and `false` are text. A store holds it in bincode, so its variants are a format.
@@ -84,6 +85,9 @@ impl Value {
     }
 }
 
+/// In a test this is a node's or a link's own id, unless an attribute has that name.
+pub(crate) const ID: &str = "id";
+
 /// The node attributes that hold what people call a node, in upper or lower case, in order of preference.
 pub(crate) const NAME_ATTRIBUTES: [&str; 3] = ["name", "label", "title"];
 
@@ -116,11 +120,15 @@ impl Attributes {
 
     /// The attributes' names, for the end of a message.
     pub fn listing(&self) -> String {
-        Self::listing_of(self.0.keys())
+        listing(self.0.keys().map(String::as_str))
     }
 
-    pub fn listing_of<'a>(names: impl IntoIterator<Item = &'a String>) -> String {
-        let names: Vec<String> = names.into_iter().map(|name| format!("`{name}`")).collect();
-        if names.is_empty() { "there are none".to_owned() } else { format!("there are {}", names.join(", ")) }
+    /// Says that no `owner` has the attribute `name`.
+    pub fn unknown(&self, owner: &str, name: &str) -> String {
+        Self::unknown_among(owner, name, self.0.keys())
+    }
+
+    pub fn unknown_among<'a>(owner: &str, name: &str, known: impl Iterator<Item = &'a String> + Clone) -> String {
+        format!("no {owner} has the attribute `{name}`; {}", unknown_among(name, known.map(String::as_str)))
     }
 }

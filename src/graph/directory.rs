@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Attributes, Column, Graph, Value};
+use super::{Attributes, Column, Graph, ID, Value};
 use crate::budget::Budget;
 use crate::compiler::{Bounds, Columns, Selector};
 use crate::error::Error;
@@ -72,27 +72,34 @@ pub(crate) trait Directory: Send + Sync {
 
     /// The nodes or links that pass `test`, in rising order.
     fn select(&self, kind: Kind, test: &str, bounds: Bounds, budget: &Budget<'_>) -> Result<Vec<u32>, Error> {
+        let passed = self.matching(kind, (&Selector::parse(test, bounds)?, test), budget)?;
+        Ok((0..).zip(passed).filter_map(|(index, passes)| passes.then_some(index)).collect())
+    }
+
+    /// Whether each node or link passes `selector`, which was parsed from `text`.
+    fn matching(
+        &self,
+        kind: Kind,
+        (selector, text): (&Selector, &str),
+        budget: &Budget<'_>,
+    ) -> Result<Vec<bool>, Error> {
         let count = self.count(kind);
-        let selector = Selector::parse(test, bounds)?;
         let columns: Columns<'_> = &|name, position, visit| {
             match self.visit_column(kind, name, visit)? {
                 true => {}
-                false if name == "id" => {
+                false if name == ID => {
                     for index in 0..count as u32 {
                         visit(&[(index, Value::from_text(&self.id(kind, index)?))]);
                     }
                 }
                 false => {
-                    let listing = Attributes::listing_of(&self.attribute_names(kind)?);
-                    return Err(position
-                        .error(format!("no {} has the attribute `{name}`; {listing}", kind.name()))
-                        .in_formula(test));
+                    let cause = Attributes::unknown_among(kind.name(), name, self.attribute_names(kind)?.iter());
+                    return Err(position.error(cause).in_formula(text));
                 }
             }
             Ok(())
         };
-        let passed = selector.matches(count, columns, budget)?;
-        Ok((0..).zip(passed).filter_map(|(index, passes)| passes.then_some(index)).collect())
+        selector.matches(count, columns, budget)
     }
 
     /// The same, but a test that nothing passes is an error, so that a typo never stands for "nothing".

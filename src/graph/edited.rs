@@ -97,6 +97,7 @@ impl Changes {
             node_attributes: attributes(Kind::Node, &base.node_attributes),
             link_attributes: attributes(Kind::Link, &base.link_attributes),
             supply: Supply { sources: sources.map(|(node, _)| node).collect(), loads },
+            relations: base.relations.clone(),
         }
     }
 }

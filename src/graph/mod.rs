@@ -1,4 +1,4 @@
-//! A network as its file gave it: ids, links, weights, attributes and supply.
+//! A network as its file gave it: ids, links, weights, attributes and supply; and the relations that were added to it.
 
 mod attributes;
 mod changes;
@@ -6,17 +6,19 @@ mod directory;
 mod draft;
 mod edited;
 mod neighbours;
+mod relation;
 mod supply;
 mod surviving;
 mod view;
 
 use std::sync::Arc;
 
-pub(crate) use attributes::{Attributes, Column, NAME_ATTRIBUTES, Value, parse_number};
+pub(crate) use attributes::{Attributes, Column, ID, NAME_ATTRIBUTES, Value, parse_number};
 pub(crate) use changes::{ChangeRecords, Changes, Fields, LinkAt, LinkRecord, NodeRecord};
 pub(crate) use directory::{BundleDirectory, Directory, Kind, StoredGraph, partition_point};
 pub(crate) use draft::{Draft, EditableGraph, Touched};
 pub(crate) use neighbours::Neighbours;
+pub(crate) use relation::{Relation, Relations, find_relation};
 pub(crate) use supply::{Loads, Supply};
 pub(crate) use view::{GraphIndex, GraphView};
 
@@ -42,6 +44,7 @@ pub(crate) struct Graph {
     pub node_attributes: Attributes,
     pub link_attributes: Attributes,
     pub supply: Supply,
+    pub relations: Relations,
 }
 
 impl Graph {
@@ -112,7 +115,9 @@ impl Graph {
         let link_ids = if let LinkIds::Own(ids) = &self.table.ids { ids.bytes() } else { 0 };
         let loads = self.supply.loads.as_ref().map_or(0, |loads| size_of_val(loads.units.as_slice()));
         let links = self.table.len() * (size_of::<([Node; 2], Row, LinkIndex)>() + size_of::<f64>());
-        self.ids.bytes() + link_ids + links + loads + columns.flatten().map(|(_, value)| value.bytes()).sum::<usize>()
+        let relations = self.relations.values().map(|relation| relation.bytes());
+        let values = columns.flatten().map(|(_, value)| value.bytes()).chain(relations);
+        self.ids.bytes() + link_ids + links + loads + values.sum::<usize>()
     }
 
     pub fn node_count(&self) -> usize {

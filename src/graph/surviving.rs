@@ -1,12 +1,14 @@
 //! A copy of a graph without some of its nodes and links.
 
+use std::convert::Infallible;
+
 use super::{Attributes, Graph, Supply};
 use crate::label::{LinkIds, LinkTable};
 use crate::nodes::{Ids, Node};
 
 impl Graph {
     /// The nodes that are `live`, and those links between them that are `kept`, with their attributes and in their order.
-    /// It has no supply, and its links have lost their own ids. Takes about linear time.
+    /// It has no supply, and its relations may name nodes that it lacks. Takes about linear time.
     pub fn retaining(&self, live: &[bool], kept: &[bool]) -> Self {
         let mut ids = Ids::default();
         let nodes = Vec::from_iter(self.ids().zip(live).map(|(id, live)| live.then(|| ids.intern(id))));
@@ -18,14 +20,18 @@ impl Graph {
             weights.push(link.weight);
             Some(rows.len() as u32 - 1)
         }));
+        let kept_links = (0..).zip(&links).filter(|(_, new)| new.is_some());
+        let own_ids = || Ok::<_, Infallible>(kept_links.map(|(link, _)| self.table.id(link)).collect());
+        let Ok(link_ids) = LinkIds::of_kind(self.table.ids.kind(), own_ids);
         Self {
             ids: ids.into(),
             directed: self.directed,
-            table: LinkTable::new(self.directed, ends, rows, LinkIds::Rows).into(),
+            table: LinkTable::new(self.directed, ends, rows, link_ids).into(),
             weights,
             node_attributes: moved(&self.node_attributes, &nodes),
             link_attributes: moved(&self.link_attributes, &links),
             supply: Supply::default(),
+            relations: self.relations.clone(),
         }
     }
 }

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use super::changes::{Changes, Fields, LinkAt, LinkRecord, NodeRecord};
-use super::{Graph, Kind, Value};
+use super::{Graph, ID, Kind, Value};
 use crate::label::LinkIndex;
 use crate::nodes::Node;
 
@@ -113,7 +113,7 @@ impl<'a> GraphView<'a> {
     /// The neighbours of `node`, in rising order, each with what `value` gives for its links to there and back. `merge` makes
     /// one of two values, and `none` stands for no link.
     #[inline]
-    pub fn around<T: Copy>(
+    pub fn around<T: Clone>(
         self,
         node: Node,
         none: T,
@@ -123,13 +123,13 @@ impl<'a> GraphView<'a> {
         let mut all = SmallVec::<[(Node, [T; 2]); 12]>::new();
         self.visit_links(node, |[from, to], link| {
             let (value, is_out) = (value(link), from == node);
-            let way = |leads: bool| if leads || !self.base.directed { value } else { none };
+            let way = |leads: bool| if leads || !self.base.directed { value.clone() } else { none.clone() };
             all.push((if is_out { to } else { from }, [way(is_out), way(!is_out)]));
         });
         all.sort_unstable_by_key(|&(other, _)| other);
         all.dedup_by(|later, first| {
             if later.0 == first.0 {
-                first.1 = [0, 1].map(|way| merge(first.1[way], later.1[way]));
+                first.1 = [0, 1].map(|way| merge(first.1[way].clone(), later.1[way].clone()));
             }
             later.0 == first.0
         });
@@ -193,19 +193,41 @@ impl<'a> GraphView<'a> {
         names.flat_map(|name| self.base_values(kind, name, owner).map(|value| (name.clone(), value.clone()))).collect()
     }
 
+    /// Whether a test of the attribute `name` reads the id instead.
+    fn is_id(self, kind: Kind, name: &str) -> bool {
+        name == ID && self.base.attributes(kind).column(ID).is_none()
+    }
+
     /// Whether a value of the attribute `name` at `node` `passes`.
-    pub fn node_passes(self, node: Node, name: &str, passes: impl Fn(&Value) -> bool) -> bool {
+    pub fn node_passes(self, node: Node, name: &str, mut passes: impl FnMut(&Value) -> bool) -> bool {
         match self.changes.records.nodes.get(&node) {
+            record if self.is_id(Kind::Node, name) => {
+                passes(&Value::from_text(record.map_or_else(|| self.base.ids.id(node), |record| &record.id)))
+            }
             Some(record) => record.attributes.iter().any(|(known, value)| known == name && passes(value)),
             None => self.base_values(Kind::Node, name, node).any(passes),
         }
     }
 
-    /// The same at a `link`.
+    /// The number in that attribute.
+    pub fn node_number(self, node: Node, name: &str) -> Option<f64> {
+        let mut number = None;
+        self.node_passes(node, name, |value| {
+            number = value.number();
+            false
+        });
+        number
+    }
+
+    /// Whether a value of the attribute `name` at `link` `passes`.
     pub fn link_passes(self, link: LinkAt<'_>, name: &str, passes: impl Fn(&Value) -> bool) -> bool {
-        match link {
-            LinkAt::Changed(_, record) => record.attributes.iter().any(|(known, value)| known == name && passes(value)),
-            LinkAt::Unchanged(link) => self.base_values(Kind::Link, name, link).any(passes),
+        match (link, self.is_id(Kind::Link, name)) {
+            (LinkAt::Changed(_, record), true) => passes(&Value::from_text(&record.id)),
+            (LinkAt::Unchanged(link), true) => passes(&Value::from_text(&self.base.table.id(link))),
+            (LinkAt::Changed(_, record), _) => {
+                record.attributes.iter().any(|(known, value)| known == name && passes(value))
+            }
+            (LinkAt::Unchanged(link), _) => self.base_values(Kind::Link, name, link).any(passes),
         }
     }
 

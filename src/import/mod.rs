@@ -39,7 +39,7 @@ use builder::{GraphBuilder, Read};
 use options::Weight;
 pub use options::{DecimalMark, FileFormat, ImportOptions, Parallel};
 pub(crate) use row_rules::shapes_links;
-pub(crate) use table::{ColumnNames, Named, WeightTable, read_pairs};
+pub(crate) use table::{ColumnNames, Named, WeightTable, read_pairs, read_relation};
 pub(crate) use text::MaxUnpacked;
 use workbook::Workbook;
 

@@ -23,8 +23,7 @@ impl Scheme {
     pub(crate) fn newest(self) -> Format {
         let version = match self {
             Self::Adjacency | Self::Distance => 1,
-            Self::Formula => 2,
-            Self::Connectivity => 3,
+            Self::Connectivity | Self::Formula => 3,
         };
         Format { scheme: self, version }
     }

@@ -26,7 +26,7 @@ pub(crate) struct ParallelLink {
 }
 
 /// What a scheme must know of the links that are parallel to another in the same direction, sorted by link: for distance the
-/// bits of the weight, and for a formula the [kinds](crate::logic::LinkKinds) that lead out. Any other link has the value 0.
+/// bits of the weight, and for a formula [its kinds and its length](crate::logic::LinkFacts::value). Any other link has the value 0.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct LinkValues(pub Vec<(LinkIndex, u64)>);
 

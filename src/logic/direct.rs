@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::facts::Facts;
-use super::program::{Atom, Clause, ClauseId, Guard, LinkKinds, MAX_VARIABLES, Operator, Program, variables};
+use super::paths::{Direction, Length, Measure, Metric, Spacing};
+use super::program::{Atom, Clause, ClauseId, Guard, MAX_VARIABLES, Operator, Program, variables};
 use super::residual::Residual;
 use crate::budget::Budget;
 use crate::nodes::{Bfs, Node};
@@ -21,8 +22,8 @@ pub(crate) struct DirectEvaluator<'a> {
     /// Once it has run out, values are invalid, so callers check it after each one.
     pub(super) budget: &'a Budget<'a>,
     search: Bfs,
-    /// The start and the hops of the last search, if it followed the links' directions.
-    searched: Option<(Node, u32)>,
+    /// The start and the bound of the last search, if it was for a path.
+    searched: Option<(Node, Metric, Length)>,
     /// The ranges of the running quantifiers, one after another.
     ranges: Vec<Node>,
 }
@@ -76,6 +77,9 @@ impl<'a> DirectEvaluator<'a> {
         }
         match self.program.clauses[clause] {
             Clause::Constant(value) => Residual::Known(value),
+            Clause::Amount { node, amount } => {
+                Residual::Known(self.nodes[node].map_or(0, |node| amount.of(self.facts.tests_of(node))))
+            }
             Clause::Counter(count) => Residual::counter(self.program.counter(count), &self.counters),
             Clause::Junction { connective, ref parts } => {
                 Residual::junction(connective, parts.iter().map(|&part| self.value(part)))
@@ -115,25 +119,25 @@ impl<'a> DirectEvaluator<'a> {
     }
 
     fn add_range(&mut self, Guard { anchors, hops }: Guard) {
-        let (links, mut scanned) = (&self.facts.links, 0);
-        let mut around = |node| {
-            scanned += links.of(node).len();
-            links.around(node)
-        };
-        if hops == 1 && anchors.is_power_of_two() {
+        let (links, spacing) = (&self.facts.links, self.program.spacing);
+        if (hops, spacing) == (1, Spacing::Hops) && anchors.is_power_of_two() {
             if let Some(anchor) = self.nodes[anchors.trailing_zeros() as usize] {
                 self.ranges.push(anchor);
-                self.ranges.extend(around(anchor));
+                self.ranges.extend(links.around(anchor));
+                _ = self.budget.spend(links.of(anchor).len());
             }
         } else {
-            self.ranges.extend(self.search.run(
-                variables(anchors).filter_map(|anchor| self.nodes[anchor]),
-                hops,
-                around,
-            ));
+            let starts = variables(anchors).filter_map(|anchor| self.nodes[anchor]);
+            self.ranges.extend(links.near(&mut self.search, starts, (spacing, hops)));
             self.searched = None;
+            self.pay_for_search((spacing == Spacing::Hops).then_some(hops.into()));
         }
-        _ = self.budget.spend(scanned);
+    }
+
+    /// A search by `hops` does not go on from its rim.
+    fn pay_for_search(&self, hops: Option<Length>) {
+        let scanned = self.search.scanned(hops.unwrap_or(Length::MAX), |node| self.facts.links.of(node).len());
+        _ = self.budget.spend(if hops.is_some() { scanned } else { 4 * scanned });
     }
 
     /// The nodes that `guard` allows.
@@ -150,19 +154,18 @@ impl<'a> DirectEvaluator<'a> {
             Atom::Same(one, other) => self.nodes[one]? == self.nodes[other]?,
             Atom::Member { node, set } => self.members.get(self.nodes[node]? as usize)? >> set & 1 == 1,
             Atom::Passes { node, test } => self.facts.tests_of(self.nodes[node]?)[test],
-            Atom::Link { from, to, kinds } => links.between(self.nodes[from]?, self.nodes[to]?).meets(kinds),
-            Atom::Within { from, to, hops } => self.is_within(self.nodes[from]?, self.nodes[to]?, hops),
+            Atom::Link { from, to, kinds } => links.between(self.nodes[from]?, self.nodes[to]?).kinds.meets(kinds),
+            Atom::Path { from, to, metric, bound, .. } => {
+                self.is_within([self.nodes[from]?, self.nodes[to]?], metric, bound)
+            }
         })
     }
 
-    fn is_within(&mut self, from: Node, to: Node, hops: u32) -> bool {
-        if self.searched.replace((from, hops)) != Some((from, hops)) && self.budget.check().is_ok() {
-            let (links, mut scanned) = (&self.facts.links, 0);
-            self.search.run([from], hops, |node| {
-                scanned += links.of(node).len();
-                links.of(node).iter().filter(|(_, kinds)| kinds.meets(LinkKinds::out(0))).map(|&(other, _)| other)
-            });
-            _ = self.budget.spend(scanned);
+    /// No path here avoids nodes, since a local form has no `reach`.
+    fn is_within(&mut self, [from, to]: [Node; 2], metric: Metric, bound: Length) -> bool {
+        if self.searched.replace((from, metric, bound)) != Some((from, metric, bound)) && self.budget.check().is_ok() {
+            self.facts.links.follow(&mut self.search, [from], (metric, Direction::Forward, bound), |_| true);
+            self.pay_for_search((metric.measure == Measure::Hops).then_some(bound));
         }
         self.search.position(to).is_some()
     }

@@ -3,7 +3,10 @@
 //! Negations stand only on atoms, equal subformulas are one clause, and attribute tests are known
 //! only by number. Every clause has an integer value; truth is 1 and falsehood 0.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::link::LinkKinds;
+use super::paths::{Avoided, Length, Measure, Metric, Spacing};
 
 /// A clause's position in its [`Program`].
 pub(crate) type ClauseId = usize;
@@ -20,41 +23,12 @@ pub(crate) const MAX_ARITY: usize = 8;
 /// The most nodes that a [`Search`] picks.
 pub(crate) const MAX_PICKS: usize = MAX_VARIABLES;
 
-/// The most distinct link tests, so that [`LinkKinds`] is one `u64`.
-pub(crate) const MAX_LINK_TESTS: usize = 31;
-
 /// Whether the variable `name` stands for a set of nodes.
 pub(crate) fn is_set(name: &str) -> bool {
     name.starts_with(char::is_uppercase)
 }
 
-/// The kinds of link between two nodes, from the side of one of them. Kind 0 is any link, and kind `1 + t` a link that
-/// passes test `t`. Each kind has a bit for leading out, then one for back.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct LinkKinds(pub u64);
-
-impl LinkKinds {
-    pub const OUT_BITS: u64 = 0x5555_5555_5555_5555;
-
-    pub fn out(kind: usize) -> Self {
-        Self(1 << (2 * kind))
-    }
-
-    /// The same links, from the side of the other node.
-    pub fn reversed(self) -> Self {
-        Self((self.0 & Self::OUT_BITS) << 1 | self.0 >> 1 & Self::OUT_BITS)
-    }
-
-    pub fn with(self, other: Self) -> Self {
-        Self(self.0 | other.0)
-    }
-
-    pub fn meets(self, other: Self) -> bool {
-        self.0 & other.0 != 0
-    }
-}
-
-/// A fact about one or two variables, each known by its number.
+/// A fact about a few variables, each known by its number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Atom {
     Same(usize, usize),
@@ -72,11 +46,13 @@ pub(crate) enum Atom {
         to: usize,
         kinds: LinkKinds,
     },
-    /// A path of at most the given number of links leads from the first to the second.
-    Within {
+    /// A path no longer than `bound` leads from the first to the second. Only one for `reach` may be `without` some nodes.
+    Path {
         from: usize,
         to: usize,
-        hops: u32,
+        metric: Metric,
+        bound: Length,
+        without: Option<Avoided>,
     },
 }
 
@@ -86,18 +62,46 @@ impl Atom {
         match self {
             Self::Same(one, other) if other < one => Self::Same(other, one),
             Self::Link { from, to, kinds } if to < from => Self::Link { from: to, to: from, kinds: kinds.reversed() },
-            Self::Within { from, to, hops } if to < from && !is_directed => Self::Within { from: to, to: from, hops },
+            Self::Path { from, to, metric, bound, without } if to < from && !is_directed => {
+                Self::Path { from: to, to: from, metric, bound, without }
+            }
             _ => self,
         }
     }
-    /// The two node variables that it relates, and how many hops apart they are at most if it holds.
-    pub fn tie(self) -> Option<(usize, usize, u32)> {
+
+    /// Its variables, as bits.
+    pub fn free(self) -> u64 {
         match self {
-            Self::Same(one, other) => Some((one, other, 0)),
-            Self::Link { from, to, .. } => Some((from, to, 1)),
-            Self::Within { from, to, hops } => Some((from, to, hops)),
-            Self::Member { .. } | Self::Passes { .. } => None,
+            Self::Passes { node, .. } => 1 << node,
+            Self::Path { from, to, without: Some(Avoided::Variable(avoided)), .. } => {
+                1 << from | 1 << to | 1 << avoided
+            }
+            Self::Same(from, to)
+            | Self::Member { node: from, set: to }
+            | Self::Link { from, to, .. }
+            | Self::Path { from, to, .. } => 1 << from | 1 << to,
         }
+    }
+}
+
+/// A number that each node has. Its digits are some of the node's tests, so labels carry it as they do those.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Amount {
+    /// The test that is its sign. The binary digits of its size follow, from the lowest.
+    pub first: usize,
+    /// At most 63.
+    pub digits: usize,
+}
+
+impl Amount {
+    pub fn of(self, tests: &[bool]) -> i64 {
+        let size = tests[self.first + 1..][..self.digits].iter().rfold(0, |size, &digit| size << 1 | i64::from(digit));
+        if tests[self.first] { -size } else { size }
+    }
+
+    /// The tests that stand for `number`.
+    pub fn tests(self, number: i64) -> impl Iterator<Item = bool> {
+        [number < 0].into_iter().chain((0..self.digits).map(move |digit| number.unsigned_abs() >> digit & 1 == 1))
     }
 }
 
@@ -107,8 +111,8 @@ pub(crate) fn variables(mask: u64) -> impl Iterator<Item = usize> {
     rests.take_while(|&rest| rest != 0).map(|rest| rest.trailing_zeros() as usize)
 }
 
-/// A guarantee that only the nodes within `hops` links of one of the `anchors`, whichever way the links lead, matter to
-/// a quantifier. An evaluator may skip the others.
+/// A guarantee that only the nodes within `hops` of one of the `anchors` matter to a quantifier. An evaluator may skip the
+/// others. Here and in every radius, links count as the program's [`Spacing`] says.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Guard {
     pub anchors: u64,
@@ -232,8 +236,8 @@ pub(crate) struct Search {
 
 impl Search {
     /// The balls of this radius round the members hold all that the search reads.
-    pub fn radius(&self) -> u32 {
-        if self.goal == Goal::Scatter { self.hops.div_ceil(2) } else { self.hops }
+    pub fn radius(&self, spacing: Spacing) -> u32 {
+        if self.goal == Goal::Scatter { spacing.half(self.hops) } else { self.hops }
     }
 }
 
@@ -244,6 +248,11 @@ pub(crate) enum Clause {
     Literal {
         atom: Atom,
         holds: bool,
+    },
+    /// The amount of the variable `node`.
+    Amount {
+        node: usize,
+        amount: Amount,
     },
     Junction {
         connective: Connective,
@@ -281,7 +290,7 @@ pub(crate) enum Clause {
 impl Clause {
     pub fn parts(&self) -> &[ClauseId] {
         match self {
-            Self::Constant(_) | Self::Literal { .. } => &[],
+            Self::Constant(_) | Self::Literal { .. } | Self::Amount { .. } => &[],
             Self::Junction { parts, .. } => parts,
             Self::Binary { parts, .. } => parts,
             Self::Search(search) => &search.parts,
@@ -303,7 +312,7 @@ impl Clause {
     pub fn is_number(&self) -> bool {
         match self {
             Self::Binary { operator, .. } => operator.is_arithmetic(),
-            other => matches!(other, Self::Count { .. } | Self::Counter(_)),
+            other => matches!(other, Self::Amount { .. } | Self::Count { .. } | Self::Counter(_)),
         }
     }
 
@@ -317,15 +326,8 @@ impl Clause {
         let anchors = self.guard().map_or(0, |guard| guard.anchors);
         let inner = self.parts().iter().fold(anchors, |free, &part| free | earlier[part]);
         match *self {
-            Self::Literal { atom: Atom::Passes { node, .. }, .. } => 1 << node,
-            Self::Literal {
-                atom:
-                    Atom::Same(from, to)
-                    | Atom::Member { node: from, set: to }
-                    | Atom::Link { from, to, .. }
-                    | Atom::Within { from, to, .. },
-                ..
-            } => 1 << from | 1 << to,
+            Self::Literal { atom, .. } => atom.free(),
+            Self::Amount { node, .. } => 1 << node,
             Self::OverNodes { variable, .. } | Self::OverSets { variable, .. } => inner & !(1 << variable),
             Self::Count { first, arity, .. } => inner & !(((1 << arity) - 1) << first),
             Self::Search(Search { variable, .. }) => inner & !(0b11 << variable),
@@ -335,21 +337,26 @@ impl Clause {
     }
 }
 
-/// A whole formula or term.
-#[derive(Clone, Debug, PartialEq)]
+/// A whole formula or term. [`with_clauses`](Self::with_clauses) fills in the clauses and the fields after them.
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Program {
     /// The names of the first variables, which are the free ones.
     pub arguments: Vec<String>,
     pub node_tests: usize,
     pub link_tests: usize,
+    /// The kinds of link that `distance` follows.
+    pub weighed: Vec<usize>,
+    pub spacing: Spacing,
     /// Whether the value is a number, and not true or false.
     pub is_term: bool,
+    /// The value counts in the last of so many decimal places.
+    pub places: u32,
     /// Never empty; the last is the root.
     pub clauses: Vec<Clause>,
     /// The free variables of each clause.
     pub free: Vec<u64>,
-    /// The largest bound of an [`Atom::Within`], or 0.
-    pub reach: u32,
+    /// Those of its paths in rising order, each with the largest bound that it has.
+    pub metrics: Vec<(Metric, Length)>,
     /// The most set quantifiers that stand inside one another.
     pub set_depth: usize,
     /// The part of each [`Clause::Counter`], in rising order. A counter uses only earlier ones.
@@ -357,25 +364,39 @@ pub(crate) struct Program {
 }
 
 impl Program {
-    pub fn new(
-        arguments: Vec<String>,
-        [node_tests, link_tests]: [usize; 2],
-        is_term: bool,
-        clauses: Vec<Clause>,
-    ) -> Self {
-        let (mut free, mut reach, mut set_depths) = (Vec::with_capacity(clauses.len()), 0, Vec::<usize>::new());
+    /// The program that has these arguments and tests, and other `clauses`.
+    pub fn with_clauses(&self, clauses: Vec<Clause>) -> Self {
+        let (mut free, mut set_depths) = (Vec::with_capacity(clauses.len()), Vec::<usize>::new());
+        let mut metrics = BTreeMap::<Metric, Length>::new();
         for clause in &clauses {
             free.push(clause.free(&free));
             let inner = clause.parts().iter().map(|&part| set_depths[part]).max().unwrap_or(0);
             set_depths.push(inner + usize::from(matches!(clause, Clause::OverSets { .. })));
-            if let Clause::Literal { atom: Atom::Within { hops, .. }, .. } = clause {
-                reach = reach.max(*hops);
+            if let Clause::Literal { atom: Atom::Path { metric, bound, .. }, .. } = *clause {
+                let most = metrics.entry(metric).or_default();
+                *most = bound.max(*most);
             }
         }
         let counters = clauses.iter().filter(|clause| matches!(clause, Clause::Counter(_))).flat_map(Clause::parts);
-        let counters = Vec::from_iter(BTreeSet::from_iter(counters.copied()));
-        let set_depth = set_depths.into_iter().max().unwrap_or(0);
-        Self { arguments, node_tests, link_tests, is_term, clauses, free, reach, set_depth, counters }
+        Self {
+            arguments: self.arguments.clone(),
+            weighed: self.weighed.clone(),
+            counters: Vec::from_iter(BTreeSet::from_iter(counters.copied())),
+            set_depth: set_depths.into_iter().max().unwrap_or(0),
+            metrics: metrics.into_iter().collect(),
+            clauses,
+            free,
+            ..*self
+        }
+    }
+
+    pub fn has_reach(&self) -> bool {
+        self.metrics.iter().any(|(metric, _)| metric.measure == Measure::Reach)
+    }
+
+    /// The position of one of its metrics.
+    pub fn metric(&self, metric: Metric) -> usize {
+        self.metrics.partition_point(|&(earlier, _)| earlier < metric)
     }
 
     pub fn root(&self) -> ClauseId {
@@ -414,7 +435,7 @@ impl Program {
             Clause::Binary { operator: Operator::Multiply, parts: [root + 1, root] },
             Clause::Count { first: 0, arity: 1, precision: Precision::EXACT, guard: None, body: root + 2 },
         ]);
-        Self::new(Vec::new(), [self.node_tests + 1, self.link_tests], true, clauses)
+        Self { arguments: Vec::new(), node_tests: self.node_tests + 1, is_term: true, ..self.with_clauses(clauses) }
     }
 
     /// Whether the value depends only on the arguments and the links between them.
@@ -425,6 +446,6 @@ impl Program {
                 Clause::Constant(_) | Clause::Literal { .. } | Clause::Junction { .. } | Clause::Binary { .. }
             )
         };
-        self.reach == 0 && !self.clauses.iter().any(binds)
+        self.metrics.is_empty() && !self.clauses.iter().any(binds)
     }
 }

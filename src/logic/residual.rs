@@ -110,6 +110,13 @@ impl ResidualSum {
                 None => self.add(Residual::Overflow, 1),
             },
             Residual::Sum(terms) if times == 1 => terms.into_iter().for_each(|(term, times)| self.add(term, times)),
+            // The nodes of a sum that wait for the same condition are then one term, whatever their amounts.
+            Residual::Binary(Operator::Multiply, ref parts)
+                if let [rest, Residual::Known(factor)] | [Residual::Known(factor), rest] = &**parts
+                    && let Some(times) = times.checked_mul(*factor) =>
+            {
+                self.add(rest.clone(), times)
+            }
             // Two overflows do not cancel.
             Residual::Overflow => drop(self.open.insert(term, 1)),
             term => {

@@ -188,9 +188,9 @@ impl<'a> Labeler<'a> {
                 )
             }
         };
-        let kinds = query.map(|query| query.link_kinds(graph));
-        let link_values = output.link_values(&graph.table, |link| match &kinds {
-            Some(kinds) => kinds[link as usize].0,
+        let of_formula = query.as_ref().map(|query| query.link_values(graph));
+        let link_values = output.link_values(&graph.table, |link| match &of_formula {
+            Some(value) => value(link),
             None if options.scheme == Scheme::Distance => graph.weights[link as usize].to_bits(),
             None => 0,
         });

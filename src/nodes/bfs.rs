@@ -1,4 +1,7 @@
-//! Breadth-first search to a radius, in time linear in what it finds.
+//! Breadth-first search to a radius, in time about linear in what it finds.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use super::Node;
 
@@ -50,6 +53,32 @@ impl Bfs {
         &self.found
     }
 
+    /// Dijkstra's search, where `around` gives each neighbour with the length of the link to it.
+    pub fn run_weighted<I: IntoIterator<Item = (Node, u64)>>(
+        &mut self,
+        starts: impl IntoIterator<Item = Node>,
+        radius: u64,
+        mut around: impl FnMut(Node) -> I,
+    ) -> &[Node] {
+        let sources = self.run(starts, 0, |_| []).iter();
+        let mut queue = BinaryHeap::from_iter(sources.map(|&start| Reverse((0_u64, start, true))));
+        while let Some(Reverse((distance, node, is_start))) = queue.pop() {
+            if is_start || self.position(node).is_none() {
+                self.visit(node, distance.try_into().unwrap_or(u32::MAX));
+                let onward = around(node).into_iter().filter(|&(other, _)| self.position(other).is_none());
+                let onward = onward.map(|(other, length)| (distance.saturating_add(length), other, false));
+                queue.extend(onward.filter(|&(distance, ..)| distance <= radius).map(Reverse));
+            }
+        }
+        &self.found
+    }
+
+    /// How many links the last search has looked at, if a node has so many as `degree` says. Those of its rim do not count.
+    pub fn scanned(&self, radius: u64, degree: impl Fn(Node) -> usize) -> usize {
+        let inner = self.distances.partition_point(|&distance| u64::from(distance) < radius);
+        self.found[..inner].iter().map(|&node| degree(node)).sum()
+    }
+
     fn visit(&mut self, node: Node, distance: u32) {
         if self.position(node).is_none() {
             self.positions[node as usize] = self.found.len() as u32;
@@ -57,6 +86,7 @@ impl Bfs {
             self.distances.push(distance);
         }
     }
+
     pub fn found(&self) -> &[Node] {
         &self.found
     }
@@ -65,6 +95,7 @@ impl Bfs {
     pub fn position(&self, node: Node) -> Option<usize> {
         Some(self.positions[node as usize] as usize).filter(|&position| self.found.get(position) == Some(&node))
     }
+
     pub fn distance(&self, node: Node) -> Option<u32> {
         self.position(node).map(|position| self.distances[position])
     }

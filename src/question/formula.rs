@@ -6,11 +6,11 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::json::distinct_keys;
+use super::json::{decimal, distinct_keys};
 use super::{Context, Lookup, NodeRef, Nodes, Question};
 use crate::error::Error;
 use crate::scheme::formula::evaluate_within;
-use crate::{Answer, Arguments, Header, from_text};
+use crate::{Arguments, Decimal, Header, from_text};
 
 /// The value of a labeling's formula.
 #[derive(Clone, Debug, Deserialize, ToSchema)]
@@ -39,18 +39,30 @@ pub struct FormulaReply {
     pub value: Value,
 }
 
-/// True or false for a formula, and an integer for a term.
+/// True or false for a formula, and a number for a term.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, ToSchema)]
 #[serde(untagged)]
 #[non_exhaustive]
 pub enum Value {
     /// Whether the formula holds.
     Truth(bool),
-    /// The term's value.
+    /// The term's value, if it is whole.
     Number(i64),
+    /// Any other, with all its digits.
+    #[serde(serialize_with = "decimal")]
+    #[schema(value_type = f64)]
+    Decimal(Decimal),
 }
 
 impl Value {
+    /// `value` is 1 where a formula holds.
+    pub(crate) fn new(value: Decimal, is_term: bool) -> Self {
+        match value.whole() {
+            Some(whole) if !is_term => Self::Truth(whole != 0),
+            whole => whole.map_or(Self::Decimal(value), Self::Number),
+        }
+    }
+
     /// Whether it is true, or not 0.
     pub(crate) fn holds(&self) -> bool {
         !matches!(self, Self::Truth(false) | Self::Number(0))
@@ -62,6 +74,7 @@ impl fmt::Display for Value {
         match self {
             Self::Truth(truth) => truth.fmt(formatter),
             Self::Number(number) => number.fmt(formatter),
+            Self::Decimal(number) => number.fmt(formatter),
         }
     }
 }
@@ -129,10 +142,6 @@ impl Question for FormulaQuestion {
                 _ => context.explain(error),
             }
         });
-        let value = match answer? {
-            Answer::Truth(truth) => Value::Truth(truth),
-            Answer::Number(number) => Value::Number(number),
-        };
-        Ok(FormulaReply { value })
+        Ok(FormulaReply { value: Value::new(answer?, header.is_term()) })
     }
 }

@@ -6,6 +6,8 @@ use std::marker::PhantomData;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
+use crate::Decimal;
+
 /// An object whose keys are the client's own. Serde would let the last of two equal keys win.
 pub(crate) fn distinct_keys<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
     deserializer: D,
@@ -52,4 +54,20 @@ pub(super) fn number<S: Serializer>(
 
 pub(super) fn rows<S: Serializer>(rows: &[Vec<Option<f64>>], serializer: S) -> Result<S::Ok, S::Error> {
     serializer.collect_seq(rows.iter().map(|row| Vec::from_iter(row.iter().map(|cell| cell.map(Number)))))
+}
+
+/// A float where that has the same digits, so that any format can take it.
+pub(super) fn decimal<S: Serializer>(number: &Decimal, serializer: S) -> Result<S::Ok, S::Error> {
+    let (digits, float) = (number.to_string(), number.to_f64());
+    if float.to_string() == digits {
+        return Number(float).serialize(serializer);
+    }
+    serde_json::value::RawValue::from_string(digits).map_err(serde::ser::Error::custom)?.serialize(serializer)
+}
+
+pub(super) fn optional_decimal<S: Serializer>(number: &Option<Decimal>, serializer: S) -> Result<S::Ok, S::Error> {
+    match number {
+        Some(number) => decimal(number, serializer),
+        None => serializer.serialize_none(),
+    }
 }

@@ -11,9 +11,10 @@
 //! | [`FormulaQuestion`] | the formula's labeling |
 //! | [`RankQuestion`] | the graph; by distance, that labeling too |
 //! | [`NodesQuestion`], [`LinksQuestion`] | the graph |
-//! | [`CheckQuestion`], [`CutQuestion`], [`SolveQuestion`] | the graph |
+//! | [`CheckQuestion`], [`CutQuestion`], [`SolveQuestion`], [`OptimumQuestion`] | the graph |
 
 mod adjacency;
+mod bindings;
 mod check;
 mod connectivity;
 mod context;
@@ -24,6 +25,7 @@ mod json;
 mod labels;
 mod listing;
 mod lookup;
+mod optimum;
 mod rank;
 mod reference;
 mod solve;
@@ -44,6 +46,7 @@ pub(crate) use json::distinct_keys;
 pub(crate) use labels::{LabelsReply, LabelsRequest};
 pub use listing::{Attribute, LinksQuestion, LinksReply, ListedLink, ListedNode, NodesQuestion, NodesReply};
 pub(crate) use lookup::{Lookup, NumberLookup};
+pub use optimum::{OptimumQuestion, OptimumReply};
 pub use rank::{By, Doubles, Outage, RankQuestion, RankReply, Singles};
 pub(crate) use reference::{LinkItem, Selection};
 pub use reference::{Links, NodeRef, Nodes};

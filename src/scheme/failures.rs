@@ -68,9 +68,9 @@ pub(crate) struct Change<N> {
 
 /// What is left of the links that lead one way between two nodes.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Remaining {
+pub(crate) enum Remaining<T = u64> {
     /// Some have failed, and the others have this value together.
-    Some(u64),
+    Some(T),
     AllFailed,
     NeverLinked,
 }
@@ -224,12 +224,13 @@ impl<'a> Failures<'a> {
     }
 
     /// What is left in each direction `(from, to)` between two nodes of which a single link has failed. `mark` numbers
-    /// a node, and `combine` gives the value of two parallel links together.
-    pub(super) fn remaining_links(
+    /// a node, `read` says what a link's value means, and `combine` gives that of two parallel links together.
+    pub(super) fn remaining_links<T>(
         &self,
         mut mark: impl FnMut(&Label<'a>) -> Result<u32, DecodeError>,
-        combine: fn(u64, u64) -> u64,
-    ) -> Result<BTreeMap<(u32, u32), Remaining>, DecodeError> {
+        read: impl Fn(u64) -> T,
+        combine: fn(T, T) -> T,
+    ) -> Result<BTreeMap<(u32, u32), Remaining<T>>, DecodeError> {
         let mut by_ends = BTreeMap::new();
         for LinkLabel { ends: [one, other], parallel, position } in &self.0.links {
             let (known, failed) =
@@ -241,7 +242,8 @@ impl<'a> Failures<'a> {
         for ((one, other), (parallel, failed)) in by_ends {
             for (way, ends) in [(one, other), (other, one)].into_iter().enumerate() {
                 let links = || parallel.iter().zip(&failed).filter(|(link, _)| link.ways[way]);
-                let surviving = links().filter(|(_, failed)| !**failed).map(|(link, _)| link.value).reduce(combine);
+                let surviving =
+                    links().filter(|(_, failed)| !**failed).map(|(link, _)| read(link.value)).reduce(combine);
                 match (links().any(|(_, failed)| *failed), surviving) {
                     (true, Some(value)) => remaining.insert(ends, Remaining::Some(value)),
                     (true, None) => remaining.insert(ends, Remaining::AllFailed),

@@ -71,7 +71,7 @@ impl<'s> Marked<'s> {
         mut mark: impl FnMut(&Label<'a>) -> Result<u32, DecodeError>,
     ) -> Result<Self, DecodeError> {
         // The bits of weights, which are never negative, are in the same order as the weights.
-        let remaining = failures.remaining_links(&mut mark, u64::min)?;
+        let remaining = failures.remaining_links(&mut mark, |bits| bits, u64::min)?;
         let mut both = |[one, other]: &[Label<'a>; 2]| Ok::<_, DecodeError>([mark(one)?, mark(other)?]);
         let pairs = try_list(arena, failures.0.pairs.iter().map(&mut both))?;
         let change = |Change { ends, weight, one_way }: &_| {

@@ -12,6 +12,7 @@ mod limits;
 mod memory;
 mod problem;
 mod queries;
+mod solve;
 mod store;
 
 pub use cli::run;

@@ -84,6 +84,9 @@ fn wider_than(max_width: usize) -> Error {
 
 impl<'a> Simulation<'a> {
     pub fn new(graph: &'a Graph, query: &'a Query, settings: Settings, progress: &'a Progress) -> Result<Self, Error> {
+        if query.program.has_reach() || query.has_units() || query.has_relations() {
+            return Err(outside("the protocols take no `reach`, `distance`, `sum` or relation; `lacuna check` does"));
+        }
         let facts = Facts::new(graph, query);
         let layering = Layering::new(&facts.links).map_err(|lost| {
             let [first, lost] = [0, lost].map(|node| graph.ids.id(node));
@@ -162,7 +165,7 @@ impl<'a> Simulation<'a> {
 
     /// The paths come with their ends, and shortest first.
     pub fn paths(&self, [from, to]: [Node; 2], bound: WidthBound) -> RunResult<DisjointPaths> {
-        if from == to || self.facts.links.between(from, to).meets(LinkKinds::out(0)) {
+        if from == to || self.facts.links.between(from, to).kinds.meets(LinkKinds::out(0)) {
             let (cause, [from, to]) =
                 (if from == to { "one node" } else { "adjacent" }, [from, to].map(|end| self.graph.ids.id(end)));
             return Err(outside(format!("no nodes can separate `{from}` and `{to}`, as they are {cause}")));

@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use indexmap::IndexMap;
 
-use crate::logic::{LinkKinds, LinksWithKinds};
+use crate::logic::{LinkFacts, LinksWithKinds};
 use crate::nodes::Node;
 
 impl LinksWithKinds {
     /// The links of `node` to the nodes before, in and after `range`.
-    fn split(&self, node: Node, range: &Range<Node>) -> [&[(Node, LinkKinds)]; 3] {
+    fn split(&self, node: Node, range: &Range<Node>) -> [&[(Node, LinkFacts)]; 3] {
         let links = self.of(node);
         let [start, end] = [range.start, range.end].map(|edge| links.partition_point(|&(other, _)| other < edge));
         [&links[..start], &links[start..end], &links[end..]]
@@ -51,11 +51,11 @@ impl Classes {
     }
 
     /// Each class of this run and class of `next` that are linked, in rising order.
-    pub fn links_to(&self, next: &Self, links: &LinksWithKinds) -> Vec<(u32, u32, LinkKinds)> {
+    pub fn links_to(&self, next: &Self, links: &LinksWithKinds) -> Vec<(u32, u32, LinkFacts)> {
         let from_class = |(class, &node): (u32, &Node)| {
             let [_, across, _] = links.split(node, &next.range);
-            across.iter().filter_map(move |(other, kinds)| {
-                Some((class, next.examples.binary_search(other).ok()? as u32, *kinds))
+            across.iter().filter_map(move |(other, link)| {
+                Some((class, next.examples.binary_search(other).ok()? as u32, link.clone()))
             })
         };
         (0..).zip(&self.examples).flat_map(from_class).collect()

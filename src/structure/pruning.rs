@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::part::Part;
-use crate::logic::{LinkKinds, LinksWithKinds};
+use crate::logic::{LinkFacts, LinksWithKinds};
 use crate::nodes::Node;
 
 /// Twins are sought across this many kinds of link, besides twins with no link between them.
@@ -23,35 +23,36 @@ pub(super) fn prune(links: &LinksWithKinds) -> Vec<Option<Part>> {
     let mut trees: Vec<Option<usize>> = (0..count).map(Some).collect();
     // Neighbourhoods are compared by sums of hashes. A collision costs width, never correctness.
     let mut sums: Vec<u64> = (0..count as Node)
-        .map(|node| links.of(node).iter().fold(0, |sum: u64, &(other, kinds)| sum.wrapping_add(hash(other, kinds))))
+        .map(|node| links.of(node).iter().fold(0, |sum: u64, (other, link)| sum.wrapping_add(hash(*other, link))))
         .collect();
     let mut degrees: Vec<usize> = (0..count as Node).map(|node| links.of(node).len()).collect();
-    let all_kinds: BTreeSet<LinkKinds> =
-        (0..count as Node).flat_map(|node| links.of(node)).map(|link| link.1).collect();
-    let twin_kinds: Vec<LinkKinds> =
-        [LinkKinds::default()].into_iter().chain(all_kinds.into_iter().take(TWIN_KINDS)).collect();
+    let all_kinds: BTreeSet<&LinkFacts> =
+        (0..count as Node).flat_map(|node| links.of(node)).map(|link| &link.1).collect();
+    let twin_kinds: Vec<LinkFacts> =
+        [LinkFacts::default()].into_iter().chain(all_kinds.into_iter().take(TWIN_KINDS).cloned()).collect();
 
     // Twins `u` and `v`, where the links from `u` to `v` have the kinds `k`, have the same sum once each is counted as
     // its own neighbour with the kinds that its twin has to it.
-    let key = |sums: &[u64], node: Node, seen_by: LinkKinds| sums[node as usize].wrapping_add(hash(node, seen_by));
-    let mut by_key: FxHashMap<(LinkKinds, u64), Node> = FxHashMap::default();
+    let key = |sums: &[u64], node: Node, seen_by: &LinkFacts| sums[node as usize].wrapping_add(hash(node, seen_by));
+    let mut by_key: FxHashMap<(usize, u64), Node> = FxHashMap::default();
     let (mut queue, mut queued) = (VecDeque::from_iter(0..count as Node), vec![true; count]);
     while let Some(node) = queue.pop_front() {
         queued[node as usize] = false;
         let is_live = |other: Node| other != node && trees[other as usize].is_some();
-        let twin = twin_kinds.iter().find_map(|&kinds| {
-            let wanted = key(&sums, node, kinds.reversed());
-            by_key.get(&(kinds, wanted)).copied().filter(|&other| is_live(other) && key(&sums, other, kinds) == wanted)
+        let twin = twin_kinds.iter().enumerate().find_map(|(number, kinds)| {
+            let wanted = key(&sums, node, &kinds.reversed());
+            by_key.get(&(number, wanted)).copied().filter(|&other| is_live(other) && key(&sums, other, kinds) == wanted)
         });
         let anchor = || links.of(node).iter().map(|link| link.0).find(|&other| is_live(other));
         let Some(partner) = twin.or_else(|| (degrees[node as usize] == 1).then(anchor)?) else {
-            by_key.extend(twin_kinds.iter().map(|&kinds| ((kinds, key(&sums, node, kinds)), node)));
+            by_key
+                .extend(twin_kinds.iter().enumerate().map(|(number, kinds)| ((number, key(&sums, node, kinds)), node)));
             continue;
         };
         let pair = trees[partner as usize].zip(trees[node as usize].take());
         trees[partner as usize] = pair.map(|(kept, folded)| merges.add(kept, folded));
-        for &(other, kinds) in links.of(node).iter().filter(|link| trees[link.0 as usize].is_some()) {
-            sums[other as usize] = sums[other as usize].wrapping_sub(hash(node, kinds.reversed()));
+        for &(other, ref link) in links.of(node).iter().filter(|link| trees[link.0 as usize].is_some()) {
+            sums[other as usize] = sums[other as usize].wrapping_sub(hash(node, &link.reversed()));
             degrees[other as usize] -= 1;
             if !std::mem::replace(&mut queued[other as usize], true) {
                 queue.push_back(other);
@@ -61,8 +62,9 @@ pub(super) fn prune(links: &LinksWithKinds) -> Vec<Option<Part>> {
     trees.into_iter().map(|tree| tree.map(|tree| merges.balanced(tree))).collect()
 }
 
-fn hash(node: Node, kinds: LinkKinds) -> u64 {
-    if kinds == LinkKinds::default() { 0 } else { xxh3_64_with_seed(&kinds.0.to_le_bytes(), node.into()) }
+fn hash(node: Node, link: &LinkFacts) -> u64 {
+    let add = |seed: u64, field: &u64| xxh3_64_with_seed(&field.to_le_bytes(), seed);
+    if link.is_none() { 0 } else { link.lengths.iter().flatten().fold(add(node.into(), &link.kinds.0), add) }
 }
 
 /// Binary trees of any depth. A tree below `nodes` is that node; the others are `pairs`.

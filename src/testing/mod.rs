@@ -4,9 +4,9 @@ mod author;
 pub mod brute_force;
 mod scattered;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-pub use author::Author;
+pub use author::{Author, Forms};
 use fastrand::Rng;
 use proptest::test_runner::{Config, RngSeed};
 pub use scattered::{dominating, independent};
@@ -15,7 +15,7 @@ use serde_json::json;
 use crate::budget::Progress;
 use crate::compiler::Query;
 use crate::error::Error;
-use crate::graph::Graph;
+use crate::graph::{Graph, Relation};
 use crate::import::{ImportOptions, Parallel};
 use crate::label::LinkIndex;
 use crate::label::build::PAGE_NODES;
@@ -112,6 +112,7 @@ pub fn graph(rng: &mut Rng, size: usize) -> Graph {
 
 /// A graph on `pairs`, directed or not. Every node has a `role` but the second, and every link a
 /// `speed`; the first two nodes are always linked. A pair may have parallel links, and the first node is a source.
+/// It has the relations `spare` of two places and `serves` of three, whose members are mostly near each other in number.
 pub fn decorated(rng: &mut Rng, size: usize, pairs: Pairs) -> Graph {
     let palettes: [&[f64]; 7] = [
         &[1.0],
@@ -140,7 +141,17 @@ pub fn decorated(rng: &mut Rng, size: usize, pairs: Pairs) -> Graph {
     let document = json!({"directed": directed, "nodes": Vec::from_iter((0..size).map(node)), "links": links});
     let (sources, load) = (Some("feeds = true".into()), Some("load".into()));
     let options = ImportOptions { sources, load, parallel: Some(Parallel::Keep), ..ImportOptions::default() };
-    crate::import::import(document.to_string().as_bytes(), None, &options).unwrap().graph
+    let (mut graph, mut rng) =
+        (crate::import::import(document.to_string().as_bytes(), None, &options).unwrap().graph, rng.clone());
+    for (name, places) in [("spare", 2), ("serves", 3)] {
+        let tuple = |_| {
+            let (first, spread) = (rng.usize(..size), rng.choice([2, 3, 3, size]).unwrap());
+            Vec::from_iter((0..places).map(|_| ((first + rng.usize(..spread)) % size).to_string()))
+        };
+        let cells = BTreeSet::from_iter((0..size.min(12) / 2).map(tuple)).into_iter().flatten().collect();
+        graph.relations.insert(name.to_owned(), Relation { columns: vec!["place".to_owned(); places], cells }.into());
+    }
+    graph
 }
 
 /// Runs a build with room for any label. Even a small graph gets several tiles here, and leaf cells, of any size.

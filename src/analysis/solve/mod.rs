@@ -11,7 +11,7 @@ use crate::structure::decomposition::{Decomposition, RefineLimits};
 use crate::structure::{Topology, degeneracy_ranks, induced, positions};
 
 /// A narrower decomposition is sought only above the width `enough`, and with a fixed number of patches.
-const EFFORT: RefineLimits = RefineLimits { patches: 2000, deadline: None, enough: 8 };
+pub(super) const EFFORT: RefineLimits = RefineLimits { patches: 2000, deadline: None, enough: 8 };
 
 /// The cost counts the nodes left out, so the cheapest solution is the largest set.
 pub(crate) const INDEPENDENT_SET: Rules = Rules {

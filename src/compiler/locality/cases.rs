@@ -142,11 +142,15 @@ impl Rewriter<'_> {
         Ok(result)
     }
 
-    /// GraphBounds on the value of `clause`.
+    /// Bounds on the value of `clause`.
     fn values(&mut self, clause: ClauseId) -> Result<RangeInclusive<i64>, NoLocalForm> {
         self.step()?;
         match self.clauses[clause] {
             Clause::Constant(value) => Ok(value..=value),
+            Clause::Amount { amount, .. } => {
+                let most = i64::MAX >> (63 - amount.digits);
+                Ok(-most..=most)
+            }
             Clause::Count { guard: Some(guard), body, .. } => {
                 let nodes = (self.bounds.ball)(guard.hops) as i64 * i64::from(guard.anchors.count_ones());
                 let (least, most) = self.values(body)?.into_inner();

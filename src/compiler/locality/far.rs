@@ -86,7 +86,7 @@ impl FarEvaluator<'_> {
 
     fn compute(&mut self, clause: ClauseId, sides: &Sides) -> FarValue {
         match self.clauses[clause] {
-            Clause::Literal { atom, holds } => Some(((!holds).into(), sides.span(atom.tie()?))),
+            Clause::Literal { atom, holds } => Some(((!holds).into(), sides.span(self.clauses.spacing.tie(atom)?))),
             Clause::Junction { connective, ref parts } => {
                 let parts: Vec<FarValue> = parts.iter().map(|&part| self.far_value(part, sides)).collect();
                 let decisive = parts.iter().flatten().filter(|(value, _)| (*value != 0) == connective.decisive());
@@ -139,7 +139,7 @@ impl Rewriter<'_> {
         }
         self.step()?;
         let parted = if let Clause::Literal { atom, holds } = clause {
-            state.hops = state.hops.max(atom.tie().map(|tie| sides.span(tie)));
+            state.hops = state.hops.max(self.clauses.spacing.tie(atom).map(|tie| sides.span(tie)));
             self.clauses.truth(!holds)
         } else if let Some((binder @ Binder { guard: Some(guard), .. }, body)) = Binder::of(&clause) {
             let mut branches = Vec::new();

@@ -27,7 +27,6 @@ use rustc_hash::FxHashMap;
 
 use super::simplify::Clauses;
 use crate::budget::Budget;
-use crate::graph::Graph;
 use crate::logic::{Atom, Clause, ClauseId, Connective, Guard, MAX_DEPTH, MAX_VARIABLES, Operator, Precision, Program};
 
 /// The steps that the rewriting of one formula may take.
@@ -41,6 +40,8 @@ const MAX_CLAUSES: usize = 1 << 13;
 pub(crate) enum NoLocalForm {
     #[error("it quantifies over sets")]
     SetQuantifier,
+    #[error("`reach` looks any distance away")]
+    Reach,
     /// Counts at two unrelated nodes are combined, and one has no bound.
     #[error("it compares a count of tuples that has several free variables")]
     UnboundedCount,
@@ -72,13 +73,11 @@ impl LocalForm {
     /// A bound on a search's members that keeps labels and messages short.
     pub const FEW_MEMBERS: u64 = 4096;
 
-    /// The form for `graph`. It has the searches that look at up to `max_members` members.
-    pub fn new(program: &Program, graph: &Graph, max_members: u64) -> Result<Self, NoLocalForm> {
-        let bounds = GraphBounds { nodes: graph.node_count(), is_directed: graph.directed, ball: &graph.ball_bound() };
-        Self::within(program, bounds, max_members)
-    }
-
+    /// The form for a graph within `bounds`. It has the searches that look at up to `max_members` members.
     pub fn within(program: &Program, bounds: GraphBounds<'_>, max_members: u64) -> Result<Self, NoLocalForm> {
+        if program.has_reach() {
+            return Err(NoLocalForm::Reach);
+        }
         let overflows = |arity: usize| (2 * bounds.nodes as i64).checked_pow(arity as u32).is_none();
         if program.clauses.iter().any(|clause| matches!(*clause, Clause::Count { arity, .. } if overflows(arity))) {
             return Err(NoLocalForm::TooManyTuples);
@@ -255,7 +254,7 @@ impl Rewriter<'_> {
         | Atom::Member { node: first, .. }
         | Atom::Passes { node: first, .. }
         | Atom::Link { from: first, .. }
-        | Atom::Within { from: first, .. }) = &mut atom;
+        | Atom::Path { from: first, .. }) = &mut atom;
         let marked = Atom::Same(std::mem::replace(first, variable), variable);
         let parts =
             [(marked, true), (atom, holds)].map(|(atom, holds)| self.clauses.add(Clause::Literal { atom, holds }));

@@ -4,9 +4,9 @@ use rustc_hash::FxHashSet;
 
 use super::{Binder, LocalForm, far};
 use crate::compiler::simplify::Clauses;
-use crate::logic::{Atom, Clause, ClauseId, MAX_VARIABLES, Search, variables};
+use crate::logic::{Atom, Clause, ClauseId, MAX_VARIABLES, variables};
 
-/// The radii that the covers need, in hops whichever way the links lead.
+/// The radii that the covers need, in the program's spacing.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Radii {
     /// What a node adds to any counter depends only on the ball of this radius round it. So does its part in a search.
@@ -22,7 +22,8 @@ impl LocalForm {
     pub fn radii(&self, failures: bool) -> Radii {
         let (Self(program), clauses) = (self, Clauses::of(&self.0));
         // A failed link is checked against the labels of its ends.
-        let mut radii = Radii { counted: failures.into(), influence: 0, named: failures.into() };
+        let least = if failures { program.spacing.hop() } else { 0 };
+        let mut radii = Radii { counted: least, influence: 0, named: least };
         for &count in &program.counters {
             let Some((binder, body)) = Binder::of(&clauses[count]) else { continue };
             let mut offsets = [None; MAX_VARIABLES];
@@ -57,7 +58,7 @@ impl LocalForm {
             radii.influence = radii.influence.max(influence.filter(|_| binder.guard.is_none()).unwrap_or(0));
         }
         // Any node that a question changes may be a member of a search.
-        if let Some(radius) = program.searches().map(Search::radius).max() {
+        if let Some(radius) = program.searches().map(|search| search.radius(program.spacing)).max() {
             radii.counted = radii.counted.max(radius);
             radii.named = radii.named.max(radii.influence.saturating_add(radii.counted));
         }
@@ -106,7 +107,9 @@ impl<'a> RadiusWalk<'a> {
             Clause::Literal { atom: Atom::Member { node, .. }, .. } => {
                 self.influence = self.influence.max(offsets[node])
             }
-            Clause::Literal { atom, .. } => atom.tie().into_iter().for_each(|tie| self.cover(tie, &offsets)),
+            Clause::Literal { atom, .. } => {
+                self.clauses.spacing.tie(atom).into_iter().for_each(|tie| self.cover(tie, &offsets))
+            }
             _ => clause.parts().iter().for_each(|&part| self.walk(part, offsets)),
         }
     }
@@ -117,7 +120,9 @@ impl<'a> RadiusWalk<'a> {
             (Some(one), Some(other)) => {
                 let round_trip = one.saturating_add(hops).saturating_add(other);
                 // Each link of a path between two balls must lie within one of them.
-                (if self.several_centres { round_trip.div_ceil(2) } else { round_trip / 2 }).max(one).max(other)
+                (if self.several_centres { self.clauses.spacing.half(round_trip) } else { round_trip / 2 })
+                    .max(one)
+                    .max(other)
             }
             (known, None) | (None, known) => {
                 // The other end is an argument, which matters wherever such a path can lead.

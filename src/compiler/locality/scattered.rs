@@ -153,7 +153,7 @@ impl Rewriter<'_> {
     fn farthest_tie(&self, clause: ClauseId) -> Option<u32> {
         match &self.clauses[clause] {
             _ if self.clauses.free(clause) & self.program.node_arguments() != 0 => None,
-            Clause::Literal { atom, .. } => Some(atom.tie().map_or(0, |(.., hops)| hops)),
+            Clause::Literal { atom, .. } => Some(self.clauses.spacing.tie(*atom).map_or(0, |(.., hops)| hops)),
             whole @ (Clause::Constant(_) | Clause::Junction { .. } | Clause::Binary { .. }) => {
                 whole.parts().iter().try_fold(0, |most, &part| Some(most.max(self.farthest_tie(part)?)))
             }
@@ -182,6 +182,10 @@ impl Rewriter<'_> {
                 *atom = renamed(*atom, &renaming).in_order(self.bounds.is_directed);
                 return Ok(self.clauses.add(clause));
             }
+            Clause::Amount { node, .. } => {
+                *node = renaming[*node];
+                return Ok(self.clauses.add(clause));
+            }
             Clause::OverNodes { variable, .. } => (variable, 1),
             Clause::Count { first, arity, .. } => (first, *arity),
             _ => (&mut 0, 0),
@@ -202,6 +206,8 @@ fn renamed(atom: Atom, new: &Renaming) -> Atom {
         Atom::Member { node, set } => Atom::Member { node: new[node], set },
         Atom::Passes { node, test } => Atom::Passes { node: new[node], test },
         Atom::Link { from, to, kinds } => Atom::Link { from: new[from], to: new[to], kinds },
-        Atom::Within { from, to, hops } => Atom::Within { from: new[from], to: new[to], hops },
+        Atom::Path { from, to, metric, bound, without } => {
+            Atom::Path { from: new[from], to: new[to], metric, bound, without }
+        }
     }
 }

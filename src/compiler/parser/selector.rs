@@ -1,6 +1,6 @@
-//! Parses a selector's test, with the tokens and the limits of a formula.
+//! Parses a test: that of a selector, or one in a formula.
 
-use super::{Bounds, Parsed, Parser};
+use super::{Bounds, Parsed, Parser, comparison_in};
 use crate::compiler::Selector;
 use crate::compiler::lexer::{Token, tokens};
 use crate::compiler::syntax::{Position, Test};
@@ -11,12 +11,10 @@ impl Selector {
     pub fn parse(text: &str, bounds: Bounds) -> Result<Self, Error> {
         let parse = || {
             if text.len() > bounds.bytes {
-                return Err(
-                    Position { line: 1, column: 1 }.error(format!("a test may have {} bytes at most", bounds.bytes))
-                );
+                return Err(Position::START.error(format!("a test may have {} bytes at most", bounds.bytes)));
             }
             let mut parser = Parser { tokens: tokens(text)?, next: 0, nesting: 0, bounds };
-            let whole = parser.any()?;
+            let whole = parser.test()?;
             if *parser.peek() == Token::End { Ok(whole) } else { parser.expected("`and`, `or` or the end of the test") }
         };
         parse().map_err(|error| error.in_formula(text))
@@ -24,13 +22,13 @@ impl Selector {
 }
 
 impl Parser<'_> {
-    fn any(&mut self) -> Parsed<Selector> {
+    pub(super) fn test(&mut self) -> Parsed<Selector> {
         let all = |parser: &mut Self| parser.separated("and", Self::single).map(Selector::All);
         self.separated("or", all).map(Selector::Any)
     }
 
     /// One `item` or more, with `separator` between them.
-    fn separated<T>(&mut self, separator: &str, item: impl Fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+    pub(super) fn separated<T>(&mut self, separator: &str, item: impl Fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
         let mut items = vec![item(self)?];
         while self.skip(separator) {
             items.push(item(self)?);
@@ -40,10 +38,12 @@ impl Parser<'_> {
 
     fn single(&mut self) -> Parsed<Selector> {
         self.nest()?;
-        let single = if self.skip("not") {
+        // Before a comparison, `not` is an attribute's name.
+        let is_name = self.tokens.get(self.next + 1).is_some_and(|(token, _)| comparison_in(token).is_some());
+        let single = if !is_name && self.skip("not") {
             Selector::Not(self.single()?.into())
         } else if self.skip("(") {
-            self.any().and_then(|inner| self.expect(")").map(|()| inner))?
+            self.test().and_then(|inner| self.expect(")").map(|()| inner))?
         } else {
             self.about_attribute()?
         };
@@ -51,7 +51,7 @@ impl Parser<'_> {
         Ok(single)
     }
 
-    fn about_attribute(&mut self) -> Parsed<Selector> {
+    pub(super) fn about_attribute(&mut self) -> Parsed<Selector> {
         let (position, attribute, has) = (self.position(), self.attribute()?, self.skip("has"));
         let (operator, constants) = if has {
             (Operator::Equal, vec![self.constant()?])
@@ -64,7 +64,7 @@ impl Parser<'_> {
         } else {
             return self.expected(&format!("a comparison, `in` or `has` after `{attribute}`"));
         };
-        let tests = constants.into_iter().map(|constant| Test { attribute: attribute.clone(), operator, constant });
-        Ok(Selector::Attribute { position, tests: tests.collect(), has })
+        let tests = constants.into_iter().map(|constant| Test { operator, constant });
+        Ok(Selector::Attribute { name: attribute, position, tests: tests.collect(), has })
     }
 }

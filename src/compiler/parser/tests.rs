@@ -43,9 +43,24 @@ fn errors_point_at_the_place() {
         ),
         ("count(z: true) % 0", "line 1, column 18: expected a whole number above 0 after `%`"),
         ("count(z, z: true)", "line 1, column 10: expected another node variable, but found `z`"),
-        ("link(x, y)", "line 1, column 1: expected `edge`, `adj`, `hops` or `count` before `(`, but found `link`"),
+        ("distanse(x, y) < 3", "line 1, column 1: there is no function `distanse`; did you mean `distance`?"),
+        ("cuont(z: true)", "line 1, column 1: there is no function `cuont`; did you mean `count`?"),
+        ("hops(x, y without S) < 3", "line 1, column 11: only `reach` takes `without`"),
+        ("distance(x, y) < -1", "line 1, column 18: expected a distance from 0 to 1e100"),
+        ("sum(z: true)", "line 1, column 6: expected the attribute to add up, as in `z.load`, but found `:`"),
     ] {
         assert_eq!(parse(text).unwrap_err().to_string(), wanted);
+    }
+}
+
+#[test]
+fn the_later_words_are_not_reserved() {
+    for (text, arguments) in [
+        ("reach(reach, without without without)", &["reach", "without"][..]),
+        ("reach(x, y, without = 1 and not = 2 without has)", &["x", "y", "has"]),
+        ("sum = distance and has.has has 1 and sum(sum.sum: sum in S) > 0.5", &["sum", "distance", "has", "S"]),
+    ] {
+        assert_eq!(parse(text).unwrap().arguments(), arguments);
     }
 }
 
@@ -61,7 +76,7 @@ proptest! {
     #![proptest_config(cases(2000))]
 
     #[test]
-    fn any_text_parses_or_names_a_place_in_it(text in r#"(exists |count\(|edge\(|hops\(|not |in |[xyS01é():,.<=>%"\\ -]|e){0,30}"#) {
+    fn any_text_parses_or_names_a_place_in_it(text in r#"(exists |count\(|edge\(|hops\(|reach\(|distance\(|sum\(| without | has |not |in |[xyS01é():,.<=>%"\\ -]|e){0,30}"#) {
         if let Err(error) = parse(&text) {
             prop_assert!(error.position.column <= text.chars().count() + 1);
         }

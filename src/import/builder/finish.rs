@@ -82,8 +82,16 @@ impl GraphBuilder<'_> {
         self.warn_of_attributes(directed);
         let (table, weights, link_attributes) = self.finish_links(directed)?;
         let (ids, table, node_attributes) = (Arc::new(self.ids), Arc::new(table), self.node_attributes);
-        let mut graph =
-            Graph { ids, directed, table, weights, node_attributes, link_attributes, supply: Default::default() };
+        let mut graph = Graph {
+            ids,
+            directed,
+            table,
+            weights,
+            node_attributes,
+            link_attributes,
+            supply: Default::default(),
+            relations: Default::default(),
+        };
         let ImportOptions { sources, load, .. } = self.options;
         if let Some(test) = sources.as_deref().or(self.supply.sources) {
             graph.supply.sources = supply::sources(&graph, test, sources.is_some())?;

@@ -24,11 +24,8 @@ pub(crate) fn sources(graph: &Graph, test: &str, said: bool) -> Read<Vec<Node>> 
 /// The loads in the attribute `name`. A node without it has none.
 pub(crate) fn loads(graph: &Graph, name: &str) -> Read<Loads> {
     let wrong = |cause: String| Error::bad_graph(cause).in_field("load");
-    let listing = || graph.node_attributes.listing();
-    let column = graph
-        .node_attributes
-        .column(name)
-        .ok_or_else(|| wrong(format!("no node has the attribute `{name}`; {}", listing())))?;
+    let column =
+        graph.node_attributes.column(name).ok_or_else(|| wrong(graph.node_attributes.unknown("node", name)))?;
     let mut loads = vec![0.0; graph.node_count()];
     for (node, value) in column {
         let cause = || {

@@ -116,7 +116,7 @@ impl Layout {
 pub(super) struct Sample {
     pub delimiter: Delimiter,
     pub rows: Vec<(Row, Offset)>,
-    fault: Option<(Offset, &'static str)>,
+    pub fault: Option<(Offset, &'static str)>,
 }
 
 impl Sample {

@@ -7,6 +7,7 @@ mod nodes;
 mod numbers;
 mod pairs;
 mod rows;
+mod tuples;
 mod unnamed_ends;
 mod weights;
 
@@ -16,6 +17,7 @@ pub(super) use nodes::read_nodes;
 use numbers::Numbers;
 pub(crate) use pairs::read_pairs;
 use rows::{Row, Rows, after_mark};
+pub(crate) use tuples::read_relation;
 pub(crate) use weights::{ColumnNames, Named, WeightTable};
 
 use super::builder::{GraphBuilder, Offset, Read};
@@ -169,4 +171,9 @@ fn check_cells(builder: &GraphBuilder<'_>, row: &Row, columns: usize) -> Read {
         }
         _ => Ok(()),
     }
+}
+
+/// The `error` in a table for a graph that is stored. That graph is not at fault, and a hint would name an upload's parameters.
+fn not_about_the_graph(error: crate::Error) -> crate::Error {
+    if error.code() == crate::Code::BadGraph { crate::Error::bad_argument(error.with_hint(None)) } else { error }
 }

@@ -6,7 +6,7 @@ use super::super::{InputFile, Read, text};
 use super::layout::Sample;
 use super::numbers::Numbers;
 use super::rows::{Row, Rows};
-use crate::error::{Code, Error};
+use crate::error::Error;
 use crate::graph::Value;
 use crate::import::ImportOptions;
 use crate::nodes::plain_number;
@@ -70,10 +70,7 @@ impl WeightTable {
             let file = InputFile::open(&bytes, options, false)?;
             Self::of_text(&mut file.builder(options), own)
         };
-        // The graph is not at fault, and a hint would name an upload's parameters.
-        read().map_err(
-            |error| if error.code() == Code::BadGraph { Error::bad_argument(error.with_hint(None)) } else { error },
-        )
+        read().map_err(super::not_about_the_graph)
     }
 
     fn of_text(builder: &mut GraphBuilder<'_>, own: ColumnNames<'_>) -> Read<Self> {

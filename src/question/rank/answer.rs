@@ -263,7 +263,7 @@ fn by_value(
     attribute: &str,
 ) -> Result<impl Iterator<Item = (String, BTreeSet<u32>)>, Error> {
     let column = attributes.column(attribute).ok_or_else(|| {
-        let cause = format_args!("no {} has the attribute `{attribute}`; {}", kind.name(), attributes.listing());
+        let cause = attributes.unknown(kind.name(), attribute);
         Error::bad_argument(cause).in_field(format_args!("{}_groups", kind.name()))
     })?;
     let mut owners = BTreeMap::<String, BTreeSet<u32>>::new();

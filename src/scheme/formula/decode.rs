@@ -6,7 +6,7 @@ use super::tree::StandingNodes;
 use super::{balls, clusters, quantifier_free, whole};
 use crate::budget::Budget;
 use crate::label::{DecodeError, Scheme};
-use crate::logic::Residual;
+use crate::logic::{Decimal, Residual};
 use crate::scheme::Failures;
 
 /// The value of a formula or of a term.
@@ -14,7 +14,7 @@ use crate::scheme::Failures;
 pub enum Answer {
     /// Whether the formula holds.
     Truth(bool),
-    /// The term's value.
+    /// The term's value, which is whole. [`evaluate_decimal`] gives any other.
     Number(i64),
 }
 
@@ -35,10 +35,39 @@ pub enum Answer {
 ///
 /// # Errors
 /// [`DecodeError::BadArgument`] if an argument is missing, surplus or failed, or the labeling was
-/// built to take no failures; [`DecodeError::UnknownLink`] if a failed link is not in the graph;
+/// built to take no failures, or the value is not whole; [`DecodeError::UnknownLink`] if a failed link is not in the graph;
 /// [`DecodeError::Overflow`]; [`DecodeError::OverBudget`]; and the errors of labels that are damaged
 /// or were not built with the header.
 pub fn evaluate(header: &Header, arguments: &Arguments<'_>, failures: &Failures<'_>) -> Result<Answer, DecodeError> {
+    let value = evaluate_decimal(header, arguments, failures)?;
+    match value.whole() {
+        Some(whole) => Ok(if header.is_term() { Answer::Number(whole) } else { Answer::Truth(whole != 0) }),
+        None => Err(DecodeError::BadArgument(format!("the value {value} is not whole; call `evaluate_decimal`"))),
+    }
+}
+
+/// The same for a term whose value need not be whole, such as a `sum`. A formula has the value 1 if it holds, and else 0.
+///
+/// ```
+/// use lacuna::{Arguments, Edit, Failures, Header, LabelingOptions, Network};
+///
+/// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0)], false)?;
+/// network.edit(&Edit::new().set_node_attribute("a", "load", Some("0.1")).set_node_attribute("c", "load", Some("0.2")))?;
+/// network.build([LabelingOptions::formula("f", "sum(z.load: reach(x, z))")])?;
+/// let labeling = network.labeling("f")?;
+/// let header = Header::parse(&labeling.header().unwrap())?;
+/// let arguments = Arguments::new().node("x", labeling.label("b").unwrap());
+/// assert_eq!(lacuna::evaluate_decimal(&header, &arguments, &Failures::new())?.to_string(), "0.3");
+/// # Ok::<(), lacuna::Error>(())
+/// ```
+///
+/// # Errors
+/// The others of [`evaluate`].
+pub fn evaluate_decimal(
+    header: &Header,
+    arguments: &Arguments<'_>,
+    failures: &Failures<'_>,
+) -> Result<Decimal, DecodeError> {
     evaluate_within(&Budget::default(), header, arguments, failures)
 }
 
@@ -47,7 +76,7 @@ pub(crate) fn evaluate_within(
     header: &Header,
     arguments: &Arguments<'_>,
     failures: &Failures<'_>,
-) -> Result<Answer, DecodeError> {
+) -> Result<Decimal, DecodeError> {
     failures.check(Scheme::Formula, arguments.labels())?;
     if arguments
         .labels()
@@ -76,6 +105,5 @@ pub(crate) fn evaluate_within(
         }
     };
     let value = failures.standing().and_then(|_| prepared()).map_or_else(|| plain(budget, &failures.all()), Ok)?;
-    let value = value.known().ok_or(DecodeError::Overflow)?;
-    Ok(if header.program.is_term { Answer::Number(value) } else { Answer::Truth(value != 0) })
+    Ok(Decimal::new(value.known().ok_or(DecodeError::Overflow)?, header.program.places))
 }

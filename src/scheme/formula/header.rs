@@ -1,13 +1,14 @@
 //! A formula labeling's header: the method and the compiled formula. Of the graph it knows only
-//! whether it is directed, and its counters for a question that names no node.
+//! whether it is directed, the units of its weights and amounts, and its counters for a question that names no node.
 
 use super::balls::ShapeCache;
 use super::engine::SetRules;
 use super::tree::Cache;
 use crate::label::{BitReader, DecodeError, Fingerprint, Format, Frame, FrameKind, require};
 use crate::logic::{
-    Atom, Clause, Connective, Goal, Guard, LinkKinds, MAX_ARITY, MAX_DEPTH, MAX_LINK_TESTS, MAX_PICKS, MAX_VARIABLES,
-    Operator, Precision, Program, Residual, Search, is_set,
+    Amount, Atom, Avoided, Clause, Connective, Goal, Guard, Length, LinkFacts, LinkKinds, MAX_ARITY, MAX_DEPTH,
+    MAX_LINK_TESTS, MAX_PICKS, MAX_PLACES, MAX_VARIABLES, MAX_WEIGHED_LINK_TESTS, Measure, Metric, NO_WAY, Operator,
+    Precision, Program, Residual, Search, Spacing, is_set,
 };
 
 /// A header's histograms are short, unless nearly every node has a residual of its own.
@@ -75,7 +76,7 @@ impl Header {
             _ => Method::Clusters,
         };
         let (directed, failures) = (reader.bit()?, reader.bit()?);
-        let program = read_program(&mut reader)?;
+        let program = read_program(&mut reader, frame.format)?;
         let baselines = program.subjects().enumerate().map(|(earlier, _)| read_residual(&mut reader, earlier, 0));
         let baselines = baselines.collect::<Result<_, _>>()?;
         require(method != Method::QuantifierFree || program.is_quantifier_free(), MALFORMED)?;
@@ -127,6 +128,11 @@ impl Header {
         self.program.arguments.iter().map(String::as_str).filter(|name| is_set(name))
     }
 
+    /// Whether the value is a number, and not true or false.
+    pub(crate) fn is_term(&self) -> bool {
+        self.program.is_term
+    }
+
     /// All free variables: those for a node, then those for a set.
     pub(crate) fn arguments(&self) -> Vec<String> {
         self.node_arguments().chain(self.set_arguments()).map(str::to_owned).collect()
@@ -142,32 +148,57 @@ impl Header {
         (0..self.program.node_tests).map(|_| reader.bit()).collect()
     }
 
-    /// The kinds of a link: two bits a kind if directed, else one bit a test.
-    pub(super) fn read_kinds(&self, reader: &mut BitReader<'_>) -> Result<LinkKinds, DecodeError> {
-        (0..=self.program.link_tests).try_fold(LinkKinds::default(), |kinds, kind| {
+    /// The links between two nodes. Their kinds take two bits a kind if directed, else one bit a test. Their lengths follow.
+    pub(super) fn read_link(&self, reader: &mut BitReader<'_>) -> Result<LinkFacts, DecodeError> {
+        let mut link = LinkFacts::default();
+        for kind in 0..=self.program.link_tests {
             let ways = if self.directed { reader.field(2)? } else { 0b11 * u64::from(kind == 0 || reader.bit()?) };
-            Ok(kinds.with(LinkKinds(ways << (2 * kind))))
-        })
+            link.kinds.0 |= ways << (2 * kind);
+        }
+        if !self.program.weighed.is_empty() {
+            let lengths = self.program.weighed.iter().map(|_| {
+                let out = read_length(reader)?;
+                Ok([out, if self.directed && reader.bit()? { read_length(reader)? } else { out }])
+            });
+            link.lengths = lengths.collect::<Result<_, DecodeError>>()?;
+        }
+        Ok(link)
     }
 }
 
-fn read_program(reader: &mut BitReader<'_>) -> Result<Program, DecodeError> {
+fn read_length(reader: &mut BitReader<'_>) -> Result<Length, DecodeError> {
+    Ok(reader.wide()?.checked_sub(1).unwrap_or(NO_WAY))
+}
+
+fn read_program(reader: &mut BitReader<'_>, format: Format) -> Result<Program, DecodeError> {
     let arguments = reader.list(|reader| {
         String::from_utf8(reader.list(|reader| Ok(reader.field(8)? as u8))?)
             .map_err(|_| DecodeError::Damaged(MALFORMED))
     })?;
     require(arguments.len() <= MAX_VARIABLES, MALFORMED)?;
-    let tests = [reader.number()? as usize, reader.number_below(MAX_LINK_TESTS + 1)?];
-    let is_term = reader.bit()?;
+    let (node_tests, link_tests) = (reader.number()? as usize, reader.number_below(MAX_LINK_TESTS + 1)?);
+    let mut outline = Program { arguments, node_tests, link_tests, is_term: reader.bit()?, ..Program::default() };
+    if format.version >= 3 {
+        outline.places = reader.number_below(MAX_PLACES as usize + 1)? as u32;
+        outline.weighed = reader.list(|reader| reader.number_below(link_tests + 1))?;
+    }
+    if !outline.weighed.is_empty() {
+        let (hop, unit) = (read_hops(reader)?, reader.wide()?);
+        require(
+            link_tests <= MAX_WEIGHED_LINK_TESTS && outline.weighed.len() <= link_tests + 1 && unit > 0,
+            MALFORMED,
+        )?;
+        outline.spacing = Spacing::Weighted { hop, unit };
+    }
     let mut depths: Vec<usize> = Vec::new();
     let clauses = reader.list(|reader| {
-        let clause = read_clause(reader, depths.len(), tests[0])?;
+        let clause = read_clause(reader, depths.len(), &outline)?;
         let depth = clause.depth(&depths);
         depths.push(depth);
         require(depth <= MAX_DEPTH, MALFORMED).map(|()| clause)
     })?;
     require(!clauses.is_empty(), MALFORMED)?;
-    let program = Program::new(arguments, tests, is_term, clauses);
+    let program = outline.with_clauses(clauses);
     let unbound = program.free[program.root()].checked_shr(program.arguments.len() as u32).unwrap_or(0);
     require(unbound == 0, MALFORMED).map(|()| program)
 }
@@ -206,11 +237,11 @@ fn read_residual(reader: &mut BitReader<'_>, earlier: usize, depth: usize) -> Re
     })
 }
 
-/// The clause that follows `earlier` others. It names a part by how far back it stands.
-fn read_clause(reader: &mut BitReader<'_>, earlier: usize, node_tests: usize) -> Result<Clause, DecodeError> {
+/// The clause of `program` that follows `earlier` others. It names a part by how far back it stands.
+fn read_clause(reader: &mut BitReader<'_>, earlier: usize, program: &Program) -> Result<Clause, DecodeError> {
     let part = |reader: &mut BitReader<'_>| reader.number_below(earlier).map(|back| earlier - 1 - back);
-    Ok(match reader.number_below(9)? {
-        0 => Clause::Literal { holds: reader.bit()?, atom: read_atom(reader, node_tests)? },
+    Ok(match reader.number_below(10)? {
+        0 => Clause::Literal { holds: reader.bit()?, atom: read_atom(reader, program)? },
         1 => Clause::Junction { connective: read_connective(reader)?, parts: reader.list(part)? },
         2 => Clause::OverNodes {
             connective: read_connective(reader)?,
@@ -234,6 +265,11 @@ fn read_clause(reader: &mut BitReader<'_>, earlier: usize, node_tests: usize) ->
             variable: reader.number_below(MAX_VARIABLES - 1)?,
             parts: [part(reader)?, part(reader)?, part(reader)?],
         }),
+        9 => {
+            let (node, first) = (read_variable(reader)?, reader.number_below(program.node_tests)?);
+            let digits = reader.number_below((program.node_tests - first).min(64))?;
+            Clause::Amount { node, amount: Amount { first, digits } }
+        }
         _ => {
             let (first, arity) = (read_variable(reader)?, reader.number_below(MAX_ARITY + 1)?);
             let precision = if reader.bit()? {
@@ -247,17 +283,39 @@ fn read_clause(reader: &mut BitReader<'_>, earlier: usize, node_tests: usize) ->
     })
 }
 
-fn read_atom(reader: &mut BitReader<'_>, node_tests: usize) -> Result<Atom, DecodeError> {
-    let (tag, first) = (reader.number_below(5)?, read_variable(reader)?);
+fn read_atom(reader: &mut BitReader<'_>, program: &Program) -> Result<Atom, DecodeError> {
+    let (tag, first) = (reader.number_below(8)?, read_variable(reader)?);
     Ok(match tag {
         0 => Atom::Link { from: first, to: read_variable(reader)?, kinds: LinkKinds(reader.wide()?) },
         1 => Atom::Member { node: first, set: read_variable(reader)? },
         2 => Atom::Same(first, read_variable(reader)?),
-        3 => Atom::Passes { node: first, test: reader.number_below(node_tests)? },
-        _ => {
-            let (to, hops) = (read_variable(reader)?, read_hops(reader)?);
-            require(hops >= 2, MALFORMED)?;
-            Atom::Within { from: first, to, hops }
-        }
+        3 => Atom::Passes { node: first, test: reader.number_below(program.node_tests)? },
+        _ => read_path(reader, program, tag, first)?,
     })
+}
+
+/// The `tag` is 4 for hops over any links, 5 for hops over one kind, 6 for a distance, and 7 for `reach`.
+fn read_path(reader: &mut BitReader<'_>, program: &Program, tag: usize, from: usize) -> Result<Atom, DecodeError> {
+    let to = read_variable(reader)?;
+    let metric = match tag {
+        4 => Metric { kind: 0, measure: Measure::Hops },
+        6 => {
+            let slot = reader.number_below(program.weighed.len())?;
+            Metric { kind: program.weighed[slot], measure: Measure::Weight(slot) }
+        }
+        _ => Metric {
+            kind: reader.number_below(program.link_tests + 1)?,
+            measure: if tag == 5 { Measure::Hops } else { Measure::Reach },
+        },
+    };
+    let (bound, without) = match metric.measure {
+        Measure::Reach => match reader.number_below(3)? {
+            0 => (0, None),
+            1 => (0, Some(Avoided::Variable(read_variable(reader)?))),
+            _ => (0, Some(Avoided::Passing(reader.number_below(program.node_tests)?))),
+        },
+        _ => (reader.wide()?, None),
+    };
+    require((2 * metric.measure.least_link()..NO_WAY / 4).contains(&bound), MALFORMED)?;
+    Ok(Atom::Path { from, to, metric, bound, without })
 }

@@ -24,7 +24,7 @@ mod tree;
 mod whole;
 
 pub(crate) use decode::evaluate_within;
-pub use decode::{Answer, evaluate};
-pub(crate) use engine::{Boundary, Class, JoinSpec, Leaf, SetRules, Summary, Types};
+pub use decode::{Answer, evaluate, evaluate_decimal};
+pub(crate) use engine::{Boundary, Class, JoinSpec, Leaf, MAX_SET_DEPTH, MAX_TERMINALS, SetRules, Summary, Types};
 pub use header::Header;
 pub use question::Arguments;

@@ -30,7 +30,7 @@ pub(super) fn evaluate<'a>(
     question.check_links(&BTreeSet::from_iter(
         question.failed_links.keys().copied().filter(|pair| named.links.contains_key(pair)),
     ))?;
-    let between = |from: usize, to: usize| question.surviving(from, to, named.between(from, to));
+    let between = |from: usize, to: usize| question.surviving(from, to, named.between(from, to).into()).kinds;
 
     let holder = |variable: usize| question.roles.iter().find(|(_, role)| role.variables >> variable & 1 == 1);
     let holders: Vec<_> = (0..header.program.arguments.len()).map(holder).collect();
@@ -46,7 +46,7 @@ pub(super) fn evaluate<'a>(
                         Atom::Member { node: member, set } => node(member)?.1.variables >> set & 1 == 1,
                         Atom::Passes { node: tested, test } => named.tests[node(tested)?.0][test],
                         Atom::Link { from, to, kinds } => between(*node(from)?.0, *node(to)?.0).meets(kinds),
-                        Atom::Within { .. } => return Err(MALFORMED),
+                        Atom::Path { .. } => return Err(MALFORMED),
                     },
             ),
             Clause::Junction { connective, ref parts } => {
@@ -73,7 +73,7 @@ impl Entry {
         let mut own = BitReader::new(own);
         let (tests, width) = (header.read_tests(&mut own)?, own.number_below(32)? as u32 + 1);
         let node = own.field(width)? as Node;
-        Ok(Self { tests, node, links: own.list(|own| Ok((own.field(width)? as Node, header.read_kinds(own)?)))? })
+        Ok(Self { tests, node, links: own.list(|own| Ok((own.field(width)? as Node, header.read_link(own)?.kinds)))? })
     }
 }
 

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::header::Header;
 use crate::label::{DecodeError, Label};
-use crate::logic::{LinkKinds, is_set};
+use crate::logic::{LinkFacts, LinkKinds, is_set};
 use crate::scheme::failures::{Failures, Remaining, unordered};
 
 /// The values of a formula's free variables.
@@ -113,8 +113,8 @@ pub(super) struct MarkedQuestion {
     pub roles: BTreeMap<usize, Role>,
     /// The [`unordered`] pairs of marks that fail whole, in the order of the question.
     failed_pairs: Vec<(usize, usize)>,
-    /// For each such pair that loses any link, the kinds that may be left, as its first node sees them.
-    pub failed_links: BTreeMap<(usize, usize), LinkKinds>,
+    /// For each such pair that loses any link, what [may be left](LinkFacts::within), as its first node sees it.
+    pub failed_links: BTreeMap<(usize, usize), LinkFacts>,
 }
 
 impl MarkedQuestion {
@@ -154,14 +154,17 @@ impl MarkedQuestion {
             return Err(DecodeError::BadArgument("a formula takes failures, but no changed links".to_owned()));
         }
         let mut question = Self::default();
-        for ((from, to), left) in
-            failures.remaining_links(|label| mark(label).map(|mark| mark as u32), |one, other| one | other)?
-        {
-            let out = if let Remaining::Some(kinds) = left { kinds } else { 0 };
-            let kept = LinkKinds(out & LinkKinds::OUT_BITS | !LinkKinds::OUT_BITS);
-            let pair =
-                question.failed_links.entry(unordered(from as usize, to as usize)).or_insert(LinkKinds(u64::MAX));
-            pair.0 &= if from < to { kept } else { kept.reversed() }.0;
+        let weighed = &header.program.weighed;
+        let (number, read) =
+            (|label: &_| mark(label).map(|mark| mark as u32), |value| LinkFacts::of_value(value, weighed));
+        for ((from, to), left) in failures.remaining_links(number, read, LinkFacts::with)? {
+            let mut kept = if let Remaining::Some(out) = left { out } else { read(0) };
+            // This says nothing of the way back.
+            kept.kinds.0 |= !LinkKinds::OUT_BITS;
+            kept.lengths.iter_mut().for_each(|[_, back]| *back = 0);
+            let (pair, kept) = (unordered(from as usize, to as usize), if from < to { kept } else { kept.reversed() });
+            let both = question.failed_links.get(&pair).map(|back| kept.clone().within(back));
+            question.failed_links.insert(pair, both.unwrap_or(kept));
         }
         for node in &failures.0.nodes {
             question.roles.entry(mark(node)?).or_default().failed = true;
@@ -169,16 +172,19 @@ impl MarkedQuestion {
         for [one, other] in &failures.0.pairs {
             let pair = unordered(mark(one)?, mark(other)?);
             question.failed_pairs.push(pair);
-            question.failed_links.insert(pair, LinkKinds::default());
+            question.failed_links.insert(pair, LinkFacts::default());
         }
         Ok(question)
     }
 
-    /// What is left of the `kinds` of link that `from` sees toward `to`.
-    pub fn surviving(&self, from: usize, to: usize, kinds: LinkKinds) -> LinkKinds {
-        let kept =
-            self.failed_links.get(&unordered(from, to)).map(|&kept| if from < to { kept } else { kept.reversed() });
-        LinkKinds(kinds.0 & kept.map_or(u64::MAX, |kept| kept.0))
+    /// What may be left of the links that `from` sees toward `to`, if any has failed.
+    pub fn kept(&self, from: usize, to: usize) -> Option<LinkFacts> {
+        self.failed_links.get(&unordered(from, to)).map(|kept| if from < to { kept.clone() } else { kept.reversed() })
+    }
+
+    /// What is left of such `links`.
+    pub fn surviving(&self, from: usize, to: usize, links: LinkFacts) -> LinkFacts {
+        self.kept(from, to).iter().fold(links, LinkFacts::within)
     }
 
     /// Refuses a failed link that is not among those `found` in the labels.

@@ -10,7 +10,7 @@ use crate::error::Code;
 use crate::graph::Graph;
 use crate::scheme::build::Job;
 use crate::scheme::formula::build::{Cover, FormulaOptions};
-use crate::testing::{self, Author, cases};
+use crate::testing::{self, Author, Forms, cases};
 use crate::{Arguments, DecodeError, Failures, Header, evaluate};
 
 const LOCAL: [Cover; 3] = [Cover::Balls, Cover::Neighborhood, Cover::Layers];
@@ -51,14 +51,14 @@ proptest! {
     #[test]
     fn first_order_formulas_are_exact(seed: u64, size in 2..40_usize, rank in 0..3_usize) {
         let mut rng = Rng::with_seed(seed);
-        let (graph, text) = (any_graph(&mut rng, size), Author { rng: &mut rng, counts: false, set_quantifiers: 0 }.query(rank));
+        let (graph, text) = (any_graph(&mut rng, size), Author { rng: &mut rng, counts: false, set_quantifiers: 0, forms: Forms::Local }.query(rank));
         compare(&mut rng, &graph, &text, &LOCAL);
     }
 
     #[test]
     fn counts_are_exact(seed: u64, size in 2..30_usize, rank in 1..3_usize) {
         let mut rng = Rng::with_seed(seed);
-        let (graph, text) = (any_graph(&mut rng, size), Author { rng: &mut rng, counts: true, set_quantifiers: 0 }.query(rank));
+        let (graph, text) = (any_graph(&mut rng, size), Author { rng: &mut rng, counts: true, set_quantifiers: 0, forms: Forms::Local }.query(rank));
         compare(&mut rng, &graph, &text, &LOCAL);
     }
 
@@ -66,7 +66,7 @@ proptest! {
     fn existential_formulas_are_exact_on_a_colouring(seed: u64, size in 2..16_usize, variables in 0..3_usize) {
         let mut rng = Rng::with_seed(seed);
         let graph = any_graph(&mut rng, size.min(16 - 3 * variables));
-        let text = Author { rng: &mut rng, counts: false, set_quantifiers: 0 }.existential(variables);
+        let text = Author { rng: &mut rng, counts: false, set_quantifiers: 0, forms: Forms::Local }.existential(variables);
         compare(&mut rng, &graph, &text, &[Cover::Coloring]);
     }
 }
@@ -78,7 +78,7 @@ proptest! {
     #[test]
     fn deep_formulas_are_exact(seed: u64, (size, rank) in prop_oneof![(2..20_usize, Just(3)), (2..10_usize, Just(4))], counts: bool) {
         let mut rng = Rng::with_seed(seed);
-        let (graph, text) = (thin(&mut rng, size), Author { rng: &mut rng, counts, set_quantifiers: 0 }.query(rank));
+        let (graph, text) = (thin(&mut rng, size), Author { rng: &mut rng, counts, set_quantifiers: 0, forms: Forms::Local }.query(rank));
         prop_assume!(!matches!(build_formula(&graph, &text, on(Cover::Balls)), Err(error) if error.code() == Code::BadArgument));
         compare(&mut rng, &graph, &text, &LOCAL);
     }

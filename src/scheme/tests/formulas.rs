@@ -11,8 +11,8 @@ use crate::logic::is_set;
 use crate::nodes::Node;
 use crate::scheme::formula::build::Cover;
 use crate::testing::brute_force::Surviving;
-use crate::testing::{self, Author, Outage, cases};
-use crate::{Answer, Arguments, DecodeError, Failures, Header, Labeling, evaluate};
+use crate::testing::{self, Author, Forms, Outage, cases};
+use crate::{Answer, Arguments, DecodeError, Failures, Header, Labeling, evaluate, evaluate_decimal};
 
 fn compare(rng: &mut Rng, graph: &Graph, text: &str) {
     compare_labelings(rng, graph, text, &[formula_labeling(graph, text).0], true);
@@ -33,15 +33,14 @@ pub(super) fn compare_labelings(rng: &mut Rng, graph: &Graph, text: &str, labeli
             outage.nodes.retain(|node| is_set(name) || !nodes.contains(node));
             scope.push((name, BTreeSet::from_iter(nodes)));
         }
-        let value = Surviving::new(graph, &outage).evaluate(&tree, &mut scope);
-        let wanted = if tree.is_term() { Answer::Number(value) } else { Answer::Truth(value == 1) };
+        let wanted = Surviving::new(graph, &outage).evaluate(&tree, &mut scope);
         for (position, labeling) in labelings.iter().enumerate() {
             let arguments = scope.iter().fold(Arguments::new(), |arguments, (name, nodes)| {
                 let mut labels = nodes.iter().map(|&node| labeling.label_of(node));
                 if is_set(name) { arguments.set(name, labels) } else { arguments.node(name, labels.next().unwrap()) }
             });
             let check = |failures: &Failures<'_>| {
-                let found = evaluate(&headers[position], &arguments, failures);
+                let found = evaluate_decimal(&headers[position], &arguments, failures);
                 assert_eq!(found, Ok(wanted), "labeling {position} of {text} for {scope:?}, {outage:?}");
             };
             let failures = outage.labelled(labeling);
@@ -53,7 +52,7 @@ pub(super) fn compare_labelings(rng: &mut Rng, graph: &Graph, text: &str, labeli
 fn compare_random(seed: u64, size: usize, rank: usize, counts: bool, set_quantifiers: usize) {
     let mut rng = Rng::with_seed(seed);
     let graph = testing::graph(&mut rng, size);
-    let text = Author { rng: &mut rng, counts, set_quantifiers }.query(rank);
+    let text = Author { rng: &mut rng, counts, set_quantifiers, forms: Forms::All }.query(rank);
     compare(&mut rng, &graph, &text);
 }
 

@@ -8,7 +8,7 @@ use crate::label::build::BundleWriter;
 use crate::scheme::build::Job;
 use crate::scheme::formula::build::{Cover, build};
 use crate::scheme::formula::evaluate_within;
-use crate::testing::{self, Author, cases};
+use crate::testing::{self, Author, Forms, cases};
 use crate::{
     Arguments, Bundle, DecodeError, Failures, Header, Label, Labeling, LinkLabel, Scheme, adjacent, connectivity,
     distance, evaluate,
@@ -77,7 +77,7 @@ fn ask_under(header: &[u8], [a, b]: [&Label<'_>; 2], failures: &Failures<'_>) ->
             let arguments =
                 header.node_arguments().fold(Arguments::new(), |arguments, name| arguments.node(name, a.clone()));
             let arguments = header.set_arguments().fold(arguments, |arguments, name| arguments.set(name, [b.clone()]));
-            evaluate(&header, &arguments, failures).map(drop)
+            crate::evaluate_decimal(&header, &arguments, failures).map(drop)
         }
     }
 }
@@ -89,7 +89,7 @@ proptest! {
     fn forged_bytes_never_panic_and_changed_ones_are_refused(seed: u64, size in 2..24_usize) {
         let mut rng = Rng::with_seed(seed);
         let graph = testing::graph(&mut rng, size);
-        let text = Author { rng: &mut rng, counts: true, set_quantifiers: usize::from(size < 9) }.query(size % 3);
+        let text = Author { rng: &mut rng, counts: true, set_quantifiers: usize::from(size < 9), forms: Forms::All }.query(size % 3);
         let cover = rng.choice(Cover::ALL).unwrap();
         let text = if cover == Cover::Coloring { "exists z: z in S and edge(x, z)" } else { &text };
         let scattered = testing::independent(3, "v in S", 1);
@@ -122,7 +122,7 @@ proptest! {
     fn a_garbled_formula_is_refused_or_gets_a_header_that_can_be_read(seed: u64) {
         let mut rng = Rng::with_seed(seed);
         let graph = testing::graph(&mut rng, 4);
-        let text = Author { rng: &mut rng, counts: true, set_quantifiers: 1 }.query(2);
+        let text = Author { rng: &mut rng, counts: true, set_quantifiers: 1, forms: Forms::All }.query(2);
         for _ in 0..50 {
             let text = garbled(&mut rng, &text);
             if let Ok(query) = frugally(|| Query::compile(&text, &graph))

@@ -4,6 +4,7 @@ mod covers;
 mod formulas;
 mod hostile;
 mod networks;
+mod paths;
 mod scattered;
 mod scenarios;
 mod sizes;

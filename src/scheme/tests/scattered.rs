@@ -11,11 +11,16 @@ use crate::compiler::{LocalForm, Query};
 use crate::graph::Graph;
 use crate::nodes::Node;
 use crate::scheme::formula::build::{Cover, FormulaOptions};
-use crate::testing::{self, Author, Outage, cases, dominating, independent};
+use crate::testing::{self, Author, Forms, Outage, cases, dominating, independent};
 use crate::{Answer, Arguments, Header, evaluate};
 
+fn local_form(text: &str, graph: &Graph) -> Result<LocalForm, crate::compiler::NoLocalForm> {
+    let query = Query::compile(text, graph).unwrap();
+    query.local_form(&query.program, graph, LocalForm::FEW_MEMBERS)
+}
+
 fn has_search(graph: &Graph, text: &str) -> bool {
-    let local = LocalForm::new(&Query::compile(text, graph).unwrap().program, graph, LocalForm::FEW_MEMBERS);
+    let local = local_form(text, graph);
     local.is_ok_and(|local| local.0.searches().next().is_some())
 }
 
@@ -84,11 +89,10 @@ fn few_random_formulas_have_no_local_form_on_a_grid() {
     let mut rng = Rng::with_seed(1);
     let graph = testing::decorated(&mut rng, 2500, testing::grid(50));
     for rank in [3, 4] {
-        let texts =
-            (0..500).map(|number| Author { rng: &mut rng, counts: number % 2 == 0, set_quantifiers: 0 }.query(rank));
-        let is_refused = |text: &String| {
-            LocalForm::new(&Query::compile(text, &graph).unwrap().program, &graph, LocalForm::FEW_MEMBERS).is_err()
-        };
+        let texts = (0..500).map(|number| {
+            Author { rng: &mut rng, counts: number % 2 == 0, set_quantifiers: 0, forms: Forms::Simulated }.query(rank)
+        });
+        let is_refused = |text: &String| local_form(text, &graph).is_err();
         let refused = texts.filter(is_refused).count();
         println!("rank {rank}: {refused} of 500");
         assert!(refused <= 50, "rank {rank}: {refused} of 500");

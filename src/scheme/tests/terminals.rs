@@ -11,21 +11,21 @@ use crate::budget::Budget;
 use crate::graph::{Graph, Neighbours};
 use crate::label::BitReader;
 use crate::scheme::formula::build::{Cover, FormulaOptions};
-use crate::testing::{self, Author, Outage, cases};
+use crate::testing::{self, Author, Forms, Outage, cases};
 use crate::{Answer, Arguments, Header, Labeling, evaluate};
 
 const COLOURS: &str = "exists R, B: forall u: not (u in R and u in B) and forall v: adj(u, v) -> \
     not (u in R and v in R) and not (u in B and v in B) and (u in R or u in B or v in R or v in B)";
 
 /// A graph of treewidth 4 at most, which may be in pieces.
-fn narrow(rng: &mut Rng, size: usize) -> Graph {
+pub(super) fn narrow(rng: &mut Rng, size: usize) -> Graph {
     let k = rng.usize(1..=4).min(size - 1);
     let mut pairs = testing::k_tree(rng, size, k);
     pairs.retain(|_| rng.u8(..8) > 0);
     testing::decorated(rng, size, pairs)
 }
 
-fn labeling(graph: &Graph, text: &str, cover: Cover, failures: bool) -> Labeling {
+pub(super) fn labeling(graph: &Graph, text: &str, cover: Cover, failures: bool) -> Labeling {
     let built = build_on_tree(graph, text, FormulaOptions { cover, failures }, true);
     let (labeling, _) = built.unwrap_or_else(|error| panic!("{text}: {error:?}"));
     // The second bit of a piece says that its parts have terminals.
@@ -45,15 +45,15 @@ proptest! {
     #[test]
     fn first_order_formulas_are_exact(seed: u64, (size, rank) in prop_oneof![(2..12_usize, Just(3)), (2..40_usize, 1..3_usize)], counts: bool) {
         let mut rng = Rng::with_seed(seed);
-        let (graph, text) = (narrow(&mut rng, size), Author { rng: &mut rng, counts, set_quantifiers: 0 }.query(rank));
-        let cover = if rank < 3 && rng.u8(..4) == 0 { Cover::Layers } else { Cover::Whole };
+        let (cover, forms) = if rank < 3 && rng.u8(..4) == 0 { (Cover::Layers, Forms::Local) } else { (Cover::Whole, Forms::All) };
+        let (graph, text) = (narrow(&mut rng, size), Author { rng: &mut rng, counts, set_quantifiers: 0, forms }.query(rank));
         compare(&mut rng, &graph, &text, cover);
     }
 
     #[test]
     fn second_order_formulas_are_exact(seed: u64, (size, sets) in prop_oneof![(2..9_usize, Just(1)), (2..5_usize, Just(2))], counts: bool) {
         let mut rng = Rng::with_seed(seed);
-        let (graph, text) = (narrow(&mut rng, size), Author { rng: &mut rng, counts, set_quantifiers: sets }.query(2));
+        let (graph, text) = (narrow(&mut rng, size), Author { rng: &mut rng, counts, set_quantifiers: sets, forms: Forms::All }.query(2));
         compare(&mut rng, &graph, &text, Cover::Whole);
     }
 }
@@ -109,7 +109,7 @@ proptest! {
 
 #[test]
 fn labels_grow_logarithmically_at_bounded_treewidth() {
-    for (k, text) in [(2, REACHES), (3, REACHES), (2, COLOURS)] {
+    for (k, text) in [(2, REACHES), (3, REACHES), (2, COLOURS), (3, "reach(x, y)"), (3, "count(z: reach(x, z))")] {
         let [small, large] = [100, 10_000]
             .map(|size| formula_bytes(&testing::plain(size, testing::k_tree(&mut Rng::with_seed(1), size, k)), text));
         assert!(large <= 4 * small && large <= 2048, "treewidth {k}, {text}: {small}, then {large}");

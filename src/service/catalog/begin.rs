@@ -20,7 +20,7 @@ const MAX_CRASHES: u32 = 3;
 pub(crate) struct Upload {
     pub options: ImportOptions,
     pub labelings: Vec<LabelingOptions>,
-    /// Whether the formula labelings of the graph that it replaces are built again, and its scenarios stay.
+    /// Whether the formula labelings of the graph that it replaces are built again, and its scenarios and relations stay.
     pub keep: bool,
 }
 
@@ -49,7 +49,15 @@ impl Catalog {
         let digest = xxh3_128(file.as_ref());
         drop((file, nodes));
         memory::give_back();
-        let Imported { graph, reading, mut warnings } = imported?;
+        let Imported { mut graph, reading, mut warnings } = imported?;
+        let relations = self.graph(name).ok().map(|versions| versions.visible.relations());
+        if keep {
+            warnings.extend(graph.take_relations(relations.transpose()?.unwrap_or_default()));
+        } else {
+            let lost = relations.and_then(Result::ok).unwrap_or_default().into_keys();
+            warnings
+                .extend(lost.map(|name| format!("the relation `{name}` went with the graph that this one replaced")));
+        }
         let earlier = self.graph(name).map(|versions| versions.visible.labelings()).unwrap_or_default();
         let latest = earlier.iter().map(|versions| {
             versions.replacement.as_ref().filter(|entry| entry.outcome().is_none()).unwrap_or(&versions.visible)

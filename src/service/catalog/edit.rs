@@ -30,6 +30,8 @@ pub(crate) struct Edited {
     pub graph: Arc<GraphEntry>,
     pub warnings: Vec<String>,
     pub added_links: Vec<String>,
+    /// The names of the relations that the graph had before.
+    pub earlier_relations: Vec<String>,
 }
 
 /// Opens a labeling's next version, given the graph's.
@@ -90,7 +92,11 @@ impl Catalog {
                     let applied = apply(&graph.file()?.editable()?, &roles, edit, limits)?;
                     let next = self.store_version(&graph, (&applied, &roles), progress)?;
                     let Applied { before, after, warnings, added_links, .. } = applied;
-                    Ok((Edited { graph: next, warnings, added_links }, !Arc::ptr_eq(&before.base, &after.base)))
+                    let earlier_relations = before.base.relations.keys().cloned().collect();
+                    Ok((
+                        Edited { graph: next, warnings, added_links, earlier_relations },
+                        !Arc::ptr_eq(&before.base, &after.base),
+                    ))
                 })
             },
         )?;

@@ -76,6 +76,10 @@ impl GraphEntry {
         if self.is_replica { Err(replicas_refusal()) } else { self.file()?.load() }
     }
 
+    pub fn relations(&self) -> Result<crate::graph::Relations, Error> {
+        self.file()?.relations()
+    }
+
     /// The graph with the one `labeling` that a question reads, as they are now. This reads nothing yet.
     pub fn network(&self, labeling: Option<&str>) -> Result<Network, Error> {
         let labels = |name: &str| Ok::<_, Error>((name.to_owned(), self.labeling(name)?.visible.labels()?.clone()));

@@ -7,13 +7,15 @@ use anyhow::Context as _;
 
 use super::bar::watched;
 use super::import_flags::{HEADING, ImportFlags};
+use super::naming::binding;
 use super::output::{Answered, tell};
 use crate::budget::DEFAULT_STEPS;
+use crate::compiler::parse;
 use crate::label::Bundle;
 use crate::question::{Context, Limits, Question};
 use crate::scheme::build::DEFAULT_MAX_LABEL_BYTES;
 use crate::service::json::parse_scenario;
-use crate::{Error, LabelingOptions, Network, WhatIf};
+use crate::{Edit, Error, LabelingOptions, Network, WhatIf};
 
 #[derive(clap::Args)]
 pub(super) struct Input {
@@ -25,6 +27,9 @@ pub(super) struct Input {
     /// A table of nodes, or DIMACS coordinates
     #[arg(long, value_name = "FILE", help_heading = HEADING)]
     node_table: Option<PathBuf>,
+    /// A relation for formulas: a table with a header, and a node's id in each cell. Repeat it for more
+    #[arg(long, value_name = "NAME=FILE", value_parser = binding, help_heading = HEADING)]
+    relation: Vec<(String, String)>,
 }
 
 pub(super) fn read(path: &Path) -> anyhow::Result<Vec<u8>> {
@@ -54,6 +59,13 @@ impl Input {
         self.open_with(false)
     }
 
+    /// For a command that needs weights only if its `formula` has `distance`.
+    pub fn open_for(&self, formula: Option<&str>) -> anyhow::Result<Network> {
+        self.open_with(
+            formula.and_then(|text| parse(text).ok()).is_some_and(|whole| whole.distance_bounds().count() > 0),
+        )
+    }
+
     fn open_with(&self, weights: bool) -> anyhow::Result<Network> {
         let (file, nodes) = (read(&self.file)?, self.node_table.as_deref().map(read).transpose()?);
         let (mut options, is_bundle) = (self.options.0.clone(), Bundle::is_in(&file));
@@ -62,8 +74,15 @@ impl Input {
         }
         let verb = if is_bundle { "read the bundle" } else { "import" };
         let network = Network::from_bytes(&file, nodes.as_deref(), &options);
-        let network = network.with_context(|| format!("cannot {verb} {}", self.file.display()))?;
-        network.warnings().iter().for_each(|warning| tell(format_args!("warning: {warning}")));
+        let mut network = network.with_context(|| format!("cannot {verb} {}", self.file.display()))?;
+        let warn =
+            |network: &Network| network.warnings().iter().for_each(|warning| tell(format_args!("warning: {warning}")));
+        warn(&network);
+        for (name, path) in &self.relation {
+            let edit = Edit::new().set_relation(name, read(path.as_ref())?);
+            network.edit(&edit).with_context(|| format!("cannot read the relation in {path}"))?;
+            warn(&network);
+        }
         Ok(network)
     }
 }

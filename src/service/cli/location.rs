@@ -114,20 +114,34 @@ pub(super) fn put_backup(server: &Url, replace: bool, backup: File) -> anyhow::R
     }
 }
 
-/// Has `server` make the edit in `file`. A refusal has the exit status that it would have on a folder.
-pub(super) fn patch_graph<T: DeserializeOwned>(
+/// Has `server` make the edit in `file`, and gives the graph's document. For a `relation` that is its table, or none to remove it.
+/// A refusal has the exit status that it would have on a folder.
+pub(super) fn send_edit<T: DeserializeOwned>(
     server: &Url,
-    graph: &str,
+    (graph, relation): (&str, Option<&str>),
     (if_version, decimal): (Option<u64>, Option<DecimalMark>),
-    file: Vec<u8>,
+    file: Option<Vec<u8>>,
 ) -> anyhow::Result<T> {
     let version = if_version.map(|version| version.to_string());
     let decimal = decimal.map(|mark| ("decimal", if mark == DecimalMark::Comma { "comma" } else { "point" }));
     let parameters = version.as_deref().map(|version| ("if_version", version)).into_iter().chain(decimal);
-    let (url, headers) = request(server, &["graphs", graph], parameters)?;
-    let (status, body) = send(server, |client| client.patch(url).headers(headers).body(file))?;
+    let path =
+        Vec::from_iter(["graphs", graph].into_iter().chain(relation.into_iter().flat_map(|name| ["relations", name])));
+    let (url, headers) = request(server, &path, parameters)?;
+    let (status, body) = send(server, |client| {
+        let request = match (relation, file) {
+            (_, None) => client.delete(url),
+            (Some(_), Some(table)) => client.put(url).body(table),
+            (None, Some(edit)) => client.patch(url).body(edit),
+        };
+        request.headers(headers)
+    })?;
     let code = match status.as_u16() {
-        200 => return Ok(serde_json::from_slice(&body)?),
+        200 | 201 => return Ok(serde_json::from_slice(&body)?),
+        204 => {
+            let (url, headers) = request(server, &path[..2], None)?;
+            return Ok(serde_json::from_slice(&send(server, |client| client.get(url).headers(headers))?.1)?);
+        }
         413 => Code::TooLarge,
         422 if serde_json::from_slice::<serde_json::Value>(&body)?["code"] == "over_budget" => Code::OverBudget,
         400 | 404 | 409 | 422 => Code::BadArgument,

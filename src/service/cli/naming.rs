@@ -8,12 +8,10 @@ use std::path::PathBuf;
 use super::input::read_scenario;
 use crate::budget::Budget;
 use crate::compiler::Bounds;
+use crate::error::nearest;
 use crate::graph::{Graph, Kind, Value};
 use crate::question::{ChangedLink, Links, NodeRef, Nodes, NumberLookup, Selection};
 use crate::{Error, Network, WhatIf};
-
-/// How alike two ids must be for the one to be offered for the other, from 0 to 1.
-const ALIKE: f64 = 0.6;
 
 /// How many of the nodes that share a name an error lists.
 const MOST_CANDIDATES: usize = 20;
@@ -110,11 +108,9 @@ impl<'a> Namer<'a> {
     }
 
     fn advice(&self, text: &str) -> String {
-        let typed = text.trim().to_lowercase();
         let known = self.network.nodes().map(Into::into).chain(self.names.iter().flatten().map(|name| name.text()));
-        let rated = known.map(|known| (strsim::normalized_damerau_levenshtein(&typed, &known.to_lowercase()), known));
-        match rated.reduce(|best, next| if next.0 > best.0 { next } else { best }) {
-            Some((likeness, known)) if likeness >= ALIKE => format!("did you mean `{known}`?"),
+        match nearest::<std::borrow::Cow<'_, str>>(text, known) {
+            Some(known) => format!("did you mean `{known}`?"),
             _ => {
                 let examples = Vec::from_iter(self.network.nodes().take(3)).join("`, `");
                 format!("ids look like `{examples}`, and --id takes them from another attribute")

@@ -214,7 +214,7 @@ impl Trial {
             let graph = network.graph()?;
             let (values, costs) = protocol(simulation)?;
             let reply = match (program.arguments.is_empty(), program.is_term) {
-                (true, is_term) => CheckReply::of(values[0], is_term),
+                (true, is_term) => CheckReply::of(crate::question::Value::new(values[0].into(), is_term)),
                 (false, false) => CheckReply::listing(graph, values),
                 (false, true) => {
                     let lines = Vec::from_iter(graph.ids().zip(&values).map(|(id, value)| format!("{id}\t{value}")));

@@ -8,10 +8,9 @@ use super::extract::{At, Body, GraphPath, NoParams};
 use super::questions::ask;
 use super::{Routes, Shared};
 use crate::error::Error;
-use crate::question::{
-    CheckQuestion, CheckReply, CutQuestion, CutReply, RankQuestion, RankReply, SolveQuestion, SolveReply,
-};
+use crate::question::{CheckQuestion, CheckReply, CutQuestion, CutReply, RankQuestion, RankReply};
 use crate::service::json::Asked;
+use crate::service::solve::{SolutionSchema, SolveRequest};
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(rank)).routes(routes!(check)).routes(routes!(cut)).routes(routes!(solve))
@@ -33,7 +32,7 @@ async fn rank(
     ask(shared, &at.graph, asked).await
 }
 
-/// A formula's value, or the nodes that satisfy it
+/// A formula's value, or the nodes or tuples that satisfy it
 ///
 /// It needs no labeling, and keeps none.
 #[utoipa::path(
@@ -67,14 +66,14 @@ async fn cut(
 ///
 /// A graph that is too wide for it gets `over_budget`.
 #[utoipa::path(
-    post, path = "/v1/graphs/{graph}/solve", tag = "analysis", params(GraphPath), request_body = SolveQuestion,
-    responses((status = 200, description = "The answer", body = SolveReply)),
+    post, path = "/v1/graphs/{graph}/solve", tag = "analysis", params(GraphPath), request_body = SolveRequest,
+    responses((status = 200, description = "The answer", body = SolutionSchema)),
 )]
 async fn solve(
     State(shared): State<Shared>,
     At(at): At<GraphPath>,
     _: NoParams,
-    Body(asked): Body<Asked<SolveQuestion>>,
+    Body(asked): Body<Asked<SolveRequest>>,
 ) -> Result<Response, Error> {
     ask(shared, &at.graph, asked).await
 }

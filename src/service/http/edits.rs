@@ -8,6 +8,7 @@ use utoipa_axum::routes;
 
 use super::documents::GraphDocument;
 use super::extract::{At, GraphPath, Params, count_values, incoming};
+use super::guard::BodyMemory;
 use super::specification::Binary;
 use super::{Routes, Shared, blocking};
 use crate::Edit;
@@ -15,6 +16,7 @@ use crate::error::Error;
 use crate::import::DecimalMark;
 use crate::service::catalog::Edited;
 use crate::service::json::{is_json, parse_edit};
+use crate::service::limits::ServerLimits;
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(edit_graph))
@@ -33,7 +35,7 @@ struct EditParameters {
 
 /// The graph after an edit.
 #[derive(Serialize, ToSchema)]
-struct EditReply {
+pub(super) struct EditReply {
     #[serde(flatten)]
     graph: GraphDocument,
     /// The id of each of `add_links`.
@@ -60,28 +62,41 @@ struct EditReply {
     responses((status = 200, description = "Stored", body = EditReply)),
 )]
 async fn edit_graph(
-    State(Shared { catalog, limiter }): State<Shared>,
+    State(shared): State<Shared>,
     At(at): At<GraphPath>,
     Params(EditParameters { if_version, decimal }): Params<EditParameters>,
     request: Request,
 ) -> Result<Json<EditReply>, Error> {
+    let read = move |file: Vec<u8>, limits: &ServerLimits, memory: &_| {
+        if is_json(&file) {
+            if file.len() as u64 > limits.max_body.0 {
+                return Err(Error::too_large(format_args!("the body may have {}", limits.max_body), "max_body"));
+            }
+            count_values(&file, limits.max_items, memory)?;
+        }
+        parse_edit(file)?.with_decimal(decimal).for_version(if_version)
+    };
+    Ok(Json(edit(shared, &at.graph, request, read).await?.1))
+}
+
+/// Makes the edit that `read` finds in the body of `request`, once it is its turn. Also gives the names of the relations before it.
+pub(super) async fn edit(
+    Shared { catalog, limiter }: Shared,
+    graph: &str,
+    request: Request,
+    read: impl FnOnce(Vec<u8>, &ServerLimits, &BodyMemory) -> Result<Edit, Error> + Send + 'static,
+) -> Result<(Vec<String>, EditReply), Error> {
     catalog.store()?;
-    let ((body, memory), limits) = (incoming(request, &limiter), &limiter.limits);
-    let file = body.whole(limits.max_upload, "max_upload", &memory).await?;
-    if is_json(&file) && file.len() as u64 > limits.max_body.0 {
-        return Err(Error::too_large(format_args!("the body may have {}", limits.max_body), "max_body"));
-    }
+    let (body, memory) = incoming(request, &limiter);
+    let file = body.whole(limiter.limits.max_upload, "max_upload", &memory).await?;
     let waiting = limiter.wait()?;
-    let (turn, editing) = (catalog.turn(&at.graph).await?, limiter.build()?);
+    let (turn, editing) = (catalog.turn(graph).await?, limiter.build()?);
     drop(waiting);
     blocking(move || {
         let (limits, _editing) = (&limiter.limits, editing);
-        if is_json(&file) {
-            count_values(&file, limits.max_items, &memory)?;
-        }
-        let edit = parse_edit(file)?.with_decimal(decimal).for_version(if_version)?;
-        let Edited { graph, warnings, added_links } = catalog.edit(&turn, &edit, limits.of_an_edit())?;
-        Ok(Json(EditReply { graph: graph.as_ref().into(), added_links, edit_warnings: warnings }))
+        let Edited { graph, warnings, added_links, earlier_relations } =
+            catalog.edit(&turn, &read(file, limits, &memory)?, limits.of_an_edit())?;
+        Ok((earlier_relations, EditReply { graph: graph.as_ref().into(), added_links, edit_warnings: warnings }))
     })
     .await
 }

@@ -53,7 +53,7 @@ fn parameters(query: &str) -> Result<(Upload, ImportOptions), Error> {
 ///
 /// The body is the file, in any of the `format`s; or a form with that file as `links`, and a table or
 /// DIMACS coordinates as `nodes`. A graph of the same name
-/// serves until the new one is stored, and then goes with all its labelings and scenarios, unless `keep` is given.
+/// serves until the new one is stored, and then goes with all its labelings, relations and scenarios, unless `keep` is given.
 #[utoipa::path(
     put, path = "/v1/graphs/{graph}", tag = "graphs", params(GraphPath, ImportOptions, Upload),
     request_body(content(

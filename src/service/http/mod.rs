@@ -23,6 +23,7 @@ mod metrics;
 mod operator;
 mod page;
 mod questions;
+mod relations;
 mod scenarios;
 mod specification;
 mod watch;
@@ -64,6 +65,7 @@ pub(crate) fn router(service: Service, access: Access) -> Router {
         let stored = [
             graphs::routes(),
             edits::routes(),
+            relations::routes(),
             labelings::routes(),
             labels::routes(),
             export::routes(),

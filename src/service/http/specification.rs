@@ -18,6 +18,7 @@ use crate::service::problem::{Problem, Refusal};
     tags(
         (name = "graphs", description = "Upload networks, with their adjacency, connectivity and distance labelings"),
         (name = "labelings", description = "Build labelings, and fetch their labels"),
+        (name = "relations", description = "Store tables of tuples for formulas"),
         (name = "scenarios", description = "Store failures that hold for many questions"),
         (name = "questions", description = "Ask by node id"),
         (name = "analysis", description = "Ask about a whole stored graph"),

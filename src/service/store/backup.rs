@@ -23,7 +23,8 @@ use crate::error::Error;
 const MAGIC: &[u8; 14] = b"LACUNA-BACKUP\n";
 /// Format 2 is laid out as 1 is, but its blobs may have later versions. Format 3 adds scenarios to the manifest,
 /// and what the backup lacks. In format 4 a graph and a labeling are files of pages, and in 5 those may have several segments.
-const FORMAT: u32 = 5;
+/// In format 6 a graph may have relations.
+const FORMAT: u32 = 6;
 
 /// How much of a frame is read at once.
 const CHUNK_BYTES: u64 = 1 << 20;

@@ -36,6 +36,7 @@ pub(super) fn decode_graph(bytes: &[u8]) -> Result<Graph, StoreError> {
         node_attributes: attributes(record.node_attributes),
         link_attributes: attributes(record.link_attributes),
         supply: Supply { sources: record.sources, loads: record.loads.map(|(units, places)| Loads { units, places }) },
+        relations: Default::default(),
     })
 }
 

@@ -11,6 +11,8 @@ mod initial;
 mod keep_edits;
 #[path = "../../../migrations/0003_keep_parallel_links.rs"]
 mod keep_parallel_links;
+#[path = "../../../migrations/0007_keep_relations.rs"]
+mod keep_relations;
 #[path = "../../../migrations/0004_keep_scenarios.rs"]
 mod keep_scenarios;
 #[path = "../../../migrations/0005_store_pages.rs"]
@@ -18,13 +20,14 @@ mod store_pages;
 
 /// The migration at position `k` turns format `k` into `k + 1`; an empty store has format 0.
 /// A kill can come before the new format is noted, so each must be safe to run twice.
-pub(super) const MIGRATIONS: [fn(&sled::Db) -> sled::Result<()>; 6] = [
+pub(super) const MIGRATIONS: [fn(&sled::Db) -> sled::Result<()>; 7] = [
     initial::run,
     count_commits::run,
     keep_parallel_links::run,
     keep_scenarios::run,
     store_pages::run,
     keep_edits::run,
+    keep_relations::run,
 ];
 
 /// The format that this release writes.

@@ -109,8 +109,8 @@ fn a_changed_block_is_not_read() {
 fn a_new_store_is_migrated_and_a_newer_one_is_refused() {
     let database = database();
     open(&database).unwrap();
-    assert_eq!(database.insert(migrate::FORMAT_KEY, &7_u32.to_be_bytes()).unwrap().unwrap(), 6_u32.to_be_bytes());
-    assert!(matches!(open(&database), Err(StoreError::Newer { found: 7, known: 6 })));
+    assert_eq!(database.insert(migrate::FORMAT_KEY, &8_u32.to_be_bytes()).unwrap().unwrap(), 7_u32.to_be_bytes());
+    assert!(matches!(open(&database), Err(StoreError::Newer { found: 8, known: 7 })));
 }
 
 #[test]

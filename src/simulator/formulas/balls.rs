@@ -107,6 +107,8 @@ fn facts(ball: &BTreeMap<Node, Record>, counters: &Counters) -> Facts {
         }
     }
     let passed = ball.values().flat_map(|record| record.tests.iter().copied().chain(counters.is_query.then_some(true)));
-    let links = LinksWithKinds::from_rows(rows.into_iter().map(Vec::into_iter));
+    let links = LinksWithKinds::from_rows(
+        rows.into_iter().map(|row| row.into_iter().map(|(other, kinds): (_, LinkKinds)| (other, kinds.into()))),
+    );
     Facts { links, node_tests: counters.program.node_tests, passed: passed.collect() }
 }

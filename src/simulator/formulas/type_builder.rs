@@ -37,8 +37,10 @@ impl TypeBuilder<'_> {
         links: Vec<(Class, Class, LinkKinds)>,
     ) -> Result<Vec<u8>, DecodeError> {
         let budget = self.budget.fresh();
-        let (mut types, spec) =
-            (Types::new(self.program, SetRules::NEWEST, &budget), JoinSpec::new(left, targets, links));
+        let (mut types, spec) = (
+            Types::new(self.program, SetRules::NEWEST, &budget),
+            JoinSpec::new(left, targets, links.into_iter().map(|(from, to, kinds)| (from, to, kinds.into()))),
+        );
         let (left, right) = (read(&mut types, spec.sides[0], sides[0])?, read(&mut types, spec.sides[1], sides[1])?);
         let joined = Summary::join(&mut types, 0, &spec, [&left, &right])?;
         Ok(joined.written(&types, Boundary::Classes(spec.joined())).finish())

@@ -91,7 +91,7 @@ impl Simulator<'_> {
             id,
             nodes: self.wiring.len(),
             tests: self.facts.tests_of(id).to_vec(),
-            links: neighbours.iter().map(|&other| self.facts.links.between(id, other)).collect(),
+            links: neighbours.iter().map(|&other| self.facts.links.between(id, other).kinds).collect(),
             parent: neighbours.iter().position(|&other| Some(other) == parent),
             seed,
             inbox: Default::default(),

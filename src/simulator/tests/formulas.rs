@@ -1,9 +1,11 @@
 use std::collections::BTreeMap;
 
 use super::*;
-use crate::analysis::check::Check;
+use crate::analysis::check::Wanted;
+use crate::analysis::instance::Instance;
 use crate::compiler::parse;
 use crate::testing::Author;
+use crate::testing::Forms;
 
 const TRIANGLE: &str = "exists x, y, z: adj(x, y) and adj(y, z) and adj(z, x)";
 /// Its normal form has a case for each degree.
@@ -13,7 +15,7 @@ const BIPARTITE: &str = "exists X: forall u, v: adj(u, v) -> not (u in X <-> v i
 /// A formula with at most the given number of free nodes, and no free set.
 fn formula(rng: &mut Rng, free: usize, set_quantifiers: usize) -> String {
     let rank = rng.usize(1..3);
-    let mut author = Author { rng, counts: true, set_quantifiers };
+    let mut author = Author { rng, counts: true, set_quantifiers, forms: Forms::Simulated };
     let texts = std::iter::repeat_with(|| {
         author.set_quantifiers = set_quantifiers;
         author.query(rank).replace(" in S", r#".role = "core""#)
@@ -23,9 +25,13 @@ fn formula(rng: &mut Rng, free: usize, set_quantifiers: usize) -> String {
 
 /// Each node's answer.
 fn central(graph: &Graph, text: &str) -> Vec<i64> {
-    let check =
-        Check::new(testing::Outage::default().applied(graph), Query::compile(text, graph).unwrap(), &BTreeMap::new());
-    check.values(&crate::budget::Budget::default()).unwrap().into_iter().cycle().take(graph.node_count()).collect()
+    let instance = Instance::new(graph, Query::compile(text, graph).unwrap(), &BTreeMap::new());
+    let mut values = vec![0; graph.node_count()];
+    for (tuple, value) in instance.values(Wanted::ALL, &crate::budget::Budget::default()).unwrap() {
+        let nodes = tuple.first().map_or(0..values.len(), |&node| node as usize..node as usize + 1);
+        values[nodes].fill(value.whole().unwrap());
+    }
+    values
 }
 
 proptest! {

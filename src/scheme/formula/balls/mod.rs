@@ -6,7 +6,7 @@
 //!
 //! ```text
 //! own:     a ball: the width of a number, its size, the number of each node from the centre outward;
-//!          then from a new byte its shape: each node's tests, and its links to earlier nodes: a position and the kinds
+//!          then from a new byte its shape: each node's tests, and its links to earlier nodes: a position, the kinds and any lengths
 //! piece:   a group: how many members it has, then one ball with those as its centres
 //! ```
 //!

@@ -9,7 +9,7 @@ use super::super::question::MarkedQuestion;
 use super::standing::Standing;
 use crate::budget::Budget;
 use crate::label::{BitReader, DecodeError, require};
-use crate::logic::{ClauseId, DirectEvaluator, Facts, LinkKinds, LinksWithKinds, Program, Residual, ResidualSum};
+use crate::logic::{ClauseId, DirectEvaluator, Facts, LinkFacts, LinksWithKinds, Program, Residual, ResidualSum};
 use crate::nodes::{Bfs, Node};
 
 /// A ball whose nodes and links are not read yet.
@@ -48,7 +48,7 @@ pub(super) struct Patch {
     nodes: FxHashMap<u32, Node>,
     passed: Vec<bool>,
     /// Each as often as balls hold it.
-    links: Vec<([Node; 2], LinkKinds)>,
+    links: Vec<([Node; 2], LinkFacts)>,
     /// The nodes of the latest ball.
     ball: Vec<Node>,
     /// The mark of each named node.
@@ -74,7 +74,7 @@ impl Patch {
             let links = bits.count()?;
             budget.spend(8 * links)?;
             for _ in 0..links {
-                self.links.push(([node, self.ball[bits.index(place)?]], header.read_kinds(&mut bits)?));
+                self.links.push(([node, self.ball[bits.index(place)?]], header.read_link(&mut bits)?));
             }
             self.ball.push(node);
         }
@@ -103,12 +103,12 @@ impl Patch {
         let mut numbers = vec![0; count];
         self.nodes.iter().for_each(|(&number, &node)| numbers[node as usize] = number);
         let has_failed = Vec::from_iter(numbers.iter().map(|&number| standing.has_failed(number)));
-        let links = LinksWithKinds::from_links(count, &self.links).changed(|from, to, kinds| {
+        let links = LinksWithKinds::from_links(count, &self.links).changed(|from, to, link| {
             let [from, to] = [from, to].map(|end| end as usize);
             if has_failed[from] || has_failed[to] {
-                LinkKinds::default()
+                LinkFacts::default()
             } else {
-                standing.surviving(numbers[from], numbers[to], kinds)
+                standing.surviving(numbers[from], numbers[to], link)
             }
         });
         (links, has_failed)
@@ -127,20 +127,20 @@ impl Patch {
         let (links, mut has_failed) = self.under(standing);
         let (before, mut roles, mut linked_marks) = (facts(links), vec![0; count], BTreeSet::new());
         let named = self.marks.keys().copied().filter(|&node| !has_failed[node as usize]);
-        let changed = Bfs::new(count).run(named, influence, |node| before.links.around(node)).to_vec();
+        let changed = before.links.near(&mut Bfs::new(count), named, (header.program.spacing, influence)).to_vec();
         for (node, role) in
             self.marks.iter().filter_map(|(&node, mark)| Some((node as usize, question.roles.get(mark)?)))
         {
             (roles[node], has_failed[node]) = (role.variables, role.failed || has_failed[node]);
         }
-        let after = facts(before.links.changed(|from, to, mut kinds| {
+        let after = facts(before.links.changed(|from, to, mut link| {
             if !question.failed_links.is_empty()
                 && let Some((&from, &to)) = self.marks.get(&from).zip(self.marks.get(&to))
             {
                 linked_marks.insert((from, to));
-                kinds = question.surviving(from, to, kinds);
+                link = question.surviving(from, to, link);
             }
-            if has_failed[from as usize] || has_failed[to as usize] { LinkKinds::default() } else { kinds }
+            if has_failed[from as usize] || has_failed[to as usize] { LinkFacts::default() } else { link }
         }));
         Scene { before, after, roles, has_failed, changed, linked_marks }
     }

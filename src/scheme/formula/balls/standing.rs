@@ -5,20 +5,20 @@ use rustc_hash::FxHashMap;
 use super::super::question::MarkedQuestion;
 use super::patch::Ball;
 use crate::label::Prepared;
-use crate::logic::{LinkKinds, Residual};
+use crate::logic::{LinkFacts, Residual};
 
 pub(super) struct Standing {
     /// What it adds to each counter, with all counters left open.
     pub changes: Vec<Residual>,
     /// Whether each node that it names has failed.
     nodes: FxHashMap<u32, bool>,
-    /// The kinds that may be left from one node to another, where a link has failed.
-    links: FxHashMap<(u32, u32), LinkKinds>,
+    /// What may be left from one node to another, where a link has failed.
+    links: FxHashMap<(u32, u32), LinkFacts>,
 }
 
 impl Prepared for Standing {
     fn bytes(&self) -> usize {
-        8 * self.nodes.capacity() + 16 * self.links.capacity() + 64 * self.changes.len()
+        8 * self.nodes.capacity() + 32 * self.links.capacity() + 64 * self.changes.len()
     }
 }
 
@@ -28,11 +28,11 @@ impl Standing {
         let number = |mark: usize| balls[mark].number(0);
         let has_failed = |mark| question.roles.get(&mark).is_some_and(|role| role.failed);
         let ways = question.failed_links.keys().flat_map(|&(one, other)| [(one, other), (other, one)]);
-        let kept = |(from, to)| ((number(from), number(to)), question.surviving(from, to, LinkKinds(u64::MAX)));
+        let kept = |(from, to)| Some(((number(from), number(to)), question.kept(from, to)?));
         Self {
             changes,
             nodes: (0..balls.len()).map(|mark| (number(mark), has_failed(mark))).collect(),
-            links: ways.map(kept).collect(),
+            links: ways.filter_map(kept).collect(),
         }
     }
 
@@ -45,9 +45,9 @@ impl Standing {
         (0..ball.size).any(|place| self.nodes.contains_key(&ball.number(place)))
     }
 
-    /// What is left of the `kinds` of link from one node to another, if both survive.
-    pub fn surviving(&self, from: u32, to: u32, kinds: LinkKinds) -> LinkKinds {
-        self.links.get(&(from, to)).map_or(kinds, |kept| LinkKinds(kinds.0 & kept.0))
+    /// What is left of the `links` from one node to another, if both survive.
+    pub fn surviving(&self, from: u32, to: u32, links: LinkFacts) -> LinkFacts {
+        self.links.get(&(from, to)).into_iter().fold(links, LinkFacts::within)
     }
 
     /// Whether `question`, whose marks have these `balls`, has an argument that has failed here, or fails links between the

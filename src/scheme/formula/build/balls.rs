@@ -16,7 +16,7 @@ use crate::compiler::Radii;
 use crate::error::Error;
 use crate::label::build::{BitWriter, Branch, EMPTY_LABEL_BYTES, LabelingBuilder};
 use crate::label::index_width;
-use crate::logic::{DirectEvaluator, Facts, Residual, ResidualSum};
+use crate::logic::{DirectEvaluator, Facts, Residual, ResidualSum, Spacing};
 use crate::nodes::{Bfs, Node};
 use crate::scheme::build::Job;
 use crate::scheme::formula::header::Header;
@@ -34,12 +34,12 @@ const SAMPLE: usize = 32;
 const BATCH: usize = 1 << 12;
 
 pub(super) fn build(job: Job<'_>, header: &Header, facts: &Facts, radii: Radii) -> Result<Built, Error> {
-    let (count, radius) = (facts.links.node_count(), radii.named);
+    let (count, radius) = (job.graph.node_count(), radii.named);
     let writer = BallWriter { job, header, facts, radius, numbers: None };
     // The nodes of highest degree go first: they have the largest balls, so a build that is too large fails early.
     writer.estimate()?;
-    job.progress.begin(Phase::Labeling, 2 * count);
-    let mut baselines = shares(job, header, facts, &Vec::from_iter(0..count as Node))?;
+    job.progress.begin(Phase::Labeling, facts.links.node_count() + count);
+    let mut baselines = shares(job, header, facts, &Vec::from_iter(0..facts.links.node_count() as Node))?;
     let groups = groups(job, &header.program, facts, &mut baselines)?;
     let groups = BallWriter { radius: radii.counted, ..writer }.groups(&groups, radii.influence)?;
     let (mut labels, mut total, mut overlap) = (LabelingBuilder::new(count), 0, 0);
@@ -57,7 +57,10 @@ pub(super) fn build(job: Job<'_>, header: &Header, facts: &Facts, radii: Radii) 
     }
     let header = Header { baselines, ..header.clone() };
     let labeling = header.finish(job, labels, || writer.cause(overlap))?;
-    Ok(Built::new(labeling, CoverStats { radius: Some(radius), ..CoverStats::new(Cover::Balls, count, overlap) }))
+    Ok(Built::new(
+        labeling,
+        CoverStats { radius: header.in_hops(radius), ..CoverStats::new(Cover::Balls, count, overlap) },
+    ))
 }
 
 /// The bytes of the largest label in a sample.
@@ -113,10 +116,8 @@ pub(super) struct BallWriter<'a> {
 
 impl BallWriter<'_> {
     fn cause(&self, nodes: usize) -> String {
-        format!(
-            "a ball of radius {} has {nodes} nodes or more, and the cover `balls` suits only small degrees",
-            self.radius
-        )
+        let radius = self.header.in_hops(self.radius).map(|hops| format!(" of radius {hops}")).unwrap_or_default();
+        format!("a ball{radius} has {nodes} nodes or more, and the cover `balls` suits only small ones")
     }
 
     fn over_budget(&self, nodes: usize) -> Error {
@@ -177,7 +178,7 @@ impl BallWriter<'_> {
             if *is_for_all {
                 written.of_nodes.iter_mut().for_each(|own| own.push(number));
             } else {
-                let near = search.run(members.iter().copied(), influence, |node| links.around(node));
+                let near = links.near(&mut search, members.iter().copied(), (self.header.program.spacing, influence));
                 near.iter().for_each(|&node| written.of_nodes[node as usize].push(number));
             }
         }
@@ -195,7 +196,10 @@ impl BallWriter<'_> {
             around.sort_by_key(|&other| links.of(other).len());
             around
         };
-        search.run(centres.iter().copied(), self.radius, by_degree);
+        match self.header.program.spacing {
+            Spacing::Hops => search.run(centres.iter().copied(), self.radius, by_degree),
+            spacing => links.near(search, centres.iter().copied(), (spacing, self.radius)),
+        };
         own.number(width as usize - 1);
         own.number(search.found().len());
         search.found().iter().for_each(|&node| own.field(number(node).into(), width));
@@ -206,16 +210,16 @@ impl BallWriter<'_> {
             earlier.clear();
             // A node of high degree at the ball's edge can have far more links than the ball has nodes.
             if links.of(node).len() > 8 * place {
-                let kinds = search.found()[..place].iter().map(|&other| links.between(node, other));
-                earlier.extend(kinds.enumerate().filter(|(_, kinds)| kinds.0 != 0));
+                let between = search.found()[..place].iter().map(|&other| links.between(node, other));
+                earlier.extend(between.enumerate().filter(|(_, link)| !link.is_none()));
             } else {
-                let placed = links.of(node).iter().filter_map(|&(other, kinds)| Some((search.position(other)?, kinds)));
-                earlier.extend(placed.filter(|&(other, _)| other < place));
+                let placed = links.of(node).iter().filter_map(|(other, link)| Some((search.position(*other)?, link)));
+                earlier.extend(placed.filter(|&(other, _)| other < place).map(|(other, link)| (other, link.clone())));
                 earlier.sort_unstable();
             }
-            own.list(&earlier, |own, &(other, kinds)| {
-                own.index(other, place);
-                self.header.write_kinds(kinds, own);
+            own.list(&earlier, |own, (other, link)| {
+                own.index(*other, place);
+                self.header.write_link(link, own);
             });
             self.job.check_length(EMPTY_LABEL_BYTES + own.byte_count(), || self.cause(search.found().len()))?;
         }

@@ -10,7 +10,7 @@ use crate::budget::Phase;
 use crate::error::Error;
 use crate::label::build::{BitWriter, EMPTY_LABEL_BYTES, LabelingBuilder};
 use crate::label::index_width;
-use crate::logic::{Facts, ResidualSum};
+use crate::logic::{Facts, ResidualSum, Spacing};
 use crate::nodes::{Bfs, Node};
 use crate::scheme::build::Job;
 use crate::scheme::formula::header::Header;
@@ -57,21 +57,39 @@ pub(super) struct Clustering {
     pub homes: HomeRule,
 }
 
+/// So many hops from any node hold its ball of this `radius`. Takes as long as finding all those balls.
+fn most_hops(job: Job<'_>, Facts { links, .. }: &Facts, spacing: Spacing, radius: u32) -> Result<u32, Error> {
+    let (budget, mut most) = (job.budget(job.steps), 0);
+    let [mut ball, mut search] = [(); 2].map(|()| Bfs::new(links.node_count()));
+    for node in 0..links.node_count() as Node {
+        if budget.spend(links.near(&mut ball, [node], (spacing, radius)).len()).is_err() {
+            job.progress.check()?;
+            return Err(Error::over_budget("the bound on `distance` takes in too many nodes for this cover"));
+        }
+        let inside = |node| links.around(node).filter(|&other| ball.position(other).is_some());
+        let last = search.run([node], u32::MAX, inside).last().copied();
+        most = most.max(last.and_then(|last| search.distance(last)).unwrap_or(0));
+    }
+    Ok(most)
+}
+
 impl Clustering {
-    fn cover_stats(&self, clusters: usize, overlap: usize) -> CoverStats {
+    fn cover_stats(&self, header: &Header, clusters: usize, overlap: usize) -> CoverStats {
         let (cover, radius) = match self.kind {
-            ClusterKind::Neighborhood(radius) => (Cover::Neighborhood, Some(radius)),
-            ClusterKind::Layers(radius) => (Cover::Layers, Some(radius)),
+            ClusterKind::Neighborhood(radius) => (Cover::Neighborhood, header.in_hops(radius)),
+            ClusterKind::Layers(radius) => (Cover::Layers, header.in_hops(radius)),
             ClusterKind::Coloring { .. } => (Cover::Coloring, None),
         };
         CoverStats { radius, ..CoverStats::new(cover, clusters, overlap) }
     }
 
-    fn clusters(&self, job: Job<'_>, facts: &Facts) -> Result<Vec<Cluster>, Error> {
+    fn clusters(&self, job: Job<'_>, header: &Header, facts: &Facts) -> Result<Vec<Cluster>, Error> {
         let links = &facts.links;
+        let hops =
+            |radius| header.in_hops(radius).map_or_else(|| most_hops(job, facts, header.program.spacing, radius), Ok);
         match self.kind {
-            ClusterKind::Neighborhood(radius) => Ok(cover::neighborhoods(links, radius)),
-            ClusterKind::Layers(radius) => Ok(cover::layers(links, radius)),
+            ClusterKind::Neighborhood(radius) => Ok(cover::neighborhoods(links, hops(radius)?)),
+            ClusterKind::Layers(radius) => Ok(cover::layers(links, hops(radius)?)),
             ClusterKind::Coloring { colours, connected } => {
                 // Each cluster takes two bytes of a label, or more.
                 let overlap = MAX_MEAN_OVERLAP.min(job.max_label_bytes / 2);
@@ -91,9 +109,9 @@ impl Clustering {
 
     pub fn build(&self, job: Job<'_>, header: &Header, facts: &Facts) -> Result<Built, Error> {
         job.progress.begin(Phase::Partitioning, 1);
-        let (clusters, nodes) = (self.clusters(job, facts)?, facts.links.node_count());
+        let (clusters, nodes) = (self.clusters(job, header, facts)?, facts.links.node_count());
         let overlap = cover::overlaps(&clusters, nodes).into_iter().max().unwrap_or(0);
-        let (mut labels, mut width, mut depth) = (LabelingBuilder::new(nodes), 0, 0);
+        let (mut labels, mut width, mut depth) = (LabelingBuilder::new(job.graph.node_count()), 0, 0);
         let cause = |width| format!("a node is in up to {overlap} clusters, and their width is {width} or more");
         let mut totals = Vec::from_iter(header.baselines.iter().map(|_| ResidualSum::default()));
 
@@ -119,7 +137,7 @@ impl Clustering {
         }
         let header = Header { baselines: totals.into_iter().map(ResidualSum::finish).collect(), ..header.clone() };
         let cover_stats =
-            CoverStats { width: Some(width), depth: Some(depth), ..self.cover_stats(clusters.len(), overlap) };
+            CoverStats { width: Some(width), depth: Some(depth), ..self.cover_stats(&header, clusters.len(), overlap) };
         Ok(Built::new(header.finish(job, labels, || cause(width))?, cover_stats))
     }
 
@@ -139,8 +157,9 @@ impl Clustering {
                 own.wide(number as u64);
                 own.number(length);
                 own.bits(members.tests_of(member));
-                (self.homes != HomeRule::Only || is_home(member))
-                    .then(|| (cluster.nodes[member as usize], own.finish()))
+                let node = cluster.nodes[member as usize];
+                let is_hidden = node as usize >= job.graph.node_count();
+                (!is_hidden && (self.homes != HomeRule::Only || is_home(member))).then(|| (node, own.finish()))
             })
         };
         let members = || facts.among(&cluster.nodes);
@@ -169,7 +188,7 @@ impl Clustering {
         } else {
             facts
         };
-        let clusters = self.clusters(job, facts)?;
+        let clusters = self.clusters(job, header, facts)?;
         let overlaps = cover::overlaps(&clusters, facts.links.node_count());
         let too_large = (0..overlaps.len()).max_by_key(|&node| overlaps[node]).unwrap_or(0) as Node;
         let own = (index_width(clusters.len() * count / overlaps.len()) as usize + 14).div_ceil(8);

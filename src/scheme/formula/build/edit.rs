@@ -6,7 +6,7 @@ use super::{FormulaLabels, balls_edit, quantifier_free};
 use crate::compiler::Query;
 use crate::error::{Code, Error};
 use crate::graph::GraphView;
-use crate::logic::LinkKinds;
+use crate::logic::Spacing;
 use crate::nodes::Node;
 use crate::scheme::build::{Arrangement, Editing, Settings};
 use crate::scheme::formula::header::{Header, Method};
@@ -18,20 +18,19 @@ pub(crate) fn edit(
     header: &Header,
     stats: &CoverStats,
 ) -> Result<Option<FormulaLabels>, Error> {
-    let kinds = |graph: GraphView<'_>, ends| {
-        graph.run(ends).map(|link| query.kinds_of(graph, link)).fold(LinkKinds::default(), LinkKinds::with)
+    let of_links = |graph: GraphView<'_>, [one, other]: [Node; 2]| {
+        [[one, other], [other, one]].map(|ends| query.links_of(graph, ends))
     };
-    let of_links =
-        |graph: GraphView<'_>, [one, other]: [Node; 2]| [kinds(graph, [one, other]), kinds(graph, [other, one])];
     let difference = &editing.difference(of_links, |graph, node| query.tests_of(graph, node));
     let (earlier, mut stats) = (editing.earlier.layout(), stats.clone());
     let (baselines, layout) = match (header.method, &earlier.arrangement) {
         _ if difference.is_empty() => (header.baselines.clone(), earlier.clone()),
+        _ if query.has_relations() => return Ok(None),
         (Method::QuantifierFree, _) => match quantifier_free::edit(editing, (query, header), difference)? {
             Some(layout) => (header.baselines.clone(), layout),
             None => return Ok(None),
         },
-        (Method::Balls { .. }, _) => {
+        (Method::Balls { .. }, _) if header.program.spacing == Spacing::Hops => {
             match unless_over_budget(balls_edit::edit(editing, (query, header), difference, &mut stats))?.flatten() {
                 Some((baselines, labels)) => (baselines, labels.write()?),
                 None => return Ok(None),

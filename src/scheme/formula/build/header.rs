@@ -3,7 +3,10 @@
 use crate::error::Error;
 use crate::label::build::{BitWriter, Head, LabelingBuilder};
 use crate::label::{FRAME_BYTES, LabelSet, Labeling};
-use crate::logic::{Atom, Clause, Connective, Goal, LinkKinds, Precision, Residual, ResidualSum};
+use crate::logic::{
+    Atom, Avoided, Clause, Connective, Goal, LinkFacts, Measure, Metric, NO_WAY, Precision, Residual, ResidualSum,
+    Spacing,
+};
 use crate::scheme::build::Job;
 use crate::scheme::formula::header::{Header, MAX_BYTES, Method};
 
@@ -51,6 +54,11 @@ impl Header {
         }
     }
 
+    /// A `radius` as a document gives it. With `distance` it is no count of hops.
+    pub(super) fn in_hops(&self, radius: u32) -> Option<u32> {
+        (self.program.spacing == Spacing::Hops).then_some(radius)
+    }
+
     /// Its bytes, frame included.
     pub(super) fn length(&self) -> usize {
         FRAME_BYTES + self.body().len()
@@ -73,19 +81,38 @@ impl Header {
         out.number(program.node_tests);
         out.number(program.link_tests);
         out.bit(program.is_term);
+        if self.format.version >= 3 {
+            out.number(program.places as usize);
+            out.list(&program.weighed, |out, &kind| out.number(kind));
+        }
+        if let Spacing::Weighted { hop, unit } = program.spacing {
+            out.wide(hop.into());
+            out.wide(unit);
+        }
         out.number(program.clauses.len());
         program.clauses.iter().enumerate().for_each(|(earlier, clause)| write_clause(&mut out, earlier, clause));
         self.baselines.iter().enumerate().for_each(|(earlier, baseline)| write_residual(&mut out, earlier, baseline));
         out.finish()
     }
 
-    pub(in crate::scheme::formula) fn write_kinds(&self, kinds: LinkKinds, out: &mut BitWriter) {
+    pub(in crate::scheme::formula) fn write_link(&self, link: &LinkFacts, out: &mut BitWriter) {
         for kind in 0..=self.program.link_tests {
-            let ways = kinds.0 >> (2 * kind) & 0b11;
+            let ways = link.kinds.0 >> (2 * kind) & 0b11;
             if self.directed {
                 out.field(ways, 2);
             } else if kind > 0 {
                 out.bit(ways != 0);
+            }
+        }
+        for slot in 0..self.program.weighed.len() {
+            // No way is written as 0.
+            let [forth, back] = link.lengths.get(slot).unwrap_or(&[NO_WAY; 2]).map(|length| length.wrapping_add(1));
+            out.wide(forth);
+            if self.directed {
+                out.bit(back != forth);
+            }
+            if back != forth {
+                out.wide(back);
             }
         }
     }
@@ -148,6 +175,9 @@ fn write_clause(out: &mut BitWriter, earlier: usize, clause: &Clause) {
             out.number(*operator as usize);
         }
         Clause::Counter(_) => out.number(6),
+        Clause::Amount { node, amount } => {
+            [9, *node, amount.first, amount.digits].into_iter().for_each(|number| out.number(number))
+        }
         Clause::Search(search) => {
             out.number(8);
             out.bit(search.goal == Goal::Cover);
@@ -174,11 +204,18 @@ fn write_clause(out: &mut BitWriter, earlier: usize, clause: &Clause) {
 
 fn write_atom(out: &mut BitWriter, atom: Atom) {
     let (numbers, wide) = match atom {
-        Atom::Link { from, to, kinds } => ([0, from, to], Some(kinds.0)),
-        Atom::Member { node, set } => ([1, node, set], None),
-        Atom::Same(one, other) => ([2, one, other], None),
-        Atom::Passes { node, test } => ([3, node, test], None),
-        Atom::Within { from, to, hops } => ([4, from, to], Some(hops.into())),
+        Atom::Link { from, to, kinds } => (vec![0, from, to], Some(kinds.0)),
+        Atom::Member { node, set } => (vec![1, node, set], None),
+        Atom::Same(one, other) => (vec![2, one, other], None),
+        Atom::Passes { node, test } => (vec![3, node, test], None),
+        Atom::Path { from, to, metric: Metric { kind, measure }, bound, without } => match (measure, without) {
+            (Measure::Hops, _) if kind == 0 => (vec![4, from, to], Some(bound)),
+            (Measure::Hops, _) => (vec![5, from, to, kind], Some(bound)),
+            (Measure::Weight(slot), _) => (vec![6, from, to, slot], Some(bound)),
+            (Measure::Reach, None) => (vec![7, from, to, kind, 0], None),
+            (Measure::Reach, Some(Avoided::Variable(variable))) => (vec![7, from, to, kind, 1, variable], None),
+            (Measure::Reach, Some(Avoided::Passing(test))) => (vec![7, from, to, kind, 2, test], None),
+        },
     };
     numbers.into_iter().for_each(|number| out.number(number));
     wide.into_iter().for_each(|wide| out.wide(wide));

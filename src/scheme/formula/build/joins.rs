@@ -95,7 +95,7 @@ impl<'a> Joiner<'a> {
         }
         Error::over_budget(format!(
             "the types of one part take too much memory: {}. Nest fewer quantifiers, above all over sets; \
-             make a quantified set an argument; or lower the bounds on `hops`",
+             make a quantified set an argument; or lower the bounds on `hops` and `distance`",
             cause(self.width)
         ))
     }

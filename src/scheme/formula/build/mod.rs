@@ -50,7 +50,7 @@ pub(crate) struct FormulaOptions {
 
 /// Fails if the cover in `options` cannot serve `query`.
 pub(crate) fn check(graph: &Graph, query: &Query, options: FormulaOptions) -> Result<(), Error> {
-    Plan::new(options.cover, &query.program, graph, options.failures).map(drop)
+    Plan::new(options.cover, query, graph, options.failures).map(drop)
 }
 
 /// What is said of a formula's labels once their pages are written.
@@ -84,16 +84,15 @@ pub(crate) fn write(
 
 /// Builds labels that answer only here: they have no fingerprint.
 pub(crate) fn build(job: Job<'_>, query: &Query, options: FormulaOptions) -> Result<(Labeling, CoverStats), Error> {
-    let (Built { mut labeling, cover_stats, .. }, kinds) =
-        (choose_and_build(job, query, options)?, query.link_kinds(job.graph));
-    labeling.link_values = LinkValues::of_parallel(&job.graph.table, |link| kinds[link as usize].0);
+    let Built { mut labeling, cover_stats, .. } = choose_and_build(job, query, options)?;
+    labeling.link_values = LinkValues::of_parallel(&job.graph.table, query.link_values(job.graph));
     labeling.links = Some(job.graph.table.clone());
     Ok((labeling, cover_stats))
 }
 
 fn choose_and_build(job: Job<'_>, query: &Query, options: FormulaOptions) -> Result<Built, Error> {
     let facts = Facts::new(job.graph, query);
-    let plan = |cover| Plan::new(cover, &query.program, job.graph, options.failures);
+    let plan = |cover| Plan::new(cover, query, job.graph, options.failures);
     if options.cover != Cover::Auto {
         return plan(options.cover)?.build(job, &facts);
     }

@@ -4,11 +4,11 @@ use super::clusters::{ClusterKind, Clustering, HomeRule};
 use super::cover::{Cover, CoverStats};
 use super::tiled::TiledPaths;
 use super::{balls, trial, whole};
-use crate::compiler::{Existential, LocalForm, NoLocalForm, Radii};
+use crate::compiler::{Existential, LocalForm, NoLocalForm, Query, Radii};
 use crate::error::Error;
 use crate::graph::Graph;
 use crate::label::{Labeling, Scheme};
-use crate::logic::{Facts, Program, Residual};
+use crate::logic::{Facts, Residual};
 use crate::scheme::build::Job;
 use crate::scheme::formula::header::{Header, Method};
 
@@ -36,18 +36,21 @@ impl Built {
 }
 
 enum Strategy {
-    Whole,
+    Whole { has_relations: bool },
     Balls(Radii),
     Clusters(Clustering),
 }
 
 impl Plan {
-    /// Fails if `cover` cannot serve `program`. `auto` gives the plan of `whole`, which serves every formula.
-    pub fn new(cover: Cover, program: &Program, graph: &Graph, failures: bool) -> Result<Self, Error> {
-        let local = |max_members| LocalForm::new(program, graph, max_members);
+    /// Fails if `cover` cannot serve `query`. `auto` gives the plan of `whole`, which serves every formula.
+    pub fn new(cover: Cover, query: &Query, graph: &Graph, failures: bool) -> Result<Self, Error> {
+        let program = &query.program;
+        let local = |max_members| query.local_form(program, graph, max_members);
         let refusal = |obstacle| refusal(cover, obstacle);
         let (method, program, strategy) = match cover {
-            Cover::Auto | Cover::Whole => (Method::Whole, program.clone(), Strategy::Whole),
+            Cover::Auto | Cover::Whole => {
+                (Method::Whole, program.clone(), Strategy::Whole { has_relations: query.has_relations() })
+            }
             Cover::Balls => {
                 let local = local(LocalForm::FEW_MEMBERS).map_err(refusal)?;
                 let radii = local.radii(failures);
@@ -77,7 +80,7 @@ impl Plan {
                 let Existential { program, witnesses, connected } = Existential::new(program).ok_or_else(|| {
                     Error::bad_argument(format!(
                         "the cover `coloring` serves only existential formulas and their Boolean combinations, \
-                         without counts; {} can serve this one",
+                         without counts, `distance` and `reach`; {} can serve this one",
                         if local(0).is_ok() { "`balls`, `neighborhood`, `layers` or `whole`" } else { "`whole`" }
                     ))
                 })?;
@@ -104,7 +107,7 @@ impl Plan {
     /// The bytes of the largest label and the header, estimated from a sample.
     pub fn estimate(&self, job: Job<'_>, facts: &Facts) -> Result<usize, Error> {
         let label = match &self.strategy {
-            Strategy::Whole => whole::estimate(job, &self.header, facts),
+            Strategy::Whole { .. } => whole::estimate(job, &self.header, facts),
             Strategy::Balls(radii) => balls::estimate(job, &self.header, facts, radii.named),
             Strategy::Clusters(clustering) => clustering.estimate(job, &self.header, facts),
         };
@@ -119,7 +122,8 @@ impl Plan {
     /// Builds the labels, and refuses them unless they answer some sample questions.
     pub fn build(&self, job: Job<'_>, facts: &Facts) -> Result<Built, Error> {
         let built = match &self.strategy {
-            Strategy::Whole => whole::build(job, &self.header, facts),
+            Strategy::Whole { has_relations: false } => whole::build(job, &self.header, facts),
+            Strategy::Whole { has_relations: true } => whole::build_with_hidden_nodes(job, &self.header, facts),
             &Strategy::Balls(radii) => balls::build(job, &self.header, facts, radii),
             Strategy::Clusters(clustering) => clustering.build(job, &self.header, facts),
         }?;

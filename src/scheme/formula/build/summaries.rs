@@ -107,7 +107,7 @@ impl<'a> Summaries<'a> {
         piece.index(side, 2);
         spec.write(&mut piece, self.header);
         if let Side::Terminal(leaf) = sides[1] {
-            leaf.links.iter().for_each(|&kinds| self.header.write_kinds(kinds, &mut piece));
+            leaf.links.iter().for_each(|link| self.header.write_link(link, &mut piece));
         }
         match sides[1 - side] {
             Side::Part(bits) => piece.append(&bits.bytes, bits.count),

@@ -3,7 +3,6 @@
 use fastrand::Rng;
 use indexmap::IndexSet;
 
-use super::estimate::sample_nodes;
 use crate::error::Error;
 use crate::label::{DecodeError, Labeling};
 use crate::logic::Facts;
@@ -24,10 +23,11 @@ const SHARE: usize = 4;
 /// The steps of the median sample question. The first one fails the node of highest degree.
 pub(super) fn usual_steps(job: Job<'_>, facts: &Facts, labeling: &Labeling) -> Result<usize, Error> {
     let header = Header::parse(&labeling.header().unwrap_or_default())?;
-    let (count, mut rng) = (facts.links.node_count(), Rng::with_seed(0));
+    let (count, mut rng) = (job.graph.node_count(), Rng::with_seed(0));
+    let busiest = (0..count as Node).max_by_key(|&node| facts.links.of(node).len());
     let mut steps = [0; QUESTIONS];
     for (question, steps) in steps.iter_mut().enumerate() {
-        let mut failed = IndexSet::<Node>::from_iter((question == 0).then(|| sample_nodes(facts)[0]));
+        let mut failed = IndexSet::<Node>::from_iter(busiest.filter(|_| question == 0));
         failed.extend((0..FAILURES).map(|_| rng.u32(..count as Node)));
         failed.truncate(if header.failures { FAILURES.min(count / 2) } else { 0 });
         let mut live = std::iter::repeat_with(|| rng.u32(..count as Node)).filter(|node| !failed.contains(node));
@@ -42,7 +42,7 @@ pub(super) fn usual_steps(job: Job<'_>, facts: &Facts, labeling: &Labeling) -> R
         if evaluate_within(&budget, &header, &arguments, &failures) == Err(DecodeError::OverBudget) {
             job.progress.check()?;
             return Err(Error::over_budget(
-                "its labels take too long to decode. Nest fewer quantifiers, or lower the bounds on `hops`",
+                "its labels take too long to decode. Nest fewer quantifiers, or lower the bounds on `hops` and `distance`",
             ));
         }
         *steps = budget.spent();

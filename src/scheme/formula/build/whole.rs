@@ -5,7 +5,7 @@ use super::plan::Built;
 use super::tiled::TiledPaths;
 use super::{estimate, quantifier_free, tree};
 use crate::error::{Code, Error};
-use crate::label::build::LabelingBuilder;
+use crate::label::build::{BitWriter, LabelingBuilder};
 use crate::logic::Facts;
 use crate::nodes::Node;
 use crate::scheme::build::Job;
@@ -40,6 +40,18 @@ fn by_types(job: Job<'_>, header: &Header, facts: &Facts) -> Result<Built, Error
         tiled: Some(paths),
         ..Built::new(labeling, CoverStats { width, depth, ..CoverStats::new(Cover::Whole, 1, 1) })
     })
+}
+
+/// Tiles would give each hidden node a label too. So these paths are in none, and an edit builds them again.
+pub(super) fn build_with_hidden_nodes(job: Job<'_>, header: &Header, facts: &Facts) -> Result<Built, Error> {
+    let tree::TreePaths { branch, width, depth, values } = tree::build_paths(job, header, facts, &|node, _| {
+        let mut own = BitWriter::default();
+        own.bits(facts.tests_of(node));
+        ((node as usize) < job.graph.node_count()).then(|| (node, own.finish()))
+    })?;
+    let header = Header { baselines: values, ..header.clone() };
+    let stats = CoverStats { width: Some(width), depth: Some(depth), ..CoverStats::new(Cover::Whole, 1, 1) };
+    Ok(Built::new(header.finish(job, LabelingBuilder::of([branch]), || tree::cause(width))?, stats))
 }
 
 /// The bytes of the largest label, estimated from the graph near a few nodes.

@@ -56,6 +56,8 @@ impl Evaluator<'_, '_> {
         }
         let value = match (&program.clauses[clause], self.types.shape(clause, of).as_ref()) {
             (Clause::Literal { holds, .. }, _) => (!holds).into(),
+            // A sum closes only the nodes that it has placed.
+            (Clause::Amount { .. }, _) => Residual::Known(0),
             (&Clause::Counter(count), _) => Residual::counter(program.counter(count), self.counters),
             (Clause::Junction { connective, parts }, TypeShape::Parts(types)) => {
                 Residual::junction(*connective, parts.iter().zip(types).map(|(&part, &of)| self.close(part, of)))

@@ -1,6 +1,6 @@
 //! Summaries as bits.
 //!
-//! A summary is its hop table, if the formula has `hops`, and then its types. A type is written along its clause, so
+//! A summary is its table of paths for each metric, and then its types. A type is written along its clause, so
 //! the bits need not say what kind it is, and cannot give it another shape. A constant or a counter takes no bits; any
 //! other type starts with a [`Tag`].
 
@@ -8,13 +8,13 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::hops::HopTable;
 use super::join::Summary;
 use super::join_spec::{Boundary, Class};
+use super::paths::{ClassLengths, PathTable};
 use super::sets::Block;
-use super::types::{ClassHops, PartialTuples, Type, TypeResult, TypeShape, Types, WRONG_SHAPE};
+use super::types::{PartialTuples, Type, TypeResult, TypeShape, Types, WRONG_SHAPE};
 use crate::label::{BitReader, DecodeError, require};
-use crate::logic::{Atom, Clause, ClauseId, Program};
+use crate::logic::{Atom, Clause, ClauseId, Length, Measure, Metric};
 
 #[derive(Clone, Copy)]
 pub(super) enum Tag {
@@ -30,10 +30,10 @@ pub(super) enum Tag {
 pub(super) const TAGS: [Tag; 4] = [Tag::EmptyPart, Tag::Settled, Tag::Repeated, Tag::New];
 
 impl Boundary {
-    /// Whether a summary needs a hop table. Two hops can pass through a part from one terminal to another, but not from
-    /// one class to another.
-    pub(super) fn has_hop_table(self, program: &Program) -> bool {
-        program.reach > if matches!(self, Self::Classes(_)) { 2 } else { 0 }
+    /// Whether a summary needs a table for a metric whose bounds go up to `most`. Two hops can pass through a part from one
+    /// terminal to another, but not from one class to another.
+    pub(super) fn has_table(self, (metric, most): (Metric, Length)) -> bool {
+        metric.measure != Measure::Hops || most > 2 || matches!(self, Self::Terminals(_))
     }
 }
 
@@ -41,15 +41,10 @@ impl Summary {
     /// Reads the summary of a part that has this `boundary`, with a live node in each class.
     pub fn read(types: &mut Types<'_>, boundary: Boundary, bits: &mut BitReader<'_>) -> Result<Self, DecodeError> {
         let program = types.program;
-        let mut reader = SummaryReader { types, boundary, bits, earlier: FxHashMap::default() };
-        let mut rows = Vec::new();
-        for class in (0..boundary.classes() as Class).take_while(|_| program.reach > 0) {
-            let mut row = if boundary.has_hop_table(program) { reader.reach()? } else { ClassHops::new() };
-            row.insert(row.partition_point(|&(other, _)| other < class), (class, 0));
-            rows.push(row);
-        }
+        let mut reader = SummaryReader { types, boundary, bits, earlier: FxHashMap::default(), own_tables: Vec::new() };
+        let tables = program.metrics.iter().map(|&metric| reader.table(metric)).collect::<Result<_, _>>()?;
         let of = program.subjects().map(|subject| reader.type_of(subject)).collect::<Result<_, _>>()?;
-        Ok(Self { of, hop_table: HopTable(rows) })
+        Ok(Self { of, tables })
     }
 }
 
@@ -58,6 +53,7 @@ struct SummaryReader<'r, 'p, 'a> {
     boundary: Boundary,
     bits: &'r mut BitReader<'a>,
     earlier: FxHashMap<ClauseId, Vec<Type>>,
+    own_tables: Vec<Type>,
 }
 
 impl SummaryReader<'_, '_, '_> {
@@ -108,23 +104,26 @@ impl SummaryReader<'_, '_, '_> {
         let clause = &self.types.program.clauses[id];
         Ok(match *clause {
             Clause::Literal { atom: Atom::Link { .. }, .. } => {
-                let (is_target, mut end) = (self.bits.bit()?, ClassHops::new());
+                let (is_target, mut end) = (self.bits.bit()?, ClassLengths::new());
                 match self.boundary {
                     Boundary::Classes(classes) => end.push((self.bits.index(classes)? as Class, 0)),
                     Boundary::Terminals(classes) => {
                         self.bits.members(classes, |class| end.push((class as Class, 0)))?
                     }
                 }
-                if is_target {
-                    TypeShape::Ends { from: ClassHops::new(), to: end }
-                } else {
-                    TypeShape::Ends { from: end, to: ClassHops::new() }
-                }
+                let (from, to) = if is_target { (ClassLengths::new(), end) } else { (end, ClassLengths::new()) };
+                TypeShape::Ends { from, to, table: None }
             }
-            Clause::Literal { atom: Atom::Within { .. }, .. } => {
-                TypeShape::Ends { from: self.reach()?, to: self.reach()? }
-            }
-            Clause::Literal { .. } | Clause::Constant(_) | Clause::Counter(_) | Clause::Search(_) => {
+            Clause::Literal { atom: Atom::Path { metric, without, .. }, .. } => TypeShape::Ends {
+                from: self.lengths(metric.measure)?,
+                to: self.lengths(metric.measure)?,
+                table: (without.is_some() && self.bits.bit()?).then(|| self.own_table()).transpose()?,
+            },
+            Clause::Literal { .. }
+            | Clause::Amount { .. }
+            | Clause::Constant(_)
+            | Clause::Counter(_)
+            | Clause::Search(_) => {
                 return Err(WRONG_SHAPE);
             }
             Clause::Junction { .. } | Clause::Binary { .. } => {
@@ -155,9 +154,51 @@ impl SummaryReader<'_, '_, '_> {
         })
     }
 
-    fn reach(&mut self) -> Result<ClassHops, DecodeError> {
+    fn lengths(&mut self, measure: Measure) -> Result<ClassLengths, DecodeError> {
         let mut classes = Vec::new();
         self.bits.members(self.boundary.classes(), |class| classes.push(class as Class))?;
-        classes.into_iter().map(|class| Ok((class, self.bits.number()?))).collect()
+        let mut length = || match measure {
+            Measure::Hops => self.bits.number().map(Length::from),
+            Measure::Weight(_) => self.bits.wide(),
+            Measure::Reach => Ok(0),
+        };
+        classes.into_iter().map(|class| Ok((class, length()?))).collect()
+    }
+
+    /// With lengths, each class has a row, which leaves out the class itself.
+    fn table(&mut self, metric: (Metric, Length)) -> TypeResult {
+        if metric.0.measure == Measure::Reach {
+            return self.reach_table();
+        }
+        let table = PathTable::by_key(0..self.boundary.classes() as Class, |&class| {
+            let mut row = if self.boundary.has_table(metric) { self.lengths(metric.0.measure)? } else { Vec::new() };
+            row.insert(row.partition_point(|&(other, _)| other < class), (class, 0));
+            Ok(row)
+        })?;
+        self.types.table_type(table)
+    }
+
+    /// Each class gives the position of its row among the earlier ones. A new row follows at once.
+    fn reach_table(&mut self) -> TypeResult {
+        let (mut row_of, mut rows) = (Vec::new(), Vec::new());
+        for _ in 0..self.boundary.classes() {
+            self.types.spend(1)?;
+            row_of.push(self.bits.index(rows.len() + 1)?);
+            if row_of.last() == Some(&rows.len()) {
+                rows.push(self.lengths(Measure::Reach)?);
+                self.types.spend(rows.last().map_or(0, Vec::len) / 2)?;
+            }
+        }
+        self.types.table_type(PathTable::by_key(row_of, |&row| Ok(std::mem::take(&mut rows[row])))?)
+    }
+
+    /// Its position among the atoms' earlier tables. A new one follows at once.
+    fn own_table(&mut self) -> TypeResult {
+        let position = self.bits.index(self.own_tables.len() + 1)?;
+        if position == self.own_tables.len() {
+            let new = self.reach_table()?;
+            self.own_tables.push(new);
+        }
+        Ok(self.own_tables[position])
     }
 }

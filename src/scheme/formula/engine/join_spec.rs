@@ -2,16 +2,16 @@
 
 use super::super::header::Header;
 use crate::label::{BitReader, DecodeError, require};
-use crate::logic::LinkKinds;
+use crate::logic::{LinkFacts, LinkKinds};
 
 /// A class of one part. Within a join, the right part's classes are numbered after the left's.
 pub(crate) type Class = u32;
 
 /// The most terminals of a part, so that a set of them is one `u32`.
-pub(in super::super) const MAX_TERMINALS: usize = 24;
+pub(crate) const MAX_TERMINALS: usize = 24;
 
 /// Each nested set quantifier recurses once for each terminal, so a formula with more takes no terminals.
-pub(in super::super) const MAX_SET_DEPTH: usize = 6;
+pub(crate) const MAX_SET_DEPTH: usize = 6;
 
 /// How a part meets the rest of the graph.
 #[derive(Clone, Copy)]
@@ -68,20 +68,20 @@ pub(crate) struct JoinSpec {
     /// For each class, the class of the joined part that it becomes; `None` if it has no more links.
     pub targets: Vec<Option<Class>>,
     /// For each class, the classes on the other side that it is linked with, in rising order.
-    links: Vec<Vec<(Class, LinkKinds)>>,
+    links: Vec<Vec<(Class, LinkFacts)>>,
 }
 
 impl JoinSpec {
-    /// Each of `links` is a left class, a right class counting from 0, and the kinds from the left side.
+    /// Each of `links` is a left class, a right class counting from 0, and the links from the left side.
     pub fn new(
         left: usize,
         targets: Vec<Option<Class>>,
-        links: impl IntoIterator<Item = (Class, Class, LinkKinds)>,
+        links: impl IntoIterator<Item = (Class, Class, LinkFacts)>,
     ) -> Self {
         let mut rows = vec![Vec::new(); targets.len()];
-        for (from, to, kinds) in links {
-            rows[from as usize].push((left as Class + to, kinds));
-            rows[left + to as usize].push((from, kinds.reversed()));
+        for (from, to, link) in links {
+            rows[left + to as usize].push((from, link.reversed()));
+            rows[from as usize].push((left as Class + to, link));
         }
         rows.iter_mut().for_each(|row| row.sort_unstable());
         Self { kind: JoinKind::Classes, sides: [left, targets.len() - left], targets, links: rows }
@@ -94,7 +94,7 @@ impl JoinSpec {
                 (0..).zip(terminals).filter(|&(_, &sharing)| sharing != other).map(|(terminal, _)| Some(terminal));
             Vec::from_iter(own.chain(absorbs.then_some(None)))
         });
-        let link = absorbs.then(|| (left.len() as Class - 1, right.len() as Class - 1, LinkKinds(u64::MAX)));
+        let link = absorbs.then(|| (left.len() as Class - 1, right.len() as Class - 1, LinkKinds(u64::MAX).into()));
         let kind = if absorbs { JoinKind::Absorb { has_failed: false } } else { JoinKind::Merge };
         Self { kind, ..Self::new(left.len(), [left, right].concat(), link) }
     }
@@ -106,7 +106,7 @@ impl JoinSpec {
 
     /// About how many words of memory it takes.
     pub fn words(&self) -> usize {
-        16 + self.links.iter().map(|row| 4 + 2 * row.len()).sum::<usize>()
+        16 + self.links.iter().map(|row| 4 + 4 * row.len()).sum::<usize>()
     }
 
     /// How many classes the joined part has.
@@ -114,19 +114,19 @@ impl JoinSpec {
         self.targets.iter().flatten().max().map_or(0, |&last| last as usize + 1)
     }
 
-    pub fn links_of(&self, class: Class) -> &[(Class, LinkKinds)] {
+    pub fn links_of(&self, class: Class) -> &[(Class, LinkFacts)] {
         &self.links[class as usize]
     }
 
     /// The links as [`JoinSpec::new`] takes them.
-    pub fn links(&self) -> impl Iterator<Item = (Class, Class, LinkKinds)> {
+    pub fn links(&self) -> impl Iterator<Item = (Class, Class, &LinkFacts)> {
         let left = self.sides[0] as Class;
-        (0..left).flat_map(move |from| self.links_of(from).iter().map(move |&(to, kinds)| (from, to - left, kinds)))
+        (0..left).flat_map(move |from| self.links_of(from).iter().map(move |(to, link)| (from, to - left, link)))
     }
 
     pub fn between(&self, from: Class, to: Class) -> LinkKinds {
         let row = self.links_of(from);
-        row.binary_search_by_key(&to, |link| link.0).map_or(LinkKinds::default(), |index| row[index].1)
+        row.binary_search_by_key(&to, |link| link.0).map_or(LinkKinds::default(), |index| row[index].1.kinds)
     }
 
     /// From format 2 on, a bit says whether the parts have terminals.
@@ -154,7 +154,7 @@ impl JoinSpec {
         reader.members(left.saturating_mul(right), |pair| {
             pairs.push(((pair / right) as Class, (pair % right) as Class))
         })?;
-        let links = pairs.into_iter().map(|(from, to)| Ok((from, to, header.read_kinds(reader)?)));
+        let links = pairs.into_iter().map(|(from, to)| Ok((from, to, header.read_link(reader)?)));
         Ok(Self::new(left, targets, links.collect::<Result<Vec<_>, DecodeError>>()?))
     }
 }

@@ -5,7 +5,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::types::{ClassHops, Type, TypeShape, Types};
+use super::paths::{ClassLengths, reaches_all};
+use super::types::{Type, TypeShape, Types};
 use crate::label::DecodeError;
 use crate::logic::{Atom, Clause, ClauseId, Connective};
 
@@ -69,13 +70,14 @@ impl<'t, 'p> Merger<'t, 'p> {
         Ok(Some(match (&self.types.program.clauses[clause], &*one, &*other) {
             (
                 &Clause::Literal { atom, holds },
-                TypeShape::Ends { from, to },
-                TypeShape::Ends { from: other_from, to: other_to },
+                TypeShape::Ends { from, to, table },
+                TypeShape::Ends { from: other_from, to: other_to, table: other_table },
             ) if holds == connective.decisive()
-                && (self.has_terminals || matches!(atom, Atom::Within { .. }))
+                && (self.has_terminals || matches!(atom, Atom::Path { .. }))
+                && table == other_table
                 && (from == other_from || to == other_to) =>
             {
-                self.types.intern(TypeShape::Ends { from: nearest(from, other_from), to: nearest(to, other_to) })?
+                self.types.ends(nearest(from, other_from), nearest(to, other_to), *table)?
             }
             (Clause::Junction { parts, .. }, TypeShape::Parts(one), TypeShape::Parts(other)) => {
                 let mut differing = (0..parts.len()).filter(|&place| one[place] != other[place]);
@@ -98,13 +100,22 @@ impl<'t, 'p> Merger<'t, 'p> {
         }))
     }
 
+    /// Whether one atom's own `table` has each path of the `other`. One that has none of its own avoids no node.
+    fn has_all_paths(&self, table: Option<Type>, other: Option<Type>) -> bool {
+        let [Some(table), Some(other)] = [table, other] else { return table.is_none() };
+        table == other || {
+            let [table, other] = [table, other].map(|of| self.types.path_table(of));
+            self.types.spend(other.words() / 4).is_ok() && table.has_all_of(&other)
+        }
+    }
+
     /// Whether `case` settles a quantifier of this `connective` whenever `other` does.
     fn stands_for(&mut self, connective: Connective, body: ClauseId, case: Type, other: Type) -> bool {
         if connective == Connective::Any { self.implies(body, other, case) } else { self.implies(body, case, other) }
     }
 
     /// Whether `weak` is sure to be true if `strong` is, whatever lies outside.
-    fn implies(&mut self, clause: ClauseId, strong: Type, weak: Type) -> bool {
+    pub fn implies(&mut self, clause: ClauseId, strong: Type, weak: Type) -> bool {
         if strong == weak || strong == Type::truth(false) || weak == Type::truth(true) {
             return true;
         }
@@ -113,12 +124,13 @@ impl<'t, 'p> Merger<'t, 'p> {
             _ if self.types.spend(1).is_err() => false,
             (
                 &Clause::Literal { holds, .. },
-                TypeShape::Ends { from, to },
-                TypeShape::Ends { from: weak_from, to: weak_to },
+                TypeShape::Ends { from, to, table },
+                TypeShape::Ends { from: weak_from, to: weak_to, table: weak_table },
             ) => {
-                let ends = [(from, weak_from), (to, weak_to)];
-                ends.into_iter()
-                    .all(|(strong, weak)| if holds { reaches_all(weak, strong) } else { reaches_all(strong, weak) })
+                let mut sides = [(from, to, *table), (weak_from, weak_to, *weak_table)];
+                sides.rotate_left(usize::from(!holds));
+                let [(from, to, table), (more_from, more_to, more_table)] = sides;
+                reaches_all(more_from, from) && reaches_all(more_to, to) && self.has_all_paths(more_table, table)
             }
             (Clause::Junction { parts, .. }, TypeShape::Parts(strong), TypeShape::Parts(weak)) => {
                 parts.iter().zip(strong).zip(weak).all(|((&part, &strong), &weak)| self.implies(part, strong, weak))
@@ -145,13 +157,8 @@ impl<'t, 'p> Merger<'t, 'p> {
     }
 }
 
-/// Whether `end` reaches each class that `other` does, in no more hops.
-fn reaches_all(end: &ClassHops, other: &ClassHops) -> bool {
-    other.iter().all(|&(class, hops)| end.iter().any(|&(own, fewer)| own == class && fewer <= hops))
-}
-
-/// The classes that either end reaches, each in the fewer hops.
-fn nearest(one: &ClassHops, other: &ClassHops) -> ClassHops {
+/// The classes that either end reaches, each by the shorter path.
+fn nearest(one: &ClassLengths, other: &ClassLengths) -> ClassLengths {
     let mut both = [&one[..], other].concat();
     both.sort_unstable();
     both.dedup_by_key(|&mut (class, _)| class);

@@ -12,29 +12,28 @@
 //! - [`types`] holds types in reduced form.
 //! - [`leaf`] gives the type of one node.
 //! - [`join`] gives the type of two parts together, across the [`JoinSpec`] between them.
-//! - [`hops`] follows short paths across a join.
+//! - [`paths`] follows paths across a join.
 //! - [`sets`] and [`assume`] keep a set quantifier's cases few, by a case for each state of the terminals.
 //! - [`merge`] does the same for a node quantifier.
 //! - [`close`] gives the value of a type when its part is the whole graph.
-//! - [`codec`] reads and writes summaries.
+//! - [`codec`] reads summaries. `build` writes them, and finds the cheapest set that satisfies a formula.
 
 mod assume;
 #[cfg(feature = "build")]
 mod build;
 mod close;
 mod codec;
-mod hops;
 mod join;
 mod join_spec;
 mod leaf;
 mod merge;
+mod paths;
 mod sets;
 mod types;
 
-pub(super) use hops::HopTable;
 pub(crate) use join::Summary;
-pub(crate) use join_spec::{Boundary, Class, JoinSpec};
-pub(super) use join_spec::{JoinKind, MAX_SET_DEPTH, MAX_TERMINALS, Sharing};
+pub(crate) use join_spec::{Boundary, Class, JoinSpec, MAX_SET_DEPTH, MAX_TERMINALS};
+pub(super) use join_spec::{JoinKind, Sharing};
 pub(crate) use leaf::Leaf;
-pub(super) use types::TypeTable;
 pub(crate) use types::{SetRules, Types};
+pub(super) use types::{Type, TypeTable};

@@ -6,6 +6,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::join_spec::Class;
+use super::paths::{ClassLengths, PathTable};
 use crate::budget::Budget;
 use crate::label::DecodeError;
 use crate::logic::{Clause, ClauseId, Connective, Operator, Precision, Program};
@@ -33,19 +34,20 @@ pub(super) struct PartialTuples {
     pub count: u64,
 }
 
-/// Classes in rising order, each with the fewest hops to one of its nodes, or from one.
-pub(super) type ClassHops = Vec<(Class, u32)>;
-
-/// What a type is made of. All but the first belong to one kind of clause.
+/// What a type is made of. Most belong to one kind of clause.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum TypeShape {
     /// The clause has this value, whatever lies outside.
     Value(i64),
     /// A pending atom. An end that is not placed reaches nothing.
     Ends {
-        from: ClassHops,
-        to: ClassHops,
+        from: ClassLengths,
+        to: ClassLengths,
+        /// The part's paths for this atom, where `without` leaves fewer than the summary has.
+        table: Option<Type>,
     },
+    /// It belongs to no clause.
+    Table(Arc<PathTable>),
     Parts(Vec<Type>),
     /// The body's types with the variable on some node inside, and with it outside.
     Nodes {
@@ -134,12 +136,13 @@ impl<'p> Types<'p> {
             return Ok(Type(known as u32));
         }
         let of_all = |types: &[Type]| types.iter().fold(0, |all, &of| all | self.pending_classes(of));
+        let as_bits = |ends: &ClassLengths| ends.iter().fold(0, |all, &(class, _)| all | 1_u32.unbounded_shl(class));
         let (words, pending) = match &shape {
             TypeShape::Value(_) => (0, 0),
-            TypeShape::Ends { from, to } => {
-                let classes = from.iter().chain(to).fold(0, |all, &(class, _)| all | 1_u32.unbounded_shl(class));
-                (from.len() + to.len(), classes)
+            TypeShape::Ends { from, to, table } => {
+                (from.len() + to.len(), as_bits(from) | as_bits(to) | of_all(table.as_slice()))
             }
+            TypeShape::Table(table) => (table.words() / 32, table.rows.iter().fold(0, |all, row| all | as_bits(row))),
             TypeShape::Nodes { inside, outside } => (inside.len(), of_all(inside) | self.pending_classes(*outside)),
             TypeShape::Parts(types) | TypeShape::Subsets(types) | TypeShape::Branch { states: types, .. } => {
                 (types.len(), of_all(types))
@@ -150,6 +153,33 @@ impl<'p> Types<'p> {
         };
         self.keep(16 + words)?;
         Ok(Type(self.table.shapes.insert_full(Arc::new(shape), pending).0 as u32))
+    }
+
+    /// The type of a pending atom.
+    pub(super) fn ends(&mut self, from: ClassLengths, to: ClassLengths, table: Option<Type>) -> TypeResult {
+        match from.is_empty() && to.is_empty() && table.is_none() {
+            true => Ok(Type::EMPTY_PART),
+            false => self.intern(TypeShape::Ends { from, to, table }),
+        }
+    }
+
+    /// What stands for `table`. Its memory is counted in full, but the searches or the bits that made it have paid for the work.
+    pub(super) fn table_type(&mut self, table: PathTable) -> TypeResult {
+        if table.rows.is_empty() {
+            return Ok(Type::EMPTY_PART);
+        }
+        let (words, known) = (table.words(), self.table.shapes.len());
+        let of = self.intern(TypeShape::Table(table.into()))?;
+        self.table.bytes += if self.table.shapes.len() > known { 8 * words } else { 0 };
+        Ok(of)
+    }
+
+    pub(super) fn path_table(&self, of: Type) -> Arc<PathTable> {
+        if let Some(TypeShape::Table(table)) = self.stored(of).map(Arc::as_ref) {
+            table.clone()
+        } else {
+            Arc::default()
+        }
     }
 
     /// The classes below 32 that the pending atoms in a type name, as bits.
@@ -168,8 +198,10 @@ impl<'p> Types<'p> {
         }
         Arc::new(match &self.program.clauses[clause] {
             Clause::Constant(value) => TypeShape::Value(*value),
-            Clause::Counter(_) | Clause::Search(_) => TypeShape::Parts(Vec::new()),
-            Clause::Literal { .. } => TypeShape::Ends { from: ClassHops::new(), to: ClassHops::new() },
+            Clause::Amount { .. } | Clause::Counter(_) | Clause::Search(_) => TypeShape::Parts(Vec::new()),
+            Clause::Literal { .. } => {
+                TypeShape::Ends { from: ClassLengths::new(), to: ClassLengths::new(), table: None }
+            }
             Clause::OverNodes { .. } => TypeShape::Nodes { inside: Vec::new(), outside: of },
             Clause::OverSets { .. } => TypeShape::Subsets(vec![of]),
             Clause::Count { .. } => TypeShape::Tuples(vec![PartialTuples { placed: 0, body: of, count: 1 }]),
@@ -255,6 +287,25 @@ impl<'p> Types<'p> {
         }
     }
 
+    /// `of` as another type times a number, which is as large as is known so far.
+    fn factor(&mut self, clause: ClauseId, of: Type) -> Result<(Type, u64), DecodeError> {
+        match (&self.program.clauses[clause], self.stored(of).map(Arc::as_ref)) {
+            (_, Some(&TypeShape::Value(value @ (..-1 | 2..)))) => {
+                Ok((self.intern(TypeShape::Value(value.signum()))?, value.unsigned_abs()))
+            }
+            (&Clause::Binary { operator: Operator::Multiply, parts }, Some(TypeShape::Parts(types))) => {
+                self.spend(2)?;
+                let (left, right) = (types[0], types[1]);
+                let ((left, one), (right, other)) = (self.factor(parts[0], left)?, self.factor(parts[1], right)?);
+                match one.checked_mul(other) {
+                    Some(factor @ 2..) => Ok((self.parts(clause, vec![left, right])?, factor)),
+                    _ => Ok((of, 1)),
+                }
+            }
+            _ => Ok((of, 1)),
+        }
+    }
+
     pub(super) fn tuples(
         &mut self,
         arity: usize,
@@ -264,11 +315,9 @@ impl<'p> Types<'p> {
     ) -> TypeResult {
         tallies.retain(|tally| !self.is(body, tally.body, false));
         // A tuple that adds k is equivalent to k tuples that add 1, and those are merged into one entry.
-        for tally in tallies.iter_mut().filter(|tally| tally.body != Type::EMPTY_PART) {
-            if let Some(value @ (..-1 | 2..)) = self.settled(body, tally.body) {
-                tally.body = self.intern(TypeShape::Value(value.signum()))?;
-                tally.count = precision.reduce(u128::from(tally.count) * u128::from(value.unsigned_abs()));
-            }
+        for tally in &mut tallies {
+            let (rest, factor) = self.factor(body, tally.body)?;
+            (tally.body, tally.count) = (rest, precision.reduce(u128::from(tally.count) * u128::from(factor)));
         }
         tallies.sort_unstable();
         let alike = tallies.chunk_by(|one, other| (one.placed, one.body) == (other.placed, other.body));

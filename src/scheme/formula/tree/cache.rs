@@ -9,12 +9,12 @@ use std::sync::{Arc, Mutex};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::super::engine::{HopTable, JoinKind, JoinSpec, Leaf, Summary, TypeTable, Types};
+use super::super::engine::{JoinKind, JoinSpec, Leaf, Summary, Type, TypeTable, Types};
 use super::super::header::Header;
 use super::standing::{ScenarioId, Standing, StandingNodes};
 use crate::budget::Budget;
 use crate::label::{BitReader, DecodeError};
-use crate::logic::{LinkKinds, Residual};
+use crate::logic::{LinkFacts, Residual};
 use crate::scheme::Failures;
 
 /// The most that one header keeps between questions.
@@ -33,8 +33,8 @@ pub(super) struct Parsed {
     pub spec: SpecId,
     /// How many classes the joined part has.
     pub classes: usize,
-    /// If the join takes in a node, the kinds of its link to each of its terminals.
-    pub links: Vec<LinkKinds>,
+    /// If the join takes in a node, its links to each of its terminals.
+    pub links: Vec<LinkFacts>,
     /// The summary of the other side, once a question has needed it.
     other: Option<SummaryId>,
 }
@@ -46,8 +46,8 @@ struct Known {
     summaries: IndexSet<Summary, FxBuildHasher>,
     leaves: FxHashMap<Leaf, SummaryId>,
     joins: FxHashMap<(SpecId, [SummaryId; 2]), SummaryId>,
-    /// Gives a join its number, where that depends on hop tables.
-    numbers: IndexSet<(SpecId, [HopTable; 2]), FxBuildHasher>,
+    /// Gives a join its number, where that depends on tables of paths.
+    numbers: IndexSet<(SpecId, [Vec<Type>; 2]), FxBuildHasher>,
     scenarios: FxHashMap<ScenarioId, Arc<Standing>>,
 }
 
@@ -123,10 +123,10 @@ impl<'h> Joins<'h> {
     }
 
     /// All of a piece but the summary at its end: its side, its join, and the links of a node that is taken in.
-    fn read_start(&self, reader: &mut BitReader<'_>) -> Result<(usize, JoinSpec, Vec<LinkKinds>), DecodeError> {
+    fn read_start(&self, reader: &mut BitReader<'_>) -> Result<(usize, JoinSpec, Vec<LinkFacts>), DecodeError> {
         let (side, spec) = (reader.index(2)?, JoinSpec::read(reader, self.header)?);
         let terminals = if matches!(spec.kind, JoinKind::Absorb { .. }) { spec.sides[1] - 1 } else { 0 };
-        let links = (0..terminals).map(|_| self.header.read_kinds(reader)).collect::<Result<_, _>>()?;
+        let links = (0..terminals).map(|_| self.header.read_link(reader)).collect::<Result<_, _>>()?;
         Ok((side, spec, links))
     }
 
@@ -135,7 +135,7 @@ impl<'h> Joins<'h> {
             return Ok(PieceId(known as u32));
         }
         let (_, spec, links) = self.read_start(&mut BitReader::new(bytes))?;
-        self.types.keep(16 + bytes.len() / 8 + links.len())?;
+        self.types.keep(16 + bytes.len() / 8 + 3 * links.len())?;
         let parsed = Parsed { classes: spec.joined(), spec: self.add_spec(spec)?, links, other: None };
         Ok(PieceId(self.known.pieces.insert_full(bytes.into(), parsed).0 as u32))
     }
@@ -163,7 +163,7 @@ impl<'h> Joins<'h> {
             return Ok(known);
         }
         let summary = Summary::of_node(&mut self.types, &leaf)?;
-        self.types.keep(16 + leaf.tests.len() / 8 + leaf.links.len())?;
+        self.types.keep(16 + leaf.tests.len() / 8 + 3 * leaf.links.len())?;
         let summary = self.add_summary(summary)?;
         self.known.leaves.insert(leaf, summary);
         Ok(summary)
@@ -179,8 +179,8 @@ impl<'h> Joins<'h> {
             return Ok(known);
         }
         let (summaries, mut number) = (sides.map(|side| &summaries[side.0 as usize]), spec.0);
-        if self.header.program.reach > 0 {
-            let (position, is_new) = numbers.insert_full((spec, summaries.map(|side| side.hop_table.clone())));
+        if !self.header.program.metrics.is_empty() {
+            let (position, is_new) = numbers.insert_full((spec, summaries.map(|side| side.tables.clone())));
             let words = summaries[0].words() + summaries[1].words();
             if is_new { self.types.keep(words) } else { self.types.spend(words) }?;
             number = position as u32;

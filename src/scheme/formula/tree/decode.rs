@@ -9,7 +9,7 @@ use super::ends::{End, FailedLinks};
 use super::standing::{StandingPart, StandingTree};
 use crate::budget::Budget;
 use crate::label::{BitReader, DecodeError, Piece, require};
-use crate::logic::LinkKinds;
+use crate::logic::LinkFacts;
 
 /// What a marked part costs, for the room that it and its summary take.
 const PART_STEPS: usize = 32;
@@ -176,7 +176,7 @@ impl Walk<'_, '_> {
             return Ok(Joined { ends: std::mem::take(&mut done.ends), ..*done });
         };
         let ends = self.failed_links.ends_of(mark);
-        let summary = self.leaf(position, vec![LinkKinds::default(); ends.len()], false)?;
+        let summary = self.leaf(position, vec![LinkFacts::default(); ends.len()], false)?;
         Ok(Joined { summary, classes: 1, ends })
     }
 
@@ -193,7 +193,7 @@ impl Walk<'_, '_> {
         Ok(Role { failed: role.failed || is_standing, ..role })
     }
 
-    fn leaf(&mut self, position: usize, links: Vec<LinkKinds>, is_terminal: bool) -> Result<SummaryId, DecodeError> {
+    fn leaf(&mut self, position: usize, links: Vec<LinkFacts>, is_terminal: bool) -> Result<SummaryId, DecodeError> {
         match self.role(position)? {
             Role { failed: true, .. } => self.joins.failed_leaf(),
             Role { variables, .. } => {
@@ -205,8 +205,10 @@ impl Walk<'_, '_> {
     /// The summary of a named node that the join in `piece` takes in, without its failed links.
     fn absorbed(&mut self, position: usize, piece: PieceId) -> Result<Joined, DecodeError> {
         let (mark, mut links) = (self.node(position)?.0, self.joins.parsed(piece).links.clone());
-        for (kinds, other) in links.iter_mut().zip(self.terminals.get(position).into_iter().flatten()) {
-            *kinds = other.and_then(|other| self.failed_links.pass(mark, other, *kinds)).unwrap_or(*kinds);
+        for (link, other) in links.iter_mut().zip(self.terminals.get(position).into_iter().flatten()) {
+            if let Some(left) = other.and_then(|other| self.failed_links.pass(mark, other, link)) {
+                *link = left;
+            }
         }
         Ok(Joined { classes: links.len() + 1, summary: self.leaf(position, links, true)?, ends: Vec::new() })
     }

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::super::engine::{Class, JoinSpec, Types};
 use super::super::question::MarkedQuestion;
 use crate::label::DecodeError;
-use crate::logic::LinkKinds;
+use crate::logic::LinkFacts;
 use crate::scheme::failures::unordered;
 
 /// An end of a failed link. A part's ends are numbered as classes after its stored ones.
@@ -38,10 +38,10 @@ impl<'q> FailedLinks<'q> {
         self.pairs.is_empty()
     }
 
-    /// Notes that the marks `from` and `to` have links of these `kinds`. If any has failed, gives those that are left.
-    pub fn pass(&mut self, from: usize, to: usize, kinds: LinkKinds) -> Option<LinkKinds> {
+    /// Notes that the marks `from` and `to` have these `links`. If any has failed, gives those that are left.
+    pub fn pass(&mut self, from: usize, to: usize, links: &LinkFacts) -> Option<LinkFacts> {
         self.found.insert(*self.pairs.get(&unordered(from, to))?);
-        Some(self.question.surviving(from, to, kinds))
+        Some(self.question.surviving(from, to, links.clone()))
     }
 
     /// The ends in the part that is the node `mark` alone.
@@ -67,20 +67,20 @@ impl<'q> FailedLinks<'q> {
         };
 
         let mut links = Vec::new();
-        for (left, right, kinds) in spec.links() {
+        for (left, right, link) in spec.links() {
             let (lefts, rights) = (&members[0][left as usize], &members[1][right as usize]);
             types.spend(4 * lefts.len() * rights.len())?;
             for (&one, &other) in lefts.iter().flat_map(|one| rights.iter().map(move |other| (one, other))) {
-                let mut kinds = kinds;
+                let mut link = link.clone();
                 if let Some((one, other)) = one.zip(other)
-                    && let Some(left) = self.pass(ends[0][one].mark, ends[1][other].mark, kinds)
+                    && let Some(left) = self.pass(ends[0][one].mark, ends[1][other].mark, &link)
                 {
-                    kinds = left;
+                    link = left;
                     // Labels that lie may give one mark to two nodes.
                     ends[0][one].pending = ends[0][one].pending.saturating_sub(1);
                     ends[1][other].pending = ends[1][other].pending.saturating_sub(1);
                 }
-                links.extend((kinds.0 != 0).then(|| (class(0, left, one), class(1, right, other), kinds)));
+                links.extend((!link.is_none()).then(|| (class(0, left, one), class(1, right, other), link)));
             }
         }
 

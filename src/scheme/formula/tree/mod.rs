@@ -6,7 +6,7 @@
 //! piece:   the side that holds the node, the join, the summary of the other side
 //! ```
 //!
-//! Where the join takes in a terminal, that node is the right side. The kinds of its links to the other terminals follow
+//! Where the join takes in a terminal, that node is the right side. Its links to the other terminals follow
 //! the join, and its tests stand for its summary.
 //!
 //! A stored summary is that of a part with no argument, member or failure in it. The decoder makes

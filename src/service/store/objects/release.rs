@@ -18,7 +18,7 @@ use crate::service::store::error::{StoreError, damaged};
 use crate::service::store::records::{Blob, LabelingRecord, Manifest, Summary, decode_padded, encode};
 
 const MAGIC: &[u8] = b"LACUNA-RELEASE\n";
-const FORMAT: u32 = 5;
+const FORMAT: u32 = 6;
 const MANIFESTS: &str = "manifests";
 
 /// A file system takes 255 bytes, and a file that is being written has two more.

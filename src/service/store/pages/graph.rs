@@ -11,7 +11,7 @@ use super::whole::Whole;
 use super::writer::FileWriter;
 use crate::edit::Applied;
 use crate::error::Error;
-use crate::graph::{Changes, Directory, EditableGraph, Graph, GraphIndex, StoredGraph};
+use crate::graph::{Changes, Directory, EditableGraph, Graph, GraphIndex, Relations, StoredGraph};
 use crate::service::store::error::damaged;
 use crate::service::store::{StoreError, Summary};
 
@@ -102,6 +102,11 @@ impl GraphFile {
         let base = self.base.load()?;
         let index = self.base.in_memory.index.get_or_make(|| Ok(Arc::new(GraphIndex::new(&base))))?;
         Ok(EditableGraph { base, index, changes: self.changes.clone() })
+    }
+
+    /// Reads them, but nothing else of the graph.
+    pub fn relations(&self) -> Result<Relations, Error> {
+        self.base.layout.read_relations(&self.base.file)
     }
 
     pub fn segments(&self) -> &[Arc<dyn Source>] {

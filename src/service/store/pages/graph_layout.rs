@@ -12,7 +12,7 @@ use super::id_index::IdIndex;
 use super::source::Append;
 use super::writer::FileWriter;
 use crate::error::Error;
-use crate::graph::{Attributes, ChangeRecords, Graph, Kind, Loads, Supply, Value};
+use crate::graph::{Attributes, ChangeRecords, Graph, Kind, Loads, Relation, Relations, Supply, Value};
 use crate::label::{LinkIds, LinkTable, Row};
 use crate::nodes::{Ids, Node};
 use crate::service::store::records::{decode, encode};
@@ -38,6 +38,8 @@ pub(super) struct GraphLayout {
     /// What edits have changed since the pages were written, or `None` before the first. All above is of the graph without that.
     /// Store format 5 ends before this.
     pub changes: Option<ChangeRecords>,
+    /// Each relation's name, columns and cells. Store format 6 ends before this.
+    relations: Vec<(String, Vec<String>, Texts)>,
 }
 
 #[derive(Clone, Debug, Encode, Decode)]
@@ -101,7 +103,15 @@ pub(super) fn write_pages_of(
             None => None,
         },
         changes: None,
+        relations: graph.relations.iter().map(|named| write_relation(file, named)).collect::<Result<_, _>>()?,
     })
+}
+
+fn write_relation(
+    file: &mut FileWriter<'_>,
+    (name, relation): (&String, &Arc<Relation>),
+) -> Result<(String, Vec<String>, Texts), StoreError> {
+    Ok((name.clone(), relation.columns.clone(), Texts::write(file, relation.cells.iter().map(String::as_str))?))
 }
 
 impl Elements {
@@ -171,6 +181,16 @@ impl GraphLayout {
             && u64::from(nodes.count.max(links.count)) <= most
     }
 
+    pub fn read_relations(&self, file: &PagedFile) -> Result<Relations, Error> {
+        let read = |(name, columns, texts): &(String, Vec<String>, Texts)| {
+            let mut relation = Relation { columns: columns.clone(), cells: Vec::new() };
+            texts.for_each(file, |id| relation.cells.push(id.to_owned()))?;
+            let is_whole = relation.cells.len().checked_rem(columns.len()) == Some(0);
+            if is_whole { Ok((name.clone(), relation.into())) } else { Err(file.damaged("a relation lacks a cell")) }
+        };
+        self.relations.iter().map(read).collect()
+    }
+
     /// The whole graph.
     pub fn read(&self, file: &PagedFile) -> Result<Graph, Error> {
         let ([nodes, links], directed) = (&self.elements, self.summary.directed);
@@ -205,6 +225,7 @@ impl GraphLayout {
             node_attributes: nodes.read_attributes(file)?,
             link_attributes: links.read_attributes(file)?,
             supply,
+            relations: self.read_relations(file)?,
         })
     }
 }

@@ -1,23 +1,27 @@
 //! Writes summaries and joins, field for field as [`codec`](super::codec) and [`JoinSpec::read`] read them.
 
+mod optimum;
+
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::codec::{TAGS, Tag};
 use super::join::Summary;
-use super::join_spec::{Boundary, JoinKind, JoinSpec, Sharing};
-use super::types::{ClassHops, Type, TypeShape, Types};
+use super::join_spec::{Boundary, Class, JoinKind, JoinSpec, Sharing};
+use super::types::{Type, TypeShape, Types};
 use crate::label::build::BitWriter;
-use crate::logic::{Atom, Clause, ClauseId};
+use crate::logic::{Atom, Clause, ClauseId, Length, Measure};
 use crate::scheme::formula::Header;
 
 impl Summary {
     /// As bits, which can pass between threads and keep no table of types alive.
     pub fn written(&self, types: &Types<'_>, boundary: Boundary) -> BitWriter {
-        let mut writer = SummaryWriter { types, boundary, out: BitWriter::default(), earlier: FxHashMap::default() };
-        for class in (0..boundary.classes()).filter(|_| boundary.has_hop_table(types.program)) {
-            let row = self.hop_table.0.get(class).into_iter().flatten();
-            writer.reach(&row.copied().filter(|&(other, _)| other as usize != class).collect());
+        let (out, earlier, own_tables) = Default::default();
+        let mut writer = SummaryWriter { types, boundary, out, earlier, own_tables };
+        for (&metric, &table) in types.program.metrics.iter().zip(&self.tables) {
+            if boundary.has_table(metric) {
+                writer.table(metric.0.measure, table);
+            }
         }
         types.program.subjects().zip(&self.of).for_each(|(subject, &of)| writer.type_of(subject, of));
         writer.out
@@ -29,6 +33,7 @@ struct SummaryWriter<'w, 'p> {
     boundary: Boundary,
     out: BitWriter,
     earlier: FxHashMap<ClauseId, IndexSet<Type, FxBuildHasher>>,
+    own_tables: IndexSet<Type, FxBuildHasher>,
 }
 
 impl SummaryWriter<'_, '_> {
@@ -72,7 +77,7 @@ impl SummaryWriter<'_, '_> {
             self.out.bit(matches!(shape, TypeShape::Branch { .. }));
         }
         match (clause, shape) {
-            (Clause::Literal { atom: Atom::Link { .. }, .. }, TypeShape::Ends { from, to }) => {
+            (Clause::Literal { atom: Atom::Link { .. }, .. }, TypeShape::Ends { from, to, .. }) => {
                 self.out.bit(from.is_empty());
                 let end = Vec::from_iter(from.iter().chain(to).map(|&(class, _)| class as usize));
                 match self.boundary {
@@ -80,7 +85,11 @@ impl SummaryWriter<'_, '_> {
                     Boundary::Terminals(classes) => self.out.members(&end, classes),
                 }
             }
-            (_, TypeShape::Ends { from, to }) => [from, to].into_iter().for_each(|end| self.reach(end)),
+            (Clause::Literal { atom: Atom::Path { metric, without, .. }, .. }, TypeShape::Ends { from, to, table }) => {
+                [from, to].into_iter().for_each(|end| self.lengths(metric.measure, end));
+                without.iter().for_each(|_| self.out.bit(table.is_some()));
+                table.iter().for_each(|&table| self.own_table(table));
+            }
             (_, TypeShape::Parts(types)) => {
                 clause.parts().iter().zip(types).for_each(|(&part, &of)| self.type_of(part, of))
             }
@@ -105,9 +114,42 @@ impl SummaryWriter<'_, '_> {
         }
     }
 
-    fn reach(&mut self, reach: &ClassHops) {
-        self.out.members(&reach.iter().map(|&(class, _)| class as usize).collect::<Vec<_>>(), self.boundary.classes());
-        reach.iter().for_each(|&(_, hops)| self.out.number(hops as usize));
+    fn lengths(&mut self, measure: Measure, ends: &[(Class, Length)]) {
+        self.out.members(&Vec::from_iter(ends.iter().map(|&(class, _)| class as usize)), self.boundary.classes());
+        ends.iter().for_each(|&(_, length)| match measure {
+            Measure::Hops => self.out.number(length as usize),
+            Measure::Weight(_) => self.out.wide(length),
+            Measure::Reach => {}
+        });
+    }
+
+    fn table(&mut self, measure: Measure, table: Type) {
+        let (table, mut positions) = (self.types.path_table(table), IndexSet::<_, FxBuildHasher>::default());
+        for class in 0..self.boundary.classes() {
+            let row = table.row(class);
+            if measure != Measure::Reach {
+                self.lengths(
+                    measure,
+                    &Vec::from_iter(row.iter().copied().filter(|&(other, _)| other as usize != class)),
+                );
+                continue;
+            }
+            let earlier = positions.len();
+            let (position, is_new) = positions.insert_full(table.row_of.get(class).filter(|_| !row.is_empty()));
+            self.out.index(position, earlier + 1);
+            if is_new {
+                self.lengths(measure, row);
+            }
+        }
+    }
+
+    fn own_table(&mut self, table: Type) {
+        let earlier = self.own_tables.len();
+        let (position, is_new) = self.own_tables.insert_full(table);
+        self.out.index(position, earlier + 1);
+        if is_new {
+            self.table(Measure::Reach, table);
+        }
     }
 }
 
@@ -138,6 +180,6 @@ impl JoinSpec {
         }
         let pairs: Vec<usize> = self.links().map(|(from, to, _)| from as usize * right + to as usize).collect();
         out.members(&pairs, left * right);
-        self.links().for_each(|(_, _, kinds)| header.write_kinds(kinds, out));
+        self.links().for_each(|(_, _, link)| header.write_link(link, out));
     }
 }
