@@ -28,7 +28,7 @@ pub fn ask(header: Option<&Header>, labels: &[Label<'_>], link: Option<LinkLabel
                 let nodes = header.node_arguments().zip([a, b].into_iter().cycle());
                 let arguments = nodes.fold(Arguments::new(), |all, (name, label)| all.node(name, label.clone()));
                 let arguments = header.set_arguments().fold(arguments, |all, name| all.set(name, [b.clone()]));
-                lacuna::evaluate(header, &arguments, &failures).map(drop)
+                lacuna::evaluate_decimal(header, &arguments, &failures).map(drop)
             }
             (_, None) => Ok(()),
         };

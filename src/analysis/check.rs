@@ -12,7 +12,7 @@ use crate::budget::Budget;
 use crate::compiler::LocalForm;
 use crate::error::{Code, Error};
 use crate::label::{DecodeError, LinkIndex};
-use crate::logic::{Clause, Decimal, DirectEvaluator, Facts, Program, Residual};
+use crate::logic::{Clause, Decimal, DirectEvaluator, Facts, Program, Residual, Spacing};
 use crate::nodes::Node;
 use crate::scheme::Differences;
 use crate::scheme::build::{DEFAULT_MAX_LABEL_BYTES, Job};
@@ -78,7 +78,13 @@ impl Instance<'_> {
         // The normal form then treats a free variable as one that a quantifier has bound.
         let open =
             Program { arguments: self.query.program.arguments[..self.given].to_vec(), ..self.query.program.clone() };
-        let program = match self.query.local_form(&open, self.graph, u64::MAX) {
+        // Where no quantifier needs `distance` as its guard, it ranges over fewer nodes by hops.
+        let by_hops = (open.spacing != Spacing::Hops).then(|| Program { spacing: Spacing::Hops, ..open.clone() });
+        let is_near = |LocalForm(form): &LocalForm| {
+            form.clauses.iter().filter_map(Clause::guard).all(|guard| guard.hops < u32::MAX)
+        };
+        let by_hops = by_hops.and_then(|program| self.query.local_form(&program, self.graph, 0).ok()).filter(is_near);
+        let program = match by_hops.map_or_else(|| self.query.local_form(&open, self.graph, u64::MAX), Ok) {
             _ if self.graph.node_count() == 0 => open,
             Ok(LocalForm(program)) => program,
             Err(_) => return Ok(None),

@@ -166,20 +166,30 @@ mod tests {
         EliminationTree::new(links, 100, &Progress::default()).unwrap().unwrap()
     }
 
-    /// Checks the terminals of `part` and of all in it, and returns its nodes. `above` has the nodes that are taken in later.
-    fn check(part: &TerminalPart, above: &[Node], links: &LinksWithKinds) -> BTreeSet<Node> {
+    /// Checks the terminals of `part` and of all in it, and returns its nodes. `above` has the nodes that are taken in later,
+    /// from the last, and `known` the node of each rank that was met.
+    fn check(
+        part: &TerminalPart,
+        above: &[Node],
+        known: &mut BTreeMap<Rank, Node>,
+        links: &LinksWithKinds,
+    ) -> BTreeSet<Node> {
         let inside = BTreeSet::from_iter(match &part.step {
             Step::Absorb(node, below) => {
                 let above = [above, &[*node]].concat();
-                Vec::from_iter(below.iter().flat_map(|below| check(below, &above, links)).chain([*node]))
+                Vec::from_iter(below.iter().flat_map(|below| check(below, &above, known, links)).chain([*node]))
             }
-            Step::Merge(halves) => halves.iter().flat_map(|half| check(half, above, links)).collect(),
+            Step::Merge(halves) => halves.iter().flat_map(|half| check(half, above, known, links)).collect(),
         });
         let outside = BTreeSet::from_iter(
             inside.iter().flat_map(|&node| links.around(node)).filter(|node| !inside.contains(node)),
         );
-        assert!(outside.iter().all(|node| above.contains(node)));
         assert_eq!((part.terminals.len(), part.size), (outside.len(), inside.len()));
+        let in_order = Vec::from_iter(above.iter().filter(|node| outside.contains(node)));
+        assert_eq!(in_order.len(), outside.len());
+        for (&rank, &node) in part.terminals.iter().zip(in_order) {
+            assert_eq!(*known.entry(rank).or_insert(node), node, "rank {rank}");
+        }
         inside
     }
 
@@ -190,7 +200,7 @@ mod tests {
         fn the_terminals_are_the_neighbours_outside(seed: u64, size in 1..120_usize) {
             let links = testing::links(&testing::graph(&mut Rng::with_seed(seed), size));
             let tree = tree(&links);
-            prop_assert_eq!(check(&tree.root, &[], &links).len(), size);
+            prop_assert_eq!(check(&tree.root, &[], &mut BTreeMap::new(), &links).len(), size);
         }
     }
 

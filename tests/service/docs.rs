@@ -104,6 +104,8 @@ fn the_curl_examples_give_the_replies_shown() {
                 |start: &str, end: char| Some(command.split_once(start)?.1.split(end).next()?.trim_end_matches('\''));
             let body = between("-d '", '\'');
             let method = between("-X ", ' ').unwrap_or(if body.is_some() { "POST" } else { "GET" });
+            let file = between("-T ", ' ').map(read);
+            let (method, body) = file.as_deref().map_or((method, body), |file| ("PUT", Some(file)));
             let reply = server.send(method, between("localhost:7411", ' ').unwrap(), body.unwrap_or_default());
             match serde_json::from_str::<Value>(shown) {
                 Ok(shown) => assert_eq!(reply.json(), shown, "{command}"),
@@ -132,20 +134,29 @@ fn the_commands_print_what_is_shown() {
     assert!(compared >= 8);
 }
 
-/// A recipe is a formula, then a table of requests and their values.
+/// A recipe is a formula of one line, then a table of requests and their values.
 #[test]
 fn the_cookbook_gives_the_values_shown() {
-    let (server, page) = (Server::start(&[BACKBONE]), read("docs/cookbook.md"));
+    let (server, page) = (Server::start(&[BACKBONE, VALLEY]), read("docs/cookbook.md"));
+    server.ok("PUT", "/v1/graphs/backbone/relations/backs_up", read("examples/spares.csv"));
     let recipes: Vec<&str> = page.split("\n### ").skip(1).collect();
-    assert!(recipes.len() >= 12);
+    assert!(recipes.len() >= 20);
     for recipe in recipes {
-        server.ok("PUT", "/v1/graphs/backbone/labelings/recipe", formula(blocks(recipe, "text")[0]));
+        let (title, text) = (recipe.lines().next().unwrap(), blocks(recipe, "text")[0].trim());
+        assert!(text.len() <= 100 && text.lines().count() == 1, "{title}");
+        let graph = if text.contains(".Pd") { "/v1/graphs/valley" } else { "/v1/graphs/backbone" };
+        server.ok("PUT", &format!("{graph}/labelings/recipe"), formula(text));
         let rows: Vec<Vec<&str>> =
             recipe.lines().filter(|line| line.starts_with("| `")).map(|row| row.split('`').collect()).collect();
-        assert!(rows.len() >= 2, "{recipe}");
+        assert!(rows.len() >= 2, "{title}");
         for row in rows {
-            let reply = server.ok("POST", "/v1/graphs/backbone/labelings/recipe/query", row[1]);
-            assert_eq!(reply["value"].to_string(), row[3], "{} with {}", recipe.lines().next().unwrap(), row[1]);
+            let mut request: Value = serde_json::from_str(row[1]).unwrap();
+            let value =
+                |route: &str, request: &Value| server.post(&format!("{graph}/{route}"), request)["value"].to_string();
+            let is_optimum = row[1].contains("imize");
+            assert!(is_optimum || value("labelings/recipe/query", &request) == row[3], "{title} with {request}");
+            request["formula"] = text.into();
+            assert_eq!(value(if is_optimum { "solve" } else { "check" }, &request), row[3], "{title} with {request}");
         }
     }
 }

@@ -12,6 +12,7 @@ mod docs;
 mod edits;
 mod exports;
 mod formats;
+mod language;
 mod limits;
 mod metrics;
 mod pages;

@@ -34,12 +34,23 @@ pub(crate) struct Job<'a> {
     pub tile_nodes: usize,
     /// The most nodes in a distance labeling's leaf cell, unless that goes by the size of the graph. Tests choose it.
     pub cell_nodes: Option<usize>,
+    /// With more nodes in the open tiles, the small ones are summed up again in the second pass, and not kept for it.
+    pub kept_nodes: usize,
 }
 
 impl<'a> Job<'a> {
     pub fn new(graph: &'a Graph, max_label_bytes: usize, progress: &'a Progress) -> Self {
-        let (steps, tile_nodes) = (DEFAULT_STEPS, PAGE_NODES);
-        Self { graph, max_label_bytes, steps, progress, prefers_terminals: false, tile_nodes, cell_nodes: None }
+        let (steps, tile_nodes, kept_nodes) = (DEFAULT_STEPS, PAGE_NODES, 1 << 19);
+        Self {
+            graph,
+            max_label_bytes,
+            steps,
+            progress,
+            prefers_terminals: false,
+            tile_nodes,
+            cell_nodes: None,
+            kept_nodes,
+        }
     }
 
     /// A budget that is cancelled with this build.

@@ -73,3 +73,16 @@ fn the_budget_is_exact_and_a_refusal_comes_early() {
     progress.cancel();
     assert_eq!(distance(usize::MAX), Err(crate::budget::Cancelled.into()));
 }
+
+#[test]
+fn labels_are_the_same_whether_small_tiles_are_kept_or_summed_twice() {
+    for (seed, scheme) in (0..12).zip([crate::Scheme::Connectivity, crate::Scheme::Distance].into_iter().cycle()) {
+        let graph = testing::graph(&mut Rng::with_seed(seed), 60 + seed as usize);
+        let [kept, summed_twice] = [usize::MAX, 0].map(|kept_nodes| {
+            let (labeling, _) =
+                testing::build(&graph, |job| super::built(Job { kept_nodes, ..job }, &scheme.into())).unwrap();
+            Vec::from_iter(graph.ids().map(|id| labeling.label(id).unwrap().to_bytes()))
+        });
+        assert_eq!(kept, summed_twice);
+    }
+}

@@ -28,6 +28,9 @@ const NODES_PER_BATCH: usize = 1 << 15;
 /// The nodes of the patch on which a colouring is tried.
 const SAMPLE_NODES: usize = 256;
 
+/// What measuring a ball by `distance` may take on average, beside a job's steps.
+const STEPS_PER_BALL: usize = 1 << 13;
+
 /// Which clusters a cover has.
 #[derive(Clone, Copy)]
 pub(super) enum ClusterKind {
@@ -59,12 +62,14 @@ pub(super) struct Clustering {
 
 /// So many hops from any node hold its ball of this `radius`. Takes as long as finding all those balls.
 fn most_hops(job: Job<'_>, Facts { links, .. }: &Facts, spacing: Spacing, radius: u32) -> Result<u32, Error> {
-    let (budget, mut most) = (job.budget(job.steps), 0);
-    let [mut ball, mut search] = [(); 2].map(|()| Bfs::new(links.node_count()));
-    for node in 0..links.node_count() as Node {
-        if budget.spend(links.near(&mut ball, [node], (spacing, radius)).len()).is_err() {
-            job.progress.check()?;
-            return Err(Error::over_budget("the bound on `distance` takes in too many nodes for this cover"));
+    let (count, mut most) = (links.node_count(), 0);
+    let budget = job.budget(job.steps.saturating_add(count.saturating_mul(STEPS_PER_BALL)) / 4);
+    let [mut ball, mut search] = [(); 2].map(|()| Bfs::new(count));
+    for node in 0..count as Node {
+        let found = links.near(&mut ball, [node], (spacing, radius));
+        // With balls that large, each component may as well be one cluster.
+        if 2 * found.len() > count || budget.spend(found.iter().map(|&node| links.of(node).len()).sum()).is_err() {
+            return Ok(job.progress.check().map(|()| count as u32)?);
         }
         let inside = |node| links.around(node).filter(|&other| ball.position(other).is_some());
         let last = search.run([node], u32::MAX, inside).last().copied();

@@ -24,9 +24,6 @@ use crate::nodes::Node;
 use crate::scheme::build::tiles::{Division, Tiles};
 use crate::scheme::build::{Arrangement, Difference, Editing, Job, Layout, Output, Pages, Settings};
 
-/// With more nodes in the open tiles, the small ones are summed up again in the second pass, and not kept for it.
-const KEPT_NODES: usize = 1 << 19;
-
 /// What some components with one boundary look like from that boundary.
 pub(in crate::scheme) struct Block<T> {
     /// Sorted numbers.
@@ -127,8 +124,16 @@ impl<S: Summariser, P: SecondPath<S::Kept>> RegionScheme<'_, S, P> {
         let (&Self { summariser, second, settings }, mut open) = (self, 0);
         tiles.root.visit_open(&mut |_, contents| open += contents.nodes.len());
         job.progress.begin(Phase::Labeling, 2 * open);
-        let builder =
-            Builder { job, graph, earlier, output, summariser, second, width, keeps_small_tiles: open <= KEPT_NODES };
+        let builder = Builder {
+            job,
+            graph,
+            earlier,
+            output,
+            summariser,
+            second,
+            width,
+            keeps_small_tiles: open <= job.kept_nodes,
+        };
         let (prepared, _) = builder.sum_tile(&mut tiles.root, None)?;
         builder.write_root(&mut tiles.root, prepared)?;
         tiles.finish(settings, output)

@@ -115,7 +115,7 @@ fn so_are_those_that_share_pieces_between_many_pages() {
 #[test]
 fn a_changed_byte_is_found_by_the_read_that_meets_it() {
     let graph = grid(20);
-    let (_, file) = built(&graph, &Scheme::Distance.into(), 100);
+    let (whole, file) = built(&graph, &Scheme::Distance.into(), 100);
     for place in (0..file.len()).step_by(file.len() / 200).chain(file.len() - 20..file.len()) {
         let mut changed = file.clone();
         changed[place] ^= 4;
@@ -125,9 +125,16 @@ fn a_changed_byte_is_found_by_the_read_that_meets_it() {
             continue;
         };
         assert_eq!(labels.source.damage(), None);
-        // A page that has only notes is read by an edit, and by no question.
-        let read =
-            (0..400).try_for_each(|node| labels.source.label(node).map(drop)).and_then(|()| labels.source.verify());
+        let read = (0..400).try_for_each(|node| labels.source.label(node).map(drop));
+        let read = read.and_then(|()| {
+            // A page that has only notes is read by an edit, and by no question. So every label must be as it was.
+            let same = |node| {
+                labels.source.label(node).unwrap().label().to_bytes()
+                    == whole.source.label(node).unwrap().label().to_bytes()
+            };
+            assert!((0..400).all(same), "byte {place}");
+            labels.source.verify()
+        });
         assert_eq!(read.map_err(|error| error.code()), Err(Code::NotReady), "byte {place}");
         assert!(labels.source.damage().is_some_and(|cause| cause.contains("checksum")));
     }
