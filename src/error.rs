@@ -251,6 +251,10 @@ const ALIKE: f64 = 0.6;
 /// The one of the `known` names that was most likely meant by `typed`, if any is near it.
 pub(crate) fn nearest<T: AsRef<str>>(typed: &str, known: impl IntoIterator<Item = T>) -> Option<T> {
     let typed = typed.trim().to_lowercase();
+    // A comparison takes the product of both lengths.
+    if typed.len() > 200 {
+        return None;
+    }
     let rate = |name: T| (strsim::normalized_damerau_levenshtein(&typed, &name.as_ref().to_lowercase()), name);
     let best = known.into_iter().map(rate).reduce(|best, next| if next.0 > best.0 { next } else { best })?;
     (best.0 >= ALIKE).then_some(best.1)

@@ -23,7 +23,7 @@ fn is_colourable(graph: &Neighbours, count: u32, colours: &[u32]) -> bool {
         || (0..count).filter(fits).any(|colour| is_colourable(graph, count, &[colours, &[colour]].concat()))
 }
 
-const OPTIMA: [&str; 8] = [
+const OPTIMA: [&str; 11] = [
     "forall u, v: adj(u, v) -> u in S or v in S",
     "forall u, v: adj(u, v) -> not (u in S and v in S)",
     "forall z: z in S or exists w: w in S and adj(z, w)",
@@ -32,6 +32,9 @@ const OPTIMA: [&str; 8] = [
     "not x in S and not y in S and not reach(x, y without S)",
     "forall u, v: u in T and v in T -> reach(u, v without S)",
     "(forall z: exists w: not w in S and hops(w, z) <= 1) and forall u, v: u in S or v in S or reach(u, v without S)",
+    "sum(z.load: z in S) >= 42",
+    "2 * count(u, v: u in S and adj(u, v)) - sum(z.load: not z in S) < 4",
+    "not x in S and sum(z.load: not reach(x, z without S)) > 40 and count(z: z in S) <= 2",
 ];
 
 /// Random values for the variables `names`. No node among them is left failed.

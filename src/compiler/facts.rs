@@ -5,7 +5,7 @@ use super::{Query, Selector};
 use crate::budget::Budget;
 use crate::graph::{Directory, Graph, GraphView, Kind, LinkAt, Neighbours};
 use crate::label::LinkIndex;
-use crate::logic::{Amount, Facts, LinkFacts, LinkKinds, LinksWithKinds, NO_WAY};
+use crate::logic::{Amount, Facts, LinkFacts, LinkKinds, LinksWithKinds};
 use crate::nodes::Node;
 use crate::structure::positions;
 
@@ -157,10 +157,8 @@ impl Query {
 
     /// One link that leads out, with these `kinds` and this `weight`.
     fn link(&self, kinds: LinkKinds, weight: f64) -> LinkFacts {
-        let Some(lengths) = self.lengths else { return kinds.into() };
-        let of_kind =
-            |&kind: &usize| [if kinds.meets(LinkKinds::out(kind)) { lengths.of(weight) } else { NO_WAY }, NO_WAY];
-        LinkFacts { kinds, lengths: self.program.weighed.iter().map(of_kind).collect() }
+        self.lengths
+            .map_or(kinds.into(), |lengths| LinkFacts::outward(kinds, lengths.of(weight), &self.program.weighed))
     }
 
     /// The number that stands for such a link in its label.

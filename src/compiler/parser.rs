@@ -2,7 +2,7 @@
 
 use super::lexer::{Token, tokens};
 use super::syntax::{Constant, Expression, Form, FormulaError, PathClaim, Position};
-use super::units;
+use super::{Selector, units};
 use crate::error::Error;
 use crate::logic::{Connective, MAX_ARITY, Operator, is_set};
 
@@ -245,7 +245,8 @@ impl<'a> Parser<'a> {
         let start = self.next;
         self.number("").map(Form::Integer).or_else(|_| {
             self.next = start;
-            let (position, wanted) = (self.position(), "a whole number below 2^63, or a decimal of up to 15 digits");
+            let (position, wanted) =
+                (self.position(), "a number of up to 15 digits, or all digits of a whole one below 2^63");
             let number = self.number(wanted)?;
             let exact = units::exact(number).ok_or_else(|| position.error(format!("expected {wanted}")))?;
             Ok(exact.whole().map_or(Form::Decimal(exact), Form::Integer))
@@ -279,12 +280,15 @@ impl<'a> Parser<'a> {
         let from = self.node()?;
         self.expect(",")?;
         let to = self.node()?;
-        let test = if self.skip(",") { Some(self.test()?) } else { None };
+        let test = self.skip(",").then(|| self.link_test()).transpose()?;
         if name != "reach" && self.spelling() == "without" {
             return Err(self.position().error("only `reach` takes `without`"));
         }
         let without = self.skip("without").then(|| self.variable("a node or a set", |_| true)).transpose()?;
         self.expect(")")?;
+        if ["hops", "distance"].contains(&name) && self.peek_comparison().is_none() {
+            return self.expected(&format!("a comparison with a constant, as in `{name}({from}, {to}) <= 3`"));
+        }
         let claim = match name {
             "hops" => PathClaim::Hops(self.comparison()?, self.number("a whole number of hops below 2^32")?),
             "distance" => PathClaim::Distance(self.comparison()?, self.distance()?),
@@ -292,6 +296,14 @@ impl<'a> Parser<'a> {
             _ => return Ok(Form::Link { from, to, either_way: name == "adj", test }),
         };
         Ok(Form::Path { from, to, test, claim })
+    }
+
+    fn link_test(&mut self) -> Parsed<Selector> {
+        let is_name = |next: &(Token<'_>, _)| matches!(next.0, Token::Word(word) if !["in", "has"].contains(&word));
+        if self.spelling() == "without" && self.tokens.get(self.next + 1).is_some_and(is_name) {
+            return Err(self.position().error("write `without` with no comma before it"));
+        }
+        self.test()
     }
 
     fn distance(&mut self) -> Parsed<f64> {
@@ -376,7 +388,11 @@ impl<'a> Parser<'a> {
     }
 
     fn node(&mut self) -> Parsed<String> {
-        self.variable("a node variable, whose name starts in lower case", |name| !is_set(name))
+        let wanted = match self.peek() {
+            Token::Text(_) | Token::Number(_) => "a node variable (give its node in `args`, or test `x.id`)",
+            _ => "a node variable, whose name starts in lower case",
+        };
+        self.variable(wanted, |name| !is_set(name))
     }
 
     fn variable(&mut self, what: &str, fits: impl Fn(&str) -> bool) -> Parsed<String> {

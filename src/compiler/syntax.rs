@@ -185,6 +185,11 @@ impl Expression {
         })
     }
 
+    /// The names of the relations that it asks about.
+    pub fn relations(&self) -> impl Iterator<Item = &str> {
+        self.forms().filter_map(|form| if let Form::Relation { name, .. } = form { Some(&name[..]) } else { None })
+    }
+
     /// "There is a node `variable` for which this holds."
     pub fn for_some(self, variable: &str) -> Self {
         let (position, variable) = (self.position, variable.to_owned());

@@ -6,6 +6,12 @@ use crate::logic::{Decimal, Length, MAX_PLACES, NO_WAY, Spacing};
 /// A float gives back any number of so many units.
 const EXACT_UNITS: f64 = 1e15;
 
+/// What is rounded keeps at least so many.
+const ROUNDED_UNITS: f64 = 1e9;
+
+/// Rounded amounts have no more decimal places, if they keep enough units. A count can then still be compared with their sum.
+const ROUNDED_PLACES: i32 = 12;
+
 /// No sum of so many units overflows.
 const MOST_UNITS: f64 = 1e18;
 
@@ -42,7 +48,7 @@ pub(crate) struct Amounts {
 }
 
 impl Amounts {
-    /// They are exact if each has up to 15 digits and their total 18. Otherwise they are rounded to 15 digits of their total.
+    /// They are exact if each has up to 15 digits and their total 18. Otherwise they are rounded to 9 to 15 digits of their total.
     pub fn new(graph: &Graph, attribute: &str) -> Result<Self, String> {
         let column = graph.node_attributes.column(attribute);
         let numbers =
@@ -58,7 +64,11 @@ impl Amounts {
             return Err(format!("the values of `{attribute}` add up to more than {MOST_UNITS:e}"));
         }
         let most = most_places(total, MOST_UNITS).min(most_places(largest, EXACT_UNITS)).clamp(0, MAX_PLACES as i32);
-        let rounded = || most_places(total, EXACT_UNITS).clamp(0, MAX_PLACES as i32);
+        let rounded = || {
+            most_places(total, EXACT_UNITS)
+                .min(most_places(total, 10.0 * ROUNDED_UNITS).max(ROUNDED_PLACES))
+                .clamp(0, MAX_PLACES as i32)
+        };
         let places = exact_places(numbers.iter().copied(), most).unwrap_or_else(rounded);
         let digits = (u64::BITS - (in_units(largest, places) as u64).leading_zeros()) as usize;
         Ok(Self { attribute: attribute.to_owned(), places: places as u32, digits })
@@ -82,18 +92,29 @@ impl Amounts {
 /// How a formula with `distance` turns weights into lengths.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Lengths {
-    /// The largest bound. No heavier link is of any use.
+    /// The largest bound, or less if no path is that long. No heavier link is of any use.
     most: f64,
     places: i32,
 }
 
 impl Lengths {
-    /// They are exact where the largest of the `bounds` has up to 15 digits at that many places, and else rounded to those.
-    pub fn new(graph: &Graph, bounds: &[f64]) -> Option<Self> {
-        let most = bounds.iter().copied().reduce(f64::max)?;
+    /// They are exact where the largest of the `bounds` has up to 15 digits at that many places, and else rounded to those. An
+    /// error is a bound that is too small beside it for that.
+    pub fn new(graph: &Graph, bounds: &[f64]) -> Result<Option<Self>, f64> {
+        let Some(largest) = bounds.iter().copied().reduce(f64::max) else { return Ok(None) };
+        // No path is that long. It is a power of ten, so that few edits change it.
+        let beyond = 10_f64.powi(-most_places(2.0 * graph.weights.iter().sum::<f64>(), 1.0).min(0));
+        let (most, limit) = (largest.min(beyond), most_places(largest.min(beyond), EXACT_UNITS));
         let numbers = bounds.iter().chain(&graph.weights).copied().filter(|&number| number <= most);
-        let limit = most_places(most, EXACT_UNITS);
-        Some(Self { most, places: exact_places(numbers, limit).unwrap_or(limit) })
+        let exact = exact_places(numbers, limit);
+        match bounds.iter().find(|&&bound| exact.is_none() && bound > 0.0 && in_units(bound, limit) < ROUNDED_UNITS) {
+            Some(&small) => Err(small),
+            None => Ok(Some(Self { most, places: exact.unwrap_or(limit) })),
+        }
+    }
+
+    pub fn of_bound(self, bound: f64) -> Length {
+        self.of(bound.min(self.most))
     }
 
     pub fn of(self, weight: f64) -> Length {

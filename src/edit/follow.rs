@@ -1,7 +1,8 @@
 //! Has one labeling follow an edit.
 
 use super::{Applied, AttributeRoles};
-use crate::compiler::Query;
+use crate::compiler::syntax::Expression;
+use crate::compiler::{Query, parse};
 use crate::error::Error;
 use crate::graph::{GraphView, LinkAt};
 use crate::label::{LinkIndex, LinkValues, Scheme};
@@ -24,6 +25,13 @@ pub(crate) fn follow(
     write: WritePage<'_>,
 ) -> Result<(Update, BuildStats), Error> {
     let mut run = || {
+        let is_removed = |name: &&str| {
+            applied.before.base.relations.contains_key(*name) && !applied.after.base.relations.contains_key(*name)
+        };
+        let formula = options.formula.as_deref().and_then(|text| parse(text).ok());
+        if let Some(name) = formula.iter().flat_map(Expression::relations).find(is_removed) {
+            return Err(Error::bad_argument(format_args!("it uses the relation `{name}`; delete the labeling first")));
+        }
         if let Some(earlier) = labels.source.editable()
             && let Some(done) = in_part(applied, roles, (options, labels, earlier), job, write)?
         {
@@ -49,11 +57,9 @@ fn in_part(
     let editing = Editing { job, before, after, touched, earlier, output: &output };
     let reshapes =
         !touched.replaced.is_empty() || touched.pairs.iter().any(|&pair| before.ways(pair) != after.ways(pair));
-    let query = match options.formula.as_deref().map(|text| same_query(applied, roles, text)).transpose()? {
-        Some(None) => return Ok(None),
-        other => other.flatten(),
-    };
-    if reshapes && earlier.layout().growth > MOST_GROWTH {
+    let query = options.formula.as_deref().map(|text| query_to_follow(applied, roles, text)).transpose()?;
+    let (needs_build, query) = (matches!(query, Some(None)), query.flatten());
+    if needs_build || reshapes && earlier.layout().growth > MOST_GROWTH {
         return Ok(None);
     }
 
@@ -92,12 +98,12 @@ fn in_part(
 }
 
 /// The formula `text` after an edit. `None` if its labels must be built again, whatever else the edit has touched.
-fn same_query(
+fn query_to_follow(
     Applied { before, after, touched, .. }: &Applied,
     roles: &AttributeRoles,
     text: &str,
 ) -> Result<Option<Query>, Error> {
-    // A base may still have a value that an edit has mended, so only the whole graph can refuse a formula.
+    // Units depend on the whole graph. So does a refusal, since a base may still have a value that an edit has mended.
     let query = match Query::compile(text, &after.base) {
         Ok(query) if !query.has_units() => query,
         _ => match Query::compile(text, &after.whole())? {

@@ -22,7 +22,7 @@ pub(super) fn set(
         return Ok(Vec::new());
     };
     check_relation_name(name)?;
-    let (relation, warnings) = read_relation(table, options, |id| graph.ids.node(id).is_some())?;
+    let (relation, warnings) = read_relation(table, options, &graph.ids)?;
     if relation.columns.len() > MAX_COLUMNS {
         return Err(Error::bad_argument(format_args!("a relation may have {MAX_COLUMNS} columns at most")));
     }

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use super::facts::Facts;
+use rustc_hash::FxHashMap;
+
+use super::facts::{Facts, LinksWithKinds};
 use super::paths::{Direction, Length, Measure, Metric, Spacing};
 use super::program::{Atom, Clause, ClauseId, Guard, MAX_VARIABLES, Operator, Program, variables};
 use super::residual::Residual;
@@ -22,8 +24,8 @@ pub(crate) struct DirectEvaluator<'a> {
     /// Once it has run out, values are invalid, so callers check it after each one.
     pub(super) budget: &'a Budget<'a>,
     search: Bfs,
-    /// The start and the bound of the last search, if it was for a path.
-    searched: Option<(Node, Metric, Length)>,
+    /// For each kind of path: the last search, and where it started.
+    paths: FxHashMap<(Metric, Direction, Length), (Option<Node>, Bfs)>,
     /// The ranges of the running quantifiers, one after another.
     ranges: Vec<Node>,
 }
@@ -40,7 +42,7 @@ impl<'a> DirectEvaluator<'a> {
             counters: Vec::new(),
             budget,
             search,
-            searched: None,
+            paths: FxHashMap::default(),
             ranges: Vec::new(),
         }
     }
@@ -129,15 +131,8 @@ impl<'a> DirectEvaluator<'a> {
         } else {
             let starts = variables(anchors).filter_map(|anchor| self.nodes[anchor]);
             self.ranges.extend(links.near(&mut self.search, starts, (spacing, hops)));
-            self.searched = None;
-            self.pay_for_search((spacing == Spacing::Hops).then_some(hops.into()));
+            _ = self.budget.spend(search_steps(&self.search, links, (spacing == Spacing::Hops).then_some(hops.into())));
         }
-    }
-
-    /// A search by `hops` does not go on from its rim.
-    fn pay_for_search(&self, hops: Option<Length>) {
-        let scanned = self.search.scanned(hops.unwrap_or(Length::MAX), |node| self.facts.links.of(node).len());
-        _ = self.budget.spend(if hops.is_some() { scanned } else { 4 * scanned });
     }
 
     /// The nodes that `guard` allows.
@@ -155,18 +150,34 @@ impl<'a> DirectEvaluator<'a> {
             Atom::Member { node, set } => self.members.get(self.nodes[node]? as usize)? >> set & 1 == 1,
             Atom::Passes { node, test } => self.facts.tests_of(self.nodes[node]?)[test],
             Atom::Link { from, to, kinds } => links.between(self.nodes[from]?, self.nodes[to]?).kinds.meets(kinds),
+            // The earlier variable is the outer one, so one search from there serves many values of the other.
+            Atom::Path { from, to, metric, bound, .. } if from < to => {
+                self.is_within([self.nodes[from]?, self.nodes[to]?], (metric, Direction::Forward, bound))
+            }
             Atom::Path { from, to, metric, bound, .. } => {
-                self.is_within([self.nodes[from]?, self.nodes[to]?], metric, bound)
+                self.is_within([self.nodes[to]?, self.nodes[from]?], (metric, Direction::Backward, bound))
             }
         })
     }
 
     /// No path here avoids nodes, since a local form has no `reach`.
-    fn is_within(&mut self, [from, to]: [Node; 2], metric: Metric, bound: Length) -> bool {
-        if self.searched.replace((from, metric, bound)) != Some((from, metric, bound)) && self.budget.check().is_ok() {
-            self.facts.links.follow(&mut self.search, [from], (metric, Direction::Forward, bound), |_| true);
-            self.pay_for_search((metric.measure == Measure::Hops).then_some(bound));
+    fn is_within(&mut self, [start, end]: [Node; 2], path @ (metric, _, bound): (Metric, Direction, Length)) -> bool {
+        let links = &self.facts.links;
+        if !self.paths.contains_key(&path) && self.budget.spend(links.node_count() / 2).is_err() {
+            return false;
         }
-        self.search.position(to).is_some()
+        let (last, search) = self.paths.entry(path).or_insert_with(|| (None, Bfs::new(links.node_count())));
+        if *last != Some(start) && self.budget.check().is_ok() {
+            *last = Some(start);
+            links.follow(search, [start], path, |_| true);
+            _ = self.budget.spend(search_steps(search, links, (metric.measure == Measure::Hops).then_some(bound)));
+        }
+        search.position(end).is_some()
     }
+}
+
+/// What the last `search` has taken. One by so many `hops` does not go on from its rim.
+fn search_steps(search: &Bfs, links: &LinksWithKinds, hops: Option<Length>) -> usize {
+    let scanned = search.scanned(hops.unwrap_or(Length::MAX), |node| links.of(node).len());
+    if hops.is_some() { scanned } else { 4 * scanned }
 }

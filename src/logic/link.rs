@@ -68,8 +68,12 @@ impl LinkFacts {
             return LinkKinds(value & LinkKinds::OUT_BITS).into();
         }
         let kinds = LinkKinds((0..LENGTH_SHIFT).map(|kind| (value >> kind & 1) << (2 * kind)).sum());
-        let length = Some(value >> LENGTH_SHIFT).filter(|&length| length < TOO_LONG);
-        let of_kind = |&kind: &usize| [length.filter(|_| kinds.meets(LinkKinds::out(kind))).unwrap_or(NO_WAY), NO_WAY];
+        Self::outward(kinds, Some(value >> LENGTH_SHIFT).filter(|&length| length < TOO_LONG).unwrap_or(NO_WAY), weighed)
+    }
+
+    /// One link that leads out, with these `kinds` and this `length`, in a formula that has `weighed` these kinds.
+    pub fn outward(kinds: LinkKinds, length: Length, weighed: &[usize]) -> Self {
+        let of_kind = |&kind: &usize| [if kinds.meets(LinkKinds::out(kind)) { length } else { NO_WAY }, NO_WAY];
         Self { kinds, lengths: weighed.iter().map(of_kind).collect() }
     }
 

@@ -226,7 +226,7 @@ pub(crate) struct Search {
     pub picks: usize,
     /// With more members than this, no search is needed.
     pub most: u64,
-    /// No atom in the last two parts looks farther.
+    /// No atom in the last two parts looks farther, in the program's [`Spacing`].
     pub hops: u32,
     /// Stands for a pick. The next variable stands for a member.
     pub variable: usize,

@@ -9,7 +9,6 @@ use crate::support::{BACKBONE, Server, grid, lacuna, run};
 fn a_question_that_does_not_fit_is_refused_with_its_cause() {
     let server = Server::start(&[BACKBONE]);
     for (route, question, code, cause) in [
-        ("check", json!({"formula": "adj(x, y)"}), "bad_argument", "only one of `x`, `y`"),
         ("check", json!({"formula": "x in S"}), "bad_argument", "sets: `S` is missing"),
         ("check", json!({"formula": "count(z: adj(x, z))"}), "bad_argument", "compare the term"),
         ("check", json!({"formula": "true", "args": {"x": "Rome"}}), "bad_argument", "does not take `x`"),

@@ -45,7 +45,11 @@ fn a_relation_is_an_edit_that_labelings_follow_and_that_adds_no_links() {
         (json!(2), json!(2))
     );
 
-    server.send("DELETE", PAIRED, "").assert_refused(422, "bad_formula", "the labeling `f`");
+    server.send("DELETE", PAIRED, "").assert_refused(
+        422,
+        "bad_argument",
+        "`f` cannot follow this edit: it uses the relation",
+    );
     server.ok("DELETE", &format!("{G}/labelings/f"), "");
     assert_eq!(server.send("DELETE", PAIRED, "").status, 204);
     server.send("GET", PAIRED, "").assert_refused(404, "not_found", "no relation `paired`");
@@ -56,12 +60,14 @@ fn a_bad_relation_is_refused_and_changes_nothing() {
     let server = with_relation();
     for (table, code, cause) in [
         ("one,other\na,b\na,e\n", "unknown_node", "line 3"),
+        ("one,other,km\na,b,12\n", "unknown_node", "in the column `km`; every column holds the ids of nodes"),
+        ("one,other\nA,b\n", "unknown_node", "did you mean `a`?"),
         ("one,other\na\n", "bad_argument", "no `other`"),
         ("one,other\na,b,c\n", "bad_argument", "line 2"),
         (",one\n0,a\n", "bad_argument", "column 1 has no name"),
         ("", "bad_argument", "empty"),
         (r#"{"tuples": []}"#, "bad_argument", "JSON"),
-        ("one\na\n", "bad_formula", "`paired` takes 1"),
+        ("one\na\n", "bad_formula", "each of its columns, `one`, and has 2"),
     ] {
         server.send("PUT", PAIRED, table).assert_refused(422, code, cause);
     }
@@ -75,6 +81,8 @@ fn a_bad_relation_is_refused_and_changes_nothing() {
     server.send("PUT", &format!("{PAIRED}?if_version=1"), "one,other\n").assert_refused(409, "conflict", "version 2");
     assert_eq!((server.get(G)["version"].take(), asked(&server, "d")), (json!(2), json!(2)));
     assert!(server.ok("PUT", PAIRED, "a,d\nb,d\n")["edit_warnings"].to_string().contains("read as the header"));
+    server.ok("PUT", PAIRED, "Pairs, as of 2026\nfirst draft\n\none,other\nb,d\n");
+    assert_eq!(server.get(PAIRED)["tuples"], json!([["b", "d"]]));
 }
 
 #[test]

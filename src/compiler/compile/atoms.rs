@@ -74,7 +74,7 @@ impl Compiler<'_> {
         let (measure, operator, bound) = match *claim {
             PathClaim::Hops(operator, bound) => (Measure::Hops, operator, bound.into()),
             PathClaim::Distance(operator, bound) => {
-                let bound = self.lengths.map_or(0, |lengths| lengths.of(bound));
+                let bound = self.lengths.map_or(0, |lengths| lengths.of_bound(bound));
                 (Measure::Weight(position_in(&mut self.weighed, kind)), operator, bound)
             }
             PathClaim::Reach(ref without) => return self.reach(ends, kind, without.as_deref(), holds),
@@ -130,8 +130,11 @@ impl Compiler<'_> {
             return Err(position.error(format!("there is no relation or function `{name}`; {known}")));
         };
         if relation.columns.len() != places.len() {
-            let (count, columns) = (relation.columns.len(), relation.columns.join("`, `"));
-            return Err(position.error(format!("`{name}` takes {count} and not {}: `{columns}`", places.len())));
+            let columns = relation.columns.join("`, `");
+            return Err(position.error(format!(
+                "`{name}` needs a node for each of its columns, `{columns}`, and has {}",
+                places.len()
+            )));
         }
         let (tuple, members) = (self.scope.len(), Vec::from_iter(places.iter().map(|name| self.variable(name))));
         let parts = self.within(position, &[String::new()], |this| {

@@ -18,8 +18,13 @@ type Compiled<T> = Result<T, FormulaError>;
 /// The arguments that are not `given` come last.
 pub(super) fn compile(whole: &Expression, graph: &Graph, given: impl Fn(&str) -> bool) -> Compiled<Query> {
     let (scope, clauses, node_tests, link_tests, weighed) = Default::default();
-    let lengths = Lengths::new(graph, &Vec::from_iter(whole.distance_bounds()));
-    let has_relations = whole.forms().any(|form| matches!(form, Form::Relation { .. }));
+    let lengths = Lengths::new(graph, &Vec::from_iter(whole.distance_bounds())).map_err(|small| {
+        whole.position.error(format!(
+            "the bound {small} on `distance` is too small beside the largest, for weights with so many digits; \
+             say `reach` where any distance will do"
+        ))
+    })?;
+    let has_relations = whole.relations().next().is_some();
     let mut compiler = Compiler { graph, lengths, has_relations, scope, clauses, node_tests, link_tests, weighed };
     let mut arguments: Vec<String> = whole.arguments().into_iter().map(str::to_owned).collect();
     arguments.sort_by_key(|name| !given(name));

@@ -16,6 +16,14 @@ impl Compiler<'_> {
         let parts = if left.is_term() {
             let (left_cap, right_cap) = (cap(left, operator, right), cap(right, operator.mirrored(), left));
             let terms = [self.term(left, left_cap)?, self.term(right, right_cap)?];
+            // A constant that is too large for the other side's unit is beyond all its values.
+            let most = terms[0].1.max(terms[1].1);
+            let beyond = terms.map(|(clause, places)| {
+                self.clauses.constant(clause).filter(|value| value.checked_mul(10_i64.pow(most - places)).is_none())
+            });
+            if beyond != [None; 2] {
+                return Ok(self.clauses.truth(operator.compare(&beyond[0].unwrap_or(0), &beyond[1].unwrap_or(0))));
+            }
             self.aligned(terms).0
         } else {
             [self.formula(left, true)?, self.formula(right, true)?]

@@ -46,6 +46,7 @@ fn errors_point_at_the_place() {
         ("distanse(x, y) < 3", "line 1, column 1: there is no function `distanse`; did you mean `distance`?"),
         ("cuont(z: true)", "line 1, column 1: there is no function `cuont`; did you mean `count`?"),
         ("hops(x, y without S) < 3", "line 1, column 11: only `reach` takes `without`"),
+        ("reach(x, y, without f)", "line 1, column 13: write `without` with no comma before it"),
         ("distance(x, y) < -1", "line 1, column 18: expected a distance from 0 to 1e100"),
         ("sum(z: true)", "line 1, column 6: expected the attribute to add up, as in `z.load`, but found `:`"),
     ] {

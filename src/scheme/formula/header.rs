@@ -21,7 +21,7 @@ const MALFORMED: &str = "its formula is malformed";
 pub(super) enum Method {
     QuantifierFree,
     Whole,
-    /// A named node changes the counters only within so many hops.
+    /// A named node changes the counters only within this radius, in the program's [`Spacing`].
     Balls {
         influence: u32,
     },

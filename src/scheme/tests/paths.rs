@@ -92,6 +92,23 @@ fn decimals_add_up_exactly() {
 }
 
 #[test]
+fn a_large_constant_spoils_no_small_number() {
+    let value = |graph: &Graph, text| evaluate(&formula_labeling(graph, text).1, &Arguments::new(), &Failures::new());
+    let graph = path(&["0.3333333333333333", "0.25", "0.1"], &["0.1", "0.2"]);
+    assert_eq!(value(&graph, "count(u, v: distance(u, v) = 0.3 and distance(u, v) < 1e18)"), Ok(Answer::Number(2)));
+    assert_eq!(value(&graph, "count(u, v: distance(u, v) = 1e18 or distance(u, v) >= 1)"), Ok(Answer::Number(0)));
+    for text in
+        ["sum(z.load: true) <= 1e12", "-1e12 < sum(z.load: true)", "sum(z.load: true) * 0.0001 < count(z: true)"]
+    {
+        assert_eq!(value(&graph, text), Ok(Answer::Truth(true)), "{text}");
+    }
+    let uneven = path(&["1"; 3], &["0.1", "1e20"]);
+    let refusal =
+        build_formula(&uneven, "distance(x, y) > 0.5 and distance(x, y) < 1e21", on(Cover::Whole)).unwrap_err();
+    assert!(refusal.to_string().contains("the bound 0.5 on `distance` is too small"), "{refusal}");
+}
+
+#[test]
 fn the_closed_answer_holds_only_whole_values() {
     let graph = path(&["0.5", "1.5"], &["1"]);
     let value = |text| evaluate(&formula_labeling(&graph, text).1, &Arguments::new(), &Failures::new());

@@ -172,6 +172,7 @@ impl SummaryReader<'_, '_, '_> {
         }
         let table = PathTable::by_key(0..self.boundary.classes() as Class, |&class| {
             let mut row = if self.boundary.has_table(metric) { self.lengths(metric.0.measure)? } else { Vec::new() };
+            self.types.spend(1 + row.len() / 8)?;
             row.insert(row.partition_point(|&(other, _)| other < class), (class, 0));
             Ok(row)
         })?;

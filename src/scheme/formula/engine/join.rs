@@ -79,11 +79,7 @@ impl<'t, 'p> Joiner<'t, 'p> {
         let sides = [0, 1].map(|side| own[side].unwrap_or(self.tables[side][position]));
         let search = match self.searches.entry((position, sides)) {
             Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(new) => {
-                self.types.spend(32 + 2 * self.spec.targets.len())?;
-                let tables = sides.map(|side| self.types.path_table(side));
-                new.insert(PathSearch::new(self.spec, self.types.program.metrics[position], tables))
-            }
+            Entry::Vacant(new) => new.insert(PathSearch::new(self.types, self.spec, position, sides)?),
         };
         Ok((search, self.types))
     }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::paths::{ClassLengths, reaches_all};
 use super::types::{Type, TypeShape, Types};
 use crate::label::DecodeError;
-use crate::logic::{Atom, Clause, ClauseId, Connective};
+use crate::logic::{Atom, Clause, ClauseId, Connective, Operator};
 
 /// A case is compared with at most so many others.
 const MAX_COMPARED: usize = 256;
@@ -109,6 +109,59 @@ impl<'t, 'p> Merger<'t, 'p> {
         }
     }
 
+    /// Whether a term of the type `low` is sure to be at most one of the type `high`, whatever lies outside.
+    fn is_at_most(&self, clause: ClauseId, low: Type, high: Type) -> bool {
+        if low == high || self.types.spend(4).is_err() {
+            return low == high;
+        }
+        match (&self.types.program.clauses[clause], &*self.types.shape(clause, low), &*self.types.shape(clause, high)) {
+            (_, TypeShape::Value(low), TypeShape::Value(high)) => low <= high,
+            (&Clause::Binary { operator, parts }, TypeShape::Parts(low), TypeShape::Parts(high)) => {
+                let rises = |side: usize| self.is_at_most(parts[side], low[side], high[side]);
+                let is_factor =
+                    |side: usize| low[side] == high[side] && self.types.settled(parts[side], low[side]) >= Some(0);
+                match operator {
+                    Operator::Add => rises(0) && rises(1),
+                    Operator::Subtract => rises(0) && self.is_at_most(parts[1], high[1], low[1]),
+                    Operator::Multiply => is_factor(0) && rises(1) || is_factor(1) && rises(0),
+                    _ => false,
+                }
+            }
+            (&Clause::Count { arity, precision, body, .. }, TypeShape::Tuples(low), TypeShape::Tuples(high)) => {
+                // By how much `high` is ahead in each open tally, and under `None` in what is counted for good.
+                let mut lead = FxHashMap::<_, i128>::default();
+                for (tally, side) in low.iter().map(|tally| (tally, -1)).chain(high.iter().map(|tally| (tally, 1))) {
+                    let value =
+                        self.types.settled(body, tally.body).filter(|_| tally.placed.count_ones() as usize == arity);
+                    *lead.entry(value.is_none().then_some((tally.placed, tally.body))).or_default() +=
+                        side * i128::from(tally.count) * value.map_or(1, |value| value.signum().into());
+                }
+                let is_gain = |(tally, lead): (Option<(u8, Type)>, i128)| {
+                    lead == 0
+                        || tally
+                            .map_or(Some(1), |(_, of)| self.sign(body, of))
+                            .is_some_and(|sign| i128::from(sign) * lead >= 0)
+                };
+                precision.period == 1
+                    && self.types.spend(low.len() + high.len()).is_ok()
+                    && lead.into_iter().all(is_gain)
+            }
+            _ => false,
+        }
+    }
+
+    /// The sign that a term has unless it is 0, if that is known.
+    fn sign(&self, clause: ClauseId, of: Type) -> Option<i64> {
+        self.types.spend(1).ok()?;
+        match (&self.types.program.clauses[clause], &*self.types.shape(clause, of)) {
+            (_, TypeShape::Value(value)) => Some(value.signum()),
+            (&Clause::Binary { operator: Operator::Multiply, parts }, TypeShape::Parts(types)) => {
+                Some(self.sign(parts[0], types[0])? * self.sign(parts[1], types[1])?)
+            }
+            (whole, _) => (!whole.is_number()).then_some(1),
+        }
+    }
+
     /// Whether `case` settles a quantifier of this `connective` whenever `other` does.
     fn stands_for(&mut self, connective: Connective, body: ClauseId, case: Type, other: Type) -> bool {
         if connective == Connective::Any { self.implies(body, other, case) } else { self.implies(body, case, other) }
@@ -131,6 +184,15 @@ impl<'t, 'p> Merger<'t, 'p> {
                 sides.rotate_left(usize::from(!holds));
                 let [(from, to, table), (more_from, more_to, more_table)] = sides;
                 reaches_all(more_from, from) && reaches_all(more_to, to) && self.has_all_paths(more_table, table)
+            }
+            (&Clause::Binary { operator, parts }, TypeShape::Parts(strong), TypeShape::Parts(weak)) => {
+                let [less, more] = match operator {
+                    Operator::Less | Operator::AtMost => [0, 1],
+                    Operator::Greater | Operator::AtLeast => [1, 0],
+                    _ => return false,
+                };
+                self.is_at_most(parts[less], weak[less], strong[less])
+                    && self.is_at_most(parts[more], strong[more], weak[more])
             }
             (Clause::Junction { parts, .. }, TypeShape::Parts(strong), TypeShape::Parts(weak)) => {
                 parts.iter().zip(strong).zip(weak).all(|((&part, &strong), &weak)| self.implies(part, strong, weak))

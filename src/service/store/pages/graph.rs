@@ -34,7 +34,7 @@ impl GraphFile {
     ) -> Result<Arc<Self>, StoreError> {
         let cache = other.map_or(Cache::New(cache), |other| Cache::SharedWith(&other.base.file));
         let (file, mut layout): (_, GraphLayout) = PagedFile::open(segments, cache)?;
-        let changes = Arc::new(layout.changes.as_mut().map(std::mem::take).unwrap_or_default().into());
+        let changes = Arc::new(layout.additions.changes.as_mut().map(std::mem::take).unwrap_or_default().into());
         Self::new((file, layout), changes, None)
     }
 
@@ -77,7 +77,7 @@ impl GraphFile {
             let is_same = Arc::ptr_eq(&old.table, &new.table) && Arc::ptr_eq(&old.ids, &new.ids);
             write_pages_of(new, is_same.then_some(layout), &mut file)?
         };
-        layout.changes = Some(after.changes.records.clone());
+        layout.additions.changes = Some(after.changes.records.clone());
         file.finish(layout)
     }
 
@@ -89,7 +89,7 @@ impl GraphFile {
         segment: Arc<dyn Source>,
     ) -> Result<Arc<Self>, StoreError> {
         let (file, mut layout): (_, GraphLayout) = self.base.file.next(kept, segment)?;
-        layout.changes = Some(Default::default());
+        layout.additions.changes = Some(Default::default());
         let in_memory = Arc::ptr_eq(&before.base, &after.base).then(|| self.base.in_memory.clone());
         let next = Self::new((file, layout), after.changes.clone(), in_memory)?;
         next.base.in_memory.graph.keep(&after.base);
@@ -119,7 +119,7 @@ impl GraphFile {
 
     /// Whether an edit has made this version.
     pub fn is_edited(&self) -> bool {
-        self.base.layout.changes.is_some()
+        self.base.layout.additions.changes.is_some()
     }
 
     /// Whether the graph was first stored with its parallel links merged.

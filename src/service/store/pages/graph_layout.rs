@@ -4,6 +4,9 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
+use bincode::de::Decoder;
+use bincode::enc::Encoder;
+use bincode::error::{DecodeError, EncodeError};
 use bincode::{Decode, Encode};
 
 use super::array::{Array, PAGE_ITEMS, Texts, write_pages};
@@ -35,12 +38,40 @@ pub(super) struct GraphLayout {
     sources: Array<4>,
     /// The units of each node, and their decimal places.
     loads: Option<(Array<8>, u32)>,
-    /// What edits have changed since the pages were written, or `None` before the first. All above is of the graph without that.
     /// Store format 5 ends before this.
+    pub additions: Additions,
+}
+
+/// What later formats have added. Other fields follow a layout, so the first byte says which are here: format 6 has the
+/// `changes` alone, which start with 0 or 1.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Additions {
+    /// What edits have changed since the pages were written, or `None` before the first. The layout is of the graph without that.
     pub changes: Option<ChangeRecords>,
-    /// Each relation's name, columns and cells. Store format 6 ends before this.
+    /// Each relation's name, columns and cells.
     relations: Vec<(String, Vec<String>, Texts)>,
 }
+
+const WITH_RELATIONS: u8 = 2;
+
+impl Encode for Additions {
+    fn encode<E: Encoder>(&self, encoder: &mut E) -> Result<(), EncodeError> {
+        (WITH_RELATIONS, &self.changes, &self.relations).encode(encoder)
+    }
+}
+
+impl<C> Decode<C> for Additions {
+    fn decode<D: Decoder<Context = C>>(decoder: &mut D) -> Result<Self, DecodeError> {
+        match u8::decode(decoder)? {
+            0 => Ok(Self::default()),
+            1 => Ok(Self { changes: Some(Decode::decode(decoder)?), relations: Vec::new() }),
+            WITH_RELATIONS => Decode::decode(decoder).map(|(changes, relations)| Self { changes, relations }),
+            _ => Err(DecodeError::Other("a graph's layout has unknown fields")),
+        }
+    }
+}
+
+bincode::impl_borrow_decode!(Additions);
 
 #[derive(Clone, Debug, Encode, Decode)]
 pub(super) struct Elements {
@@ -102,8 +133,10 @@ pub(super) fn write_pages_of(
             }
             None => None,
         },
-        changes: None,
-        relations: graph.relations.iter().map(|named| write_relation(file, named)).collect::<Result<_, _>>()?,
+        additions: Additions {
+            changes: None,
+            relations: graph.relations.iter().map(|named| write_relation(file, named)).collect::<Result<_, _>>()?,
+        },
     })
 }
 
@@ -188,7 +221,7 @@ impl GraphLayout {
             let is_whole = relation.cells.len().checked_rem(columns.len()) == Some(0);
             if is_whole { Ok((name.clone(), relation.into())) } else { Err(file.damaged("a relation lacks a cell")) }
         };
-        self.relations.iter().map(read).collect()
+        self.additions.relations.iter().map(read).collect()
     }
 
     /// The whole graph.

@@ -248,14 +248,16 @@ impl Walk<'_, '_> {
         for alike in rows.chunk_by(|one, other| one.members == other.members) {
             let first = kept.len();
             for &row in alike {
-                let is_as_good = |cheaper: &Row| {
+                let mut implies = |strong: &Row, weak: &Row| {
                     compared += 1;
                     *self
                         .implied
-                        .entry([row.of, cheaper.of])
-                        .or_insert_with(|| merger.implies(root, row.of, cheaper.of))
+                        .entry([strong.of, weak.of])
+                        .or_insert_with(|| merger.implies(root, strong.of, weak.of))
                 };
-                if !kept[first..].iter().take(MAX_COMPARED).any(is_as_good) {
+                let recent = first.max(kept.len().saturating_sub(MAX_COMPARED));
+                if !kept[recent..].iter().rev().any(|cheaper| implies(&row, cheaper)) {
+                    kept.extract_if(recent.., |other| other.cost == row.cost && implies(other, &row)).for_each(drop);
                     kept.push(row);
                 }
             }

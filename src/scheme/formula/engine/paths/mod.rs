@@ -21,7 +21,7 @@ pub(super) use table::PathTable;
 use super::join_spec::{Class, JoinSpec};
 use super::types::{Type, TypeResult, Types};
 use crate::label::DecodeError;
-use crate::logic::{Direction, Length, Measure, Metric};
+use crate::logic::{Direction, Length, Measure};
 
 /// Classes in rising order, each with the length of a shortest path to one of its nodes, or from one.
 pub(super) type ClassLengths = Vec<(Class, Length)>;
@@ -76,14 +76,20 @@ pub(super) struct PathSearch<'s> {
 }
 
 impl<'s> PathSearch<'s> {
-    /// No path is of use that is longer than `most`.
-    pub fn new(spec: &'s JoinSpec, (metric, most): (Metric, Length), sides: [Arc<PathTable>; 2]) -> Self {
+    /// For the program's metric at `position`, given the tables of both `sides`.
+    pub fn new(types: &Types<'_>, spec: &'s JoinSpec, position: usize, sides: [Type; 2]) -> Result<Self, DecodeError> {
+        let ((metric, most), sides) = (types.program.metrics[position], sides.map(|side| types.path_table(side)));
+        types.spend(32 + 2 * spec.targets.len())?;
         let method = match metric.measure {
             Measure::Reach => Method::Reach(ReachSearch::new(spec, metric, &sides)),
-            _ => Method::Shortest(ShortestSearch::new(spec, (metric, most), &sides)),
+            _ => {
+                // It copies a row for each class that has it.
+                sides.iter().try_for_each(|side| types.spend(4 * side.repeated_entries()))?;
+                Method::Shortest(ShortestSearch::new(spec, (metric, most), &sides))
+            }
         };
         let longest_entry = most - 2 * metric.measure.least_link();
-        Self { spec, sides, longest_entry, method, known: FxHashMap::default(), joined: None }
+        Ok(Self { spec, sides, longest_entry, method, known: FxHashMap::default(), joined: None })
     }
 
     /// Where the paths lead that can leave their own side by the classes of `start`.

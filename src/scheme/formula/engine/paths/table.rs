@@ -15,7 +15,7 @@ use crate::scheme::formula::engine::Class;
 /// Equal rows are kept once, so a table for `reach` has about one for each component.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(in super::super) struct PathTable {
-    /// The position of each class's row. The last is no empty one.
+    /// The position of each class's row. Classes at the end are left out if their rows are empty.
     pub row_of: Vec<usize>,
     /// In the order in which the classes have them.
     pub rows: Vec<ClassLengths>,
@@ -49,6 +49,12 @@ impl PathTable {
     /// Whether it has every path that `other` has.
     pub fn has_all_of(&self, other: &Self) -> bool {
         (0..other.row_of.len()).all(|class| reaches_all(self.row(class), other.row(class)))
+    }
+
+    /// How many more entries there would be if no classes shared a row.
+    pub fn repeated_entries(&self) -> usize {
+        self.row_of.iter().map(|&row| self.rows[row].len()).sum::<usize>()
+            - self.rows.iter().map(Vec::len).sum::<usize>()
     }
 
     /// About how many words of memory it takes.
