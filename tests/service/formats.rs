@@ -12,7 +12,7 @@ use tempfile::TempDir;
 use crate::support::{Server, files_in, lacuna, run};
 
 /// Named after the format of their store.
-const FORMATS: [&str; 6] = ["format-1", "format-2", "format-3", "format-4", "format-5", "format-6"];
+const FORMATS: [&str; 7] = ["format-1", "format-2", "format-3", "format-4", "format-5", "format-6", "format-7"];
 
 /// Bundles and questions of a scheme's later version, with no store.
 const SCHEMES: [&str; 1] = ["formula-2"];
@@ -95,6 +95,16 @@ fn scenarios_are_kept() {
     let question = json!({"from": "north", "to": "east", "scenario": "works"});
     for server in servers("format-4") {
         assert_eq!(server.post("/v1/graphs/ring/distance", &question)["distance"], 14);
+    }
+}
+
+#[test]
+fn relations_are_kept() {
+    for server in servers("format-7") {
+        assert_eq!(
+            server.get("/v1/graphs/estate/relations/shares")["tuples"][1],
+            json!(["house7", "house5", "house9"])
+        );
     }
 }
 

@@ -263,7 +263,7 @@ impl Walk<'_, '_> {
             }
         }
         self.types.keep(2 * (self.implied.len() - known))?;
-        self.types.spend(4 * compared)?;
+        self.types.spend(2 * compared)?;
         for row in kept.iter_mut().filter(|row| row.member.is_some() || row.trails[1] != 0) {
             self.types.keep(2)?;
             self.trail.push((row.member.take(), row.trails));
