@@ -45,7 +45,8 @@ def send(method: str, path: str, body: Any) -> tuple[Any, float]:
 def upload(name: str, rng: random.Random) -> list[str]:
     """Stores the graph `name`, and gives its nodes."""
     if name.startswith("tree-"):
-        faces, lines = [(0, 1, 2)], []
+        faces: list[tuple[int, ...]] = [(0, 1, 2)]
+        lines: list[str] = []
         for node in range(3, int(name.removeprefix("tree-"))):
             face = rng.choice(faces)
             faces += [(*face[:place], *face[place + 1 :], node) for place in range(3)]

@@ -276,3 +276,20 @@ fn other_covers_and_searches_are_built_again() {
         8,
     );
 }
+
+proptest! {
+    #![proptest_config(cases(12))]
+
+    #[test]
+    fn sums_and_paths_follow_edits(seed: u64, size in 3..30_usize) {
+        let rng = &mut Rng::with_seed(seed);
+        let model = Model::random(testing::k_tree(rng, size, 2), size, rng);
+        let labelings = [
+            formula("sum(z.load: reach(x, z, speed >= 10 without y))", Cover::Whole),
+            formula("sum(z.load: adj(x, z, id != 'l3') or z = y)", Cover::Balls),
+            formula("count(z: distance(x, z) <= 3 and z != y)", Cover::Whole),
+            formula("distance(x, y, speed = 1) < 20", Cover::Balls),
+        ];
+        follow_edits(rng, model, &labelings, 10);
+    }
+}

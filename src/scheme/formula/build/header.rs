@@ -81,10 +81,8 @@ impl Header {
         out.number(program.node_tests);
         out.number(program.link_tests);
         out.bit(program.is_term);
-        if self.format.version >= 3 {
-            out.number(program.places as usize);
-            out.list(&program.weighed, |out, &kind| out.number(kind));
-        }
+        out.number(program.places as usize);
+        out.list(&program.weighed, |out, &kind| out.number(kind));
         if let Spacing::Weighted { hop, unit } = program.spacing {
             out.wide(hop.into());
             out.wide(unit);
