@@ -71,7 +71,7 @@ test("a formula's error is marked in place, and its arguments are clicked", asyn
   await shows(page, "#formula-answer", "false");
   await shows(await visit(t, browser, page.url()), "#formula-answer", "false");
 
-  await page.getByLabel("Ready formulas").selectOption({ label: "How many sites do they leave uncovered?" });
+  await page.getByLabel("Ready formulas").selectOption({ label: "How many sites have no cache within one hop?" });
   await page.getByRole("button", { name: "Build labels" }).click();
   await shows(page, "#formula-answer", "19");
   await click(page, "Dublin");
