@@ -4,6 +4,6 @@ import globals from "globals";
 export default [
   { ignores: ["src/service/web/vendor"] },
   js.configs.recommended,
-  { languageOptions: { globals: { ...globals.browser, Sigma: "readonly", graphology: "readonly" } } },
+  { languageOptions: { globals: globals.browser } },
   { files: ["tests/page/*"], languageOptions: { globals: globals.node } },
 ];

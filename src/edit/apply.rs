@@ -8,11 +8,12 @@ use super::{Edit, relations, weights};
 use crate::budget::Budget;
 use crate::compiler::Bounds;
 use crate::error::Error;
-use crate::graph::{Draft, EditableGraph, ID, Kind, NodeRecord, Touched};
+use crate::graph::places::{DEFAULT_SNAP_METRES, is_coordinate};
+use crate::graph::{Draft, EditableGraph, ID, Kind, NodeRecord, Places, Touched};
 use crate::import::{ImportOptions, MaxUnpacked, shapes_links};
 use crate::label::{LinkIds, Row};
 use crate::nodes::Node;
-use crate::question::{LinkItem, NodeRef, Selection};
+use crate::question::{Id, LinkItem, Named, NodeRef, Selection};
 
 /// The most warnings about the names of attributes.
 const MOST_DOUBTS: usize = 20;
@@ -50,7 +51,7 @@ pub(crate) struct Applied {
     pub added_links: Vec<String>,
 }
 
-/// Takes time that grows with the edit and not with the `graph`, unless the edit has a test, sets most weights, or brings
+/// Takes time that grows with the edit and not with the `graph`, unless the edit has a selector or a place, sets most weights, or brings
 /// a new base.
 pub(crate) fn apply(
     graph: &EditableGraph,
@@ -67,8 +68,19 @@ pub(crate) fn apply(
     let start = if is_sweeping { weights::set_all(graph, roles, &std::mem::take(&mut weights)) } else { graph.clone() };
     let (draft, budget) = (Draft::new(&start), Budget::default().with_steps(limits.max_steps));
     let (named, needs_base, needs_supply, doubts, unweighted, added_links) = Default::default();
-    let mut editor =
-        Editor { draft, roles, limits, budget, named, needs_base, needs_supply, doubts, unweighted, added_links };
+    let mut editor = Editor {
+        draft,
+        roles,
+        limits,
+        budget,
+        named,
+        needs_base,
+        needs_supply,
+        doubts,
+        unweighted,
+        added_links,
+        places: None,
+    };
     let directory = start.directory();
     for (link, weight) in weights {
         let ends = directory.link(link)?.0;
@@ -118,6 +130,8 @@ struct Editor<'a> {
     /// The ids of the new links that were given no weight.
     unweighted: Vec<String>,
     added_links: Vec<String>,
+    /// The index of the draft's nodes, once an item has needed it and until a node moves.
+    places: Option<Places>,
 }
 
 /// Runs `work` for each item of the list `field`. An error names its item.
@@ -180,17 +194,35 @@ impl Editor<'_> {
         }
     }
 
-    fn node(&self, NodeRef(id): &NodeRef) -> Result<Node, Error> {
-        self.draft.find_node(id).ok_or_else(|| Kind::Node.unknown_id(id))
+    fn places(&mut self) -> Result<&Places, Error> {
+        let places = self.places.take().map_or_else(|| Places::new(&*self.draft.directory()), Ok)?;
+        Ok(self.places.insert(places))
+    }
+
+    fn node(&mut self, NodeRef(named): &NodeRef) -> Result<Node, Error> {
+        match named {
+            Named::Id(id) => self.draft.find_node(id).ok_or_else(|| Kind::Node.unknown_id(id)),
+            &Named::Place(place) => {
+                self.places()?.snap(place, DEFAULT_SNAP_METRES, |_| true).map_err(|error| error.with_hint(None))
+            }
+        }
+    }
+
+    /// The nodes or links that a selector matches, or the one node that `selection` names.
+    fn select(&mut self, kind: Kind, selection: &Selection) -> Result<Vec<u32>, Error> {
+        match selection {
+            Selection::One(node) => Ok(vec![self.node(node)?]),
+            Selection::Where(test) => self.draft.directory().select_some(kind, test, self.limits.tests, &self.budget),
+            Selection::Within(area) => {
+                let (directory, budget) = (self.draft.directory(), self.budget.fresh());
+                let found = area.select(kind, &*directory, self.places()?, &budget)?;
+                Ok(self.budget.spend(budget.spent()).map(|()| found)?)
+            }
+        }
     }
 
     fn nodes(&mut self, selection: &Selection) -> Result<Vec<Node>, Error> {
-        let nodes = match selection {
-            Selection::Id(id) => vec![self.node(id)?],
-            Selection::Where(test) => {
-                self.draft.directory().select_some(Kind::Node, test, self.limits.tests, &self.budget)?
-            }
-        };
+        let nodes = self.select(Kind::Node, selection)?;
         self.count(nodes.len()).map(|()| nodes)
     }
 
@@ -199,25 +231,29 @@ impl Editor<'_> {
         let mut found = Positions::new();
         let mut add = |ends, position| _ = found.entry(ends).or_default().insert(position);
         match item {
-            LinkItem::Selected(Selection::Id(NodeRef(id))) => {
+            LinkItem::Selected(Selection::One(link)) => {
+                let id = link.id_of_link()?;
                 let (ends, position) = self.draft.find_link(id).ok_or_else(|| Kind::Link.unknown_id(id))?;
                 add(ends, position);
             }
-            LinkItem::Selected(Selection::Where(test)) => {
+            LinkItem::Selected(selector) => {
                 let directory = self.draft.directory();
-                for link in directory.select_some(Kind::Link, test, self.limits.tests, &self.budget)? {
+                for link in self.select(Kind::Link, selector)? {
                     let ends = directory.link(link)?.0;
                     add(ends, (link - directory.with_ends(ends)?.start) as usize);
                 }
             }
             LinkItem::Between([from, to]) => {
-                let (view, [one, other]) = (self.draft.view(), [self.node(from)?, self.node(to)?]);
+                let ([one, other], view) = ([self.node(from)?, self.node(to)?], self.draft.view());
                 for way in [[one, other], [other, one]].into_iter().take(1 + usize::from(both_ways)) {
                     let ends = self.draft.ordered(way);
                     (0..view.run(ends).count()).for_each(|position| add(ends, position));
                 }
                 if found.is_empty() {
-                    return Err(weights::no_link([&from.0, &to.0], view.base.directed && !both_ways));
+                    return Err(weights::no_link(
+                        [&from.to_string(), &to.to_string()],
+                        view.base.directed && !both_ways,
+                    ));
                 }
             }
         }
@@ -249,7 +285,7 @@ impl Editor<'_> {
         Ok(node)
     }
 
-    fn add_node(&mut self, NewNode { id: NodeRef(id), attributes }: &NewNode) -> Result<(), Error> {
+    fn add_node(&mut self, NewNode { id: Id(id), attributes }: &NewNode) -> Result<(), Error> {
         self.count(1)?;
         if id.is_empty() {
             return Err(Error::bad_argument("a node's id is empty"));
@@ -272,7 +308,7 @@ impl Editor<'_> {
         if way[0] == way[1] {
             return Err(Error::bad_argument(format_args!(
                 "a link needs two different ends, and both are `{}`",
-                item.to.0
+                item.to
             )));
         }
         let (ends, is_merged) = (self.draft.ordered(way), self.draft.view().base.table.ids == LinkIds::Merged);
@@ -301,6 +337,7 @@ impl Editor<'_> {
             let record = self.with_values(self.draft.view().node_record(node), &item.attributes)?;
             self.draft.set_node(node, record);
         }
+        self.places.take_if(|_| item.attributes.keys().any(|name| is_coordinate(name)));
         Ok(())
     }
 

@@ -21,7 +21,7 @@ use utoipa::ToSchema;
 
 use crate::error::Error;
 use crate::import::DecimalMark;
-use crate::question::{Links, NodeRef, Nodes};
+use crate::question::{Id, Links, NodeRef, Nodes};
 
 /// Changes to a graph. All of them are made or none, in the order of these fields.
 ///
@@ -119,8 +119,8 @@ impl Edit {
     /// # Ok::<(), lacuna::Error>(())
     /// ```
     #[must_use]
-    pub fn add_node(mut self, id: impl Into<NodeRef>) -> Self {
-        self.add_nodes.push(NewNode { id: id.into(), attributes: Default::default() });
+    pub fn add_node(mut self, id: impl Into<String>) -> Self {
+        self.add_nodes.push(NewNode { id: Id(id.into()), attributes: Default::default() });
         self
     }
 
@@ -140,7 +140,7 @@ impl Edit {
         to: impl Into<NodeRef>,
         weight: f64,
     ) -> Self {
-        let (id, from, to) = (Some(id.into().into()), from.into(), to.into());
+        let (id, from, to) = (Some(Id(id.into())), from.into(), to.into());
         self.add_links.push(NewLink { id, from, to, weight: Some(weight), attributes: Default::default() });
         self
     }

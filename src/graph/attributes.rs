@@ -21,6 +21,11 @@ pub(crate) fn parse_number(text: &str) -> Option<f64> {
     text.trim().parse().ok().filter(|number: &f64| number.is_finite())
 }
 
+/// A length to twelve digits, which hides what sums of decimals leave in the last few.
+pub(crate) fn rounded(length: f64) -> f64 {
+    if length.fract() == 0.0 { length } else { format!("{length:.11e}").parse().unwrap_or(length) }
+}
+
 impl Value {
     /// A value from a file. It becomes a number only where that loses nothing: `007` stays text.
     pub fn from_text(text: &str) -> Self {
@@ -88,8 +93,22 @@ impl Value {
 /// In a test this is a node's or a link's own id, unless an attribute has that name.
 pub(crate) const ID: &str = "id";
 
-/// The node attributes that hold what people call a node, in upper or lower case, in order of preference.
+/// The attributes that hold what people call a node or a link, in upper or lower case, in order of preference.
 pub(crate) const NAME_ATTRIBUTES: [&str; 3] = ["name", "label", "title"];
+
+/// The one of some `attributes` that holds names.
+pub(crate) fn name_attribute(attributes: &[String]) -> Option<&str> {
+    NAME_ATTRIBUTES
+        .iter()
+        .find_map(|usual| attributes.iter().find(|name| name.eq_ignore_ascii_case(usual)))
+        .map(String::as_str)
+}
+
+/// The link attribute that holds the kind of a road, as OpenStreetMap has it.
+pub(crate) const ROAD_KIND: &str = "highway";
+
+/// The link attribute that holds the time to travel it.
+pub(crate) const SECONDS: &str = "seconds";
 
 /// The nodes or links that have one attribute, with their values. Only in a graph that was stored with its parallel
 /// links merged may an owner come more than once.
@@ -114,7 +133,9 @@ impl Attributes {
 
     /// The column of the first of `names` that is here, in any case.
     pub fn any_of(&self, names: &[&str]) -> Option<&Column> {
-        let find = |name: &&str| self.0.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
+        let find = |&name: &&str| {
+            self.0.get_key_value(name).or_else(|| self.0.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)))
+        };
         names.iter().find_map(find).map(|(_, values)| values.as_slice())
     }
 

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Attributes, Column, Graph, ID, Value};
+use super::{Attributes, Column, Graph, ID, Places, Value};
 use crate::budget::Budget;
 use crate::compiler::{Bounds, Columns, Selector};
 use crate::error::Error;
@@ -114,6 +114,11 @@ pub(crate) trait StoredGraph: Send + Sync {
     fn directory(&self) -> Arc<dyn Directory>;
 
     fn load(&self) -> Result<Arc<Graph>, Error>;
+
+    /// The index of its nodes' places. A graph that many networks share keeps it.
+    fn places(&self) -> Result<Arc<Places>, Error> {
+        Places::new(&*self.directory()).map(Arc::new)
+    }
 }
 
 impl StoredGraph for Arc<Graph> {

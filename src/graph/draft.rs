@@ -61,6 +61,13 @@ pub(crate) struct Touched {
     pub all_weights: bool,
 }
 
+impl Touched {
+    /// Whether each node has the number and the attributes that it had.
+    pub fn keeps_nodes(&self) -> bool {
+        self.nodes.is_empty() && self.replaced.is_empty()
+    }
+}
+
 /// The next version of a graph, while an edit makes it.
 pub(crate) struct Draft<'a> {
     graph: &'a EditableGraph,

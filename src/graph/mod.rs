@@ -6,6 +6,7 @@ mod directory;
 mod draft;
 mod edited;
 mod neighbours;
+pub(crate) mod places;
 mod relation;
 mod supply;
 mod surviving;
@@ -13,11 +14,15 @@ mod view;
 
 use std::sync::Arc;
 
-pub(crate) use attributes::{Attributes, Column, ID, NAME_ATTRIBUTES, Value, parse_number};
+pub(crate) use attributes::{
+    Attributes, Column, ID, NAME_ATTRIBUTES, ROAD_KIND, SECONDS, Value, name_attribute, parse_number, rounded,
+};
 pub(crate) use changes::{ChangeRecords, Changes, Fields, LinkAt, LinkRecord, NodeRecord};
 pub(crate) use directory::{BundleDirectory, Directory, Kind, StoredGraph, partition_point};
 pub(crate) use draft::{Draft, EditableGraph, Touched};
 pub(crate) use neighbours::Neighbours;
+pub(crate) use places::Places;
+pub use places::{Area, Place};
 pub(crate) use relation::{Relation, Relations, find_relation};
 pub(crate) use supply::{Loads, Supply};
 pub(crate) use view::{GraphIndex, GraphView};
@@ -102,11 +107,16 @@ impl Graph {
 
     /// What people call each node, where the graph says so beside its id.
     pub fn names(&self) -> Vec<Option<&Value>> {
-        let mut names = vec![None; self.node_count()];
-        for (node, name) in self.node_attributes.any_of(&NAME_ATTRIBUTES).unwrap_or_default() {
-            names[*node as usize] = Some(name);
+        self.values(Kind::Node, &NAME_ATTRIBUTES)
+    }
+
+    /// For each node or link, its value of the first of some attributes that the graph has.
+    pub fn values(&self, kind: Kind, names: &[&str]) -> Vec<Option<&Value>> {
+        let mut values = vec![None; self.count(kind)];
+        for (owner, value) in self.attributes(kind).any_of(names).unwrap_or_default() {
+            values[*owner as usize] = Some(value);
         }
-        names
+        values
     }
 
     /// About the memory that it takes.

@@ -75,10 +75,10 @@ pub(super) fn has_coordinates(text: &str) -> bool {
     statements(text).next().and_then(promised_places).is_some()
 }
 
-/// Reads a `.co` file, whose lines are `v NODE X Y`.
+/// Reads a `.co` file, whose lines are `v NODE X Y`. Those of the challenge's roads are millionths of degrees, and give `lon` and `lat` too.
 pub(super) fn read_coordinates(builder: &mut GraphBuilder<'_>) -> Read {
     let mut lines = statements(builder.text);
-    let (problem, mut found) = (lines.next().unwrap_or(builder.text), 0);
+    let (problem, mut points) = (lines.next().unwrap_or(builder.text), Vec::new());
     for line in lines {
         let at = builder.offset_of(line);
         let place = match line.split_whitespace().collect::<Vec<_>>()[..] {
@@ -89,8 +89,17 @@ pub(super) fn read_coordinates(builder: &mut GraphBuilder<'_>) -> Read {
         let node = builder.declare(at, node)?;
         builder.node_attribute(node, "x", Value::Number(x))?;
         builder.node_attribute(node, "y", Value::Number(y))?;
-        found += 1;
+        points.push((node, x, y));
     }
+    // Smaller numbers are more likely a drawing, or metres in a projection.
+    let is_in_range = points.iter().all(|&(_, x, y)| x.abs() <= 180e6 && y.abs() <= 90e6);
+    if is_in_range && points.iter().all(|&(_, x, y)| x.abs().max(y.abs()) > 10e6) {
+        for &(node, x, y) in &points {
+            builder.node_attribute(node, "lon", Value::Number(x / 1e6))?;
+            builder.node_attribute(node, "lat", Value::Number(y / 1e6))?;
+        }
+    }
+    let found = points.len();
     match promised_places(problem).filter(|&promised| promised != found) {
         Some(promised) => Err(builder
             .error(builder.offset_of(problem), format!("it promises {promised} nodes, but the file has {found}"))),

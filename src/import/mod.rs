@@ -27,6 +27,7 @@ mod table;
 mod tests;
 mod text;
 mod tntp;
+mod units;
 mod unread;
 mod workbook;
 mod xml;
@@ -41,6 +42,7 @@ pub use options::{DecimalMark, FileFormat, ImportOptions, Parallel};
 pub(crate) use row_rules::shapes_links;
 pub(crate) use table::{ColumnNames, Named, WeightTable, read_pairs, read_relation};
 pub(crate) use text::MaxUnpacked;
+pub(crate) use units::weight_unit;
 use workbook::Workbook;
 
 use crate::error::Error;

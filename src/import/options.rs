@@ -21,8 +21,11 @@ pub struct ImportOptions {
     /// By default what the file says; an edge list is undirected.
     pub directed: Option<bool>,
     /// The link attribute that holds weights, or `none`. By default the one named `weight`, pgRouting's `cost`
-    /// where `reverse_cost` stands beside it, or a headerless list's third column.
+    /// where `reverse_cost` stands beside it, or a headerless list's third column. Where no link has an attribute `km`, that
+    /// weighs by the distance between the nodes' coordinates.
     pub weight: Option<String>,
+    /// The unit of the weights, such as `km`, where their attribute's name does not say it.
+    pub unit: Option<String>,
     /// Whether a table has a header, where that could be in doubt.
     pub header: Option<bool>,
     /// Columns or tags, parted by commas, that are kept as attributes but not obeyed, such as `in_service` or `barrier`.

@@ -92,6 +92,9 @@ impl Network {
         };
         self.labelings = self.labelings.iter().map(edited).collect::<Result<_, Error>>()?;
         (self.graph, self.directory, self.stored) = (OnceLock::new(), Ok(graph.directory()), Some(graph as _));
+        if !applied.touched.keeps_nodes() {
+            self.places.take();
+        }
         (self.edits.graph, self.warnings) = (Some(applied.after), applied.warnings);
         Ok(())
     }

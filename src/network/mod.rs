@@ -23,7 +23,7 @@ pub(crate) use source::{CHUNK_BYTES, LabelSource};
 
 use crate::budget::Progress;
 use crate::error::{Code, Error};
-use crate::graph::{BundleDirectory, Directory, Graph, StoredGraph};
+use crate::graph::{BundleDirectory, Directory, Graph, Places, StoredGraph};
 use crate::import::{self, ImportOptions, Imported};
 use crate::label::build::BundleWriter;
 use crate::label::{Bundle, Labeling, Scheme};
@@ -42,6 +42,8 @@ pub struct Network {
     stored: Option<Arc<dyn StoredGraph>>,
     /// The ids of links and the attributes, or the error for a question that needs them.
     directory: Result<Arc<dyn Directory>, Error>,
+    /// The index of the nodes' places, once a question has needed it.
+    places: OnceLock<Arc<Places>>,
     /// Those of a bundle.
     bundle_ids: Option<Arc<Ids>>,
     /// By name, in the order in which they were added.
@@ -115,6 +117,7 @@ impl Network {
             graph: Err(BundleDirectory::lacks_graph()).into(),
             stored: None,
             directory,
+            places: OnceLock::new(),
             bundle_ids: Some(ids),
             labelings,
             warnings: Vec::new(),
@@ -145,13 +148,28 @@ impl Network {
 
     pub(crate) fn new(graph: Result<Arc<Graph>, Error>, labelings: Vec<(String, Arc<Labels>)>) -> Self {
         let (directory, (bundle_ids, warnings, edits)) = (graph.clone().map(|graph| graph as _), Default::default());
-        Self { graph: graph.into(), stored: None, directory, bundle_ids, labelings, warnings, edits }
+        Self {
+            graph: graph.into(),
+            stored: None,
+            directory,
+            places: OnceLock::new(),
+            bundle_ids,
+            labelings,
+            warnings,
+            edits,
+        }
     }
 
-    /// The network of a graph that is not in memory as a whole.
-    pub(crate) fn of_stored(graph: Arc<dyn StoredGraph>, labelings: Vec<(String, Arc<Labels>)>) -> Self {
-        let (directory, (bundle_ids, warnings, edits)) = (Ok(graph.directory()), Default::default());
-        Self { graph: OnceLock::new(), directory, stored: Some(graph), bundle_ids, labelings, warnings, edits }
+    /// The network of a `stored` graph. That is read when a question needs all of it, unless it is `known`, or known to be refused.
+    pub(crate) fn of_stored(
+        stored: Arc<dyn StoredGraph>,
+        known: Option<Result<Arc<Graph>, Error>>,
+        labelings: Vec<(String, Arc<Labels>)>,
+    ) -> Self {
+        let directory = Ok(if let Some(Ok(graph)) = &known { graph.clone() } else { stored.directory() });
+        let (graph, (places, bundle_ids, warnings, edits)) =
+            (known.map_or_else(OnceLock::new, OnceLock::from), Default::default());
+        Self { graph, directory, stored: Some(stored), places, bundle_ids, labelings, warnings, edits }
     }
 
     /// This network, which has no graph, with the `directory` of one.
@@ -358,6 +376,17 @@ impl Network {
 
     pub(crate) fn directory(&self) -> Result<&dyn Directory, Error> {
         self.directory.as_deref().map_err(Error::clone)
+    }
+
+    pub(crate) fn places(&self) -> Result<&Arc<Places>, Error> {
+        if let Some(places) = self.places.get() {
+            return Ok(places);
+        }
+        let places = self
+            .stored
+            .as_ref()
+            .map_or_else(|| Places::new(self.directory()?).map(Arc::new), |stored| stored.places())?;
+        Ok(self.places.get_or_init(|| places))
     }
 
     /// The labeling `name`. A scheme's name also finds that scheme's labeling under another name, as a bundle may have it.

@@ -136,7 +136,7 @@ impl CheckQuestion {
         let on_left =
             |query, wanted: Wanted<'_>| Instance::new(left, query, &given).searched(budget)?.values(wanted, budget);
         let (graph, found) = self.find(context, wanted, on_left).map(|found| (left, found)).or_else(|error| {
-            let (whole, failures) = (context.graph()?, context.what_if.resolve(context.numbers()?, context.limits)?);
+            let (whole, failures) = (context.graph()?, context.differences()?);
             if error.code() != Code::OverBudget || failures.is_empty() {
                 return Err(error);
             }

@@ -1,18 +1,21 @@
 //! What a question is answered with: a network, the failures, and the limits on its work.
 
+use std::sync::{Arc, OnceLock};
+
 use super::Question;
-use super::lookup::{LabelLookup, NumberLookup};
+use super::lookup::{LabelLookup, Lookup, NumberLookup};
 use super::reference::NodeRef;
 use super::what_if::WhatIf;
 use crate::analysis::surviving::Surviving;
 use crate::budget::{Budget, DEFAULT_STEPS, Progress};
 use crate::compiler::Bounds;
 use crate::error::Error;
-use crate::graph::Graph;
-use crate::label::{DecodeError, report_cache_counts};
+use crate::graph::{Graph, Places};
+use crate::label::{DecodeError, LinkIndex, report_cache_counts};
 use crate::network::{Network, thread_pool};
-use crate::scheme::Failures;
+use crate::nodes::Node;
 use crate::scheme::overrides::overrides;
+use crate::scheme::{Differences, Failures};
 use rustc_hash::FxHashSet;
 
 /// The pages of so many nodes are read together.
@@ -49,6 +52,8 @@ pub struct Context<'a> {
     pub(crate) what_if: &'a WhatIf,
     pub(crate) limits: &'a Limits,
     pub(crate) budget: Budget<'a>,
+    /// What the question's own lists name, and its failed nodes in rising order, once they are needed as numbers.
+    own: OnceLock<(Differences<Node, LinkIndex>, Vec<Node>)>,
 }
 
 impl<'a> Context<'a> {
@@ -59,7 +64,7 @@ impl<'a> Context<'a> {
         limits: &'a Limits,
         progress: &'a Progress,
     ) -> Self {
-        Self { network, what_if, limits, budget: Budget::new(limits.max_steps, progress) }
+        Self { network, what_if, limits, budget: Budget::new(limits.max_steps, progress), own: OnceLock::new() }
     }
 
     pub(crate) fn answer<Q: Question>(&self, question: &Q) -> Result<Q::Reply, Error> {
@@ -71,7 +76,15 @@ impl<'a> Context<'a> {
     }
 
     fn network(&self) -> Result<&'a Network, Error> {
-        self.network.ok_or_else(|| Error::bad_request("labels hold no ids and no attributes; ask by id"))
+        self.network.ok_or_else(Self::lacks_ids)
+    }
+
+    pub(super) fn lacks_ids() -> Error {
+        Error::bad_request("labels hold no ids and no attributes; ask by id")
+    }
+
+    pub(crate) fn places(&self) -> Result<&'a Arc<Places>, Error> {
+        self.network()?.places()
     }
 
     pub(crate) fn graph(&self) -> Result<&'a Graph, Error> {
@@ -85,7 +98,7 @@ impl<'a> Context<'a> {
 
     /// Finds nodes and links as their numbers in the graph.
     pub(crate) fn numbers(&self) -> Result<NumberLookup<'_>, Error> {
-        Ok(NumberLookup { directory: self.network()?.directory()?, bounds: self.limits.formula, budget: &self.budget })
+        Ok(NumberLookup { directory: self.network()?.directory()?, context: self })
     }
 
     /// Finds labels in the labeling `name`, or in the question itself.
@@ -103,29 +116,57 @@ impl<'a> Context<'a> {
         let labels = self.labels(name)?;
         if let Some(stored) = labels.stored.filter(|stored| stored.source.is_remote()) {
             let nodes = asked.into_iter().chain(self.what_if.named_nodes()).take(MAX_PREFETCHED);
-            stored.source.prefetch(&Vec::from_iter(nodes.map(|node| node.0.as_str())))?;
+            stored.source.prefetch(&Vec::from_iter(nodes.filter_map(NodeRef::id)))?;
         }
         Ok(labels)
     }
 
     /// The labels of what has failed or changed.
     pub(super) fn failures<'s>(&self, labels: &'s LabelLookup<'_>) -> Result<Failures<'s>, Error> {
-        let own = self.what_if.resolve_own(labels, self.limits)?;
+        let own = match self.own.get() {
+            Some((own, _)) => own.try_map(|&node| labels.node_numbered(node), |&link| labels.link_numbered(link))?,
+            None => self.what_if.resolve_own(labels, self.limits)?,
+        };
         let Some(standing) = &self.what_if.standing else { return Ok(Failures::of(own)) };
         let labelled = standing.labelled(self, labels)?;
         Ok(Failures(own, labels.scenario.get_or_init(|| labelled).scenario().failures().1))
     }
 
+    fn own(&self) -> Result<&(Differences<Node, LinkIndex>, Vec<Node>), Error> {
+        if let Some(own) = self.own.get() {
+            return Ok(own);
+        }
+        let own = self.what_if.resolve_own(self.numbers()?, self.limits)?;
+        let mut nodes = own.nodes.clone();
+        nodes.sort_unstable();
+        Ok(self.own.get_or_init(|| (own, nodes)))
+    }
+
+    /// The numbers of what its scenario and it have failed or changed.
+    pub(super) fn differences(&self) -> Result<Differences<Node, LinkIndex>, Error> {
+        let numbers = self.numbers()?;
+        let standing =
+            self.what_if.standing.as_ref().map(|standing| standing.what_if.resolve_own(numbers, self.limits));
+        Ok(standing.transpose().map_err(WhatIf::in_scenario)?.unwrap_or_default().and(self.own()?.0.clone()))
+    }
+
+    /// Says of a node whether it survives.
+    pub(super) fn survival(&self) -> Result<impl Fn(Node) -> bool, Error> {
+        let standing = self.what_if.standing.as_ref().map(|standing| standing.failed_nodes(self)).transpose()?;
+        let (_, own) = self.own()?;
+        Ok(move |node| own.binary_search(&node).is_err() && standing.iter().all(|failed| !failed.contains(&node)))
+    }
+
     /// The graph as the failures and changes leave it.
     pub(super) fn surviving(&self) -> Result<Surviving<'a>, Error> {
         let graph = self.graph()?;
-        Surviving::new(graph, &self.what_if.resolve(self.numbers()?, self.limits)?).map_err(|error| self.explain(error))
+        Surviving::new(graph, &self.differences()?).map_err(|error| self.explain(error))
     }
 
     /// Refuses failures and changes that name a node or a link which is not there. It needs no graph and no labels.
     pub(crate) fn check_what_if(&self) -> Result<(), Error> {
         let (numbers, arena) = (self.numbers()?, bumpalo::Bump::new());
-        let (found, mut linked) = (self.what_if.resolve(numbers, self.limits)?, FxHashSet::default());
+        let (found, mut linked) = (self.differences()?, FxHashSet::default());
         for &[one, other] in found.pairs.iter().chain(found.changes.iter().map(|change| &change.ends)) {
             if !numbers.directory.with_ends([one, other])?.is_empty()
                 || !numbers.directory.with_ends([other, one])?.is_empty()

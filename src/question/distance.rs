@@ -1,16 +1,15 @@
 //! How long is the shortest path, and which way does it go?
 
-use std::collections::BTreeSet;
-
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::what_if::added_link;
+use super::route::{Route, RouteFeature, Step};
 use super::{Context, Limits, Lookup, NodeRef, Nodes, Question, json};
 use crate::error::Error;
 use crate::graph::Kind;
+use crate::label::Label;
 use crate::network::Labels;
-use crate::nodes::Node;
+use crate::scheme::Failures;
 use crate::scheme::distance::{distance_matrix_within, distance_within};
 
 /// The length of a shortest path.
@@ -26,10 +25,16 @@ pub struct DistanceQuestion {
     /// Whether to give the path too. Labels hold no ids, so the decode route gives none.
     #[serde(default)]
     pub route: bool,
+    /// Whether to give the path as streets or links, each with its length. Not on the decode route.
+    #[serde(default)]
+    pub steps: bool,
+    /// Whether to give the path as GeoJSON. Not on the decode route.
+    #[serde(default)]
+    pub geojson: bool,
 }
 
 /// The answer to a distance question.
-#[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, ToSchema)]
 #[non_exhaustive]
 #[schema(examples(json!({"reachable": true, "distance": 1430, "route": ["London", "Paris", "Zurich", "Munich", "Vienna"], "route_links": ["1", "19", "21", "22"]})))]
 pub struct DistanceReply {
@@ -47,6 +52,30 @@ pub struct DistanceReply {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<Vec<String>>)]
     pub route_links: Option<Option<Vec<String>>>,
+    /// The nodes at the two ends, if either was given as a place.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub snapped: Option<Snapped>,
+    /// With `steps` or `geojson`, the sum of the attribute `seconds`, if all links of the path have it.
+    #[serde(skip_serializing_if = "Option::is_none", serialize_with = "json::number")]
+    pub seconds: Option<f64>,
+    /// The parts of the path, if they were asked for; null where there is none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<Vec<Step>>)]
+    pub steps: Option<Option<Vec<Step>>>,
+    /// The path as a Feature, if it was asked for; null where there is none, or none of its nodes has coordinates.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<RouteFeature>)]
+    pub geojson: Option<Option<RouteFeature>>,
+}
+
+/// The nodes that the ends of a question stand for.
+#[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
+#[non_exhaustive]
+pub struct Snapped {
+    /// The id of its start.
+    pub from: String,
+    /// The id of its end.
+    pub to: String,
 }
 
 impl DistanceQuestion {
@@ -64,7 +93,49 @@ impl DistanceQuestion {
     /// # Ok::<(), lacuna::Error>(())
     /// ```
     pub fn new(from: impl Into<NodeRef>, to: impl Into<NodeRef>) -> Self {
-        Self { from: from.into(), to: to.into(), route: false }
+        Self { from: from.into(), to: to.into(), route: false, steps: false, geojson: false }
+    }
+
+    fn needs_path(&self) -> bool {
+        self.route || self.steps || self.geojson
+    }
+
+    /// The reply with each form of the path that is asked for.
+    fn with_path(
+        &self,
+        context: &Context<'_>,
+        stored: &Labels,
+        ends: [&Label<'_>; 2],
+        failures: &Failures<'_>,
+    ) -> Result<DistanceReply, Error> {
+        let found = stored.route(&context.budget, ends, failures);
+        let (distance, nodes) = found.map_err(|error| error.or_explained(|error| context.explain(error)))?.unzip();
+        let mut reply = DistanceReply { reachable: distance.is_some(), distance, ..DistanceReply::default() };
+        if self.route {
+            reply.route = Some(
+                nodes.as_ref().map(|nodes| nodes.iter().map(|&node| stored.source.id(node)).collect()).transpose()?,
+            );
+        }
+        // What an earlier release wrote has no ids of links.
+        if context.numbers().is_err() && !self.steps && !self.geojson {
+            return Ok(reply);
+        }
+        let route = nodes.as_ref().map(|nodes| Route::new(nodes, stored, context)).transpose()?;
+        if self.route {
+            reply.route_links = Some(route.as_ref().map(Route::link_ids).transpose()?);
+        }
+        let (steps, seconds) =
+            route.filter(|_| self.steps || self.geojson).map(|route| route.steps()).transpose()?.unzip();
+        (reply.steps, reply.seconds) = (self.steps.then_some(steps), seconds.flatten());
+        if self.geojson {
+            let places = context.places().map_err(|error| error.in_field("geojson"))?;
+            reply.geojson = Some(
+                nodes
+                    .zip(distance)
+                    .and_then(|(nodes, distance)| RouteFeature::new(&nodes, places, distance, reply.seconds)),
+            );
+        }
+        Ok(reply)
     }
 }
 
@@ -76,50 +147,31 @@ impl Question for DistanceQuestion {
     }
 
     fn label_count(&self) -> Option<usize> {
-        (!self.route).then_some(2)
+        (!self.needs_path()).then_some(2)
     }
 
     fn answer(&self, context: &Context<'_>) -> Result<DistanceReply, Error> {
         let labels = &context.labels_of("distance", [&self.from, &self.to])?;
-        let ends = [&labels.node("from", &self.from)?, &labels.node("to", &self.to)?];
-        let failures = context.failures(labels)?;
-        let Some(stored) = labels.stored.filter(|_| self.route) else {
-            let distance =
-                distance_within(&context.budget, ends, &failures, &[]).map_err(|error| context.explain(error))?;
-            return Ok(DistanceReply { reachable: distance.is_some(), distance, route: None, route_links: None });
+        let (ends, snapped) = if self.from.is_place() || self.to.is_place() {
+            let numbers = context.numbers()?;
+            let ends = [numbers.node("from", &self.from)?, numbers.node("to", &self.to)?];
+            let [from, to] = ends.map(|end| numbers.directory.id(Kind::Node, end).map(String::from));
+            ([labels.node_numbered(ends[0])?, labels.node_numbered(ends[1])?], Some(Snapped { from: from?, to: to? }))
+        } else {
+            ([labels.node("from", &self.from)?, labels.node("to", &self.to)?], None)
         };
-        let found = stored.route(&context.budget, ends, &failures);
-        let (distance, nodes) = found.map_err(|error| error.or_explained(|error| context.explain(error)))?.unzip();
-        let route =
-            nodes.as_ref().map(|nodes| nodes.iter().map(|&node| stored.source.id(node)).collect()).transpose()?;
-        // What an earlier release wrote has no ids of links.
-        let route_links =
-            context.numbers().ok().map(|_| nodes.map(|nodes| links_along(&nodes, stored, context)).transpose());
-        Ok(DistanceReply {
-            reachable: distance.is_some(),
-            distance,
-            route: Some(route),
-            route_links: route_links.transpose()?,
-        })
+        let failures = context.failures(labels)?;
+        let reply = match labels.stored {
+            Some(stored) if self.needs_path() => self.with_path(context, stored, ends.each_ref(), &failures)?,
+            None if self.steps || self.geojson => return Err(Context::lacks_ids()),
+            _ => {
+                let distance = distance_within(&context.budget, ends.each_ref(), &failures, &[])
+                    .map_err(|error| context.explain(error))?;
+                DistanceReply { reachable: distance.is_some(), distance, ..DistanceReply::default() }
+            }
+        };
+        Ok(DistanceReply { snapped, ..reply })
     }
-}
-
-/// The id of the lightest surviving link for each step of `path`.
-fn links_along(path: &[Node], stored: &Labels, context: &Context<'_>) -> Result<Vec<String>, Error> {
-    let numbers = context.numbers()?;
-    let (directory, differences) = (numbers.directory, context.what_if.resolve(numbers, context.limits)?);
-    let (failed, sorted) =
-        (BTreeSet::from_iter(differences.links), |[from, to]: [Node; 2]| [from.min(to), from.max(to)]);
-    let link = |&step: &[Node; 2]| {
-        let links = directory.with_ends(if directory.is_directed() { step } else { sorted(step) })?;
-        match links.filter(|link| !failed.contains(link)).min_by_key(|&link| stored.source.link_values().of(link)) {
-            Some(link) => Ok(directory.id(Kind::Link, link)?.into_owned()),
-            None => Ok(added_link(
-                differences.changes.iter().take_while(|change| sorted(change.ends) != sorted(step)).count(),
-            )),
-        }
-    };
-    path.array_windows().map(link).collect()
 }
 
 /// The distances from some nodes to some others.

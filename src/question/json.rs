@@ -56,6 +56,10 @@ pub(super) fn rows<S: Serializer>(rows: &[Vec<Option<f64>>], serializer: S) -> R
     serializer.collect_seq(rows.iter().map(|row| Vec::from_iter(row.iter().map(|cell| cell.map(Number)))))
 }
 
+pub(super) fn positions<S: Serializer>(positions: &[[f64; 2]], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(positions.iter().map(|position| position.map(Number)))
+}
+
 /// A float where that has the same digits, so that any format can take it.
 pub(super) fn decimal<S: Serializer>(number: &Decimal, serializer: S) -> Result<S::Ok, S::Error> {
     let (digits, float) = (number.to_string(), number.to_f64());

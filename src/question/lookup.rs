@@ -6,11 +6,13 @@ use std::sync::Arc;
 
 use bumpalo::Bump;
 
-use super::reference::{NodeRef, Nodes, Selection};
+use super::Context;
+use super::reference::{LinkItem, Links, Named, NodeRef, Nodes, Selection};
 use super::standing::Labelled;
+use super::what_if::no_link;
 use crate::budget::Budget;
 use crate::error::Error;
-use crate::graph::{Directory, Kind};
+use crate::graph::{Directory, Kind, Place};
 use crate::label::{Label, LinkIndex, LinkLabel, from_text};
 use crate::network::{HeldPages, Labels};
 use crate::nodes::Node;
@@ -18,42 +20,85 @@ use crate::nodes::Node;
 /// The steps that a selector spends on each node or link that it matches, for the memory of its label.
 const MATCH_STEPS: usize = 24;
 
+/// The nodes that a place may stand for.
+#[derive(Clone, Copy)]
+pub(crate) enum Among {
+    /// Those that survive the question's failures.
+    Survivors,
+    /// All that are within so many metres. It is for the failures themselves, so that their order does not matter.
+    All(f64),
+}
+
 /// Turns the names in a question into what its answer is worked out from. An error names the question's `field`.
 pub(crate) trait Lookup: Copy {
-    type Node;
+    type Node: PartialEq;
     type Link;
 
-    fn find_node(self, id: &str) -> Result<Self::Node, Error>;
+    /// What looks up selectors and places.
+    fn numbers(&self) -> Result<NumberLookup<'_>, Error>;
 
-    /// Adds the selected nodes to `found`.
-    fn add_nodes(self, selection: &Selection, found: &mut Vec<Self::Node>) -> Result<(), Error>;
+    fn node_with_id(self, id: &str) -> Result<Self::Node, Error>;
 
-    fn add_links(self, selection: &Selection, found: &mut Vec<Self::Link>) -> Result<(), Error>;
+    fn link_with_id(self, id: &str) -> Result<Self::Link, Error>;
 
-    fn node(self, field: impl Display, node: &NodeRef) -> Result<Self::Node, Error> {
-        self.find_node(&node.0).map_err(|error| error.in_field(field))
+    fn node_numbered(self, node: Node) -> Result<Self::Node, Error>;
+
+    fn link_numbered(self, link: LinkIndex) -> Result<Self::Link, Error>;
+
+    fn find_node(self, among: Among, NodeRef(named): &NodeRef) -> Result<Self::Node, Error> {
+        match named {
+            Named::Id(id) => self.node_with_id(id),
+            &Named::Place(place) => self.node_numbered(self.numbers()?.snap(place, among)?),
+        }
     }
 
-    fn pair(self, field: &str, [one, other]: &[NodeRef; 2]) -> Result<[Self::Node; 2], Error> {
-        Ok([self.node(field, one)?, self.node(field, other)?])
+    /// Adds the selected links to `found`.
+    fn add_links(self, selection: &Selection, found: &mut Vec<Self::Link>) -> Result<(), Error> {
+        match selection {
+            Selection::One(link) => found.push(self.link_with_id(link.id_of_link()?)?),
+            selector => {
+                for link in self.numbers()?.select(Kind::Link, selector)? {
+                    found.push(self.link_numbered(link)?);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn node(self, field: impl Display, node: &NodeRef) -> Result<Self::Node, Error> {
+        self.find_node(Among::Survivors, node).map_err(|error| error.in_field(field))
+    }
+
+    fn pair(self, among: Among, field: &str, ends: [&NodeRef; 2]) -> Result<[Self::Node; 2], Error> {
+        let [one, other] = ends.map(|end| self.find_node(among, end).map_err(|error| error.in_field(field)));
+        Ok([one?, other?])
     }
 
     fn nodes(self, field: &str, items: &[Nodes]) -> Result<Vec<Self::Node>, Error> {
+        self.nodes_among(Among::Survivors, field, items)
+    }
+
+    fn nodes_among(self, among: Among, field: &str, items: &[Nodes]) -> Result<Vec<Self::Node>, Error> {
         let mut found = Vec::with_capacity(items.len());
+        let mut add = |selection: &Selection| match selection {
+            Selection::One(node) => self.find_node(among, node).map(|node| found.push(node)),
+            selector => {
+                let mut nodes = self.numbers()?.select(Kind::Node, selector)?.into_iter();
+                nodes.try_for_each(|node| self.node_numbered(node).map(|node| found.push(node)))
+            }
+        };
         for (position, Nodes(selection)) in items.iter().enumerate() {
-            self.add_nodes(selection, &mut found)
-                .map_err(|error| error.in_field(format_args!("{field}[{position}]")))?;
+            add(selection).map_err(|error| error.in_field(format_args!("{field}[{position}]")))?;
         }
         Ok(found)
     }
 }
 
-/// Finds nodes and links by id or by test, as their numbers.
+/// Finds nodes and links by id, by place or by a selector, as their numbers.
 #[derive(Clone, Copy)]
 pub(crate) struct NumberLookup<'a> {
     pub directory: &'a dyn Directory,
-    pub bounds: crate::compiler::Bounds,
-    pub budget: &'a Budget<'a>,
+    pub(super) context: &'a Context<'a>,
 }
 
 impl NumberLookup<'_> {
@@ -61,14 +106,42 @@ impl NumberLookup<'_> {
         self.directory.find(kind, id)?.ok_or_else(|| kind.unknown_id(id))
     }
 
-    pub fn select(self, kind: Kind, selection: &Selection) -> Result<Vec<u32>, Error> {
-        match selection {
-            Selection::Id(id) => Ok(vec![self.find(kind, &id.0)?]),
-            Selection::Where(test) => {
-                let found = self.directory.select_some(kind, test, self.bounds, self.budget)?;
-                Ok(self.budget.spend(MATCH_STEPS * found.len()).map(|()| found)?)
-            }
+    fn snap(self, place: Place, among: Among) -> Result<Node, Error> {
+        let Self { context, .. } = self;
+        context.budget.check()?;
+        match among {
+            Among::All(metres) => context.places()?.snap(place, metres, |_| true),
+            Among::Survivors => context.places()?.snap(place, context.what_if.max_snap(), context.survival()?),
         }
+    }
+
+    pub fn select(self, kind: Kind, selection: &Selection) -> Result<Vec<u32>, Error> {
+        let Self { directory, context: context @ Context { budget, limits, .. } } = self;
+        let found = match selection {
+            Selection::One(node) if kind == Kind::Node => return Ok(vec![self.find_node(Among::Survivors, node)?]),
+            Selection::One(link) => return Ok(vec![self.link_with_id(link.id_of_link()?)?]),
+            Selection::Where(test) => directory.select_some(kind, test, limits.formula, budget)?,
+            Selection::Within(area) => area.select(kind, directory, context.places()?, budget)?,
+        };
+        Ok(budget.spend(MATCH_STEPS * found.len()).map(|()| found)?)
+    }
+
+    /// The links that `items` name. Two nodes name all links between them, of which there must be one.
+    pub fn links(self, field: &str, items: &[Links]) -> Result<Vec<LinkIndex>, Error> {
+        let mut links = Vec::new();
+        for (position, Links(item)) in items.iter().enumerate() {
+            let added = match item {
+                LinkItem::Selected(selection) => self.add_links(selection, &mut links),
+                LinkItem::Between(ends) => {
+                    let ([one, other], before) = (self.pair(Among::Survivors, field, ends.each_ref())?, links.len());
+                    links
+                        .extend(self.directory.with_ends([one, other])?.chain(self.directory.with_ends([other, one])?));
+                    if links.len() > before { Ok(()) } else { Err(no_link(Some(ends.each_ref()))) }
+                }
+            };
+            added.map_err(|error| error.in_field(format_args!("{field}[{position}]")))?;
+        }
+        Ok(links)
     }
 }
 
@@ -76,16 +149,24 @@ impl Lookup for NumberLookup<'_> {
     type Node = Node;
     type Link = LinkIndex;
 
-    fn find_node(self, id: &str) -> Result<Node, Error> {
+    fn numbers(&self) -> Result<NumberLookup<'_>, Error> {
+        Ok(*self)
+    }
+
+    fn node_with_id(self, id: &str) -> Result<Node, Error> {
         self.find(Kind::Node, id)
     }
 
-    fn add_nodes(self, selection: &Selection, found: &mut Vec<Node>) -> Result<(), Error> {
-        self.select(Kind::Node, selection).map(|nodes| found.extend(nodes))
+    fn link_with_id(self, id: &str) -> Result<LinkIndex, Error> {
+        self.find(Kind::Link, id)
     }
 
-    fn add_links(self, selection: &Selection, found: &mut Vec<LinkIndex>) -> Result<(), Error> {
-        self.select(Kind::Link, selection).map(|links| found.extend(links))
+    fn node_numbered(self, node: Node) -> Result<Node, Error> {
+        Ok(node)
+    }
+
+    fn link_numbered(self, link: LinkIndex) -> Result<LinkIndex, Error> {
+        Ok(link)
     }
 }
 
@@ -164,43 +245,32 @@ impl<'s> Lookup for &'s LabelLookup<'_> {
     type Node = Label<'s>;
     type Link = LinkLabel<'s>;
 
-    fn find_node(self, id: &str) -> Result<Label<'s>, Error> {
+    fn numbers(&self) -> Result<NumberLookup<'_>, Error> {
+        self.numbers.clone()
+    }
+
+    fn node_with_id(self, id: &str) -> Result<Label<'s>, Error> {
+        let Some(stored) = self.stored else { return Ok(Label::parse(self.read(id)?)?) };
+        // The directory is the quicker where it is a graph in memory.
+        let node = match &self.numbers {
+            Ok(numbers) if !stored.source.is_remote() => numbers.directory.find(Kind::Node, id)?,
+            _ => stored.source.node(id)?,
+        };
+        self.node_label(stored, node.ok_or_else(|| Kind::Node.unknown_id(id))?)
+    }
+
+    fn link_with_id(self, id: &str) -> Result<LinkLabel<'s>, Error> {
         match self.stored {
-            Some(stored) => {
-                // The directory is the quicker where it is a graph in memory.
-                let node = match &self.numbers {
-                    Ok(numbers) if !stored.source.is_remote() => numbers.directory.find(Kind::Node, id)?,
-                    _ => stored.source.node(id)?,
-                };
-                self.node_label(stored, node.ok_or_else(|| Kind::Node.unknown_id(id))?)
-            }
-            None => Ok(Label::parse(self.read(id)?)?),
+            Some(stored) => self.link_label(stored, self.numbers()?.link_with_id(id)?),
+            None => Ok(LinkLabel::parse(self.read(id)?)?),
         }
     }
 
-    fn add_nodes(self, selection: &Selection, found: &mut Vec<Label<'s>>) -> Result<(), Error> {
-        match selection {
-            Selection::Id(id) => found.push(self.find_node(&id.0)?),
-            Selection::Where(_) => {
-                let nodes = self.numbers.clone()?.select(Kind::Node, selection)?;
-                for (stored, node) in self.stored.iter().cycle().zip(nodes) {
-                    found.push(self.node_label(stored, node)?);
-                }
-            }
-        }
-        Ok(())
+    fn node_numbered(self, node: Node) -> Result<Label<'s>, Error> {
+        self.node_label(self.stored.ok_or_else(Context::lacks_ids)?, node)
     }
 
-    fn add_links(self, selection: &Selection, found: &mut Vec<LinkLabel<'s>>) -> Result<(), Error> {
-        match (self.stored, selection) {
-            (None, Selection::Id(label)) => found.push(LinkLabel::parse(self.read(&label.0)?)?),
-            _ => {
-                let links = self.numbers.clone()?.select(Kind::Link, selection)?;
-                for (stored, link) in self.stored.iter().cycle().zip(links) {
-                    found.push(self.link_label(stored, link)?);
-                }
-            }
-        }
-        Ok(())
+    fn link_numbered(self, link: LinkIndex) -> Result<LinkLabel<'s>, Error> {
+        self.link_label(self.stored.ok_or_else(Context::lacks_ids)?, link)
     }
 }

@@ -5,12 +5,12 @@
 //! | question | reads |
 //! |---|---|
 //! | [`AdjacencyQuestion`] | the labeling `adjacency` |
-//! | [`DistanceQuestion`], [`MatrixQuestion`] | the labeling `distance` |
+//! | [`DistanceQuestion`], [`MatrixQuestion`], [`NearestQuestion`] | the labeling `distance` |
 //! | [`ConnectivityQuestion`] | the labeling `connectivity` |
 //! | [`SupplyQuestion`] | the labeling `connectivity`; where links lead one way, the graph |
 //! | [`FormulaQuestion`] | the formula's labeling |
 //! | [`RankQuestion`] | the graph; by distance, that labeling too |
-//! | [`NodesQuestion`], [`LinksQuestion`] | the graph |
+//! | [`ImpactQuestion`], [`NodesQuestion`], [`LinksQuestion`] | the graph |
 //! | [`CheckQuestion`], [`CutQuestion`], [`SolveQuestion`], [`OptimumQuestion`] | the graph |
 
 mod adjacency;
@@ -21,13 +21,17 @@ mod context;
 mod cut;
 mod distance;
 mod formula;
+mod impact;
 mod json;
 mod labels;
 mod listing;
 mod lookup;
+mod nearest;
 mod optimum;
 mod rank;
 mod reference;
+mod reference_json;
+mod route;
 mod solve;
 mod standing;
 mod supply;
@@ -40,16 +44,20 @@ pub use check::{CheckQuestion, CheckReply};
 pub use connectivity::{Component, ConnectivityQuestion, ConnectivityReply};
 pub(crate) use context::{Context, Limits};
 pub use cut::{CutQuestion, CutReply, Of};
-pub use distance::{DistanceQuestion, DistanceReply, MatrixQuestion, MatrixReply};
+pub use distance::{DistanceQuestion, DistanceReply, MatrixQuestion, MatrixReply, Snapped};
 pub use formula::{FormulaQuestion, FormulaReply, Value};
+pub use impact::{HarmedNodes, ImpactQuestion, ImpactReply};
 pub(crate) use json::distinct_keys;
 pub(crate) use labels::{LabelsReply, LabelsRequest};
 pub use listing::{Attribute, LinksQuestion, LinksReply, ListedLink, ListedNode, NodesQuestion, NodesReply};
-pub(crate) use lookup::{Lookup, NumberLookup};
+pub(crate) use lookup::{Among, Lookup, NumberLookup};
+pub use nearest::{NearestQuestion, NearestReply, Site, SnappedStart};
 pub use optimum::{OptimumQuestion, OptimumReply};
 pub use rank::{By, Doubles, Outage, RankQuestion, RankReply, Singles};
-pub(crate) use reference::{LinkItem, Selection};
+pub(crate) use reference::{Id, LinkItem, Named, Selection};
 pub use reference::{Links, NodeRef, Nodes};
+pub(crate) use reference_json::shared_schemas;
+pub use route::{RouteFeature, RouteLine, RouteProperties, Step};
 pub use solve::{Goal, SolveQuestion, SolveReply};
 pub(crate) use standing::Standing;
 pub use supply::{SupplyQuestion, SupplyReply};
@@ -57,6 +65,7 @@ pub use what_if::ChangedLink;
 use what_if::WhatIf;
 
 use crate::error::Error;
+pub use crate::graph::{Area, Place};
 
 /// What [`Network::ask`](crate::Network::ask) takes. Only this module's types implement it.
 pub trait Question: Send + Sync + 'static {

@@ -3,17 +3,17 @@
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 use parking_lot::Mutex;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use self_cell::self_cell;
 
 use super::Context;
-use super::lookup::LabelLookup;
+use super::lookup::{Among, LabelLookup, Lookup};
 use super::what_if::WhatIf;
 use crate::error::Error;
-use crate::graph::Directory;
+use crate::graph::{Directory, Places};
 use crate::label::{Label, LinkIndex, LinkLabel, Loaded, PagedLabel};
 use crate::network::Labels;
 use crate::nodes::Node;
@@ -99,11 +99,13 @@ pub(crate) struct Standing {
     pub what_if: WhatIf,
     /// By the name of the labeling, so that one which is built again frees the earlier. Each has the bytes of its labels.
     labelled: Mutex<BTreeMap<String, (Arc<Labelled>, usize)>>,
+    /// Its failed nodes, once a place has needed them. They hold for as long as the graph has these places.
+    failed: Mutex<(Weak<Places>, Arc<FxHashSet<Node>>)>,
 }
 
 impl Standing {
     pub fn new(what_if: WhatIf) -> Arc<Self> {
-        Arc::new(Self { what_if, labelled: Mutex::default() })
+        Arc::new(Self { what_if, labelled: Mutex::default(), failed: Mutex::default() })
     }
 
     /// The memory that its labels and their preparation take.
@@ -114,6 +116,23 @@ impl Standing {
     /// Frees that memory. Later questions prepare it again.
     pub fn forget(&self) {
         self.labelled.lock().clear();
+        *self.failed.lock() = Default::default();
+    }
+
+    /// Its failed nodes, in the graph of `context`.
+    pub(super) fn failed_nodes(&self, context: &Context<'_>) -> Result<Arc<FxHashSet<Node>>, Error> {
+        let (places, (known, nodes)) = (Arc::downgrade(context.places()?), self.failed.lock().clone());
+        if known.ptr_eq(&places) {
+            return Ok(nodes);
+        }
+        let found = context.numbers()?.nodes_among(
+            Among::All(self.what_if.max_snap()),
+            "failed_nodes",
+            &self.what_if.failed_nodes,
+        );
+        let nodes = Arc::new(FxHashSet::from_iter(found.map_err(WhatIf::in_scenario)?));
+        *self.failed.lock() = (places, nodes.clone());
+        Ok(nodes)
     }
 
     /// It in the labeling of `labels`. If that is not stored, it holds labels and no ids.

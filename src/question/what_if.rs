@@ -9,9 +9,10 @@ use serde::de::MapAccess;
 use utoipa::ToSchema;
 
 use super::reference::LinkItem;
-use super::{Limits, Links, Lookup, NodeRef, Nodes, Standing};
+use super::{Among, Limits, Links, Lookup, NodeRef, Nodes, Standing};
 use crate::error::Error;
 use crate::graph::Kind;
+use crate::graph::places::DEFAULT_SNAP_METRES;
 use crate::label::DecodeError;
 use crate::scheme::overrides::check_change;
 use crate::scheme::{Change, Differences};
@@ -32,6 +33,9 @@ pub struct WhatIf {
     /// The name of a stored scenario, to which these lists add. Not on the decode routes.
     #[schema(nullable = false)]
     pub(crate) scenario: Option<String>,
+    /// How far a place may be from the node that it stands for.
+    #[schema(nullable = false, default = 1000, minimum = 0)]
+    pub(crate) snap_metres: Option<f64>,
     /// What holds before these lists. A server puts the scenario that is named here.
     #[schema(ignore, value_type = Object)]
     pub(crate) standing: Option<Arc<Standing>>,
@@ -69,7 +73,7 @@ impl ChangedLink {
 
 impl WhatIf {
     /// The names of its fields in a request.
-    pub(crate) const FIELDS: [&str; 4] = ["failed_nodes", "failed_links", "changed_links", "scenario"];
+    pub(crate) const FIELDS: [&str; 5] = ["failed_nodes", "failed_links", "changed_links", "scenario", "snap_metres"];
 
     /// The network as it is.
     ///
@@ -132,6 +136,29 @@ impl WhatIf {
         self
     }
 
+    /// This, where a [`Place`](super::Place) may be so many `metres` from its node, and not 1,000.
+    ///
+    /// ```
+    /// use lacuna::question::{AdjacencyQuestion, Place};
+    /// use lacuna::{Network, Scheme, WhatIf};
+    ///
+    /// let mut network = Network::read("examples/backbone.json")?;
+    /// network.build([Scheme::Adjacency])?;
+    /// let question = AdjacencyQuestion::new(Place::new(52.0, -8.0), "Dublin");
+    /// assert!(network.ask(&question, &WhatIf::new()).is_err());
+    /// assert!(network.ask(&question, &WhatIf::new().snap_metres(50_000.0))?.adjacent);
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
+    #[must_use]
+    pub fn snap_metres(self, metres: f64) -> Self {
+        Self { snap_metres: Some(metres), ..self }
+    }
+
+    /// Its own `snap_metres`, or else that of its scenario.
+    pub(crate) fn max_snap(&self) -> f64 {
+        self.snap_metres.or_else(|| self.standing.as_ref()?.what_if.snap_metres).unwrap_or(DEFAULT_SNAP_METRES)
+    }
+
     /// This as a scenario: after a few questions it is prepared, and then costs them little however much has failed. Its
     /// clones share that work, and can add failures of their own.
     ///
@@ -148,7 +175,7 @@ impl WhatIf {
     /// ```
     #[must_use]
     pub fn into_scenario(mut self) -> Self {
-        if !self.has_lists() {
+        if !self.has_lists() && self.snap_metres.is_none() {
             return self;
         }
         let scenario = self.scenario.take();
@@ -171,6 +198,7 @@ impl WhatIf {
     /// The same, with the items of its scenario first in its own lists.
     fn flat(mut self) -> Self {
         if let Some(standing) = self.standing.take() {
+            self.snap_metres = self.snap_metres.or(standing.what_if.snap_metres);
             self.failed_nodes.splice(..0, standing.what_if.failed_nodes.iter().cloned());
             self.failed_links.splice(..0, standing.what_if.failed_links.iter().cloned());
             self.changed_links.splice(..0, standing.what_if.changed_links.iter().cloned());
@@ -207,7 +235,8 @@ impl WhatIf {
             0 => self.failed_nodes = map.next_value()?,
             1 => self.failed_links = map.next_value()?,
             2 => self.changed_links = map.next_value()?,
-            _ => self.scenario = Some(map.next_value()?),
+            3 => self.scenario = Some(map.next_value()?),
+            _ => self.snap_metres = Some(map.next_value()?),
         }
         Ok(())
     }
@@ -237,16 +266,6 @@ impl WhatIf {
         Nodes::ids(&self.failed_nodes).chain(pairs).chain(changed)
     }
 
-    /// What its scenario and it name, as `lookup` finds it.
-    pub(crate) fn resolve<L: Lookup>(
-        &self,
-        lookup: L,
-        limits: &Limits,
-    ) -> Result<Differences<L::Node, L::Link>, Error> {
-        let standing = self.standing.as_ref().map(|standing| standing.what_if.resolve_own(lookup, limits));
-        Ok(standing.transpose().map_err(Self::in_scenario)?.unwrap_or_default().and(self.resolve_own(lookup, limits)?))
-    }
-
     /// What its own lists name: as labels for a decoder, or as numbers for an analysis.
     pub(super) fn resolve_own<L: Lookup>(
         &self,
@@ -260,11 +279,14 @@ impl WhatIf {
             }
         };
         check(self.failed_nodes.len() + self.failed_links.len())?;
-        let mut found =
-            Differences { nodes: lookup.nodes("failed_nodes", &self.failed_nodes)?, ..Differences::default() };
+        let among = Among::All(self.max_snap());
+        let mut found = Differences {
+            nodes: lookup.nodes_among(among, "failed_nodes", &self.failed_nodes)?,
+            ..Differences::default()
+        };
         for (position, Links(item)) in self.failed_links.iter().enumerate() {
             match item {
-                LinkItem::Between(ends) => found.pairs.push(lookup.pair("failed_links", ends)?),
+                LinkItem::Between(ends) => found.pairs.push(lookup.pair(among, "failed_links", ends.each_ref())?),
                 LinkItem::Selected(selection) => lookup
                     .add_links(selection, &mut found.links)
                     .map_err(|error| error.in_field(format_args!("failed_links[{position}]")))?,
@@ -272,8 +294,8 @@ impl WhatIf {
         }
         check(found.nodes.len() + found.pairs.len() + found.links.len())?;
         for (position, ChangedLink { from, to, weight, one_way }) in self.changed_links.iter().enumerate() {
-            let ends = [lookup.node("changed_links", from)?, lookup.node("changed_links", to)?];
-            check_change(position, from == to, *weight)
+            let ends = lookup.pair(among, "changed_links", [from, to])?;
+            check_change(position, ends[0] == ends[1], *weight)
                 .map_err(|error| Error::from(error).in_field(format_args!("changed_links[{position}]")))?;
             found.changes.push(Change { ends, weight: *weight, one_way: *one_way });
         }
@@ -303,7 +325,7 @@ impl WhatIf {
 
 /// The error for two nodes that have no link.
 pub(super) fn no_link(ids: Option<[&NodeRef; 2]>) -> Error {
-    let ends = ids.map_or("these two nodes".to_owned(), |[one, other]| format!("`{}` and `{}`", one.0, other.0));
+    let ends = ids.map_or("these two nodes".to_owned(), |[one, other]| format!("`{one}` and `{other}`"));
     Kind::Link.unknown(format_args!("there is no link between {ends}"))
 }
 

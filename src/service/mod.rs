@@ -4,12 +4,12 @@
 
 mod catalog;
 mod cli;
-mod drawing;
 mod export;
 mod http;
 mod json;
 mod limits;
 mod memory;
+mod picture;
 mod problem;
 mod queries;
 mod solve;

@@ -8,8 +8,8 @@ use super::problem::Problem;
 use crate::error::Error;
 use crate::question::{
     AdjacencyQuestion, AdjacencyReply, ConnectivityQuestion, ConnectivityReply, Context, DistanceQuestion,
-    DistanceReply, FormulaQuestion, FormulaReply, Limits, MatrixQuestion, MatrixReply, Question, SupplyQuestion,
-    SupplyReply,
+    DistanceReply, FormulaQuestion, FormulaReply, Limits, MatrixQuestion, MatrixReply, NearestQuestion, NearestReply,
+    Question, SupplyQuestion, SupplyReply,
 };
 use crate::{WhatIf, budget::Progress};
 
@@ -23,6 +23,9 @@ pub(super) enum BatchQuery {
     Distance(Asked<DistanceQuestion>),
     #[schema(value_type = MatrixQuestion)]
     DistanceMatrix(Asked<MatrixQuestion>),
+    /// Not by label.
+    #[schema(value_type = NearestQuestion)]
+    Nearest(Asked<NearestQuestion>),
     #[schema(value_type = ConnectivityQuestion)]
     Connectivity(Asked<ConnectivityQuestion>),
     #[schema(value_type = SupplyQuestion)]
@@ -39,6 +42,7 @@ pub(super) enum BatchResult {
     Adjacency(AdjacencyReply),
     Distance(DistanceReply),
     Matrix(MatrixReply),
+    Nearest(NearestReply),
     Connectivity(ConnectivityReply),
     Supply(SupplyReply),
     Formula(FormulaReply),
@@ -63,6 +67,7 @@ pub(super) trait Answerer: Sync {
             BatchQuery::Adjacency(asked) => self.ask(asked, limits).map(BatchResult::Adjacency),
             BatchQuery::Distance(asked) => self.ask(asked, limits).map(BatchResult::Distance),
             BatchQuery::DistanceMatrix(asked) => self.ask(asked, limits).map(BatchResult::Matrix),
+            BatchQuery::Nearest(asked) => self.ask(asked, limits).map(BatchResult::Nearest),
             BatchQuery::Connectivity(asked) => self.ask(asked, limits).map(BatchResult::Connectivity),
             BatchQuery::Supply(asked) => self.ask(asked, limits).map(BatchResult::Supply),
             BatchQuery::Query(asked) => {

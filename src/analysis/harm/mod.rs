@@ -18,6 +18,7 @@ use std::ops::{Index, IndexMut};
 
 pub(super) use adjacency::{Adjacency, Exit};
 use dominators::Dominators;
+use rustc_hash::FxHashMap;
 use state::OutageState;
 
 use crate::budget::{Cancelled, Progress};
@@ -114,6 +115,26 @@ impl<'a> Harms<'a> {
         }
         after.forest.len() as i64 - largest.iter().sum::<i64>()
     }
+}
+
+/// The nodes that count towards the harm of going from one topology to another, in rising order. Takes O(n + m) time.
+pub(crate) fn harmed_nodes(before: &Topology, after: &Topology, measure: Measure) -> Vec<Node> {
+    let [old, new] = [before, after].map(|topology| OutageState::new(topology, measure, &[], &[]).forest);
+    let nodes = 0..before.is_live.len() as Node;
+    if measure == Measure::Supply {
+        return nodes.filter(|&node| old.place(node).is_some() && new.place(node).is_none()).collect();
+    }
+    // A piece is what an old component shares with a new one. Of equally large ones, that with the first node counts as the largest.
+    let pieces = nodes.filter_map(|node| Some((node, (old.root_of(node)?, new.root_of(node)?))));
+    let (mut sizes, mut largest) = (FxHashMap::<_, usize>::default(), FxHashMap::default());
+    pieces.clone().for_each(|(_, piece)| *sizes.entry(piece).or_default() += 1);
+    for (_, piece) in pieces.clone() {
+        let best = largest.entry(piece.0).or_insert(piece);
+        if sizes[&piece] > sizes[best] {
+            *best = piece;
+        }
+    }
+    pieces.filter(|(_, piece)| largest[&piece.0] != *piece).map(|(node, _)| node).collect()
 }
 
 /// The harm of each single outage.

@@ -6,14 +6,21 @@ use rustc_hash::FxHashSet;
 
 use super::super::names::{plain, truth};
 use super::super::{Imported, Weight};
+use super::great_circle::{self, KM};
 use super::{GraphBuilder, Offset, Read, supply};
 use crate::error::Error;
-use crate::graph::Graph;
+use crate::graph::places::coordinates;
+use crate::graph::{Graph, SECONDS};
 use crate::import::ImportOptions;
 use crate::nodes::{Ids, Node};
 
 /// Numeric attributes that name or count a link.
 const NOT_WEIGHTS: [&str; 7] = ["id", "linkid", "lineid", "osmid", "index", "key", "parallel"];
+
+/// The names of speeds, as [`plain`] spells them.
+const SPEEDS: [&str; 5] = ["maxspeed", "speedlimit", "speedkph", "freespeed", "kmh"];
+
+const MAX_UNIT_LETTERS: usize = 20;
 
 impl GraphBuilder<'_> {
     /// Adds the nodes of a node `table`. Its attributes take the place of any with the same names.
@@ -70,9 +77,9 @@ impl GraphBuilder<'_> {
             ));
         }
         self.warn_of_lookalikes();
-        self.check_weights()?;
-        let weight = self.link_attributes.0.keys().find(|name| self.is_weight(name)).cloned();
-        self.note("weight", weight.as_deref().unwrap_or("none"));
+        let by_km = self.options.weight.as_deref() == Some(KM) && self.link_attributes.column(KM).is_none();
+        let lacks_weights = if by_km { None } else { self.check_weights()? };
+        self.note_weight(by_km)?;
         let directed = self.options.directed.unwrap_or_else(|| match self.links.is_empty() {
             true => self.directed,
             false => {
@@ -92,6 +99,12 @@ impl GraphBuilder<'_> {
             supply: Default::default(),
             relations: Default::default(),
         };
+        if by_km {
+            great_circle::weigh(&mut graph, &mut self.warnings)?;
+        }
+        if let Some(warning) = lacks_weights.filter(|_| matches!(coordinates(&graph), Ok(Some(_)))) {
+            self.warnings[warning] += "; `weight=km` weighs by the distance between the nodes' coordinates";
+        }
         let ImportOptions { sources, load, .. } = self.options;
         if let Some(test) = sources.as_deref().or(self.supply.sources) {
             graph.supply.sources = supply::sources(&graph, test, sources.is_some())?;
@@ -149,7 +162,33 @@ impl GraphBuilder<'_> {
         Ok(ids)
     }
 
-    fn check_weights(&mut self) -> Read {
+    fn note_weight(&mut self, by_km: bool) -> Read {
+        let weight = self.link_attributes.0.keys().find(|name| self.is_weight(name)).cloned();
+        self.note("weight", weight.as_deref().unwrap_or(if by_km { KM } else { "none" }));
+        if let Some(speed) = weight.filter(|name| SPEEDS.contains(&&*plain(name))) {
+            let advice = if self.link_attributes.column(SECONDS).is_some() {
+                "`weight=seconds` gives the quickest ones"
+            } else {
+                "weigh by a time or a length"
+            };
+            self.warnings.push(format!(
+                "`{speed}` is a speed, so with it as the weight, routes prefer the slowest roads; {advice}"
+            ));
+        }
+        match self.options.unit.as_deref().map(str::trim) {
+            Some(unit) if (1..=MAX_UNIT_LETTERS).contains(&unit.chars().count()) => self.note("unit", unit),
+            Some(_) => {
+                return Err(
+                    Error::bad_argument(format_args!("it must have 1 to {MAX_UNIT_LETTERS} letters")).in_field("unit")
+                );
+            }
+            None => {}
+        }
+        Ok(())
+    }
+
+    /// If no link has a weight, this gives the position of the warning that says so.
+    fn check_weights(&mut self) -> Read<Option<usize>> {
         let unweighted: Vec<Offset> =
             self.links.iter().filter(|stated| !stated.has_weight).map(|stated| stated.at as Offset).collect();
         match self.options.weight() {
@@ -179,6 +218,7 @@ impl GraphBuilder<'_> {
                 });
             }
         }
-        Ok(())
+        let has_none = !unweighted.is_empty() && unweighted.len() == self.links.len();
+        Ok((has_none && matches!(self.options.weight(), Weight::Usual)).then(|| self.warnings.len() - 1))
     }
 }

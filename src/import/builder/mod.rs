@@ -2,6 +2,7 @@
 
 mod doubts;
 mod finish;
+mod great_circle;
 mod link_ids;
 mod links;
 pub(super) mod supply;

@@ -1,7 +1,7 @@
 //! What OpenStreetMap's tags mean for a car, after the car profiles of OSRM and GraphHopper.
 
 use super::super::ImportOptions;
-use super::Tags;
+use super::{Tags, speed};
 
 /// The values of `highway` that are for cars. The first five have slip roads too, which end in `_link`.
 const ROADS: [&str; 10] = [
@@ -137,6 +137,14 @@ impl Car {
             (false, true) => Passage::Backward,
             (false, false) => Passage::Closed,
         }
+    }
+
+    /// If a way has a `maxspeed`, the km/h that it gives. Where its two directions differ, the lesser counts for both.
+    pub fn speed_limit(&self, tags: &Tags<'_>, passage: Passage) -> Option<Option<f64>> {
+        let ways = [("maxspeed:forward", Passage::Backward), ("maxspeed:backward", Passage::Forward)];
+        let open = ways.into_iter().filter(|&(_, closed_by)| passage != closed_by);
+        let given = Vec::from_iter(open.filter_map(|(key, _)| self.tag(tags, key).or(self.tag(tags, "maxspeed"))));
+        (!given.is_empty()).then(|| given.into_iter().filter_map(speed::limit).reduce(f64::min))
     }
 
     /// Whether an open way is a ferry whose tags do not say that it takes cars.

@@ -1,9 +1,10 @@
-//! OpenStreetMap: the roads that a car may drive on, with lengths in metres.
+//! OpenStreetMap: the roads that a car may drive on, with lengths in metres and times in seconds.
 //!
 //! [`pbf`] and [`xml`] gather a [`Map`], asking [`car`] what the tags mean.
 
 mod car;
 mod pbf;
+mod speed;
 mod xml;
 
 use car::{Car, Passage};
@@ -12,12 +13,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builder::{GraphBuilder, MAX_NODES, Offset, Read};
 use crate::error::Error;
-use crate::graph::Value;
+use crate::graph::{Place, SECONDS, Value};
 
 /// The tags that become attributes of a road's links.
 const KEPT: [&str; 4] = ["highway", "route", "name", "maxspeed"];
-
-const EARTH_RADIUS_METRES: f64 = 6_371_008.8;
 
 /// An element's keys and values.
 type Tags<'t> = [(&'t str, &'t str)];
@@ -27,6 +26,7 @@ struct Road {
     /// In the direction of travel, if there is only one.
     nodes: Vec<i64>,
     one_way: bool,
+    km_an_hour: f64,
     attributes: Vec<(&'static str, Value)>,
     /// The tags that the user ignores.
     ignored: Vec<(String, Value)>,
@@ -47,6 +47,7 @@ struct Map {
     conditional: usize,
     reversible: usize,
     unsure_ferries: usize,
+    unknown_limits: usize,
 }
 
 impl Map {
@@ -63,11 +64,18 @@ impl Map {
         self.mentions += 1 + nodes.len();
         self.conditional += usize::from(self.car.has_conditions(tags));
         self.unsure_ferries += usize::from(self.car.is_unsure_ferry(tags));
+        let limit = self.car.speed_limit(tags, passage);
+        self.unknown_limits += usize::from(limit == Some(None));
+        let km_an_hour = limit
+            .flatten()
+            .unwrap_or_else(|| speed::usual(car::tag(tags, "highway").or(car::tag(tags, "route")).unwrap_or_default()));
         let kept = KEPT.into_iter().filter_map(|key| Some((key, Value::from_text(car::tag(tags, key)?))));
         let attributes = kept.chain([("way", Value::Number(id as f64))]).collect();
-        let ignored = tags.iter().filter(|(key, _)| self.car.ignores(key) && !KEPT.contains(key) && *key != "way");
+        let ignored = tags
+            .iter()
+            .filter(|(key, _)| self.car.ignores(key) && !KEPT.contains(key) && !["way", SECONDS].contains(key));
         let ignored = ignored.map(|&(key, value)| (key.to_owned(), Value::from_text(value))).collect();
-        self.roads.push(Road { at, nodes, one_way: passage != Passage::Both, attributes, ignored });
+        self.roads.push(Road { at, nodes, one_way: passage != Passage::Both, km_an_hour, attributes, ignored });
     }
 
     fn add_node_tags(&mut self, id: i64, tags: &Tags<'_>) {
@@ -107,7 +115,9 @@ impl Map {
             }
             reached.extend(pair.iter().filter(|id| self.blocked.contains(id)));
             builder.link(road.at, ends, Some(road.one_way))?;
-            builder.link_attribute("weight", Value::Number(metres(start, end)))?;
+            let metres = Place::new(start[0], start[1]).metres_to(Place::new(end[0], end[1]));
+            builder.link_attribute("weight", hundredths(metres))?;
+            builder.link_attribute(SECONDS, hundredths(3.6 * metres / road.km_an_hour))?;
             road.attributes.iter().try_for_each(|(name, value)| builder.link_attribute(name, value.clone()))?;
             road.ignored.iter().try_for_each(|(name, value)| builder.link_attribute(name, value.clone()))?;
         }
@@ -123,6 +133,11 @@ impl Map {
                 "ferries kept that do not say whether they take cars",
                 "; `ignore=route` leaves all out",
             ),
+            (
+                self.unknown_limits,
+                "roads whose `maxspeed` gives no speed, so that the usual one of their kind counts",
+                "",
+            ),
             (self.conditional, "roads whose `conditional` rules for access or direction are not applied", ""),
             (self.turn_restrictions, "turn restrictions not applied", "; a route may take a forbidden turn"),
         ];
@@ -132,11 +147,9 @@ impl Map {
     }
 }
 
-/// The haversine distance between two latitudes and longitudes, to the centimetre.
-fn metres(one: [f64; 2], other: [f64; 2]) -> f64 {
-    let haversine = |axis: usize| ((one[axis] - other[axis]).to_radians() / 2.0).sin().powi(2);
-    let sum = haversine(0) + one[0].to_radians().cos() * other[0].to_radians().cos() * haversine(1);
-    (200.0 * EARTH_RADIUS_METRES * sum.clamp(0.0, 1.0).sqrt().asin()).round() / 100.0
+/// To two decimals.
+fn hundredths(number: f64) -> Value {
+    Value::Number((100.0 * number).round() / 100.0)
 }
 
 fn history_error() -> Error {
@@ -147,7 +160,7 @@ fn history_error() -> Error {
 
 pub(super) fn read(builder: &mut GraphBuilder<'_>, bytes: &[u8]) -> Read {
     let (roads, places, barriers, blocked) = Default::default();
-    let (mentions, turn_restrictions, conditional, reversible, unsure_ferries) = Default::default();
+    let (mentions, turn_restrictions, conditional, reversible, unsure_ferries, unknown_limits) = Default::default();
     let car = Car::new(builder.options);
     let mut map = Map {
         car,
@@ -160,11 +173,13 @@ pub(super) fn read(builder: &mut GraphBuilder<'_>, bytes: &[u8]) -> Read {
         conditional,
         reversible,
         unsure_ferries,
+        unknown_limits,
     };
     if is_pbf(bytes) { pbf::read(builder, bytes, &mut map) } else { xml::read(builder, &mut map) }?;
     if map.roads.is_empty() {
         return Err(Error::bad_graph("the map has no road that a car may drive on"));
     }
     builder.states_each_way = builder.options.directed == Some(true);
+    builder.weight_hint = Some("{weight=seconds} weighs by the time to drive");
     map.build(builder)
 }

@@ -10,10 +10,9 @@ use crate::analysis::surviving::Origin;
 use crate::error::Error;
 use crate::graph::{Attributes, Graph, Kind};
 use crate::label::LinkIndex;
-use crate::question::reference::LinkItem;
 use crate::question::supply::all_sources;
-use crate::question::what_if::{added_link, no_link};
-use crate::question::{Context, Links, Lookup, Question};
+use crate::question::what_if::added_link;
+use crate::question::{Among, Context, Lookup, Question};
 
 /// An outage in a reply takes the memory of about so many distances in a matrix.
 const OUTAGE_CELLS: usize = 10;
@@ -112,7 +111,7 @@ impl Ranker<'_> {
                     .question
                     .pairs
                     .iter()
-                    .map(|pair| numbers.pair("pairs", pair))
+                    .map(|pair| numbers.pair(Among::Survivors, "pairs", pair.each_ref()))
                     .collect::<Result<Vec<_>, _>>()?;
                 // Fitted to the times of a decode with one failure on Kdl and on New York.
                 let question_steps = 1000 + stored.largest_label_bytes as u64 / 4;
@@ -165,22 +164,8 @@ impl Ranker<'_> {
     }
 
     fn candidates(&self) -> Result<BTreeSet<Element>, Error> {
-        let (numbers, mut links) = (self.context.numbers()?, Vec::new());
-        for (position, Links(item)) in self.question.candidate_links.iter().enumerate() {
-            let added = match item {
-                LinkItem::Selected(selection) => numbers.add_links(selection, &mut links),
-                LinkItem::Between(ids) => match numbers.pair("candidate_links", ids)? {
-                    [one, other] if self.graph.are_linked(one, other) => {
-                        links.extend(
-                            [[one, other], [other, one]].into_iter().flat_map(|ends| self.graph.table.with_ends(ends)),
-                        );
-                        Ok(())
-                    }
-                    _ => Err(no_link(Some(ids.each_ref()))),
-                },
-            };
-            added.map_err(|error| error.in_field(format_args!("candidate_links[{position}]")))?;
-        }
+        let numbers = self.context.numbers()?;
+        let links = numbers.links("candidate_links", &self.question.candidate_links)?;
         let nodes = numbers.nodes("candidate_nodes", &self.question.candidate_nodes)?.into_iter().map(Element::Node);
         let circuits = if links.is_empty() { Vec::new() } else { self.circuits_of_links() };
         Ok(nodes.chain(links.into_iter().map(|link| Element::Circuit(circuits[link as usize].0))).collect())

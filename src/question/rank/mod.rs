@@ -35,7 +35,7 @@ pub struct RankQuestion {
     #[serde(default)]
     pub node_groups: Option<String>,
     /// For `distance`: the ends of the paths that count.
-    #[schema(schema_with = super::reference::pairs_schema)]
+    #[schema(schema_with = super::reference_json::pairs_schema)]
     #[serde(default)]
     pub pairs: Vec<[NodeRef; 2]>,
     /// For `supply`: sources beside those that the graph was read with.

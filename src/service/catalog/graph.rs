@@ -10,10 +10,12 @@ use parking_lot::RwLock;
 use super::labeling::{LabelingEntry, Missing, Outcome};
 use super::named::{Cancel, NamedValues, Versions};
 use super::scenario::ScenarioEntry;
+use crate::budget::Progress;
 use crate::error::{Code, Error};
 use crate::graph::{Directory, Graph, StoredGraph};
 use crate::import::Reading;
 use crate::network::Network;
+use crate::service::picture::Picture;
 use crate::service::store::{Blob, GraphFile, Manifest, OF_GRAPH, Summary};
 
 pub(crate) type Scenarios = BTreeMap<String, Arc<ScenarioEntry>>;
@@ -59,6 +61,20 @@ fn replicas_refusal() -> Error {
     Error::new(Code::Forbidden, "this server is a replica: it has the labels, and not the graph")
 }
 
+/// Refuses to read a graph whole on a replica, if it would then be read again for each question.
+fn check_room(file: &GraphFile) -> Result<(), Error> {
+    match file.bytes_to_load() {
+        0 => Ok(()),
+        bytes => {
+            let cause = format_args!(
+                "this needs the whole graph, which a replica reads only if its cache has {}",
+                bytesize::ByteSize(2 * bytes)
+            );
+            Err(Error::new(Code::Forbidden, cause).with_limit("cache"))
+        }
+    }
+}
+
 impl GraphEntry {
     pub(super) fn file(&self) -> Result<&Arc<GraphFile>, Error> {
         match &self.content {
@@ -73,7 +89,14 @@ impl GraphEntry {
 
     /// The whole graph. Unless the cache has it, this reads it.
     pub fn graph(&self) -> Result<Arc<Graph>, Error> {
-        if self.is_replica { Err(replicas_refusal()) } else { self.file()?.load() }
+        let file = self.file()?;
+        if self.is_replica { check_room(file) } else { Ok(()) }.and_then(|()| file.load())
+    }
+
+    /// The graph with its picture. Unless the cache has that, this draws it.
+    pub fn picture(&self, progress: &Progress) -> Result<(Arc<Graph>, Arc<Picture>), Error> {
+        let picture = self.file()?.picture(|| Picture::new(&*self.graph()?, progress))?;
+        Ok((self.graph()?, picture))
     }
 
     pub fn relations(&self) -> Result<crate::graph::Relations, Error> {
@@ -84,14 +107,12 @@ impl GraphEntry {
     pub fn network(&self, labeling: Option<&str>) -> Result<Network, Error> {
         let labels = |name: &str| Ok::<_, Error>((name.to_owned(), self.labeling(name)?.visible.labels()?.clone()));
         let labelings = Vec::from_iter(labeling.map(labels).transpose()?);
-        if self.is_replica {
+        if matches!(self.content, Content::Earlier { .. }) {
             return Ok(Network::new(Err(replicas_refusal()), labelings).with_directory(self.directory()));
         }
         let file = self.file()?;
-        Ok(match file.cached() {
-            Some(graph) => Network::new(Ok(graph), labelings),
-            None => Network::of_stored(file.clone(), labelings),
-        })
+        let refusal = || self.is_replica.then(|| check_room(file).err()).flatten().map(Err);
+        Ok(Network::of_stored(file.clone(), file.cached().map(Ok).or_else(refusal), labelings))
     }
 
     pub fn directory(&self) -> Result<Arc<dyn Directory>, Error> {

@@ -39,9 +39,9 @@ impl Connectivity {
 
     fn reply(&self, asked: &mut Vec<String>) -> Answered<ConnectivityReply> {
         let network = self.input.open()?;
-        *asked = Namer::new(&network).ids("node", &self.node)?;
-        let question = ConnectivityQuestion { nodes: asked.iter().map(Into::into).collect(), cut_off: self.cut_off };
         let what_if = self.failed.find(&network)?;
+        *asked = Namer::new(&network).ids("node", &self.node, &what_if)?;
+        let question = ConnectivityQuestion { nodes: asked.iter().map(Into::into).collect(), cut_off: self.cut_off };
         self.limit.ask(network, &question, &what_if)
     }
 }

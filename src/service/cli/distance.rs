@@ -1,19 +1,26 @@
 //! `lacuna distance`.
 
 use super::naming::Namer;
-use super::output::{Cell, rounded, text};
+use super::output::{Cell, rounded, table, text};
 use super::pairs::{AboutPairs, Pairs};
-use crate::question::{DistanceQuestion, DistanceReply, NodeRef};
+use crate::question::{DistanceQuestion, DistanceReply, NodeRef, Step};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   lacuna distance backbone.json --from London --to Vienna --fail Frankfurt --route
   lacuna distance roads.lacuna --from 17 --to 904 --fail-link 17 18 --json
+  lacuna distance town.osm --from 'at 43.73,7.42' --to 'at 43.74,7.43' --fail-links 'within flood.geojson' --geojson
   lacuna distance roads.lacuna --pairs trips.csv --scenario flood.json")]
 pub(super) struct Distance {
     /// Give a shortest path too
     #[arg(long)]
     route: bool,
+    /// Give the path as streets or links, each with its length, and the time that it takes
+    #[arg(long, conflicts_with = "pairs")]
+    steps: bool,
+    /// Write the path as a GeoJSON Feature
+    #[arg(long, conflicts_with = "pairs")]
+    geojson: bool,
     #[command(flatten)]
     pairs: Pairs,
 }
@@ -24,25 +31,37 @@ impl Distance {
     }
 }
 
+fn step_in_words(step: &Step, namer: &Namer<'_>) -> String {
+    step.name.clone().unwrap_or_else(|| format!("to {}", namer.show(&step.to)))
+}
+
 impl AboutPairs for Distance {
     type Question = DistanceQuestion;
 
     fn question(&self, [from, to]: [NodeRef; 2]) -> DistanceQuestion {
-        DistanceQuestion { from, to, route: self.route }
+        DistanceQuestion { from, to, route: self.route, steps: self.steps, geojson: self.geojson }
     }
 
     fn words(reply: &DistanceReply, namer: &Namer<'_>) -> String {
-        match (&reply.distance, &reply.route) {
-            (Some(length), Some(Some(route))) => {
-                // The nodes alone do not say which of several parallel links is taken.
-                let links =
-                    reply.route_links.iter().flatten().find(|links| links.iter().any(|id| namer.is_parallel(id)));
-                let links = links.map(|links| format!("\nby the links {}", links.join(", "))).unwrap_or_default();
-                format!("{}\n{}{links}", rounded(*length), namer.show_all(route, " → "))
-            }
-            (Some(length), _) => rounded(*length).to_string(),
-            (None, _) => "unreachable".to_owned(),
+        if let Some(Some(feature)) = &reply.geojson {
+            return serde_json::json!(feature).to_string();
         }
+        let Some(length) = reply.distance else { return "unreachable".to_owned() };
+        let mut lines = vec![
+            rounded(length).to_string()
+                + &reply.seconds.map(|seconds| format!(", in {seconds:.0} s")).unwrap_or_default(),
+        ];
+        lines.extend(
+            reply.snapped.iter().map(|ends| format!("from {} to {}", namer.show(&ends.from), namer.show(&ends.to))),
+        );
+        lines.extend(reply.route.iter().flatten().map(|route| namer.show_all(route, " → ")));
+        // The nodes alone do not say which of several parallel links is taken.
+        let links = reply.route_links.iter().flatten().find(|links| links.iter().any(|id| namer.is_parallel(id)));
+        lines.extend(links.map(|links| format!("by the links {}", links.join(", "))));
+        let rows =
+            reply.steps.iter().flatten().flatten().map(|step| [step.distance.to_string(), step_in_words(step, namer)]);
+        lines.extend(Some(table(&Vec::from_iter(rows))).filter(|rows| !rows.is_empty()));
+        lines.join("\n")
     }
 
     fn is_yes(reply: &DistanceReply) -> bool {

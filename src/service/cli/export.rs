@@ -52,7 +52,7 @@ impl Export {
             (export::Export::new(self.format, self.of, self.spreadsheet)?, self.input.open()?);
         let namer = Namer::new(&network);
         let nodes = (!self.node.is_empty()).then(|| namer.nodes("node", &self.node)).transpose()?;
-        let links = (!self.link.is_empty()).then(|| namer.link_selections(&self.link));
+        let links = (!self.link.is_empty()).then(|| namer.link_selections("link", &self.link)).transpose()?;
         let name = self.choose(&mut network)?;
         let labels = network.labels(&name)?;
         if self.header {

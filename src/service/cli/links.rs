@@ -28,8 +28,9 @@ impl Links {
     fn reply(&self) -> Answered<LinksReply> {
         let Listing { test, limit, offset, input, .. } = &self.listing;
         let network = input.open()?;
-        let node =
-            self.node.as_ref().map(|node| Namer::new(&network).node("node", node)).transpose()?.map(|node| node.0);
+        let namer = Namer::new(&network);
+        let node = self.node.as_ref().map(|node| namer.number("node", &namer.node("node", node)?)).transpose()?;
+        let node = node.map(|node| network.ids().id(node).to_owned());
         let question = LinksQuestion { test: test.clone(), node, limit: Some(*limit), offset: *offset };
         Steps::USUAL.ask(network, &question, &WhatIf::new())
     }

@@ -12,9 +12,11 @@ mod decode;
 mod decompose;
 mod distance;
 mod edit;
+mod impact;
 mod import_flags;
 mod links;
 mod listing;
+mod nearest;
 mod nodes;
 mod query;
 mod restore;
@@ -32,6 +34,7 @@ mod log;
 mod naming;
 mod output;
 mod pairs;
+mod places;
 mod publish;
 mod rank;
 mod serve;
@@ -65,12 +68,16 @@ enum Command {
     Serve(Box<serve::Serve>),
     /// The length of a shortest path
     Distance(distance::Distance),
+    /// The sites that are nearest to a node or a place
+    Nearest(nearest::Nearest),
     /// Whether a link leads from one node to another
     Adjacency(adjacency::Adjacency),
     /// The components that survive, and the nodes that are cut off
     Connectivity(connectivity::Connectivity),
     /// The nodes and the load that have lost their supply
     Supply(supply::Supply),
+    /// What the failures have changed: the nodes newly cut off, stranded or without supply
+    Impact(impact::Impact),
     /// The value of a formula
     Query(query::Query),
     /// The outages that would do most harm (N-1 and N-2 contingency analysis)
@@ -128,6 +135,8 @@ pub fn run() -> ExitCode {
     let result = match Command::parse() {
         Command::Serve(serve) => serve.run(),
         Command::Distance(distance) => distance.run(),
+        Command::Nearest(nearest) => nearest.run(),
+        Command::Impact(impact) => impact.run(),
         Command::Adjacency(adjacency) => adjacency.run(),
         Command::Connectivity(connectivity) => connectivity.run(),
         Command::Supply(supply) => supply.run(),

@@ -6,11 +6,12 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use super::input::read_scenario;
-use crate::budget::Budget;
-use crate::compiler::Bounds;
+use super::places;
+use crate::budget::Progress;
 use crate::error::nearest;
 use crate::graph::{Graph, Kind, Value};
-use crate::question::{ChangedLink, Links, NodeRef, Nodes, NumberLookup, Selection};
+use crate::nodes::Node;
+use crate::question::{ChangedLink, Context, Limits, Links, Lookup, Named, NodeRef, Nodes, NumberLookup, Selection};
 use crate::{Error, Network, WhatIf};
 
 /// How many of the nodes that share a name an error lists.
@@ -88,10 +89,14 @@ impl<'a> Namer<'a> {
         named.map(|(id, _)| id).collect()
     }
 
-    /// The node `text`, which stands in `field`.
+    /// The node or the place `text`, which stands in `field`.
     pub fn node(&self, field: &str, text: &str) -> Result<NodeRef, Error> {
         let error = match &self.candidates(text)[..] {
             [id] => return Ok((*id).into()),
+            [] if let Some(place) = places::at(text).map_err(|error| error.in_field(field))? => return Ok(place.into()),
+            [] if places::looks_like_one(text) => {
+                Kind::Node.unknown(format_args!("there is no node `{text}`; write a place as `at {text}`"))
+            }
             [] => Kind::Node.unknown(format_args!("there is no node `{text:.200}`; {}", self.advice(text))),
             ids => {
                 let (shown, more) = (
@@ -118,69 +123,95 @@ impl<'a> Namer<'a> {
         }
     }
 
-    /// The nodes in `lists`. Each is one node, or `where` and a test, or nodes with commas between them.
+    /// The selector in `text`, if that starts with `where` or `within`.
+    fn selector(field: &str, text: &str) -> Result<Option<Selection>, Error> {
+        let area = places::within(text).map_err(|error| error.in_field(field))?;
+        Ok(area
+            .map(Selection::Within)
+            .or_else(|| text.strip_prefix(WHERE).map(|test| Selection::Where(test.to_owned()))))
+    }
+
+    /// The nodes in `lists`. Each is one node or place, a selector, or nodes with commas between them.
     pub fn nodes(&self, field: &str, lists: &[impl AsRef<str>]) -> Result<Vec<Nodes>, Error> {
         let (mut nodes, is_node) = (Vec::new(), |text: &str| !self.candidates(text).is_empty());
         for list in lists.iter().map(AsRef::as_ref).filter(|list| !list.is_empty()) {
-            if let Some(test) = list.strip_prefix(WHERE).filter(|_| !is_node(list)) {
-                nodes.push(Nodes::matching(test));
+            if !is_node(list)
+                && let Some(selector) = Self::selector(field, list)?
+            {
+                nodes.push(Nodes(selector));
                 continue;
             }
-            for text in list.splitn(if is_node(list) { 1 } else { usize::MAX }, ',') {
-                nodes.push(Nodes(Selection::Id(self.node(field, if is_node(text) { text } else { text.trim() })?)));
+            let is_one = is_node(list)
+                || list.starts_with(places::AT)
+                || places::looks_like_one(list) && !list.split(',').all(is_node);
+            for text in list.splitn(if is_one { 1 } else { usize::MAX }, ',') {
+                nodes.push(self.node(field, if is_node(text) { text } else { text.trim() })?.into());
             }
         }
         Ok(nodes)
     }
 
-    /// The same as ids, with each test's matches in its place.
-    pub fn ids(&self, field: &str, lists: &[String]) -> Result<Vec<String>, Error> {
+    /// What `find` looks up in the network as `what_if` leaves it.
+    fn look_up<T>(
+        &self,
+        what_if: &WhatIf,
+        find: impl FnOnce(NumberLookup<'_>) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        find(Context::new(Some(self.network), what_if, &Limits::LOCAL, &Progress::default()).numbers()?)
+    }
+
+    /// The same as ids, with each selector's matches in its place.
+    pub fn ids(&self, field: &str, lists: &[String], what_if: &WhatIf) -> Result<Vec<String>, Error> {
         let mut ids = Vec::new();
         for Nodes(selection) in self.nodes(field, lists)? {
             match selection {
-                Selection::Id(id) => ids.push(id.0),
-                Selection::Where(test) => {
-                    let found =
-                        self.network.directory()?.select_some(Kind::Node, &test, Bounds::WIDEST, &Budget::default());
-                    ids.extend(
-                        found
-                            .map_err(|error| error.in_field(field))?
-                            .into_iter()
-                            .map(|node| self.network.ids().id(node).to_owned()),
-                    );
+                Selection::One(NodeRef(Named::Id(id))) => ids.push(id),
+                other => {
+                    let found = self
+                        .look_up(what_if, |numbers| numbers.select(Kind::Node, &other))
+                        .map_err(|error| error.in_field(field))?;
+                    ids.extend(found.into_iter().map(|node| self.network.ids().id(node).to_owned()));
                 }
             }
         }
         Ok(ids)
     }
 
-    /// The links in `lists`. Each is one link's id, or `where` and a test, or ids with commas between them.
-    pub fn link_selections(&self, lists: &[String]) -> Vec<Selection> {
+    /// The number of `node`, which stands in `field`.
+    pub fn number(&self, field: &str, node: &NodeRef) -> Result<Node, Error> {
+        self.look_up(&WhatIf::new(), |numbers| numbers.node(field, node))
+    }
+
+    /// The links in `lists`. Each is one link's id, a selector, or ids with commas between them.
+    pub fn link_selections(&self, field: &str, lists: &[String]) -> Result<Vec<Selection>, Error> {
         let is_link = |id: &str| {
             self.network.directory().and_then(|links| links.find(Kind::Link, id)).is_ok_and(|link| link.is_some())
         };
-        let selections = |list: &String| match list.strip_prefix(WHERE) {
-            _ if is_link(list) => vec![Selection::Id(list.into())],
-            Some(test) => vec![Selection::Where(test.to_owned())],
-            None => list.split(',').map(|id| Selection::Id(id.trim().into())).collect(),
-        };
-        lists.iter().filter(|list| !list.is_empty()).flat_map(selections).collect()
+        let mut selections = Vec::new();
+        for list in lists.iter().filter(|list| !list.is_empty()) {
+            if is_link(list) {
+                selections.push(Selection::One(list.into()));
+            } else if let Some(selector) = Self::selector(field, list)? {
+                selections.push(selector);
+            } else if let Some(place) = places::at(list).map_err(|error| error.in_field(field))? {
+                selections.push(Selection::One(place.into()));
+            } else {
+                selections.extend(list.split(',').map(|id| Selection::One(id.trim().into())));
+            }
+        }
+        Ok(selections)
     }
 
     /// All links between each two of `ends`, and those in `lists`.
     pub fn links(&self, field: &str, ends: &[String], lists: &[String]) -> Result<Vec<Links>, Error> {
-        let pairs = self.pairs(field, ends)?.into_iter().map(|[one, other]| Links::between(one, other));
-        let checked = self.link_selections(lists).into_iter().map(|selection| {
-            let lookup = NumberLookup {
-                directory: self.network.directory()?,
-                bounds: Bounds::WIDEST,
-                budget: &Budget::default(),
-            };
-            lookup.select(Kind::Link, &selection).map(|_| Links::selected(selection))
-        });
-        let selected =
-            checked.collect::<Result<Vec<_>, _>>().map_err(|error| error.in_field(format_args!("{field}s")))?;
-        Ok(pairs.chain(selected).collect())
+        let (pairs, field) =
+            (self.pairs(field, ends)?.into_iter().map(|[one, other]| Links::between(one, other)), format!("{field}s"));
+        let selected = self.link_selections(&field, lists)?;
+        for selection in &selected {
+            self.look_up(&WhatIf::new(), |numbers| numbers.select(Kind::Link, selection))
+                .map_err(|error| error.in_field(&field))?;
+        }
+        Ok(pairs.chain(selected.into_iter().map(Links::selected)).collect())
     }
 
     /// Each two of `ends`.
@@ -197,7 +228,7 @@ pub(super) fn binding(text: &str) -> Result<(String, String), &'static str> {
 
 #[derive(clap::Args)]
 pub(super) struct Ends {
-    /// The node to start at, by its id or its name
+    /// The node to start at: its id, its name, or 'at LAT,LON'
     #[arg(long, value_name = "NODE", allow_negative_numbers = true)]
     from: String,
     /// The node to end at
@@ -215,13 +246,14 @@ impl Ends {
 #[derive(clap::Args)]
 #[command(next_help_heading = "What if")]
 pub(super) struct Failed {
-    /// Nodes that have failed: ids or names with commas between them, or 'where TEST'. Repeat it for more
+    /// Nodes that have failed: ids or names with commas between them, 'at LAT,LON', 'where TEST', 'within METRES of LAT,LON',
+    /// or 'within FILE' for GeoJSON polygons. Repeat it for more
     #[arg(long, value_name = "NODES", allow_negative_numbers = true)]
     fail: Vec<String>,
     /// All links between two nodes have failed, in both directions. Repeat it for more
     #[arg(long, value_names = ["NODE", "NODE"], allow_negative_numbers = true)]
     fail_link: Vec<String>,
-    /// Single links that have failed: ids with commas between them, or 'where TEST'. Repeat it for more
+    /// Single links that have failed: ids with commas between them, 'where TEST' or 'within …'. Repeat it for more
     #[arg(long, value_name = "LINKS", allow_negative_numbers = true)]
     fail_links: Vec<String>,
     /// Give the links between two nodes this weight, or add one; `none` removes them. A formula takes no change
@@ -233,6 +265,9 @@ pub(super) struct Failed {
     /// More failures and changes: a JSON file with `failed_nodes`, `failed_links` and `changed_links`, by id
     #[arg(long, value_name = "FILE")]
     scenario: Option<PathBuf>,
+    /// How far a place may be from the node that it stands for [default: 1000]
+    #[arg(long, value_name = "METRES")]
+    snap_metres: Option<f64>,
 }
 
 impl Failed {
@@ -254,7 +289,13 @@ impl Failed {
         }
         let failed_links = namer.links("fail_link", &self.fail_link, &self.fail_links)?;
         let failed_nodes = namer.nodes("fail", &self.fail)?;
-        Ok(WhatIf { failed_nodes, failed_links, changed_links, ..read_scenario(self.scenario.as_deref())? })
+        Ok(WhatIf {
+            failed_nodes,
+            failed_links,
+            changed_links,
+            snap_metres: self.snap_metres,
+            ..read_scenario(self.scenario.as_deref())?
+        })
     }
 }
 

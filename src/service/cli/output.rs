@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::naming::Namer;
 use crate::Network;
 use crate::error::{Code, Error, Excerpt, Names};
+pub(super) use crate::graph::rounded;
 use crate::service::export::{BYTE_ORDER_MARK, as_text};
 use crate::service::problem::Problem;
 
@@ -118,11 +119,6 @@ pub(super) fn say_json(reply: &impl Serialize) -> anyhow::Result<()> {
 pub(super) fn counted(count: impl Display, noun: &str) -> String {
     let count = count.to_string();
     format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
-}
-
-/// A length to twelve digits, which hides what sums of decimals leave in the last few.
-pub(super) fn rounded(length: f64) -> f64 {
-    if length.fract() == 0.0 { length } else { format!("{length:.11e}").parse().unwrap_or(length) }
 }
 
 /// `rows` in columns. A column with nothing in it takes no room.

@@ -14,7 +14,7 @@ use crate::{Error, Network};
 
 #[derive(clap::Args)]
 pub(super) struct Pairs {
-    /// The node to start at, by its id or its name
+    /// The node to start at: its id, its name, or 'at LAT,LON'
     #[arg(long, value_name = "NODE", allow_negative_numbers = true, required_unless_present = "pairs")]
     from: Option<String>,
     /// The node to end at

@@ -76,13 +76,13 @@ impl Rank {
             link_groups: self.link_groups.clone(),
             node_groups: self.node_groups.clone(),
             pairs: namer.pairs("pair", &self.pair)?,
-            sources: namer.ids("add_source", &self.add_source)?.into_iter().map(Into::into).collect(),
+            sources: namer.ids("add_source", &self.add_source, &what_if)?.into_iter().map(Into::into).collect(),
             top: self.top,
         };
         for [from, to] in &question.pairs {
-            if let Some(end) = [from, to].into_iter().find(|end| what_if.failed_nodes.contains(&end.0.as_str().into()))
+            if let Some(end) = [from, to].into_iter().find(|end| what_if.failed_nodes.contains(&(*end).clone().into()))
             {
-                tell(format_args!("warning: the pair {} – {} is left out, as {} has failed", from.0, to.0, end.0));
+                tell(format_args!("warning: the pair {from} – {to} is left out, as {end} has failed"));
             }
         }
         question.measure()?;

@@ -20,7 +20,7 @@ use super::log::Log;
 use super::output::as_failure;
 use crate::import::MaxUnpacked;
 use crate::service::catalog::{Build, Catalog, Resources, Upload};
-use crate::service::http::{self, Access, Limiter, Readiness, Service};
+use crate::service::http::{self, Access, Background, Limiter, Readiness, Service};
 use crate::service::limits::{ServerLimits, seconds};
 use crate::service::store::{Purpose, Store};
 use crate::{Code, Error, ImportOptions, LabelingOptions};
@@ -72,6 +72,8 @@ pub(super) struct Serve {
     #[command(flatten, next_help_heading = "Replica")]
     credentials: Credentials,
     #[command(flatten)]
+    background: Background,
+    #[command(flatten)]
     access: AccessFlags,
     #[command(flatten)]
     limits: ServerLimits,
@@ -114,6 +116,7 @@ impl Serve {
             limiter: Limiter::new(self.limits),
             metrics: Arc::default(),
             readiness: Readiness::default(),
+            background: self.background,
         };
         serving.store(true, Ordering::SeqCst);
         // Each logs how it ends.
@@ -187,12 +190,12 @@ impl Serve {
     fn read_files(&self, catalog: &Arc<Catalog>) -> anyhow::Result<Vec<Build>> {
         let options =
             ImportOptions { max_unpacked: MaxUnpacked(self.limits.max_unpacked.0), ..ImportOptions::default() };
-        let begin = |name: &str, file: Vec<u8>| {
+        let begin = |name: &str, file: Vec<u8>, unit: Option<String>| {
             catalog.begin_graph(
                 name,
                 (file, None),
                 Upload {
-                    options: options.clone(),
+                    options: ImportOptions { unit, ..options.clone() },
                     labelings: LabelingOptions::USUAL.map(Into::into).into(),
                     keep: false,
                 },
@@ -214,12 +217,12 @@ impl Serve {
                 tracing::warn!("{} has changed, and replaces `{name}` with all its edits", path.display());
             }
 
-            let build = begin(name, file).with_context(|| format!("cannot import {}", path.display()))?;
+            let build = begin(name, file, None).with_context(|| format!("cannot import {}", path.display()))?;
             build.graph.warnings.iter().for_each(|warning| tracing::warn!("{}: {warning}", path.display()));
             builds.push(build);
         }
         if self.demo && catalog.graph(DEMO.0).is_err() {
-            builds.push(begin(DEMO.0, DEMO.1.into())?);
+            builds.push(begin(DEMO.0, DEMO.1.into(), Some("km".to_owned()))?);
         }
         Ok(builds)
     }

@@ -160,13 +160,14 @@ impl Simulate {
             }),
             Self::Paths { ends, narrow, trial } => trial.run(None, |network, _, simulation| {
                 let graph = network.graph()?;
-                let ends = ends.find(network)?.map(|end| network.ids().node(&end.0).unwrap_or_default());
+                let ([from, to], namer) = (ends.find(network)?, Namer::new(network));
+                let ends = [namer.number("from", &from)?, namer.number("to", &to)?];
                 let (found, costs) = simulation.paths(ends, narrow.bound())?;
                 let reply = CutReply::new(graph, found);
                 Ok((
                     (
                         json!({"value": reply.paths.len(), "paths": reply.paths, "cut": reply.cut}),
-                        cut_in_words(&reply, Of::Nodes, &Namer::new(network)),
+                        cut_in_words(&reply, Of::Nodes, &namer),
                     ),
                     costs,
                 ))

@@ -42,12 +42,12 @@ impl Supply {
 
     fn reply(&self, asked: &mut Vec<String>) -> Answered<SupplyReply> {
         let network = self.input.open_unweighted()?;
-        let namer = Namer::new(&network);
-        *asked = namer.ids("node", &self.node)?;
-        let (sources, nodes) = (namer.ids("add_source", &self.add_source)?, asked.iter().map(Into::into).collect());
+        let (namer, what_if) = (Namer::new(&network), self.failed.find(&network)?);
+        *asked = namer.ids("node", &self.node, &what_if)?;
+        let (sources, nodes) =
+            (namer.ids("add_source", &self.add_source, &what_if)?, asked.iter().map(Into::into).collect());
         let question =
             SupplyQuestion { sources: sources.into_iter().map(Into::into).collect(), nodes, list: self.list };
-        let what_if = self.failed.find(&network)?;
         self.limit.ask(network, &question, &what_if)
     }
 }

@@ -8,12 +8,35 @@ use super::extract::{At, Body, GraphPath, NoParams};
 use super::questions::ask;
 use super::{Routes, Shared};
 use crate::error::Error;
-use crate::question::{CheckQuestion, CheckReply, CutQuestion, CutReply, RankQuestion, RankReply};
+use crate::question::{
+    CheckQuestion, CheckReply, CutQuestion, CutReply, ImpactQuestion, ImpactReply, RankQuestion, RankReply,
+};
 use crate::service::json::Asked;
 use crate::service::solve::{SolutionSchema, SolveRequest};
 
 pub(super) fn routes() -> Routes {
-    Routes::new().routes(routes!(rank)).routes(routes!(check)).routes(routes!(cut)).routes(routes!(solve))
+    Routes::new()
+        .routes(routes!(impact))
+        .routes(routes!(rank))
+        .routes(routes!(check))
+        .routes(routes!(cut))
+        .routes(routes!(solve))
+}
+
+/// What the failures have changed
+///
+/// The nodes that are newly cut off, stranded or without supply, and the load that is lost.
+#[utoipa::path(
+    post, path = "/v1/graphs/{graph}/impact", tag = "analysis", params(GraphPath), request_body = ImpactQuestion,
+    responses((status = 200, description = "The answer", body = ImpactReply)),
+)]
+async fn impact(
+    State(shared): State<Shared>,
+    At(at): At<GraphPath>,
+    _: NoParams,
+    Body(asked): Body<Asked<ImpactQuestion>>,
+) -> Result<Response, Error> {
+    ask(shared, &at.graph, asked).await
 }
 
 /// The outages that would do most harm

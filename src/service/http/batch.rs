@@ -122,10 +122,14 @@ impl Batch {
     }
 }
 
-/// If `query` is a matrix: its rows and columns, unless it has a selector.
+/// If `query` needs a matrix: its rows and columns, unless it has a selector.
 fn size(query: &BatchQuery) -> Option<Option<[usize; 2]>> {
-    let BatchQuery::DistanceMatrix(Asked { question, .. }) = query else { return None };
-    Some(Nodes::count(&question.from).zip(Nodes::count(&question.to)).map(Into::into))
+    let (rows, to) = match query {
+        BatchQuery::DistanceMatrix(Asked { question, .. }) => (Nodes::count(&question.from), &question.to),
+        BatchQuery::Nearest(Asked { question, .. }) => (Some(1), &question.to),
+        _ => return None,
+    };
+    Some(rows.zip(Nodes::count(to)).map(Into::into))
 }
 
 /// Answers on one version of a graph, with the failures in `shared`.

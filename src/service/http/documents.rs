@@ -7,6 +7,7 @@ use utoipa::ToSchema;
 
 use super::covers::CoverDocument;
 use crate::graph::Kind;
+use crate::import::weight_unit;
 use crate::service::catalog::{GraphEntry, LabelingEntry, Versions};
 use crate::{Cover, to_text};
 
@@ -15,7 +16,7 @@ const MERGED: &str = "an earlier release stored this graph: it merged any parall
 
 #[derive(Serialize, ToSchema)]
 #[schema(examples(json!({
-    "name": "backbone", "version": 1, "nodes": 20, "links": 30, "parallel_links": 0, "directed": false,
+    "name": "backbone", "version": 1, "nodes": 20, "links": 30, "parallel_links": 0, "directed": false, "weight_unit": "km",
     "read_as": {"format": "json", "encoding": "UTF-8", "weight": "weight"},
     "node_attributes": ["country", "lat", "lon", "role"], "link_attributes": ["speed", "weight"], "warnings": [],
     "labelings": [{"name": "adjacency", "scheme": "adjacency", "state": "ready", "max_label_bytes": 1048576, "label_bytes": {"mean": 13.9, "max": 14}}]
@@ -30,6 +31,9 @@ pub(super) struct GraphDocument {
     /// The links beyond the first of each such pair.
     parallel_links: u64,
     directed: bool,
+    /// The unit of its weights, where that is known: `m`, `km`, `s`, `hops`, or what the upload's `unit` says.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    weight_unit: Option<String>,
     /// What was understood of the file: its `format` and `weight` attribute, and where they apply its
     /// `compression`, `encoding`, `sheet`, `delimiter`, `source`, `target`, `node_id` and `link_id` columns, `sources` and `load`.
     read_as: BTreeMap<String, String>,
@@ -57,6 +61,7 @@ impl From<&GraphEntry> for GraphDocument {
                 .directory()
                 .map_or(0, |directory| directory.count(Kind::Link) as u64 - entry.summary.links),
             directed: entry.summary.directed,
+            weight_unit: weight_unit(&entry.reading, &entry.summary.link_attributes).map(String::from),
             read_as: entry.reading.clone(),
             node_attributes: entry.summary.node_attributes.clone(),
             link_attributes: entry.summary.link_attributes.clone(),

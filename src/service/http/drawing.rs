@@ -1,4 +1,4 @@
-//! What a picture of a graph needs: nodes with their coordinates.
+//! A small graph or a part of a large one in one reply, for a client that draws it.
 
 use axum::extract::State;
 use axum::response::Response;
@@ -10,7 +10,8 @@ use super::extract::{At, Body, GraphPath, NoParams};
 use super::{Routes, Shared};
 use crate::error::Error;
 use crate::question::{Context, Lookup, Nodes};
-use crate::service::drawing::{Drawing, Point};
+use crate::service::picture::Point;
+use crate::service::picture::drawing::Drawing;
 
 const MOST_NODES: usize = 12_000;
 
@@ -73,7 +74,7 @@ struct DrawnLink {
 
 /// Nodes with places, and the links among them
 #[utoipa::path(
-    post, path = "/v1/graphs/{graph}/drawing", tag = "graphs", params(GraphPath), request_body = DrawingRequest,
+    post, path = "/v1/graphs/{graph}/drawing", tag = "picture", params(GraphPath), request_body = DrawingRequest,
     responses((status = 200, description = "The graph, or a part of it", body = DrawingReply)),
 )]
 async fn drawing(

@@ -22,9 +22,11 @@ mod listings;
 mod metrics;
 mod operator;
 mod page;
+mod picture;
 mod questions;
 mod relations;
 mod scenarios;
+mod search;
 mod specification;
 mod watch;
 
@@ -38,6 +40,7 @@ use guard::blocking;
 pub(crate) use guard::{Access, Keys, Limiter, Scope, make_room_for_connections, serve};
 use metrics::Metrics;
 pub(crate) use operator::Readiness;
+pub(crate) use page::Background;
 use utoipa::OpenApi;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_swagger_ui::{Config, SwaggerUi};
@@ -53,12 +56,13 @@ pub(crate) struct Service {
     pub limiter: Arc<Limiter>,
     pub metrics: Arc<Metrics>,
     pub readiness: Readiness,
+    pub background: Background,
 }
 
 /// The routes of `service`, behind its guards.
 pub(crate) fn router(service: Service, access: Access) -> Router {
     let metrics = service.metrics.clone();
-    let page = if service.catalog.is_some() { page::routes() } else { Router::new() };
+    let page = if service.catalog.is_some() { page::routes(&service.background) } else { Router::new() };
     let (limiter, mut hint) = (service.limiter.clone(), "this server only decodes; /docs lists its routes");
     let mut api = OpenApiRouter::with_openapi(specification::Api::openapi());
     if let Some(catalog) = service.catalog.clone() {
@@ -73,6 +77,8 @@ pub(crate) fn router(service: Service, access: Access) -> Router {
             questions::routes(),
             batch::routes(),
             analysis::routes(),
+            picture::routes(),
+            search::routes(),
             drawing::routes(),
             listings::routes(),
             backup::routes(),

@@ -14,8 +14,8 @@ use crate::budget::Progress;
 use crate::error::Error;
 use crate::question::{
     AdjacencyQuestion, AdjacencyReply, ConnectivityQuestion, ConnectivityReply, Context, DistanceQuestion,
-    DistanceReply, FormulaQuestion, FormulaReply, Limits, MatrixQuestion, MatrixReply, Question, SupplyQuestion,
-    SupplyReply,
+    DistanceReply, FormulaQuestion, FormulaReply, Limits, MatrixQuestion, MatrixReply, NearestQuestion, NearestReply,
+    Question, SupplyQuestion, SupplyReply,
 };
 use crate::service::json::Asked;
 use crate::service::store::only_cached;
@@ -29,6 +29,7 @@ pub(super) fn routes() -> Routes {
         .routes(routes!(adjacency, get_adjacency))
         .routes(routes!(distance, get_distance))
         .routes(routes!(distance_matrix))
+        .routes(routes!(nearest))
         .routes(routes!(connectivity))
         .routes(routes!(supply))
         .routes(routes!(query))
@@ -96,6 +97,20 @@ async fn distance_matrix(
     At(at): At<GraphPath>,
     _: NoParams,
     Body(asked): Body<Asked<MatrixQuestion>>,
+) -> Result<Response, Error> {
+    ask(shared, &at.graph, asked).await
+}
+
+/// The sites that are nearest to a node or a place
+#[utoipa::path(
+    post, path = "/v1/graphs/{graph}/nearest", tag = "questions", params(GraphPath), request_body = NearestQuestion,
+    responses((status = 200, description = "The answer", body = NearestReply)),
+)]
+async fn nearest(
+    State(shared): State<Shared>,
+    At(at): At<GraphPath>,
+    _: NoParams,
+    Body(asked): Body<Asked<NearestQuestion>>,
 ) -> Result<Response, Error> {
     ask(shared, &at.graph, asked).await
 }

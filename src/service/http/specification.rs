@@ -5,6 +5,7 @@ use utoipa::openapi::{self, Components, Ref, RefOr, Schema};
 use utoipa::{OpenApi, ToSchema};
 
 use crate::WhatIf;
+use crate::question::shared_schemas;
 use crate::service::problem::{Problem, Refusal};
 
 #[derive(OpenApi)]
@@ -22,6 +23,7 @@ use crate::service::problem::{Problem, Refusal};
         (name = "scenarios", description = "Store failures that hold for many questions"),
         (name = "questions", description = "Ask by node id"),
         (name = "analysis", description = "Ask about a whole stored graph"),
+        (name = "picture", description = "What the page draws and searches"),
         (name = "decode", description = "Ask by label, with no store and no graph"),
         (name = "operator", description = "Watch the server, and back it up"),
     ),
@@ -46,6 +48,7 @@ pub(super) fn complete(mut document: openapi::OpenApi) -> openapi::OpenApi {
             }
         }
     }
+    document.components.get_or_insert_default().schemas.extend(shared_schemas());
     add_what_if(document.components.get_or_insert_default());
     let bearer = SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer));
     document.components.get_or_insert_default().add_security_scheme("key", bearer);

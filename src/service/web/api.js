@@ -25,7 +25,7 @@ export const path = (...names) => ["v1/graphs", ...names.map(encodeURIComponent)
  * @returns {Promise<T>}
  */
 export async function call(method, address, body, signal) {
-  for (;;) {
+  for (let tries = 1; ; tries++) {
     const sent = key();
     const reply = await fetch(address, {
       method,
@@ -38,6 +38,12 @@ export async function call(method, address, body, signal) {
     const text = await reply.text();
     signal?.throwIfAborted();
     if (reply.ok) return text ? JSON.parse(text) : /** @type {T} */ (null);
+    // A map asks for many tiles at once, which a server's limits may hold back.
+    const seconds = Number(reply.headers.get("retry-after"));
+    if (seconds > 0 && seconds < 5 && tries < 4) {
+      await pause(1000 * seconds);
+      continue;
+    }
     const isOurs = reply.headers.get("content-type") === "application/problem+json";
     const problem = new Problem(isOurs ? JSON.parse(text) : { detail: `The server says ${reply.status}.` });
     const wantsKey =
@@ -49,5 +55,5 @@ export async function call(method, address, body, signal) {
 /** @template T @param {string} address @param {object} question @param {AbortSignal} [signal] @returns {Promise<T>} */
 export const ask = (address, question, signal) => call("POST", address, JSON.stringify(question), signal);
 
-/** The time between two looks at a build. @returns {Promise<void>} */
-export const pause = () => new Promise((resolve) => setTimeout(resolve, 150));
+/** By default the time between two looks at a build. @param {number} milliseconds @returns {Promise<void>} */
+export const pause = (milliseconds = 150) => new Promise((resolve) => setTimeout(resolve, milliseconds));

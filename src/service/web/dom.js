@@ -38,7 +38,7 @@ export function make(tag, properties = {}, ...children) {
 export function fill(id, ...children) {
   const buttons = () => [...part(id).querySelectorAll("button")];
   const place = buttons().findIndex((button) => button === document.activeElement);
-  part(id).replaceChildren(...children);
+  part(id).replaceChildren(...children.filter((child) => child !== ""));
   if (place >= 0)
     (buttons()[place] ?? buttons().at(-1) ?? part(id).closest("section")?.querySelector("input"))?.focus();
 }
@@ -48,6 +48,13 @@ export const line = (className, ...words) => make("p", { className }, ...words);
 
 /** @param {unknown} error @returns {HTMLElement} */
 export const complaint = (error) => line("error", error instanceof Error ? error.message : String(error));
+
+/** A button that looks like a link. @param {string} text @param {() => unknown} onclick @param {string} [ariaLabel] @returns {HTMLElement} */
+export const quiet = (text, onclick, ariaLabel) => make("button", { className: "quiet", onclick, ariaLabel }, text);
+
+/** An item of a list, which a click takes out. @param {string} verb @param {string} name @param {() => void} onclick @param {string} [size] @returns {HTMLElement} */
+export const chip = (verb, name, onclick, size = "") =>
+  make("button", { onclick, ariaLabel: `${verb} ${name}` }, name, size && make("small", {}, ` ${size}`), " ×");
 
 /** @param {(Node | string)[]} cells @returns {HTMLElement} */
 export const row = (...cells) => make("tr", {}, ...cells.map((cell) => make("td", {}, cell)));

@@ -3,10 +3,13 @@
 import { ask, path } from "./api.js";
 import { complaint, counted, figure, fill, line, make, part, row } from "./dom.js";
 import { key } from "./key.js";
-import { nameOf } from "./nodes.js";
-import { scenario } from "./scenario.js";
+import { nameOf } from "./network.js";
+import { scenario, whatIf } from "./scenario.js";
 
 /** @typedef {{address: string, question: object, labeling: string, asked: string[], headerBytes?: number, signal: AbortSignal}} Request */
+
+/** The most labels that are fetched to be shown. */
+const MOST_LABELS = 12;
 
 /** @param {string} text @returns {string} */
 const quoted = (text) => `'${text.replaceAll("'", `'\\''`)}'`;
@@ -27,7 +30,9 @@ export async function showEvidence(request) {
   if (!request) return;
   const { address, question, labeling, asked, headerBytes, signal } = request;
   fill("curl", curl(address, question));
-  const nodes = [...new Set([...asked, ...scenario.nodes, ...scenario.links.flat()])];
+  const { failed_nodes, failed_links } = whatIf();
+  const items = [...new Set([...asked, ...failed_nodes, ...failed_links.flat()])];
+  const nodes = items.filter((item) => typeof item === "string").slice(0, MOST_LABELS);
   try {
     /** @type {{labels: string[]}} */
     const { labels } = await ask(path(scenario.graph, "labelings", labeling, "labels"), { nodes }, signal);
@@ -37,7 +42,9 @@ export async function showEvidence(request) {
     );
     if (headerBytes) rows.push(row("the formula's header", "", `${figure(headerBytes)} B`));
     const total = sizes.reduce((sum, size) => sum + size, headerBytes ?? 0);
-    const more = scenario.tab === "route" ? " The distance needs no others; only listing the route does." : "";
+    const others =
+      items.length > nodes.length ? "Beside these, it needs only those of the other failures." : "It needs no others.";
+    const more = ` ${others}${labeling === "distance" ? " Listing the route reads more." : ""}`;
     fill(
       "labels",
       make("table", {}, ...rows),

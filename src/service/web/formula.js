@@ -1,12 +1,15 @@
 // The tab that builds a formula's labels, and asks them.
 
 import { ask, call, path } from "./api.js";
-import { complaint, figure, fill, line, make, part, the } from "./dom.js";
+import { chip, complaint, figure, fill, line, make, part, the } from "./dom.js";
 import { mark, offer, recipes, text } from "./editor.js";
 import { showEvidence } from "./evidence.js";
 import { failing } from "./failures.js";
-import { Slot, nameOf } from "./nodes.js";
-import { change, failures, scenario, toggled } from "./scenario.js";
+import { pick } from "./map.js";
+import { badge, mark as markMap } from "./marks.js";
+import { nameOf, shapesOf } from "./network.js";
+import { change, scenario, toggled, whatIf } from "./scenario.js";
+import { Slot } from "./slot.js";
 
 /** Of the labelings that this page makes. It offers to delete no others. */
 const PREFIX = "page-";
@@ -53,9 +56,10 @@ function slotFor(name) {
     : `Click the node that ${name} stands for.`;
   return new Slot({
     label: name,
-    hint,
-    take: (node) => bind(name, node),
-    value: isSet(name) ? undefined : () => members(name)[0] ?? "",
+    hint: () => hint,
+    onClick: ({ node }) => bind(name, node.id),
+    onMatch: async ({ node }) => bind(name, node.id || (await pick(node.at)).node.id),
+    ...(!isSet(name) && { text: () => nameOf(members(name)[0] ?? ""), onEmpty: () => bind(name, "") }),
   });
 }
 
@@ -69,16 +73,10 @@ function showArguments(names) {
     );
     nextFormulaSlot().activate();
   }
-  slots.forEach((slot) => slot.show());
+  slots.forEach((slot) => slot.refresh());
   names.forEach((name, at) => {
-    /** @param {string} node @returns {HTMLElement} */
-    const chip = (node) =>
-      make(
-        "button",
-        { onclick: () => bind(name, node), ariaLabel: `Take ${nameOf(node)} out of ${name}` },
-        `${nameOf(node)} ×`,
-      );
-    if (isSet(name)) fill(`members-${at}`, ...members(name).map(chip));
+    const chips = members(name).map((node) => chip(`From ${name}, take`, nameOf(node), () => bind(name, node)));
+    if (isSet(name)) fill(`members-${at}`, ...chips);
   });
 }
 
@@ -125,7 +123,7 @@ async function unbuild() {
   change();
 }
 
-/** @param {AbortSignal} signal @returns {Promise<Marks>} */
+/** @param {AbortSignal} signal @returns {Promise<Point[]>} */
 export async function showFormula(signal) {
   if (shown !== scenario.formula) {
     text.value = shown = scenario.formula;
@@ -135,19 +133,22 @@ export async function showFormula(signal) {
   const names = labeling?.arguments ?? [];
   part("unbuild").hidden = labeling?.name !== nameFor(scenario.formula);
   fill("built", labeling?.label_bytes ? `up to ${figure(labeling.label_bytes.max)} B each` : "");
-  showArguments(names);
   const chosen = names.flatMap(members);
+  const [shapes] = await shapesOf([{ nodes: chosen }], signal).catch(() => []);
+  signal.throwIfAborted();
+  markMap("arguments", ...(shapes?.nodes ?? []).map(({ id, at }) => badge("chosen", at, { name: nameOf(id) })));
+  showArguments(names);
   const [sets, args] = [names.filter(isSet), names.filter((name) => !isSet(name))];
   if (!labeling || args.some((name) => members(name).length === 0)) {
     fill("formula-answer");
     showEvidence();
-    return { chosen };
+    return [];
   }
   const address = path(scenario.graph, "labelings", labeling.name, "query");
   const question = {
     args: Object.fromEntries(args.map((name) => [name, members(name)[0]])),
     sets: Object.fromEntries(sets.map((name) => [name, members(name)])),
-    ...failures(),
+    ...whatIf(),
   };
   try {
     /** @type {{value: boolean | number}} */
@@ -162,11 +163,11 @@ export async function showFormula(signal) {
       signal,
     });
   } catch (error) {
-    if (signal.aborted) return {};
+    signal.throwIfAborted();
     fill("formula-answer", complaint(error));
     showEvidence();
   }
-  return { chosen };
+  return [];
 }
 
 part("build").onclick = build;

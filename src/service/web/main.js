@@ -1,30 +1,42 @@
 // Keeps the page in step with the scenario.
 
-import { ask, call, path, pause } from "./api.js";
-import { counted, figure, fill, make, part, the } from "./dom.js";
-import { failing, listFailures, showCutOff } from "./failures.js";
+import { call, path, pause } from "./api.js";
+import { addCorner, setCorners } from "./area.js";
+import "./background.js";
+import { showColouring, wantedColouring } from "./colours.js";
+import { counted, fill, make, part, the } from "./dom.js";
+import { failing, showFailures } from "./failures.js";
 import { nextFormulaSlot, setLabelings, showFormula } from "./formula.js";
-import { draw, isDrawn, paint, reveal } from "./map.js";
-import { learn, names, resolve, suggest } from "./nodes.js";
+import { showImpact } from "./impact.js";
+import { forgetColours, goTo, onChoice, pick, reveal, startView } from "./map.js";
+import { actionAt, badge, clearMarks, coloured, mark } from "./marks.js";
+import { names, shapesOf, shown } from "./network.js";
 import { showRanking } from "./ranking.js";
-import { nextRouteSlot, showRoute } from "./route.js";
-import { TABS, begin, change, changes, scenario } from "./scenario.js";
+import { nextRouteSlot, showNearest, showRoute } from "./route.js";
+import "./saved.js";
+import { TABS, begin, byIds, change, changes, scenario } from "./scenario.js";
+import { offerMatches } from "./search.js";
+import { Slot } from "./slot.js";
+import { showTiles } from "./tiles.js";
 import { review, uploads } from "./upload.js";
 
-/** @type {Network | undefined} */
-let network;
-
-/** @type {Drawing | undefined} */
-let drawing;
-
-/** The tab that is shown. */
-let tab = "";
-
-/** The node last searched for, which a partial picture must hold. */
-let sought = "";
+/** What the page shows already, so that only what has changed is done again. */
+const done = { graph: "", tab: "", colour: "", ends: "" };
 
 /** Ends the requests for a scenario that is no longer wanted. */
 let pending = new AbortController();
+
+/** @param {Network} network @param {AbortSignal} signal @returns {Promise<void>} */
+async function loadPicture({ name, read_as }, signal) {
+  fill("extent", "Drawing…");
+  /** @type {Picture | Error} */
+  const picture = await call("GET", path(name, "picture"), undefined, signal).catch((error) => error);
+  signal.throwIfAborted();
+  if (picture instanceof Error) return fill("extent", `No picture: ${picture.message}. Typed ids still work.`);
+  shown.picture = picture;
+  const credit = read_as.format === "osm" ? "Roads © OpenStreetMap contributors" : "";
+  fill("extent", picture.plane === "layout" ? "No coordinates, so laid out by hops" : credit);
+}
 
 /** Loads the scenario's network, or the first, once its builds have ended. @param {AbortSignal} signal @returns {Promise<void>} */
 async function load(signal) {
@@ -40,66 +52,58 @@ async function load(signal) {
     fill("about", "Building its labels…");
     return pause().then(() => load(signal));
   }
-  [network, drawing, tab, sought] = [wanted, undefined, "", ""];
+  Object.assign(shown, { network: wanted, picture: undefined });
+  Object.assign(done, { graph: "", tab: "", colour: "", ends: "" });
   names.clear();
+  setCorners(undefined);
+  clearMarks();
+  showTiles();
   setLabelings(wanted?.labelings ?? []);
-  fill("about", wanted ? `${counted(wanted.nodes, "node")}, ${counted(wanted.links, "link")}` : "");
+  fill(
+    "about",
+    wanted ? `${counted(wanted.nodes, "node")}, ${counted(wanted.links + wanted.parallel_links, "link")}` : "",
+  );
   fill("warnings", counted(wanted?.warnings.length ?? 0, "warning"));
   part("warnings").hidden = !wanted?.warnings.length;
   if (!wanted && scenario.graph) throw new Error(`There is no network called ${scenario.graph}.`);
-}
-
-/** Draws the network anew, unless the picture holds all the nodes `around`. @param {string[]} around @param {AbortSignal} signal @returns {Promise<void>} */
-async function drawAround(around, signal) {
-  if (drawing && (drawing.whole || around.every(isDrawn))) return;
-  fill("extent", "Drawing…");
-  drawing = /** @type {Drawing} */ (
-    await ask(path(scenario.graph, "drawing"), { around }, signal).catch((error) => {
-      signal.throwIfAborted();
-      return { whole: true, nodes: [], links: [], cause: `No picture: ${error.message}` };
-    })
-  );
-  learn(drawing.nodes);
-  draw(drawing);
-  const notes = [
-    !drawing.whole && `${figure(drawing.nodes.length)} nodes near your choices; search to go elsewhere`,
-    drawing.more_links && `${counted(drawing.more_links, "link")} not drawn`,
-    drawing.cause ?? (!drawing.map && "laid out by hops"),
-  ];
-  fill("extent", notes.filter(Boolean).join(" · "));
+  if (!wanted) return;
+  await loadPicture(wanted, signal);
+  part("legend").classList.toggle("has-source", Boolean(shown.picture?.sources));
+  part("legend").classList.toggle("has-load", shown.picture?.greatest_load !== undefined && !shown.picture.roads);
+  startView();
+  done.graph = wanted.name;
 }
 
 /** @returns {void} */
 function showTab() {
-  if (tab === scenario.tab) return;
-  tab = scenario.tab;
+  const tab = (done.tab = scenario.tab);
   for (const name of TABS) {
     part(name).hidden = name !== tab;
     Object.assign(part(`tab-${name}`), { ariaSelected: String(name === tab), tabIndex: name === tab ? 0 : -1 });
   }
-  (tab === "route" ? nextRouteSlot() : tab === "formula" ? nextFormulaSlot() : failing).activate();
+  ["path", "ends", "sites", "ranking", "arguments"].forEach((group) => mark(group));
+  (tab === "ranking" ? failing : tab === "formula" ? nextFormulaSlot() : nextRouteSlot()).activate();
 }
 
 /** @param {AbortSignal} signal @returns {Promise<void>} */
 async function show(signal) {
-  if (network?.name !== scenario.graph) await load(signal);
-  if (!network) return;
-  showTab();
-  listFailures();
-  const known = names.size;
-  const answers = await Promise.all([showCutOff(signal), tab === "formula" ? showFormula(signal) : showRoute(signal)]);
-  signal.throwIfAborted();
-  const marks = { ...answers[0], ...answers[1] };
-  await drawAround(
-    [...new Set([...(marks.chosen ?? []), sought, ...(marks.route ?? []), ...(marks.usual ?? [])])]
-      .filter(Boolean)
-      .slice(0, 10_000),
-    signal,
-  );
-  // The answers above had only ids for the nodes that the picture has just named.
-  if (names.size > known) return show(signal);
-  paint(marks);
-  if (tab === "ranking") await showRanking(signal);
+  if (!done.graph || done.graph !== scenario.graph) await load(signal);
+  if (!shown.network) return;
+  if (done.tab !== scenario.tab) showTab();
+  if (shown.picture && done.colour !== wantedColouring()) {
+    await showColouring(signal);
+    showTiles();
+    done.colour = wantedColouring();
+  }
+  const { tab, from, to, sites } = scenario;
+  const answer = tab === "formula" ? showFormula : tab === "nearest" ? showNearest : showRoute;
+  const impact = showImpact(signal).catch(() => {});
+  const [points, failed] = await Promise.all([answer(signal), showFailures(signal)]);
+  // The view goes to a new route, and to the failures of an address that is opened. It stays while the user fails things.
+  const ends = JSON.stringify([from, tab === "nearest" ? sites : to]);
+  if (done.ends !== ends && (points.length > 1 || !done.ends)) reveal([...points, ...(done.ends ? [] : failed)]);
+  done.ends = ends;
+  await Promise.all([impact, tab === "ranking" && showRanking(signal)]);
 }
 
 /** @returns {Promise<void>} */
@@ -112,6 +116,37 @@ async function update() {
   if (!signal.aborted) document.body.ariaBusy = "false";
 }
 
+/** Clicks take effect in their order, though each asks the server what is there. */
+let clicks = Promise.resolve();
+
+onChoice((point) => {
+  if (!shown.picture || addCorner(point)) return;
+  document.body.ariaBusy = "true";
+  clicks = clicks.then(async () => {
+    const [action, before] = [Slot.active === failing && actionAt(point), pending];
+    if (action) action();
+    else
+      await pick(point).then(
+        (picked) => Slot.active?.purpose.onClick(picked),
+        (error) => fill("trouble", error.message),
+      );
+    if (before === pending) document.body.ariaBusy = "false";
+  });
+});
+
+offerMatches(the("search", HTMLInputElement), async ({ kind, name, node, links, bounds }) => {
+  if (!shown.picture) return;
+  the("search", HTMLInputElement).value = name;
+  goTo(bounds);
+  const [shapes] = await shapesOf([{ links: byIds(links) }]);
+  mark(
+    "found",
+    ...coloured("chosen", shapes),
+    ...(kind === "link" || kind === "street" ? [] : [badge("chosen", node.at, { name })]),
+  );
+});
+part("search").addEventListener("input", () => mark("found"));
+
 TABS.forEach((name, place) => {
   part(`tab-${name}`).onclick = () => change({ tab: name });
   part(`tab-${name}`).onkeydown = ({ key }) => {
@@ -121,14 +156,10 @@ TABS.forEach((name, place) => {
     part(`tab-${scenario.tab}`).focus();
   };
 });
-suggest(the("search", HTMLInputElement), async () => {
-  sought = (await resolve(the("search", HTMLInputElement))) ?? "";
-  if (sought) await update().then(() => reveal(sought));
-});
 part("graphs").onchange = () => begin(the("graphs", HTMLSelectElement).value);
-part("warnings").onclick = () => network && review(network);
+part("warnings").onclick = () => shown.network && review(shown.network);
 uploads.addEventListener("stored", (event) => {
-  network = undefined;
+  done.graph = "";
   if (event instanceof CustomEvent) begin(event.detail);
 });
 
@@ -138,7 +169,7 @@ function applyTheme() {
   const theme = localStorage.getItem("theme");
   const isDark = document.documentElement.classList.toggle("dark", theme ? theme === "dark" : systemIsDark.matches);
   fill("theme", isDark ? "Light" : "Dark");
-  update();
+  forgetColours();
 }
 part("theme").onclick = () => {
   localStorage.setItem("theme", document.documentElement.classList.contains("dark") ? "light" : "dark");
@@ -147,3 +178,4 @@ part("theme").onclick = () => {
 systemIsDark.onchange = applyTheme;
 changes.addEventListener("change", update);
 applyTheme();
+update();

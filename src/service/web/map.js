@@ -1,204 +1,151 @@
-// Draws the network with Sigma, and passes on its clicks.
+// The map: its view, its keys and its clicks. Other files add the layers.
 
-import { fill, line, part } from "./dom.js";
-import { Slot, nameOf } from "./nodes.js";
-import { linkKey, scenario, toggleLink } from "./scenario.js";
+import { fill, part } from "./dom.js";
+import { circuitName, get, isOnEarth, learn, nameOf, placeAt, shown } from "./network.js";
+import { inMetres } from "./units.js";
+import * as ol from "./vendor/ol.js";
 
-/** @typedef {{color: string, scale: number, zIndex: number, isNamed?: boolean}} Look */
+/** How many pixels a click may miss by. */
+const REACH = 10;
 
-const graph = new graphology.Graph({ multi: true });
+// OpenLayers measures a font's height with this one letter. No other text may become markup.
+Reflect.get(window, "trustedTypes")?.createPolicy("default", {
+  createHTML: (/** @type {string} */ text) => (text === "M" ? text : null),
+});
 
-/** The looks of the nodes and links that stand out. */
-const looks = {
-  nodes: /** @type {Map<string, Look>} */ (new Map()),
-  links: /** @type {Map<string, Look>} */ (new Map()),
-};
+export const map = new ol.OlMap({
+  target: part("map"),
+  controls: [],
+  // Two quick clicks are two choices, and no zoom.
+  interactions: ol.interactions({ doubleClickZoom: false, altShiftDragRotate: false, pinchRotate: false }),
+});
 
-/** The node that the search has found. */
-let found = "";
-
-/** Above so many nodes, a moving picture has plain points and lines, which are quick even without a graphics card. */
-const MANY = 1000;
-
-/** The timer that brings the full picture back, while it moves. */
-let moving = 0;
-
-/** @returns {void} */
-function noteMove() {
-  if (graph.order <= MANY) return;
-  const wasStill = !moving;
-  clearTimeout(moving);
-  moving = window.setTimeout(() => {
-    moving = 0;
-    sigma?.scheduleRefresh();
-  }, 400);
-  if (wasStill) sigma?.scheduleRefresh();
-}
+/** The style sheet's colours, as far as they have been read in this theme. @type {Map<string, string>} */
+const theme = new Map();
 
 /** @param {string} name @returns {string} */
-const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
-
-/** A node's name, on a plate so that no link runs through it. @param {boolean} isRaised @returns {import("sigma/rendering").NodeLabelDrawingFunction} */
-function namePainter(isRaised) {
-  const [ink, plate] = [colour("ink"), colour(isRaised ? "paper" : "ground")];
-  return (context, { x, y, size, label }) => {
-    const [name, left] = [(label ?? "").slice(0, 60), x + size + 1];
-    context.font = "13px system-ui, sans-serif";
-    [context.fillStyle, context.strokeStyle, context.lineJoin, context.lineWidth] = [
-      ink,
-      plate,
-      "round",
-      isRaised ? 10 : 4,
-    ];
-    context.strokeText(name, left, y - size + 2);
-    context.fillText(name, left, y - size + 2);
-    if (!isRaised) return;
-    [context.strokeStyle, context.lineWidth] = [ink, 1.5];
-    context.beginPath();
-    context.arc(x, y, size + 2, 0, 2 * Math.PI);
-    context.stroke();
-  };
+export function colour(name) {
+  if (!theme.has(name)) theme.set(name, getComputedStyle(document.body).getPropertyValue(`--${name}`).trim());
+  return theme.get(name) ?? "";
 }
 
-/** Nothing where the browser has no WebGL. @returns {import("sigma").Sigma | undefined} */
-function start() {
-  try {
-    const sigma = new Sigma(graph, part("map"), {
-      allowInvalidContainer: true,
-      enableEdgeEvents: true,
-      enableCameraRotation: false,
-      zIndex: true,
-      nodeProgramClasses: { plain: Sigma.rendering.NodePointProgram },
-      edgeProgramClasses: { plain: Sigma.rendering.EdgeLineProgram },
-      stagePadding: 70,
-      maxCameraRatio: 2,
-      labelRenderedSizeThreshold: 4,
-      labelGridCellSize: 110,
-      // Two quick clicks are two choices, and no zoom.
-      doubleClickTimeout: 0,
-      zoomToSizeRatioFunction: (ratio) => ratio ** 0.35,
-    });
-    sigma.getCamera().on("updated", noteMove);
-    sigma.on("clickNode", ({ node }) => Slot.active?.purpose.take(idOf(node)));
-    sigma.on("clickEdge", ({ edge }) => toggleLink(graph.getEdgeAttribute(edge, "ends")));
-    for (const kind of /** @type {const} */ (["Node", "Edge"])) {
-      sigma.on(`enter${kind}`, () => part("map").classList.add("pointing"));
-      sigma.on(`leave${kind}`, () => part("map").classList.remove("pointing"));
-    }
-    new ResizeObserver(() => sigma.scheduleRender()).observe(part("map"));
-    return sigma;
-  } catch {
-    fill(
-      "map",
-      line("answer", "This browser has no WebGL, so there is no picture. Typing the names of nodes still works."),
-    );
-  }
+/** @returns {void} */
+export function forgetColours() {
+  theme.clear();
+  map.getLayers().forEach((layer) => layer.changed());
 }
 
-// Sigma keeps its nodes in plain objects, where an id such as `__proto__` would go astray.
-/** @param {string} id @returns {string} */
-const keyOf = (id) => `:${id}`;
-/** @param {string} key @returns {string} */
-const idOf = (key) => key.slice(1);
+/** @param {string} color @param {number} width @param {number[]} [lineDash] @returns {ol.Stroke} */
+export const stroke = (color, width, lineDash) => new ol.Stroke({ color, width, lineDash });
 
-export const sigma = start();
+/** @param {string} color @returns {ol.Fill} */
+export const paint = (color) => new ol.Fill({ color });
 
-/** @param {Drawing} drawing @returns {void} */
-export function draw({ nodes, links }) {
-  graph.clear();
-  nodes.forEach(({ id, x, y }) => graph.addNode(keyOf(id), { x, y, label: nameOf(id) }));
-  for (const link of links) {
-    /** @type {Link} */
-    const ends = [nodes[link.from].id, nodes[link.to].id];
-    graph.addEdge(keyOf(ends[0]), keyOf(ends[1]), { ends, pair: linkKey(ends), type: link.one_way ? "arrow" : "line" });
-  }
-  sigma?.getCamera().setState({ x: 0.5, y: 0.5, ratio: 1 });
-}
-
-/** @param {string} node @returns {boolean} */
-export const isDrawn = (node) => graph.hasNode(keyOf(node));
-
-/** @param {string[]} route @returns {Link[]} */
-const linksOf = (route) => route.slice(1).map((node, place) => [route[place], node]);
-
-/** Colours the network; what comes later here wins. @param {Marks} marks @returns {void} */
-export function paint({ usual = [], route = [], cutOff = [], chosen = [] }) {
-  /** @type {[string, string[], Link[], number, boolean][]} */
-  const layers = [
-    ["usual", usual, linksOf(usual), 1, false],
-    ["cut", cutOff, [], 1.15, false],
-    ["route", route, linksOf(route), 1.15, false],
-    [scenario.tab === "formula" ? "chosen" : "route", chosen, [], 1.5, true],
-    ["failed", scenario.nodes, scenario.links, 1.4, true],
-  ];
-  looks.nodes.clear();
-  looks.links.clear();
-  layers.forEach(([name, nodes, links, scale, isNamed], place) => {
-    const look = { color: colour(name), scale, zIndex: place + 1, isNamed };
-    nodes.forEach((node) => looks.nodes.set(node, look));
-    links.forEach((link) => looks.links.set(linkKey(link), look));
+/** A name, with a rim so that no line runs through it. @param {string} text @param {import("ol/style/Text.js").Options} options @returns {ol.Text} */
+export const lettering = (text, options) =>
+  new ol.Text({
+    text: text.slice(0, 60),
+    font: "12px system-ui, sans-serif",
+    fill: paint(colour("ink")),
+    stroke: stroke(colour("paper"), 3),
+    ...options,
   });
-  const size = Math.min(8, Math.max(1.4, 60 / Math.sqrt(graph.order)));
-  const plain = { node: colour("node"), link: colour("link") };
-  sigma?.setSettings({
-    defaultDrawNodeLabel: namePainter(false),
-    defaultDrawNodeHover: namePainter(true),
-    nodeReducer: (key, node) => {
-      const { color = plain.node, scale = 1, zIndex = 0, isNamed = false } = looks.nodes.get(idOf(key)) ?? {};
-      const highlighted = idOf(key) === found;
-      return {
-        ...node,
-        type: moving ? "plain" : "circle",
-        color,
-        zIndex,
-        highlighted,
-        size: Math.max(size * scale, isNamed || highlighted ? 7 : 0),
-        forceLabel: isNamed || graph.order <= 40,
-      };
-    },
-    edgeReducer: (_, link) => {
-      const look = looks.links.get(link.pair);
-      return {
-        ...link,
-        type: moving && !look ? "plain" : link.type,
-        color: look?.color ?? plain.link,
-        zIndex: look?.zIndex ?? 0,
-        size: look ? 3 + size / 4 : size / 2.5,
-      };
-    },
-    minEdgeThickness: 1,
+
+/** The side of the least box worth zooming to: a few streets, or a few dozen nodes. @returns {number} */
+function closest() {
+  const side = ol.getWidth(shown.picture?.square ?? [0, 0, 1, 1]);
+  return shown.picture?.roads ? Math.min(side, 500) : side / Math.max(2, Math.sqrt((shown.network?.nodes ?? 0) / 20));
+}
+
+/** @param {Box} box @param {number} duration in milliseconds @returns {void} */
+export function goTo(box, duration = 400) {
+  const grown = ol.buffer(box, Math.max(0, closest() - Math.max(ol.getWidth(box), ol.getHeight(box))) / 2);
+  const margin = Math.min(...(map.getSize() ?? [0])) / 12;
+  const isCalm = matchMedia("(prefers-reduced-motion: reduce)").matches;
+  map
+    .getView()
+    .fit(grown, { padding: [margin + 20, margin + 20, margin + 20, margin], duration: isCalm ? 0 : duration });
+}
+
+/** Goes to `points`, unless they are well in view. @param {Point[]} points @returns {void} */
+export function reveal(points) {
+  const [box, view] = [ol.boundingExtent(points), map.getView().calculateExtent()];
+  const isLarge = ol.getWidth(box) > ol.getWidth(view) / 2 || ol.getHeight(box) > ol.getHeight(view) / 2;
+  const isWhole = (shown.network?.nodes ?? 0) < 60;
+  if (points.length > 0 && !(ol.containsExtent(view, box) && (isLarge || isWhole))) goTo(box);
+}
+
+/** Shows all of the network's picture. @returns {void} */
+export function startView() {
+  const { square = [0, 0, 1, 1], bounds = square, max_zoom = 0 } = shown.picture ?? {};
+  const widest = ol.getWidth(square) / 200;
+  const minResolution = Math.min(widest / 8, Math.max(widest / 2 ** max_zoom, isOnEarth() ? 0.1 : widest / 4000));
+  map.updateSize();
+  map.setView(
+    new ol.View({ multiWorld: true, minResolution, maxResolution: isOnEarth() ? Math.max(widest, 80_000) : widest }),
+  );
+  goTo(bounds, 0);
+}
+
+/** @param {Point} point @returns {Promise<Picked>} */
+export async function pick(point) {
+  const radius = REACH * (map.getView().getResolution() ?? 0);
+  /** @type {Omit<Picked, "point" | "isOnNode">} */
+  const found = await get(["picture", "at"], { x: point[0], y: point[1], radius });
+  learn(found.node);
+  /** @type {(other: Point) => number} */
+  const away = ([x, y]) => Math.hypot(x - point[0], y - point[1]);
+  // The middle of a short link is near its ends too, and must still be the link.
+  const path = found.circuit?.path ?? [];
+  const isMidway = path.length > 0 && away(ol.getCenter(ol.boundingExtent(path))) < away(found.node.at);
+  return { ...found, point, isOnNode: !shown.picture?.roads && away(found.node.at) <= radius && !isMidway };
+}
+
+/** Calls `take` with each point that is clicked, and with the map's middle on Enter. @param {(point: Point) => void} take @returns {void} */
+export function onChoice(take) {
+  map.on("click", ({ coordinate }) => take(coordinate));
+  part("map").addEventListener("keydown", ({ key }) => {
+    if (key === "Enter") take(map.getView().getCenter() ?? [0, 0]);
+    if (key === "0") part("fit").click();
   });
 }
 
-/** Moves to `node`, and rings it. @param {string} node @returns {void} */
-export function reveal(node) {
-  found = node;
-  sigma?.refresh();
-  const place = sigma?.getNodeDisplayData(keyOf(node));
-  if (place) sigma?.getCamera().animate({ x: place.x, y: place.y, ratio: Math.min(1, 8 / Math.sqrt(graph.order)) });
+/** The timer that names what the pointer rests on. */
+let resting = 0;
+
+/** @returns {void} */
+function hideTip() {
+  clearTimeout(resting);
+  resting = 0;
+  part("tip").hidden = true;
 }
 
-/** @param {number} right @param {number} up @returns {void} */
-function pan(right, up) {
-  sigma?.getCamera().updateState(({ x, y, ratio }) => ({ x: x + (right * ratio) / 10, y: y + (up * ratio) / 10 }));
-}
+map.on("pointermove", ({ coordinate, pixel, dragging }) => {
+  hideTip();
+  if (dragging || !shown.picture) return;
+  const own = (resting = window.setTimeout(async () => {
+    const { node, isOnNode, circuit } = await pick(coordinate).catch(() => /** @type {Partial<Picked>} */ ({}));
+    const name = node && isOnNode ? nameOf(node.id) : circuit && circuitName(circuit);
+    if (own !== resting || !name) return;
+    Object.assign(part("tip"), { hidden: false, textContent: name });
+    part("tip").style.translate = `${pixel[0] + 12}px ${pixel[1] + 16}px`;
+  }, 200));
+});
+map.on("movestart", hideTip);
+part("map").onpointerleave = hideTip;
 
-/** @type {Record<string, () => unknown>} */
-const moves = {
-  ArrowLeft: () => pan(-1, 0),
-  ArrowRight: () => pan(1, 0),
-  ArrowUp: () => pan(0, 1),
-  ArrowDown: () => pan(0, -1),
-  "+": () => sigma?.getCamera().animatedZoom(),
-  "=": () => moves["+"](),
-  "-": () => sigma?.getCamera().animatedUnzoom(),
-  0: () => sigma?.getCamera().animatedReset(),
-};
-part("map").onkeydown = (event) => {
-  if (!(event.key in moves) || event.ctrlKey || event.metaKey || event.altKey) return;
-  event.preventDefault();
-  moves[event.key]();
-};
-part("zoom-in").onclick = moves["+"];
-part("zoom-out").onclick = moves["-"];
-part("fit").onclick = moves[0];
+map.on("moveend", () => {
+  const view = map.getView();
+  part("scale").hidden = !isOnEarth();
+  const metres = (view.getResolution() ?? 1) * Math.cos((placeAt(view.getCenter() ?? [0, 0]).lat * Math.PI) / 180);
+  const power = 10 ** Math.floor(Math.log10(110 * metres));
+  const round = power * ([5, 2].find((times) => times * power <= 110 * metres) ?? 1);
+  fill("scale", inMetres(round));
+  part("scale").style.width = `${round / metres}px`;
+});
+
+/** @param {number} steps @returns {() => void} */
+const zoom = (steps) => () => map.getView().animate({ zoom: (map.getView().getZoom() ?? 0) + steps, duration: 200 });
+part("zoom-in").onclick = zoom(1);
+part("zoom-out").onclick = zoom(-1);
+part("fit").onclick = () => shown.picture && goTo(shown.picture.bounds);

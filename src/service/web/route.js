@@ -1,95 +1,171 @@
-// The tab with the shortest route between two nodes.
+// The tabs with the shortest route between two ends, and with the nearest of some sites.
 
-import { ask, path } from "./api.js";
-import { complaint, figure, fill, line, make } from "./dom.js";
+import { ask } from "./api.js";
+import { pickByAttribute } from "./attributes.js";
+import { chip, complaint, fill, line, make, part, row, the } from "./dom.js";
 import { showEvidence } from "./evidence.js";
-import { failing } from "./failures.js";
-import { Slot, linkName, nameOf } from "./nodes.js";
-import { change, failures, scenario, toggleLink, toggleNode } from "./scenario.js";
+import { failing, itemName } from "./failures.js";
+import { pick } from "./map.js";
+import { badge, mark } from "./marks.js";
+import { ANY_DISTANCE, isOnEarth, nameOf, pointOf, route, shapesOf, shown } from "./network.js";
+import { showPath } from "./path.js";
+import { change, scenario, toggled, whatIf } from "./scenario.js";
+import { Slot, clickedEnd, matchedEnd, target } from "./slot.js";
+import { length } from "./units.js";
 
-const slots = [
-  new Slot({
-    label: "From",
-    hint: "Click the node where a route starts.",
-    value: () => scenario.from,
-    take: (from) => choose({ from }),
-  }),
-  new Slot({
-    label: "To",
-    hint: "Now click the node where it ends.",
-    value: () => scenario.to,
-    take: (to) => choose({ to }),
-  }),
-];
-fill("ends", ...slots.map((slot) => slot.element));
+/** So many sites get a pin. */
+const MOST_PINS = 300;
 
-/** @param {Partial<Scenario>} end @returns {void} */
-function choose(end) {
-  change(end);
-  nextRouteSlot().activate();
+/** The streets that places and sites are on, by their JSON. @type {Map<string, string>} */
+const streets = new Map();
+
+/** @param {Nodes} end @returns {string} */
+function endName(end) {
+  const street = streets.get(JSON.stringify([scenario.graph, end]));
+  return street ? `${street} (${itemName(end)})` : itemName(end);
 }
 
-/** @returns {Slot} */
-export const nextRouteSlot = () => slots.find((slot) => !slot.purpose.value?.()) ?? failing;
-
-/** @param {Route} now @param {Route} usual @returns {HTMLElement[]} */
-function words(now, usual) {
-  if (now.distance === null || usual.distance === null) {
-    const cause =
-      usual.distance === null
-        ? "There is none even when nothing has failed."
-        : `It is usually ${figure(usual.distance)}.`;
-    return [line("failed", make("strong", {}, "No route")), line("faint", cause)];
-  }
-  const extra = now.distance - usual.distance;
-  const share = usual.distance > 0 ? ` (${figure(Math.round((1000 * extra) / usual.distance) / 10)}%)` : "";
-  const detour =
-    extra > 1e-9 * now.distance ? make("b", { className: "cut" }, `+${figure(extra)}${share} detour`) : "no detour";
-  return [line("", make("strong", {}, figure(now.distance)), detour)];
+/** @param {End} end @param {Point} at @returns {Promise<void>} */
+async function learnStreet(end, at) {
+  const key = JSON.stringify([scenario.graph, end]);
+  if (shown.picture?.roads && !streets.has(key)) streets.set(key, (await pick(at)).circuit?.name ?? "");
 }
 
-/** A button for each node and link, which fails it. @param {string[]} route @returns {HTMLElement[]} */
-function steps(route) {
-  return route.flatMap((node, place) => {
-    const button = make("button", { onclick: () => toggleNode(node), ariaLabel: `Fail ${nameOf(node)}` }, nameOf(node));
-    if (place === 0) return [button];
-    /** @type {Link} */
-    const link = [route[place - 1], node];
-    return [
-      make(
-        "button",
-        { className: "link", onclick: () => toggleLink(link), ariaLabel: `Fail the link ${linkName(link)}` },
-        "→",
-      ),
-      button,
-    ];
+/** @param {"from" | "to"} field @param {string} label @param {string} where @returns {Slot} */
+function endSlot(field, label, where) {
+  /** @type {(end: End) => void} */
+  const choose = (end) => {
+    change({ [field]: end });
+    nextRouteSlot().activate();
+  };
+  return new Slot({
+    label,
+    hint: () => `Click ${target()} ${where}.`,
+    text: () => endName(scenario[field]),
+    onClick: (picked) => choose(clickedEnd(picked)),
+    onMatch: (match) => choose(matchedEnd(match)),
+    onEmpty: () => choose(""),
   });
 }
 
-/** @param {AbortSignal} signal @returns {Promise<Marks>} */
-export async function showRoute(signal) {
-  const { graph, from, to, tab } = scenario;
-  slots.forEach((slot) => slot.show());
-  const chosen = [from, to].filter(Boolean);
-  if (chosen.length < 2) {
-    ["route-answer", "steps"].forEach((id) => fill(id));
-    if (tab === "route") showEvidence();
-    return { chosen };
-  }
-  const [address, plain] = [path(graph, "distance"), { from, to, route: true }];
-  const question = { ...plain, ...failures() };
-  try {
-    /** @type {Route[]} */
-    const [now, usual] = await Promise.all([ask(address, question, signal), ask(address, plain, signal)]);
-    fill("route-answer", ...words(now, usual));
-    fill("steps", ...steps(now.route ?? []));
-    if (tab === "route") showEvidence({ address, question, labeling: "distance", asked: chosen, signal });
-    return { chosen, route: now.route ?? [], usual: usual.route ?? [] };
-  } catch (error) {
-    if (signal.aborted) return {};
-    fill("route-answer", complaint(error));
-    fill("steps");
-    showEvidence();
-    return {};
-  }
+/** @param {Nodes} site @returns {void} */
+const toggleSite = (site) => change({ sites: toggled(scenario.sites, site) });
+
+const [start, end, here] = [
+  endSlot("from", "From", "to start a route"),
+  endSlot("to", "To", "to end it"),
+  endSlot("from", "Here", "to measure from"),
+];
+// A site is a node and no place, so that it is left out when it fails.
+const sites = new Slot({
+  label: "Sites",
+  hint: () => `Click ${target()} to add a site. To fail something, first click the field under Failures.`,
+  onClick: ({ node }) => toggleSite(node.id),
+  onMatch: async ({ node }) => toggleSite(node.id || (await pick(node.at)).node.id),
+});
+const inbound = the("inbound", HTMLInputElement);
+fill("ends", start.element, end.element);
+fill("nearest-ends", here.element, sites.element);
+inbound.onchange = () => change({ inbound: inbound.checked ? "true" : "" });
+part("sites-by-attribute").onclick = () =>
+  pickByAttribute("Take the nodes that have a value", ["nodes"], ({ nodes = [] }) => toggleSite(nodes[0]));
+part("swap").onclick = () => change({ from: scenario.to, to: scenario.from });
+
+/** @returns {Slot} */
+export function nextRouteSlot() {
+  if (scenario.tab === "nearest") return !scenario.from ? here : scenario.sites.length ? failing : sites;
+  return !scenario.from ? start : scenario.to ? failing : end;
+}
+
+/** Pins each of `ends` that is chosen, and gives their points. @param {End[]} ends @param {AbortSignal} signal @returns {Promise<Point[]>} */
+async function pin(ends, signal) {
+  const shapes = await shapesOf(
+    ends.map((end) => ({ nodes: end ? [end] : [] })),
+    signal,
+  );
+  const pins = ends.flatMap((end, place) => shapes[place].nodes.map((node) => ({ end, node, text: "AB"[place] })));
+  await Promise.all(pins.map(({ end, node }) => learnStreet(end, node.at)));
+  signal.throwIfAborted();
+  [start, end, here].forEach((slot) => slot.refresh());
+  const points = pins.map(({ end, node }) => (typeof end === "string" ? node.at : pointOf([end.lon, end.lat])));
+  mark(
+    "ends",
+    ...pins.map(({ node, text }, place) =>
+      badge("route", points[place], { text, name: shown.picture?.roads ? node.name : nameOf(node.id) }),
+    ),
+  );
+  return points;
+}
+
+/** Fills the element `id` with what `work` gives, or with its error. @param {string} id @param {AbortSignal} signal @param {() => Promise<{parts: (Node | string)[], points: Point[], hasPath: boolean}>} work @returns {Promise<Point[]>} */
+async function answer(id, signal, work) {
+  const { parts, points, hasPath } = await work().catch((error) => ({
+    parts: [complaint(error)],
+    points: [],
+    hasPath: false,
+  }));
+  signal.throwIfAborted();
+  fill(id, ...parts);
+  if (hasPath) return points;
+  mark("path");
+  showEvidence();
+  return points;
+}
+
+/** Gives the points that the view should hold. @param {AbortSignal} signal @returns {Promise<Point[]>} */
+export function showRoute(signal) {
+  const { from, to } = scenario;
+  [start, end].forEach((slot) => slot.refresh());
+  return answer("route-answer", signal, async () => {
+    const [pins, path] = await Promise.all([
+      pin([from, to], signal),
+      from && to ? showPath(from, to, signal) : undefined,
+    ]);
+    return {
+      parts: path ? [path.answer, ...path.steps] : [],
+      points: [...pins, ...(path?.points ?? [])],
+      hasPath: Boolean(path),
+    };
+  });
+}
+
+/** @returns {void} */
+const listSites = () =>
+  fill("sites", ...scenario.sites.map((site) => chip("Take out", endName(site), () => toggleSite(site))));
+
+/** The same for the nearest site. @param {AbortSignal} signal @returns {Promise<Point[]>} */
+export function showNearest(signal) {
+  const { from, sites: to } = scenario;
+  inbound.checked = Boolean(scenario.inbound);
+  here.refresh();
+  listSites();
+  return answer("nearest-answer", signal, async () => {
+    const question = { from, to, count: 5, inbound: inbound.checked, ...whatIf(), ...(isOnEarth() && ANY_DISTANCE) };
+    /** @type {{nearest?: {node: string, distance: number}[]}} */
+    const { nearest } = from && to.length ? await ask(route("nearest"), question, signal) : {};
+    const [[{ nodes }], pins] = await Promise.all([shapesOf([{ nodes: to }], signal), pin([from], signal)]);
+    const rank = (/** @type {string} */ id) => (nearest ?? []).findIndex(({ node }) => node === id) + 1;
+    await Promise.all(
+      nodes.filter(({ id, name }) => !name && (rank(id) || to.includes(id))).map(({ id, at }) => learnStreet(id, at)),
+    );
+    signal.throwIfAborted();
+    listSites();
+    const pinned = nodes.filter(({ id }, place) => place < MOST_PINS || rank(id));
+    mark(
+      "sites",
+      ...pinned.map(({ id, at, name }) =>
+        badge("chosen", at, { text: String(rank(id) || ""), name: rank(id) ? name : "" }),
+      ),
+    );
+    if (!nearest?.length)
+      return { parts: [nearest ? line("answer failed", "No site can be reached.") : ""], points: pins, hasPath: false };
+    const ends = inbound.checked ? [nearest[0].node, from] : [from, nearest[0].node];
+    const path = await showPath(ends[0], ends[1], signal);
+    const table = make(
+      "table",
+      {},
+      ...nearest.map(({ node, distance }, place) => row(`${place + 1}. ${endName(node)}`, length(distance))),
+    );
+    return { parts: [table, path.answer, ...path.steps], points: [...pins, ...path.points], hasPath: true };
+  });
 }

@@ -4,9 +4,13 @@ import { call, path, pause } from "./api.js";
 import { complaint, counted, figure, fill, line, make, part, row, the } from "./dom.js";
 
 const dialog = the("upload", HTMLDialogElement);
-const [chooser, name, weight, nodeTable] = ["file", "upload-name", "upload-weight", "upload-nodes"].map((id) =>
-  the(id, HTMLInputElement),
-);
+const [chooser, name, weight, unit, nodeTable] = [
+  "file",
+  "upload-name",
+  "upload-weight",
+  "upload-unit",
+  "upload-nodes",
+].map((id) => the(id, HTMLInputElement));
 const options = the("upload-options", HTMLDetailsElement);
 
 /** It sends `stored`, with a network's name as its detail. */
@@ -75,7 +79,11 @@ async function send(links) {
   const [form, query] = [new FormData(), new URLSearchParams({ wait: "false" })];
   form.append("links", links);
   if (nodeTable.files?.[0]) form.append("nodes", nodeTable.files[0]);
-  const fields = { weight: weight.value.trim(), directed: the("upload-directed", HTMLSelectElement).value };
+  const fields = {
+    weight: weight.value.trim(),
+    unit: unit.value.trim(),
+    directed: the("upload-directed", HTMLSelectElement).value,
+  };
   Object.entries(fields).forEach(([field, value]) => value && query.set(field, value));
 
   fill("upload-state", line("faint", "Reading the file…"), make("progress"));

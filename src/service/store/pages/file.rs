@@ -65,6 +65,15 @@ pub(crate) fn only_cached<T>(work: impl FnOnce() -> T) -> Option<T> {
     Some(work()).filter(|_| HAS_MISSED.get() == Some(false))
 }
 
+/// Comes before work that the cache would have spared. It ends what runs in [`only_cached`].
+pub(super) fn may_wait() -> Result<(), Error> {
+    if HAS_MISSED.get().is_none() {
+        return Ok(());
+    }
+    HAS_MISSED.set(Some(true));
+    Err(Error::new(Code::Unavailable, "a page is not in the cache"))
+}
+
 #[derive(Clone, Copy, PartialEq, Encode, Decode)]
 pub(super) struct PageRecord {
     pub length: u32,
@@ -208,9 +217,8 @@ impl PagedFile {
 
     /// Reads and checks some pages at once, past the cache.
     pub fn read(&self, numbers: &[u32]) -> Result<Vec<Vec<u8>>, Error> {
-        if HAS_MISSED.get().is_some() && !numbers.is_empty() {
-            HAS_MISSED.set(Some(true));
-            return Err(Error::new(Code::Unavailable, "a page is not in the cache"));
+        if !numbers.is_empty() {
+            may_wait()?;
         }
         let unpack = |(page, &number): (Vec<u8>, &u32)| match self.entry(number).and_then(|entry| entry.record.unpacked)
         {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::cache::PageCache;
-use super::file::{Cache, PagedFile};
+use super::file::{Cache, PagedFile, may_wait};
 use super::graph_base::{GraphBase, InMemory};
 use super::graph_layout::{GraphLayout, write_pages_of};
 use super::source::{Append, Source};
@@ -11,7 +11,8 @@ use super::whole::Whole;
 use super::writer::FileWriter;
 use crate::edit::Applied;
 use crate::error::Error;
-use crate::graph::{Changes, Directory, EditableGraph, Graph, GraphIndex, Relations, StoredGraph};
+use crate::graph::{Changes, Directory, EditableGraph, Graph, GraphIndex, Places, Relations, StoredGraph};
+use crate::service::picture::Picture;
 use crate::service::store::error::damaged;
 use crate::service::store::{StoreError, Summary};
 
@@ -23,6 +24,8 @@ pub(crate) struct GraphFile {
     summary: Summary,
     /// The base with the changes, if there are any.
     edited: Whole<Graph>,
+    places: Whole<Places>,
+    picture: Whole<Picture>,
 }
 
 impl GraphFile {
@@ -62,6 +65,8 @@ impl GraphFile {
             changes,
             summary,
             edited: Whole::new(&cache, bytes),
+            places: Whole::new(&cache, Places::NODE_BYTES * nodes),
+            picture: Whole::new(&cache, Picture::bytes(nodes, links)),
         }))
     }
 
@@ -84,7 +89,7 @@ impl GraphFile {
     /// The file with that `segment` after so many `kept` ones.
     pub fn next(
         &self,
-        Applied { before, after, .. }: &Applied,
+        Applied { before, after, touched, .. }: &Applied,
         kept: usize,
         segment: Arc<dyn Source>,
     ) -> Result<Arc<Self>, StoreError> {
@@ -94,6 +99,7 @@ impl GraphFile {
         let next = Self::new((file, layout), after.changes.clone(), in_memory)?;
         next.base.in_memory.graph.keep(&after.base);
         next.base.in_memory.index.keep(&after.index);
+        self.places.cached().filter(|_| touched.keeps_nodes()).inspect(|places| next.places.keep(places));
         Ok(next)
     }
 
@@ -156,6 +162,16 @@ impl GraphFile {
         if self.whole().fits_cache() { 0 } else { self.whole().bytes }
     }
 
+    /// Its picture. Unless the cache has that, this has it drawn. It is refused if each tile would have it drawn again.
+    pub fn picture(&self, draw: impl FnOnce() -> Result<Picture, Error>) -> Result<Arc<Picture>, Error> {
+        if !self.picture.fits_cache() || !self.whole().fits_cache() {
+            let needed = bytesize::ByteSize(2 * self.picture.bytes.max(self.whole().bytes));
+            return Err(Error::over_budget(format_args!("the picture of this graph needs a cache of {needed}"))
+                .with_limit("cache"));
+        }
+        self.picture.get_or_make(|| draw().map(Arc::new))
+    }
+
     /// Takes `graph` as what the file holds, so that it need not be read.
     pub fn keep(&self, graph: &Arc<Graph>) {
         self.whole().keep(graph);
@@ -172,5 +188,11 @@ impl StoredGraph for GraphFile {
             true => self.base.load(),
             false => self.edited.get_or_make(|| Ok(Arc::new(self.changes.applied_to(&*self.base.load()?)))),
         }
+    }
+
+    fn places(&self) -> Result<Arc<Places>, Error> {
+        let make =
+            || may_wait().and_then(|()| self.places.get_or_make(|| Places::new(&*self.directory()).map(Arc::new)));
+        self.places.cached().map_or_else(make, Ok)
     }
 }

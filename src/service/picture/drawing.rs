@@ -1,16 +1,10 @@
-//! What the page draws of a graph, and where.
+//! A part of a graph, drawn by itself.
 
-mod coordinates;
-mod layout;
-#[cfg(test)]
-mod tests;
-
-use crate::budget::{Cancelled, Progress};
+use super::{Plane, Point, plane};
+use crate::budget::Progress;
+use crate::error::Error;
 use crate::graph::{Graph, Neighbours};
 use crate::nodes::{Bfs, Node};
-
-/// Rightward and upward.
-pub(crate) type Point = [f64; 2];
 
 /// Some nodes of a graph, each with a place, and the links among them.
 pub(crate) struct Drawing {
@@ -24,7 +18,7 @@ pub(crate) struct Drawing {
 
 impl Drawing {
     /// All of `graph` if it has `most` nodes at most, and otherwise the `most` that are nearest to those `around`.
-    pub fn new(graph: &Graph, around: &[Node], most: usize, progress: &Progress) -> Result<Self, Cancelled> {
+    pub fn new(graph: &Graph, around: &[Node], most: usize, progress: &Progress) -> Result<Self, Error> {
         let (count, neighbours) = (graph.node_count(), Neighbours::new(graph));
         let starts = match around {
             _ if count <= most => Vec::from_iter(0..count as Node),
@@ -45,10 +39,7 @@ impl Drawing {
                 }
             }
         }
-        let (is_map, points) = match coordinates::points(graph, &nodes, &beside) {
-            Some(points) => (true, points),
-            None => (false, layout::points(&beside, progress)?),
-        };
-        Ok(Self { nodes, points, links, is_map })
+        let (plane, points) = plane::points(graph, &nodes, &beside, progress)?;
+        Ok(Self { nodes, points, links, is_map: plane != Plane::Layout })
     }
 }

@@ -1,0 +1,109 @@
+// A route between two ends: its length and its detour in words, its steps, and its line on the map.
+
+import { ask } from "./api.js";
+import { counted, figure, line, make, quiet, row } from "./dom.js";
+import { showEvidence } from "./evidence.js";
+import { saveCsv, saveFile } from "./files.js";
+import { goTo } from "./map.js";
+import { coloured, mark } from "./marks.js";
+import { ANY_DISTANCE, isOnEarth, nameOf, route, shapesOf, shown } from "./network.js";
+import { byIds, hasFailures, scenario, toggle, whatIf } from "./scenario.js";
+import { inMetres, inSeconds, length } from "./units.js";
+import { boundingExtent } from "./vendor/ol.js";
+
+/** A route of more steps that have no names starts folded. */
+const MOST_UNNAMED = 25;
+
+/** @param {Route} now @param {Route} usual @returns {HTMLElement[]} */
+function words({ distance, seconds, geojson }, usual) {
+  if (distance === null) {
+    const cause =
+      usual.distance === null
+        ? "There is none even when nothing has failed."
+        : `It is usually ${length(usual.distance)}.`;
+    return [line("failed", make("strong", {}, "No route")), line("faint", cause)];
+  }
+  const unit = shown.network?.weight_unit;
+  const ground = geojson && unit !== "m" && unit !== "km" ? `${inMetres(geojson.properties.metres)} on the ground` : "";
+  const others = [seconds !== undefined && unit !== "s" ? inSeconds(seconds) : "", ground].filter(Boolean).join(" · ");
+  const extra = distance - (usual.distance ?? distance);
+  const share = usual.distance ? ` (${figure(Math.round((1000 * extra) / usual.distance) / 10)}%)` : "";
+  const detour =
+    extra > 1e-9 * distance ? make("b", { className: "cut" }, `+${length(extra)}${share} detour`) : "No detour";
+  return [line("", make("strong", {}, length(distance)), others), ...(hasFailures() ? [line("", detour)] : [])];
+}
+
+/** @param {Step} step @returns {string} */
+const stepName = ({ name, to }) =>
+  shown.picture?.roads ? (name ?? "Unnamed road") : `${name ? `${name} ` : ""}to ${nameOf(to)}`;
+
+/** A row for each step, with buttons that show it and fail it. @param {Step[]} steps @param {CircuitShape[]} circuits @returns {HTMLElement} */
+function stepTable(steps, circuits) {
+  const circuitOf = new Map(circuits.flatMap((circuit) => circuit.ids.map((id) => [id, circuit])));
+  const rows = steps.map((step, place) => {
+    const [own, name] = [step.links.flatMap((id) => circuitOf.get(id) ?? []), stepName(step)];
+    const links = byIds(own.length ? own.flatMap(({ ids }) => ids) : step.links);
+    const buttons = [
+      step.links[0].startsWith("changed_links[")
+        ? ""
+        : quiet(shown.picture?.roads ? "close" : "link", () => toggle({ links }), `Fail the link ${name}`),
+      shown.picture?.roads || place === steps.length - 1
+        ? ""
+        : quiet("node", () => toggle({ nodes: [step.to] }), `Fail ${nameOf(step.to)}`),
+    ];
+    const show = quiet(name, () => own.length && goTo(boundingExtent(own.flatMap(({ path }) => path))));
+    return row(show, make("span", { className: "fail" }, ...buttons), length(step.distance));
+  });
+  return make("div", { className: "list steps" }, make("table", {}, ...rows));
+}
+
+/** @param {Route} found @param {CircuitShape[]} circuits @returns {HTMLElement[]} */
+function stepsOf({ steps, geojson }, circuits) {
+  if (!steps?.length) return [];
+  const rows = steps.map(({ name, to, distance, seconds, links }) => [
+    name,
+    to,
+    nameOf(to),
+    distance,
+    seconds,
+    links.join(";"),
+  ]);
+  const buttons = [
+    circuits.length ? quiet("Show on the map", () => goTo(boundingExtent(circuits.flatMap(({ path }) => path)))) : "",
+    geojson ? quiet("Save as GeoJSON", () => saveFile("route.geojson", JSON.stringify(geojson))) : "",
+    quiet("Save as CSV", () => saveCsv("route", [["name", "to", "to_name", "distance", "seconds", "links"], ...rows])),
+  ];
+  const open = steps.length <= MOST_UNNAMED || steps.some(({ name, to }) => name || nameOf(to) !== to);
+  return [
+    make("details", { open }, make("summary", {}, counted(steps.length, "step")), stepTable(steps, circuits)),
+    line("row", ...buttons),
+  ];
+}
+
+/** Draws the route, and gives its answer, its steps and its points. @param {End} from @param {End} to @param {AbortSignal} signal @returns {Promise<{answer: HTMLElement, steps: HTMLElement[], points: Point[]}>} */
+export async function showPath(from, to, signal) {
+  const [address, plain] = [route("distance"), { from, to, route: true, ...(isOnEarth() && ANY_DISTANCE) }];
+  const question = { ...plain, steps: true, ...(isOnEarth() && { geojson: true }), ...whatIf() };
+  /** @type {[Route, Route | false]} */
+  const [now, earlier] = await Promise.all([
+    ask(address, question, signal),
+    hasFailures() && ask(address, plain, signal),
+  ]);
+  const [taken, usual] = [new Set(now.route_links), earlier || now];
+  const links = [
+    [...taken].filter((id) => !id.startsWith("changed_links[")),
+    usual.route_links?.filter((id) => !taken.has(id)) ?? [],
+  ];
+  const nodes = shown.picture?.roads ? [] : (now.route ?? []);
+  const [own, left] = await shapesOf([{ nodes, links: byIds(links[0]) }, { links: byIds(links[1]) }], signal);
+  mark("path", ...coloured("usual", left), ...coloured("route", own));
+  const asked = now.route
+    ? [now.route[0], now.route[now.route.length - 1]]
+    : [from, to].filter((end) => typeof end === "string");
+  if (scenario.tab !== "ranking") showEvidence({ address, question, labeling: "distance", asked, signal });
+  return {
+    answer: make("div", { className: "answer" }, ...words(now, usual)),
+    steps: stepsOf(now, own.circuits),
+    points: [...own.circuits, ...left.circuits].flatMap(({ path }) => path),
+  };
+}
