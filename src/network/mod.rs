@@ -49,6 +49,7 @@ pub struct Network {
     /// By name, in the order in which they were added.
     pub(crate) labelings: Vec<(String, Arc<Labels>)>,
     warnings: Vec<String>,
+    weight_unit: Option<String>,
     edits: Edits,
 }
 
@@ -121,6 +122,7 @@ impl Network {
             bundle_ids: Some(ids),
             labelings,
             warnings: Vec::new(),
+            weight_unit: None,
             edits: Edits::default(),
         })
     }
@@ -143,7 +145,9 @@ impl Network {
     }
 
     fn of_imported(Imported { graph, warnings, reading }: Imported) -> Self {
-        Self { warnings, edits: Edits::new((&reading).into()), ..Self::new(Ok(graph.into()), Vec::new()) }
+        let weight_unit =
+            import::weight_unit(&reading, &Vec::from_iter(graph.link_attributes.0.keys().cloned())).map(String::from);
+        Self { warnings, weight_unit, edits: Edits::new((&reading).into()), ..Self::new(Ok(graph.into()), Vec::new()) }
     }
 
     pub(crate) fn new(graph: Result<Arc<Graph>, Error>, labelings: Vec<(String, Arc<Labels>)>) -> Self {
@@ -169,7 +173,17 @@ impl Network {
         let directory = Ok(if let Some(Ok(graph)) = &known { graph.clone() } else { stored.directory() });
         let (graph, (places, bundle_ids, warnings, edits)) =
             (known.map_or_else(OnceLock::new, OnceLock::from), Default::default());
-        Self { graph, directory, stored: Some(stored), places, bundle_ids, labelings, warnings, edits }
+        Self {
+            graph,
+            directory,
+            stored: Some(stored),
+            places,
+            bundle_ids,
+            labelings,
+            warnings,
+            weight_unit: None,
+            edits,
+        }
     }
 
     /// This network, which has no graph, with the `directory` of one.
@@ -186,6 +200,16 @@ impl Network {
     /// ```
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// The unit of its weights, where its file or [`ImportOptions::unit`] gives one.
+    ///
+    /// ```
+    /// assert_eq!(lacuna::Network::read("examples/town.osm")?.weight_unit(), Some("m"));
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
+    pub fn weight_unit(&self) -> Option<&str> {
+        self.weight_unit.as_deref()
     }
 
     /// The ids of all nodes, in the order of the file.

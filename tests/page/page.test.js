@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { execSync } from "node:child_process";
 import { after, test } from "node:test";
 
-import { click, drop, launch, serve, settled, shows, type, visit } from "./support.js";
+import { click, drop, launch, pixels, serve, settled, shows, type, visit } from "./support.js";
 
 const browser = await launch();
 after(() => browser.close());
@@ -17,41 +17,48 @@ test("a first visit leads from the example to a clicked failure, and the address
   await shows(page, "#route-answer", "1,320");
   await click(page, "Frankfurt");
   await shows(page, "#route-answer", /1,430.*\+110/);
-  await click(page, "London", "Dublin");
-  await shows(page, "#cut-off", "2 nodes cut off: Dublin, Cork");
-  await shows(page, "#labels", "4 labels");
+  await click(page, ["London", "Dublin"]);
+  await shows(page, "#impact", "2 nodes cut off: Dublin, Cork");
+  await shows(page, "#labels", "3 labels");
+  await shows(page, "#credit", "Natural Earth");
+  assert.ok((await pixels(page, "ground")) > 50_000, "the land is drawn");
   const reply = execSync(`${await page.locator("#curl").textContent()} --silent`);
   assert.deepEqual(JSON.parse(reply).route, ["London", "Paris", "Zurich", "Munich", "Vienna"]);
   if (process.env.SCREENSHOT) await page.mouse.move(0, 0).then(() => page.screenshot({ path: process.env.SCREENSHOT }));
 
   const shared = await visit(t, browser, page.url(), { colorScheme: "dark" });
   await shows(shared, "#route-answer", "1,430");
-  await shows(shared, "#cut-off", "Dublin, Cork");
+  await shows(shared, "#impact", "Dublin, Cork");
   assert.equal(await shared.locator("html.dark").count(), 1);
   await page.goBack();
-  await shows(page, "#cut-off", "Nothing is cut off");
+  await shows(page, "#impact", "Nothing is cut off");
 });
 
 test("the keyboard does it all", async (t) => {
   const page = await visit(t, browser, await serve(t, ["--demo"]));
   await type(page, "From", "lond");
-  await shows(page, "#hint", "where it ends");
+  await shows(page, "#hint", "to end it");
   await type(page, "To", "Vienna");
   await page.getByRole("button", { name: "Fail Frankfurt" }).press("Enter");
   await shows(page, "#route-answer", "1,430");
-  await type(page, "Link to fail: one end", "Zurich");
-  await type(page, "Link to fail: the other end", "Munich");
+  await type(page, "Fail", "zurich - munich");
   await shows(page, "#failed", "Zurich – Munich");
   await page.getByRole("button", { name: "Restore Frankfurt" }).press("Enter");
   await shows(page, "#route-answer", "1,320");
 
-  await page.getByRole("tab", { name: "Route" }).press("ArrowLeft");
+  await page.getByRole("tab", { name: "Route" }).press("ArrowRight");
+  await page.keyboard.press("ArrowRight");
   await shows(page, "#worst tr:first-child", /London.*cuts off 2/);
   await page.getByLabel("Rank by").selectOption("route");
   await page.locator("#worst").getByRole("button", { name: "Fail Frankfurt", exact: true }).press("Enter");
   await shows(page, "#failed", "Frankfurt");
-  await page.locator("#map").press("ArrowRight");
-  assert.ok(await page.evaluate(async () => (await import("/page/map.js")).sigma.getCamera().x > 0.5));
+
+  await type(page, "Search", "Atlantis");
+  await shows(page, ".matches", "Nothing matches “Atlantis”");
+  await type(page, "Search", "Madrid");
+  await page.locator(".matches:visible").waitFor({ state: "detached" });
+  await page.locator("#map").press("Enter");
+  await shows(page, "#impact", "1 node cut off: Lisbon");
 });
 
 test("a formula's error is marked in place, and its arguments are clicked", async (t) => {
@@ -89,13 +96,16 @@ test("users' text stays text", async (t) => {
   await page.getByRole("button", { name: "Close" }).click();
   await click(page, markup);
   await click(page, "a&b=#");
-  await shows(page, "#steps", markup);
+  await shows(page, "#route-answer", "to a&b=#");
   await click(page, "__proto__");
   await click(page, "it's");
+  await shows(page, "#impact", "cut off");
   await page.reload();
   await shows(page, "#labels", markup);
   await shows(page, "#failed", /__proto__.*it's/);
   assert.equal(JSON.parse(execSync(`${await page.locator("#curl").textContent()} --silent`)).reachable, false);
+  await page.getByLabel("Search").fill("img");
+  await shows(page, "[role=option]", markup);
   assert.equal(await page.locator("img").count(), 1);
   page.removeAllListeners("console");
   await assert.rejects(
@@ -129,31 +139,6 @@ test("a key is asked for, and stays out of the address and the command", async (
   assert.ok(!(page.url() + (await page.content())).includes(key));
 });
 
-test("of a network too large to draw, the route and its surroundings show", async (t) => {
-  const address = await serve(t);
-  const links = Array.from({ length: 20_000 }, (_, node) => `n${node} n${node + 1}\nn${node} n${node + 100}\n`);
-  await fetch(`${address}/v1/graphs/large`, { method: "PUT", body: links.join("") });
-  const page = await visit(t, browser, `${address}/#from=n0&to=n19000`);
-  await shows(page, "#extent", "near your choices");
-  await shows(page, "#route-answer", "190");
-  const isDrawn = (node) => page.evaluate(async (node) => (await import("/page/map.js")).isDrawn(node), node);
-  assert.deepEqual([await isDrawn("n9500"), await isDrawn("n9550")], [true, false]);
-  await type(page, "Find a node", "n9550");
-  await page.waitForResponse(/drawing/);
-  await settled(page);
-  assert.ok(await isDrawn("n9550"));
-
-  const kinds = await page.evaluate(async () => {
-    const { sigma } = await import("/page/map.js");
-    const kind = () => sigma.getNodeDisplayData(":n9550").type;
-    sigma.getCamera().setState({ x: 0.3 });
-    const moving = kind();
-    while (kind() === moving) await new Promise((resolve) => setTimeout(resolve, 50));
-    return [moving, kind()];
-  });
-  assert.deepEqual(kinds, ["plain", "circle"]);
-});
-
 test("the first click on a new network is where its route starts", async (t) => {
   const page = await visit(t, browser, await serve(t, ["--demo"]));
   await type(page, "From", "London");
@@ -164,5 +149,6 @@ test("the first click on a new network is where its route starts", async (t) => 
   await settled(page);
   await page.getByRole("button", { name: "Close" }).click();
   await click(page, "a");
+  await settled(page);
   assert.match(page.url(), /from=a/);
 });

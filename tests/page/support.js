@@ -2,25 +2,27 @@
 
 import assert from "node:assert/strict";
 import { execSync, spawn } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 
 import { chromium } from "playwright-core";
 
+export const BINARY = process.env.LACUNA ?? "target/debug/lacuna";
+
 export const launch = () =>
   chromium.launch({
     executablePath: process.env.CHROMIUM ?? execSync("command -v chromium").toString().trim(),
-    args: ["--enable-unsafe-swiftshader", "--disable-quic"],
+    args: ["--disable-gpu", "--disable-quic"],
   });
 
 /** The address of a server that lasts until `context` ends. */
 export async function serve(context, flags = [], env = {}) {
   const data = mkdtempSync(join(tmpdir(), "lacuna-"));
   const command = ["serve", "--data", data, "--listen", "127.0.0.1:0", ...flags];
-  const server = spawn(process.env.LACUNA ?? "target/debug/lacuna", command, { env });
-  server.on("exit", () => rmSync(data, { recursive: true }));
+  const server = spawn(BINARY, command, { env });
+  server.on("exit", () => rmSync(data, { recursive: true, force: true }));
   context.after(() => server.kill());
   let address;
   for await (const line of createInterface({ input: server.stderr })) {
@@ -31,14 +33,19 @@ export async function serve(context, flags = [], env = {}) {
   return address ?? assert.fail("the server did not start");
 }
 
-/** The page at `address`. The test fails on any error, alert, breach of the policy, or request to elsewhere. */
-export async function visit(context, browser, address, options = {}) {
-  const page = await browser.newPage({ viewport: { width: 1280, height: 800 }, ...options });
+/** The page at `address`. The test fails on any error, alert, breach of the policy, or request to anywhere but there and `allowed`. */
+export async function visit(context, browser, address, { allowed = address, ...options } = {}) {
+  const page = await browser.newPage({ viewport: { width: 1280, height: 800 }, reducedMotion: "reduce", ...options });
   const faults = [];
   page.on("pageerror", (error) => faults.push(error.stack));
   page.on("dialog", (dialog) => faults.push(`alert: ${dialog.message()}`) && dialog.dismiss());
   page.on("console", (note) => /Content.Security.Policy|Trusted/i.test(note.text()) && faults.push(note.text()));
-  page.on("request", (request) => request.url().startsWith(new URL(address).origin) || faults.push(request.url()));
+  page.on(
+    "request",
+    (request) =>
+      [address, allowed].some((own) => new URL(request.url()).origin === new URL(own).origin) ||
+      faults.push(request.url()),
+  );
   context.after(() => page.close().then(() => assert.deepEqual(faults, [])));
   await page.goto(address);
   return page;
@@ -46,20 +53,51 @@ export async function visit(context, browser, address, options = {}) {
 
 export const settled = (page) => page.locator("body[aria-busy=false]").waitFor();
 
-export const shows = (page, selector, hasText) => page.locator(selector, { hasText }).waitFor({ timeout: 20_000 });
+export const shows = (page, selector, hasText) =>
+  page.locator(selector, { hasText }).first().waitFor({ timeout: 20_000 });
 
-/** Clicks the map on a node, or half-way between two. */
-export async function click(page, ...nodes) {
+/** Clicks the map on a node, on the middle of a link such as `{id: "7"}` or `["a", "b"]`, or at a place. */
+export async function click(page, target) {
   await settled(page);
-  const position = await page.evaluate(async (nodes) => {
-    const { sigma } = await import("/page/map.js");
-    sigma.refresh();
-    const places = nodes.map((node) => sigma.graphToViewport(sigma.getGraph().getNodeAttributes(`:${node}`)));
-    const mean = (axis) => places.reduce((sum, place) => sum + place[axis], 0) / places.length;
-    return { x: mean("x"), y: mean("y") };
-  }, nodes);
-  await page.locator("#map").click({ position });
+  const [x, y] = await page.evaluate(async (target) => {
+    const [{ map }, { middleOf }, { pointOf, shapesOf }] = await Promise.all(
+      ["map", "marks", "network"].map((name) => import(`/page/${name}.js`)),
+    );
+    const [shapes] = target.lat
+      ? []
+      : await shapesOf([typeof target === "string" ? { nodes: [target] } : { links: [target] }]);
+    map.renderSync();
+    return map.getPixelFromCoordinate(
+      shapes ? (shapes.nodes[0]?.at ?? middleOf(shapes.circuits)) : pointOf([target.lon, target.lat]),
+    );
+  }, target);
+  await page.locator("#map").click({ position: { x, y } });
 }
+
+/** How many of the map's pixels have a colour of the style sheet, once all is drawn. */
+export async function pixels(page, name) {
+  await settled(page);
+  return page.evaluate(async (name) => {
+    const { map, colour } = await import("/page/map.js");
+    await new Promise((resolve) => map.once("rendercomplete", resolve) && map.render());
+    const wanted = (name.startsWith("#") ? name : colour(name)).match(/\w\w/g).map((digits) => parseInt(digits, 16));
+    let count = 0;
+    for (const canvas of document.querySelectorAll("#map canvas")) {
+      const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+      for (let at = 0; at < data.length; at += 4)
+        count += wanted.every((part, channel) => Math.abs(data[at + channel] - part) < 4);
+    }
+    return count;
+  }, name);
+}
+
+/** The text of the file that pressing `button` saves. */
+export async function saved(page, button) {
+  const [download] = await Promise.all([page.waitForEvent("download"), button.click()]);
+  return readFileSync(await download.path(), "utf8");
+}
+
+export const press = (page, name) => page.getByRole("button", { name, exact: true }).filter({ visible: true }).click();
 
 export async function drop(page, name, text) {
   const dataTransfer = await page.evaluateHandle(

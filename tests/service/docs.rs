@@ -15,6 +15,7 @@ const PAGES: &[&str] = &[
     "docs/edits.md",
     "docs/formulas.md",
     "docs/links.md",
+    "docs/places.md",
     "docs/ranking.md",
     "docs/scenarios.md",
     #[cfg(feature = "network")]
@@ -30,11 +31,23 @@ fn blocks<'a>(page: &'a str, language: &str) -> Vec<&'a str> {
     page.split("```").skip(1).step_by(2).filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n')).collect()
 }
 
-/// Each command in the console blocks of `page`, as one line, and then what it prints.
+/// Each command in the console blocks of `page`, as one line, and then what it prints. As in a shell, a command goes on after a
+/// backslash or inside single quotes, and there a backslash stays.
 fn sessions(page: &str) -> Vec<String> {
-    let sessions = |block: &str| {
-        Vec::from_iter(format!("\n{block}").split("\n$ ").skip(1).map(|session| session.replace("\\\n", " ") + "\n"))
+    let joined = |session: &str| {
+        let (mut lines, mut command) = (session.lines(), String::new());
+        for line in lines.by_ref() {
+            command += line;
+            let is_quoted = command.matches('\'').count() % 2 == 1;
+            match command.strip_suffix('\\') {
+                _ if is_quoted => {}
+                Some(start) => command.truncate(start.len()),
+                None => break,
+            }
+        }
+        format!("{command}\n{}\n", Vec::from_iter(lines).join("\n"))
     };
+    let sessions = |block: &str| Vec::from_iter(format!("\n{block}").split("\n$ ").skip(1).map(joined));
     blocks(page, "console").into_iter().flat_map(sessions).collect()
 }
 
@@ -63,6 +76,8 @@ fn the_openapi_examples_are_true_of_the_example_network() {
         ("connectivity", "ConnectivityQuestion", "ConnectivityReply"),
         ("supply", "SupplyQuestion", "SupplyReply"),
         ("labelings/two-hops/query", "FormulaQuestion", "FormulaReply"),
+        ("nearest", "NearestQuestion", "NearestReply"),
+        ("impact", "ImpactQuestion", "ImpactReply"),
         ("rank", "RankQuestion", "RankReply"),
         ("check", "CheckQuestion", "CheckReply"),
         ("cut", "CutQuestion", "CutReply"),

@@ -16,6 +16,7 @@ mod language;
 mod limits;
 mod metrics;
 mod pages;
+mod places;
 mod proxy;
 mod questions;
 mod refusals;

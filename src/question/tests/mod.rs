@@ -1,6 +1,7 @@
 //! Whole questions, by id, against brute force on graphs that have parallel links.
 
 mod links;
+mod places;
 mod ranking;
 
 use std::collections::BTreeSet;

@@ -47,10 +47,10 @@ impl AboutPairs for Distance {
             return serde_json::json!(feature).to_string();
         }
         let Some(length) = reply.distance else { return "unreachable".to_owned() };
-        let mut lines = vec![
-            rounded(length).to_string()
-                + &reply.seconds.map(|seconds| format!(", in {seconds:.0} s")).unwrap_or_default(),
-        ];
+        // Without steps the first line is a bare number, for scripts.
+        let first = if reply.steps.is_some() { namer.show_length(length) } else { rounded(length).to_string() };
+        let time = reply.seconds.filter(|&seconds| seconds != rounded(length));
+        let mut lines = vec![time.iter().fold(first, |first, seconds| format!("{first}, in {seconds:.0} s"))];
         lines.extend(
             reply.snapped.iter().map(|ends| format!("from {} to {}", namer.show(&ends.from), namer.show(&ends.to))),
         );
@@ -58,8 +58,12 @@ impl AboutPairs for Distance {
         // The nodes alone do not say which of several parallel links is taken.
         let links = reply.route_links.iter().flatten().find(|links| links.iter().any(|id| namer.is_parallel(id)));
         lines.extend(links.map(|links| format!("by the links {}", links.join(", "))));
-        let rows =
-            reply.steps.iter().flatten().flatten().map(|step| [step.distance.to_string(), step_in_words(step, namer)]);
+        let rows = reply
+            .steps
+            .iter()
+            .flatten()
+            .flatten()
+            .map(|step| [namer.show_length(step.distance), step_in_words(step, namer)]);
         lines.extend(Some(table(&Vec::from_iter(rows))).filter(|rows| !rows.is_empty()));
         lines.join("\n")
     }

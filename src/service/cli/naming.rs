@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use super::input::read_scenario;
+use super::output::rounded;
 use super::places;
 use crate::budget::Progress;
 use crate::error::nearest;
@@ -37,6 +38,11 @@ impl<'a> Namer<'a> {
 
     pub fn is_directed(&self) -> bool {
         self.network.is_directed().unwrap_or(false)
+    }
+
+    /// A sum of weights, with their unit if that is known.
+    pub fn show_length(&self, length: f64) -> String {
+        self.network.weight_unit().iter().fold(rounded(length).to_string(), |number, unit| format!("{number} {unit}"))
     }
 
     /// The name of the node `id`, if it has one that is not just its id.

@@ -2,7 +2,7 @@
 
 use super::input::{Input, LabelLimit};
 use super::naming::{Failed, Namer};
-use super::output::{Answered, Verdict, rounded, table};
+use super::output::{Answered, Verdict, table};
 use crate::question::{NearestQuestion, NearestReply};
 
 #[derive(clap::Args)]
@@ -48,6 +48,6 @@ impl Nearest {
 
 fn in_words(reply: &NearestReply, namer: &Namer<'_>) -> String {
     let rows =
-        Vec::from_iter(reply.nearest.iter().map(|site| [rounded(site.distance).to_string(), namer.show(&site.node)]));
+        Vec::from_iter(reply.nearest.iter().map(|site| [namer.show_length(site.distance), namer.show(&site.node)]));
     if rows.is_empty() { "unreachable".to_owned() } else { table(&rows) }
 }

@@ -47,6 +47,8 @@ struct PictureDocument {
     /// The box of the one tile at zoom 0.
     square: [f64; 4],
     max_zoom: u32,
+    /// The median length of its lines.
+    spacing: f64,
     /// How many nodes supply the others.
     sources: usize,
     /// The greatest load of a node, if the graph has loads.
@@ -73,6 +75,7 @@ async fn picture(State(shared): State<Shared>, At(at): At<GraphPath>, _: NoParam
             bounds: corners(picture.bounds()),
             square: [left, bottom, left + side, bottom + side],
             max_zoom: MAX_ZOOM,
+            spacing: picture.spacing,
             sources: supply.sources.len(),
             greatest_load: supply
                 .loads

@@ -5,6 +5,7 @@
 //! pivot MDS instead, which takes the two main axes of the nodes' hops to the pivots.
 
 use fastrand::Rng;
+use rstar::RTree;
 
 use super::Point;
 use crate::budget::{Cancelled, Progress};
@@ -14,6 +15,15 @@ use crate::nodes::{Bfs, Node};
 const PIVOT_SPRINGS: usize = 600_000;
 
 const ROUNDS: i32 = 30;
+
+/// The moves of all nodes together, when they are spread.
+const SPREADING_WORK: usize = 500_000;
+
+/// A graph of fewer nodes is clear without spreading.
+const FEWEST_SPREAD: usize = 200;
+
+/// How far a node pushes others, in the lengths of links.
+const REACH: f64 = 6.0;
 
 /// A graph of more nodes gets no springs.
 const MOST_SPRUNG: usize = 40_000;
@@ -58,7 +68,41 @@ pub(super) fn points(neighbours: &[Vec<Node>], progress: &Progress) -> Result<Ve
             points[*node as usize] = [x + share * (to_x - x), y + share * (to_y - y)];
         }
     }
-    Ok(points)
+    spread(&mut points, neighbours, progress)?;
+    Ok(lying_down(points))
+}
+
+/// Unfolds a meshed core, which is a blot otherwise: links pull and near nodes push, by Fruchterman and Reingold's forces.
+fn spread(points: &mut [Point], neighbours: &[Vec<Node>], progress: &Progress) -> Result<(), Cancelled> {
+    let rounds = if points.len() < FEWEST_SPREAD { 0 } else { (SPREADING_WORK / points.len()).min(200) };
+    for round in 0..rounds {
+        progress.check()?;
+        let (tree, farthest) = (RTree::bulk_load(points.to_vec()), 1.5 * (rounds - round) as f64 / rounds as f64);
+        for (node, around) in neighbours.iter().enumerate() {
+            // A force towards another point, given as a function of the squared distance.
+            let towards = |[x, y]: Point, force: fn(f64) -> f64| {
+                let [across, up] = [x - points[node][0], y - points[node][1]];
+                [across, up].map(|part| part * force(across * across + up * up + 1e-6))
+            };
+            let near = tree.locate_within_distance(points[node], REACH * REACH).take(200);
+            let pushes = near.map(|&other| towards(other, |square| 0.15 * (REACH.powi(-2) - 1.0 / square)));
+            let pulls = around.iter().map(|&next| towards(points[next as usize], |square| 0.2 * square.sqrt()));
+            let [across, up] =
+                pushes.chain(pulls).fold([0.0; 2], |sum: Point, force| [sum[0] + force[0], sum[1] + force[1]]);
+            let share = (farthest / across.hypot(up)).min(1.0);
+            points[node] = [points[node][0] + share * across, points[node][1] + share * up];
+        }
+    }
+    Ok(())
+}
+
+/// `points`, turned so that their longest way is across, as a screen's is.
+fn lying_down(points: Vec<Point>) -> Vec<Point> {
+    let mean = |of: &dyn Fn(&Point) -> f64| points.iter().map(of).sum::<f64>() / points.len() as f64;
+    let covariance =
+        |one: usize, other: usize| mean(&|at| at[one] * at[other]) - mean(&|at| at[one]) * mean(&|at| at[other]);
+    let (sine, cosine) = ((2.0 * covariance(0, 1)).atan2(covariance(0, 0) - covariance(1, 1)) / 2.0).sin_cos();
+    points.iter().map(|[x, y]| [x * cosine + y * sine, y * cosine - x * sine]).collect()
 }
 
 /// Calls `visit` with so many `pivots`, each the farthest node from the earlier ones; and with each node's hops to it, and

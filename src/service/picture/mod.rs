@@ -82,6 +82,8 @@ pub(crate) struct Picture {
     pub is_roads: bool,
     /// For each node.
     pub points: Vec<Point>,
+    /// The median length of the circuits that have one.
+    pub spacing: f64,
     circuits: Vec<Circuit>,
     /// For each link.
     circuit_of: Vec<u32>,
@@ -112,6 +114,7 @@ impl Picture {
             plane,
             is_roads: plane != Plane::Layout && (graph.link_attributes.column(ROAD_KIND).is_some() || !has_sites),
             nodes: RTree::bulk_load(all.iter().map(|&node| GeomWithData::new(points[node as usize], node)).collect()),
+            spacing: spacing(&points, &circuits),
             points,
             circuits,
             circuit_of,
@@ -166,6 +169,15 @@ impl Picture {
             }
         }
         best.1
+    }
+}
+
+fn spacing(points: &[Point], circuits: &[Circuit]) -> f64 {
+    let square = |circuit: &Circuit| points[circuit.ends[0] as usize].distance_2(&points[circuit.ends[1] as usize]);
+    let mut squares = Vec::from_iter(circuits.iter().map(square).filter(|&square| square > 0.0));
+    match squares.len() {
+        0 => 1.0,
+        count => squares.select_nth_unstable_by(count / 2, f64::total_cmp).1.sqrt(),
     }
 }
 

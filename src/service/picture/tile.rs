@@ -24,8 +24,11 @@ const MOST_NAMED: usize = 2_500;
 /// With more nodes, a tile has only the sources.
 const MOST_NODES: usize = 4_000;
 
-/// So many nodes of a tile are labelled: those with the most neighbours. Ids serve as labels only where all nodes get one.
-const MOST_LABELS: usize = 80;
+/// So many nodes of a tile are labelled: those with the most neighbours.
+const MOST_LABELS: usize = 120;
+
+/// An id stands in for a name where a usual link is so many units long.
+const ROOM_FOR_IDS: f64 = 160.0;
 
 /// From a tile's lower left corner.
 type Spot = [i32; 2];
@@ -175,11 +178,12 @@ impl<'a> Cutter<'a> {
         nodes.sort_unstable_by_key(|&node| (std::cmp::Reverse(picture.degrees[node as usize]), node));
         nodes.truncate(MOST_NODES);
         let shown = |(rank, &node): (usize, &Node)| {
-            let id = (nodes.len() <= MOST_LABELS).then(|| graph.ids.id(node).into());
+            let id =
+                (picture.is_roads || picture.spacing * self.scale >= ROOM_FOR_IDS).then(|| graph.ids.id(node).into());
             let values = self.values.as_ref().filter(|(kind, _)| *kind == Kind::Node);
             TileNode {
                 at: self.spot(picture.points[node as usize], 1.0),
-                label: names[node as usize].filter(|_| rank < MOST_LABELS).map(Value::text).or(id).map(String::from),
+                label: names[node as usize].map(Value::text).or(id).filter(|_| rank < MOST_LABELS).map(String::from),
                 value: values.and_then(|(_, values)| values[node as usize]).map(Attribute::from),
                 source: graph.supply.is_source(node),
                 load: graph.supply.loads.is_some().then(|| graph.supply.load(graph.supply.units(node))),

@@ -11,8 +11,11 @@ const PALETTE = ["#9257b8", "#2e9b6b", "#35a7bd", "#a8925a", "#dc7fb2", "#8aa82c
 const chooser = the("colour", HTMLSelectElement);
 chooser.onchange = () => change({ colour: chooser.value });
 
-/** The attribute that tiles must have, and the colour of each value. @type {{query: Record<string, string>, of: (value?: Value) => string | undefined}} */
-export const colouring = { query: {}, of: () => undefined };
+/**
+ * The attribute that tiles must have, the colour of each value, and the highest of a few numbers, which is drawn heavier.
+ * @type {{query: Record<string, string>, of: (value?: Value) => string | undefined, highest: Value | null}}
+ */
+export let colouring = { query: {}, of: () => undefined, highest: null };
 
 /** @param {number} share from 0 to 1 @returns {string} */
 const ramp = (share) => `hsl(${Math.round(15 + 13 * share) * 10} 50% ${Math.round(62 - 20 * share)}%)`;
@@ -38,18 +41,22 @@ export async function showColouring(signal) {
   const query = chosenAttribute(chooser.value);
   /** @type {Values} */
   const { values, count, range } = query ? await get(["values"], query, signal) : { values: [], count: 0 };
-  if (range && count > PALETTE.length) {
+  if (query && range && count > PALETTE.length) {
     const [least, most] = range;
-    Object.assign(colouring, {
+    colouring = {
       query,
-      of: (/** @type {Value=} */ value) =>
-        value === undefined ? value : ramp((Number(value) - least) / (most - least)),
-    });
+      of: (value) => (value === undefined ? value : ramp((Number(value) - least) / (most - least))),
+      highest: null,
+    };
     return fill("colour-key", key(ramp(0), least), key(ramp(0.5), (least + most) / 2), key(ramp(1), most));
   }
   const common = values.slice(0, PALETTE.length).map(({ value }) => value);
   if (range) common.sort((one, other) => Number(other) - Number(one));
-  Object.assign(colouring, { query: query ?? {}, of: (/** @type {Value} */ value) => PALETTE[common.indexOf(value)] });
+  colouring = {
+    query: query ?? {},
+    of: (value) => PALETTE[common.indexOf(value ?? NaN)],
+    highest: range && count > 1 ? range[1] : null,
+  };
   fill(
     "colour-key",
     ...common.map((value, place) => key(PALETTE[place], value)),

@@ -38,7 +38,7 @@ part("fail-by-attribute").onclick = () => pickByAttribute("Fail all that have a 
 
 /** An item of a list, as people read it. @param {Nodes | Links} item @returns {string} */
 export function itemName(item) {
-  if (typeof item !== "object" || !item) return nameOf(String(item));
+  if (typeof item !== "object" || !item) return nameOf(String(item)).replace(/^\d+$/, "node $&");
   if (Array.isArray(item)) return item.map(itemName).join(" – ");
   if ("id" in item) return `link ${item.id}`;
   if ("where" in item) return testName(String(item.where));
@@ -67,7 +67,11 @@ function marksOf(failure, shapes) {
         ...nodes.map(({ id, at }) => badge("failed", at, { text: "✕", name: isRoads ? "" : nameOf(id), onChoice })),
         ...circuits.map((circuit) => badge("failed", middleOf([circuit]), { text: "✕", onChoice })),
       ];
-  return [...(areas.length ? [shaded(areas)] : []), ...coloured("failed", shapes), ...badges];
+  return [
+    ...(areas.length ? [shaded(areas)] : []),
+    ...coloured("failed", shapes, (areas.length > 0 && isRoads) || undefined),
+    ...badges,
+  ];
 }
 
 /** Lists the failures and marks them. Gives their points. @param {AbortSignal} signal @returns {Promise<Point[]>} */

@@ -6,7 +6,7 @@ import { saveCsv } from "./files.js";
 import { goTo } from "./map.js";
 import { coloured, mark } from "./marks.js";
 import { isOnEarth, nameOf, placeAt, route, shapesOf, shown } from "./network.js";
-import { hasFailures, whatIf } from "./scenario.js";
+import { hasFailures, isSame, whatIf } from "./scenario.js";
 import { load } from "./units.js";
 import { boundingExtent } from "./vendor/ol.js";
 
@@ -21,10 +21,19 @@ const MOST_ROWS = 500;
 /** @type {Record<Harm, string>} */
 const WORDS = { unsupplied: "without supply", cut_off: "cut off", stranded: "with no way in or out" };
 
+/** Those that are cut off are mostly stranded too, so they are left out there. @param {number} limit @param {AbortSignal} [signal] @returns {Promise<Impact>} */
+async function impactOf(limit, signal) {
+  /** @type {Impact} */
+  const impact = await ask(route("impact"), { ...whatIf(), limit }, signal);
+  const cutOff = new Set(impact.cut_off.nodes);
+  const nodes = impact.stranded?.nodes.filter((node) => !cutOff.has(node));
+  const isWhole = Math.max(impact.cut_off.count, impact.stranded?.count ?? 0) <= limit;
+  return nodes && isWhole ? { ...impact, stranded: { count: nodes.length, nodes } } : impact;
+}
+
 /** @param {Harm} harm @param {number} count @returns {Promise<void>} */
 async function save(harm, count) {
-  /** @type {Impact} */
-  const impact = await ask(route("impact"), { ...whatIf(), limit: count });
+  const impact = await impactOf(Math.max(count, MOST_DRAWN));
   const [ids, rows] = [impact[harm]?.nodes ?? [], /** @type {(Value | undefined)[][]} */ ([])];
   for (let first = 0; first < ids.length; first += MOST_DRAWN) {
     const [{ nodes }] = await shapesOf([{ nodes: ids.slice(first, first + MOST_DRAWN) }]);
@@ -73,13 +82,12 @@ function list(harm, { count, nodes: ids }, { nodes, circuits }) {
 /** @param {AbortSignal} signal @returns {Promise<void>} */
 export async function showImpact(signal) {
   try {
-    /** @type {Impact | undefined} */
-    const impact = hasFailures() ? await ask(route("impact"), { ...whatIf(), limit: MOST_DRAWN }, signal) : undefined;
-    // Those that are cut off are mostly stranded too, so that list shows only where it differs.
-    const harms = /** @type {Harm[]} */ (Object.keys(WORDS)).flatMap((harm) => {
-      const harmed = impact?.[harm];
-      return harmed?.count && (harm !== "stranded" || harmed.count !== impact?.cut_off.count) ? [{ harm, harmed }] : [];
-    });
+    const impact = hasFailures() ? await impactOf(MOST_DRAWN, signal) : undefined;
+    // In a grid, what is cut off is mostly just what has no supply.
+    const isNews = (/** @type {Harm} */ harm) => harm !== "cut_off" || !isSame(impact?.cut_off, impact?.unsupplied);
+    const harms = /** @type {Harm[]} */ (Object.keys(WORDS)).flatMap((harm) =>
+      impact?.[harm]?.count && isNews(harm) ? [{ harm, harmed: impact[harm] }] : [],
+    );
     const shapes = await shapesOf(
       harms.map(({ harmed }) => ({ nodes: harmed.nodes, between: true })),
       signal,

@@ -34,7 +34,7 @@ async function loadPicture({ name, read_as }, signal) {
   signal.throwIfAborted();
   if (picture instanceof Error) return fill("extent", `No picture: ${picture.message}. Typed ids still work.`);
   shown.picture = picture;
-  const credit = read_as.format === "osm" ? "Roads © OpenStreetMap contributors" : "";
+  const credit = read_as.format === "osm" ? "© OpenStreetMap contributors" : "";
   fill("extent", picture.plane === "layout" ? "No coordinates, so laid out by hops" : credit);
 }
 

@@ -1,12 +1,15 @@
 // The map: its view, its keys and its clicks. Other files add the layers.
 
 import { fill, part } from "./dom.js";
-import { circuitName, get, isOnEarth, learn, nameOf, placeAt, shown } from "./network.js";
+import { circuitName, get, isOnEarth, learn, metresAt, nameOf, shown } from "./network.js";
 import { inMetres } from "./units.js";
 import * as ol from "./vendor/ol.js";
 
 /** How many pixels a click may miss by. */
 const REACH = 10;
+
+/** So many levels double the scale. */
+const LEVELS = 3;
 
 // OpenLayers measures a font's height with this one letter. No other text may become markup.
 Reflect.get(window, "trustedTypes")?.createPolicy("default", {
@@ -17,7 +20,12 @@ export const map = new ol.OlMap({
   target: part("map"),
   controls: [],
   // Two quick clicks are two choices, and no zoom.
-  interactions: ol.interactions({ doubleClickZoom: false, altShiftDragRotate: false, pinchRotate: false }),
+  interactions: ol.interactions({
+    doubleClickZoom: false,
+    zoomDelta: LEVELS,
+    altShiftDragRotate: false,
+    pinchRotate: false,
+  }),
 });
 
 /** The style sheet's colours, as far as they have been read in this theme. @type {Map<string, string>} */
@@ -57,33 +65,49 @@ function closest() {
   return shown.picture?.roads ? Math.min(side, 500) : side / Math.max(2, Math.sqrt((shown.network?.nodes ?? 0) / 20));
 }
 
+/** The pixels to keep clear at the map's top, right, bottom and left. @returns {number[]} */
+function padding() {
+  const margin = Math.min(...(map.getSize() ?? [0])) / 30;
+  return [margin + 45, margin + 30, margin + 40, margin];
+}
+
 /** @param {Box} box @param {number} duration in milliseconds @returns {void} */
 export function goTo(box, duration = 400) {
   const grown = ol.buffer(box, Math.max(0, closest() - Math.max(ol.getWidth(box), ol.getHeight(box))) / 2);
-  const margin = Math.min(...(map.getSize() ?? [0])) / 12;
   const isCalm = matchMedia("(prefers-reduced-motion: reduce)").matches;
-  map
-    .getView()
-    .fit(grown, { padding: [margin + 20, margin + 20, margin + 20, margin], duration: isCalm ? 0 : duration });
+  map.getView().fit(grown, { padding: padding(), duration: isCalm ? 0 : duration });
 }
 
 /** Goes to `points`, unless they are well in view. @param {Point[]} points @returns {void} */
 export function reveal(points) {
   const [box, view] = [ol.boundingExtent(points), map.getView().calculateExtent()];
-  const isLarge = ol.getWidth(box) > ol.getWidth(view) / 2 || ol.getHeight(box) > ol.getHeight(view) / 2;
+  const isLarge = ol.getWidth(box) > 0.6 * ol.getWidth(view) || ol.getHeight(box) > 0.6 * ol.getHeight(view);
   const isWhole = (shown.network?.nodes ?? 0) < 60;
   if (points.length > 0 && !(ol.containsExtent(view, box) && (isLarge || isWhole))) goTo(box);
 }
 
-/** Shows all of the network's picture. @returns {void} */
+/** The levels that the view rests at, from the widest. Each has tiles of a zoom, drawn pixel for pixel at a size. @type {{zoom: number, size: number, resolution: number}[]} */
+export let levels = [];
+
+/** Shows all of the network's picture, which one of the levels just fits. @returns {void} */
 export function startView() {
-  const { square = [0, 0, 1, 1], bounds = square, max_zoom = 0 } = shown.picture ?? {};
-  const widest = ol.getWidth(square) / 200;
-  const minResolution = Math.min(widest / 8, Math.max(widest / 2 ** max_zoom, isOnEarth() ? 0.1 : widest / 4000));
+  const { square = [0, 0, 1, 1], bounds = square, max_zoom = 0, spacing = 1 } = shown.picture ?? {};
   map.updateSize();
-  map.setView(
-    new ol.View({ multiWorld: true, minResolution, maxResolution: isOnEarth() ? Math.max(widest, 80_000) : widest }),
-  );
+  const [[width, height] = [0, 0], [top, right, bottom, left], side] = [map.getSize(), padding(), ol.getWidth(square)];
+  const [across, up] = [width - left - right, height - top - bottom].map((pixels) => Math.max(100, pixels));
+  const whole = Math.max(ol.getWidth(bounds) / across, ol.getHeight(bounds) / up, side / 4000);
+  const finest = Math.min(whole / 8, isOnEarth() ? 0.15 : spacing / 600);
+  levels = [];
+  for (let step = -2 * LEVELS; whole / 2 ** (step / LEVELS) >= finest; step++) {
+    const pixels = (side / whole) * 2 ** (step / LEVELS);
+    const zoom = Math.max(0, Math.floor(Math.log2(pixels / 360)));
+    const size = Math.floor(pixels / 2 ** zoom);
+    if (zoom <= max_zoom) levels.push({ zoom, size, resolution: side / size / 2 ** zoom });
+  }
+  // A map goes on outward, until it shows where on the Earth the network is.
+  const resolutions = levels.map(({ resolution }) => resolution);
+  while (isOnEarth() && resolutions[0] < 30_000) resolutions.unshift(resolutions[0] * 2 ** (1 / LEVELS));
+  map.setView(new ol.View({ multiWorld: true, resolutions, constrainResolution: true }));
   goTo(bounds, 0);
 }
 
@@ -137,7 +161,7 @@ part("map").onpointerleave = hideTip;
 map.on("moveend", () => {
   const view = map.getView();
   part("scale").hidden = !isOnEarth();
-  const metres = (view.getResolution() ?? 1) * Math.cos((placeAt(view.getCenter() ?? [0, 0]).lat * Math.PI) / 180);
+  const metres = (view.getResolution() ?? 1) * metresAt(view.getCenter() ?? [0, 0]);
   const power = 10 ** Math.floor(Math.log10(110 * metres));
   const round = power * ([5, 2].find((times) => times * power <= 110 * metres) ?? 1);
   fill("scale", inMetres(round));
@@ -146,6 +170,6 @@ map.on("moveend", () => {
 
 /** @param {number} steps @returns {() => void} */
 const zoom = (steps) => () => map.getView().animate({ zoom: (map.getView().getZoom() ?? 0) + steps, duration: 200 });
-part("zoom-in").onclick = zoom(1);
-part("zoom-out").onclick = zoom(-1);
+part("zoom-in").onclick = zoom(LEVELS);
+part("zoom-out").onclick = zoom(-LEVELS);
 part("fit").onclick = () => shown.picture && goTo(shown.picture.bounds);

@@ -15,7 +15,7 @@ const KINDS = /** @type {const} */ (["area", "usual", "stranded", "cut", "route"
 /** Lines and many points. A moving map shifts their image, and does not draw them again. */
 const below = new ol.VectorImageLayer({ zIndex: 1, imageRatio: 1.5, source: new ol.VectorSource() });
 const badges = new ol.VectorLayer({
-  zIndex: 2,
+  zIndex: 3,
   declutter: "names",
   source: new ol.VectorSource(),
   updateWhileAnimating: true,
@@ -53,10 +53,10 @@ function feature(kind, geometry, looks) {
   return made;
 }
 
-/** Colours some nodes and circuits. @param {Kind} kind @param {Partial<Shapes>} shapes @returns {ol.Feature[]} */
-export function coloured(kind, { nodes = [], circuits = [] }) {
+/** Colours some nodes and circuits. @param {Kind} kind @param {Partial<Shapes>} shapes @param {boolean} isThin @returns {ol.Feature[]} */
+export function coloured(kind, { nodes = [], circuits = [] }, isThin = circuits.length > 300) {
   // A few thin lines would be lost, and many thick ones would be a blot.
-  const width = kind === "route" ? 4.5 : kind === "usual" || circuits.length < 300 ? 3.5 : 1.5;
+  const width = kind === "route" ? 4.5 : kind === "usual" || !isThin ? 3.5 : 1.5;
   const rim = () => (width > 2 ? [{ stroke: stroke(colour("paper"), width + 2.5) }] : []);
   const lines = feature(kind, new ol.MultiLineString(circuits.map(({ path }) => path)), () => [
     ...rim(),
@@ -72,13 +72,17 @@ export function coloured(kind, { nodes = [], circuits = [] }) {
   return [...(circuits.length ? [lines] : []), ...(hasPoints ? [points] : [])];
 }
 
+/** Leads from a place to the node that stands for it. @param {Point[][]} paths @returns {ol.Feature} */
+export const dotted = (paths) =>
+  feature("route", new ol.MultiLineString(paths), () => [{ stroke: stroke(colour("route"), 3, [0.1, 6]) }]);
+
 /** A disc with a sign in it, of one size at any zoom. @param {Kind} kind @param {Point} at @param {Badge} badge @returns {ol.Feature} */
 export function badge(kind, at, { text = "", name = "", onChoice }) {
   const font = "bold 12px system-ui, sans-serif";
   const made = feature(kind, new ol.Point(at), () => [
     {
       image: new ol.Circle({
-        radius: text ? 9.5 : 7,
+        radius: text.length > 1 ? 11 : text ? 9.5 : 7,
         fill: paint(colour(kind)),
         stroke: stroke(colour("paper"), 2),
         declutterMode: "obstacle",

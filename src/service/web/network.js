@@ -52,6 +52,9 @@ export function placeAt(point) {
   return { lat, lon };
 }
 
+/** The metres on the ground in one of the plane, at `point`. @param {Point} point @returns {number} */
+export const metresAt = (point) => Math.cos((placeAt(point).lat * Math.PI) / 180);
+
 /** The point of a longitude and a latitude, on the network's side of the date line. @param {number[]} position @returns {Point} */
 export function pointOf(position) {
   const [x, y] = fromLonLat(position.slice(0, 2));
@@ -68,4 +71,4 @@ export const having = (attribute, value) => ({
 });
 
 /** A test as people read it. @param {string} test @returns {string} */
-export const testName = (test) => test.replace(/^\["([^"\\]*)"\] has "?([^"\\]*)"?$/, "$1: $2");
+export const testName = (test) => test.replace(/^\["([^"\\]*)"\] has "?([^"\\]*)"?$/, "$1: $2").replace(/^name: /, "");

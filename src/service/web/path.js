@@ -5,11 +5,11 @@ import { counted, figure, line, make, quiet, row } from "./dom.js";
 import { showEvidence } from "./evidence.js";
 import { saveCsv, saveFile } from "./files.js";
 import { goTo } from "./map.js";
-import { coloured, mark } from "./marks.js";
-import { ANY_DISTANCE, isOnEarth, nameOf, route, shapesOf, shown } from "./network.js";
+import { coloured, dotted, mark } from "./marks.js";
+import { ANY_DISTANCE, isOnEarth, metresAt, nameOf, pointOf, route, shapesOf, shown } from "./network.js";
 import { byIds, hasFailures, scenario, toggle, whatIf } from "./scenario.js";
 import { inMetres, inSeconds, length } from "./units.js";
-import { boundingExtent } from "./vendor/ol.js";
+import { LineString, boundingExtent } from "./vendor/ol.js";
 
 /** A route of more steps that have no names starts folded. */
 const MOST_UNNAMED = 25;
@@ -23,19 +23,46 @@ function words({ distance, seconds, geojson }, usual) {
         : `It is usually ${length(usual.distance)}.`;
     return [line("failed", make("strong", {}, "No route")), line("faint", cause)];
   }
-  const unit = shown.network?.weight_unit;
-  const ground = geojson && unit !== "m" && unit !== "km" ? `${inMetres(geojson.properties.metres)} on the ground` : "";
-  const others = [seconds !== undefined && unit !== "s" ? inSeconds(seconds) : "", ground].filter(Boolean).join(" · ");
-  const extra = distance - (usual.distance ?? distance);
-  const share = usual.distance ? ` (${figure(Math.round((1000 * extra) / usual.distance) / 10)}%)` : "";
-  const detour =
-    extra > 1e-9 * distance ? make("b", { className: "cut" }, `+${length(extra)}${share} detour`) : "No detour";
-  return [line("", make("strong", {}, length(distance)), others), ...(hasFailures() ? [line("", detour)] : [])];
+  const [unit, extra] = [shown.network?.weight_unit, distance - (usual.distance ?? distance)];
+  const ground = geojson && unit !== "m" && unit !== "km" ? inMetres(geojson.properties.metres) : "";
+  // Weights without a unit say less than the length on the ground.
+  const [first, second] = ground && !unit ? [ground, `weight ${length(distance)}`] : [length(distance), ground];
+  const others = [seconds !== undefined && unit !== "s" ? inSeconds(seconds) : "", second].filter(Boolean).join(" · ");
+  const share = usual.distance ? `${figure(Math.round((1000 * extra) / usual.distance) / 10)}%` : "";
+  const more = share && ground && !unit ? share : length(extra) + (share && ` (${share})`);
+  const detour = extra > 1e-9 * distance ? make("b", { className: "cut" }, `+${more} detour`) : "No detour";
+  return [line("", make("strong", {}, first), others), ...(hasFailures() ? [line("", detour)] : [])];
 }
 
 /** @param {Step} step @returns {string} */
 const stepName = ({ name, to }) =>
   shown.picture?.roads ? (name ?? "Unnamed road") : `${name ? `${name} ` : ""}to ${nameOf(to)}`;
+
+const HEADINGS = ["North", "North-east", "East", "South-east", "South", "South-west", "West", "North-west"];
+
+/** Where roads have no names, a step goes from one main bend of the route to the next. @param {Route} found @returns {Step[]} */
+function readable({ steps, geojson }) {
+  const points = geojson?.geometry.coordinates.map(pointOf) ?? [];
+  if (!shown.picture?.roads || points.length - 1 !== steps?.length || steps.some(({ name }) => name))
+    return steps ?? [];
+  const whole = new LineString(points);
+  const corners = new Set(
+    /** @type {LineString} */ (whole.simplify(whole.getLength() / 60)).getCoordinates().map(String),
+  );
+  const bends = points.flatMap((point, place) => (corners.has(String(point)) ? [place] : []));
+  return bends.slice(1).map((last, place) => {
+    const [own, [x, y], [toX, toY]] = [steps.slice(bends[place], last), points[bends[place]], points[last]];
+    const [name, distance] = [
+      HEADINGS.at(Math.round((4 * Math.atan2(toX - x, toY - y)) / Math.PI)),
+      own.reduce((sum, step) => sum + step.distance, 0),
+    ];
+    return { name, to: steps[last - 1].to, distance, links: own.flatMap(({ links }) => links) };
+  });
+}
+
+/** @param {CircuitShape[]} circuits @returns {number} their metres */
+const ground = (circuits) =>
+  circuits.reduce((sum, { path }) => sum + new LineString(path).getLength() * metresAt(path[0]), 0);
 
 /** A row for each step, with buttons that show it and fail it. @param {Step[]} steps @param {CircuitShape[]} circuits @returns {HTMLElement} */
 function stepTable(steps, circuits) {
@@ -52,14 +79,19 @@ function stepTable(steps, circuits) {
         : quiet("node", () => toggle({ nodes: [step.to] }), `Fail ${nameOf(step.to)}`),
     ];
     const show = quiet(name, () => own.length && goTo(boundingExtent(own.flatMap(({ path }) => path))));
-    return row(show, make("span", { className: "fail" }, ...buttons), length(step.distance));
+    return row(
+      show,
+      make("span", { className: "fail" }, ...buttons),
+      shown.network?.weight_unit || !isOnEarth() ? length(step.distance) : inMetres(ground(own)),
+    );
   });
   return make("div", { className: "list steps" }, make("table", {}, ...rows));
 }
 
 /** @param {Route} found @param {CircuitShape[]} circuits @returns {HTMLElement[]} */
-function stepsOf({ steps, geojson }, circuits) {
-  if (!steps?.length) return [];
+function stepsOf(found, circuits) {
+  const [steps, { geojson }] = [readable(found), found];
+  if (steps.length === 0) return [];
   const rows = steps.map(({ name, to, distance, seconds, links }) => [
     name,
     to,
@@ -69,7 +101,7 @@ function stepsOf({ steps, geojson }, circuits) {
     links.join(";"),
   ]);
   const buttons = [
-    circuits.length ? quiet("Show on the map", () => goTo(boundingExtent(circuits.flatMap(({ path }) => path)))) : "",
+    circuits.length ? quiet("Show", () => goTo(boundingExtent(circuits.flatMap(({ path }) => path)))) : "",
     geojson ? quiet("Save as GeoJSON", () => saveFile("route.geojson", JSON.stringify(geojson))) : "",
     quiet("Save as CSV", () => saveCsv("route", [["name", "to", "to_name", "distance", "seconds", "links"], ...rows])),
   ];
@@ -96,10 +128,12 @@ export async function showPath(from, to, signal) {
   ];
   const nodes = shown.picture?.roads ? [] : (now.route ?? []);
   const [own, left] = await shapesOf([{ nodes, links: byIds(links[0]) }, { links: byIds(links[1]) }], signal);
-  mark("path", ...coloured("usual", left), ...coloured("route", own));
-  const asked = now.route
-    ? [now.route[0], now.route[now.route.length - 1]]
-    : [from, to].filter((end) => typeof end === "string");
+  const tips = [0, -1].flatMap((place) => now.geojson?.geometry.coordinates.slice(place).slice(0, 1) ?? []);
+  const leads = [from, to].flatMap((end, place) =>
+    typeof end !== "string" && tips[place] ? [[[end.lon, end.lat], tips[place]].map(pointOf)] : [],
+  );
+  mark("path", ...coloured("usual", left), ...coloured("route", own), dotted(leads));
+  const asked = [now.snapped?.from ?? from, now.snapped?.to ?? to].map(String);
   if (scenario.tab !== "ranking") showEvidence({ address, question, labeling: "distance", asked, signal });
   return {
     answer: make("div", { className: "answer" }, ...words(now, usual)),

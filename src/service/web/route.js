@@ -22,7 +22,7 @@ const streets = new Map();
 /** @param {Nodes} end @returns {string} */
 function endName(end) {
   const street = streets.get(JSON.stringify([scenario.graph, end]));
-  return street ? `${street} (${itemName(end)})` : itemName(end);
+  return street ? `${street}${typeof end === "string" ? `, ${itemName(end)}` : ""}` : itemName(end);
 }
 
 /** @param {End} end @param {Point} at @returns {Promise<void>} */

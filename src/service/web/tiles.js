@@ -2,7 +2,7 @@
 
 import { colouring } from "./colours.js";
 import { fill } from "./dom.js";
-import { colour, lettering, map, paint, stroke } from "./map.js";
+import { colour, lettering, levels, map, paint, stroke } from "./map.js";
 import { get, shown } from "./network.js";
 import * as ol from "./vendor/ol.js";
 
@@ -12,8 +12,11 @@ const UNITS = 2048;
 /** The width of each kind of road in pixels, at 4 metres to a pixel. @type {Record<Road, number>} */
 const WIDTHS = { motorway: 6, primary: 5, secondary: 4.4, tertiary: 3.8, street: 2.8, service: 1.5 };
 
-export const layer = new ol.VectorTileLayer({ declutter: "names", style: styleOf, renderBuffer: 120 });
-map.addLayer(layer);
+const layers = [
+  new ol.VectorTileLayer({ style: styleOf }),
+  new ol.VectorTileLayer({ style: nameStyle, declutter: "names", renderMode: "vector", renderBuffer: 120 }),
+];
+layers.forEach((layer) => map.addLayer(layer));
 
 /** @param {Tile} tile @param {Box} box @returns {ol.RenderFeature[]} */
 function features({ lines, nodes, arrows }, box) {
@@ -35,10 +38,13 @@ function features({ lines, nodes, arrows }, box) {
 /** @param {number} least @param {number} number @param {number} most @returns {number} */
 const clamp = (least, number, most) => Math.min(most, Math.max(least, number));
 
-/** The radius of a node in pixels. It follows the room that each has. @param {number} resolution @returns {number} */
+/** The radius of a node in pixels. It follows the length of a usual link. @param {number} resolution @returns {number} */
 export function nodeRadius(resolution) {
-  const room = ol.getWidth(shown.picture?.square ?? [0, 0, 1, 1]) / Math.sqrt(shown.network?.nodes ?? 1) / resolution;
-  return shown.picture?.roads ? 5 : Math.round(4 * clamp(1.25, 0.4 * Math.sqrt(room), 5.5)) / 4;
+  const pixels = (shown.picture?.spacing ?? 0) / resolution;
+  const isCrowded = (shown.network?.nodes ?? 0) > 1000;
+  return shown.picture?.roads
+    ? 5
+    : Math.round(4 * (isCrowded ? clamp(1.25, pixels / 9, 5.5) : clamp(2.25, 0.7 * Math.sqrt(pixels), 5.5))) / 4;
 }
 
 /** @param {TileLines} lines @param {number} resolution @returns {ol.Style[]} */
@@ -46,7 +52,12 @@ function roadStyle({ road, value }, resolution) {
   const [rank, own] = [Object.keys(WIDTHS).reverse().indexOf(road), colouring.of(value)];
   const width = WIDTHS[road] * clamp(0, (4 / resolution) ** 0.6, 3);
   if (width < 1.3)
-    return [new ol.Style({ zIndex: rank, stroke: stroke(own ?? colour("far-road"), Math.max(0.45, 0.7 * width)) })];
+    return [
+      new ol.Style({
+        zIndex: rank,
+        stroke: stroke(own ?? colour(road === "service" ? "road-edge" : "far-road"), Math.max(0.25, 0.8 * width)),
+      }),
+    ];
   const kind = rank > 3 ? "main-road" : rank > 1 ? "through-road" : "road";
   return [
     new ol.Style({ zIndex: rank, stroke: stroke(colour(`${kind}-edge`), width + 1.3) }),
@@ -54,27 +65,19 @@ function roadStyle({ road, value }, resolution) {
   ];
 }
 
-/** @param {TileLines} lines @param {number} resolution @returns {ol.Style[]} */
-function lineStyle(lines, resolution) {
-  const color = colouring.of(lines.value) ?? colour("link");
-  const width = clamp(0.8, nodeRadius(resolution) / 2.5, 2);
-  const styles = shown.picture?.roads ? roadStyle(lines, resolution) : [new ol.Style({ stroke: stroke(color, width) })];
-  if (!lines.name) return styles;
-  const text = lettering(lines.name, { placement: "line", maxAngle: 0.6, font: "11px system-ui, sans-serif" });
-  return [...styles, new ol.Style({ text })];
-}
-
 /** Thousands of nodes share a few of these. @type {Map<string, ol.Style>} */
 const symbols = new Map();
 
-/** A source is a square, and a load a disc whose area follows it. @param {TileNode} node @param {number} resolution @returns {ol.Style[]} */
-function nodeStyle({ label, value, source, load }, resolution) {
-  const [color, usual] = [colouring.of(value) ?? colour("node"), nodeRadius(resolution)];
-  const share =
-    load === undefined ? 1 : 0.55 + 2.2 * Math.sqrt(Math.max(0, load) / (shown.picture?.greatest_load || 1));
-  const radius = Math.round(4 * usual * (source ? 1.6 : share)) / 4;
-  const key = [source, radius, color, colour("paper")].join();
-  const [edge, declutterMode] = [clamp(0.5, radius / 4, 1.5), /** @type {const} */ ("none")];
+/** The area of a load's disc follows it. @param {TileNode} node @param {number} resolution @returns {number} */
+function radiusOf({ source, load }, resolution) {
+  const share = load === undefined ? 1 : 0.6 + 1.8 * Math.sqrt(Math.max(0, load) / (shown.picture?.greatest_load || 1));
+  return Math.round(4 * nodeRadius(resolution) * (source ? 1.7 : share)) / 4;
+}
+
+/** A source is a square, and any other node a disc. @param {TileNode} node @param {number} resolution @returns {ol.Style} */
+function nodeStyle(node, resolution) {
+  const [{ source }, color, radius] = [node, colouring.of(node.value) ?? colour("node"), radiusOf(node, resolution)];
+  const [key, edge] = [[source, radius, color, colour("paper")].join(), clamp(0.5, radius / 4, 1.5)];
   const image = () =>
     source
       ? new ol.RegularShape({
@@ -83,26 +86,40 @@ function nodeStyle({ label, value, source, load }, resolution) {
           radius,
           fill: paint(colour("paper")),
           stroke: stroke(colour("ink"), edge + 0.2),
-          declutterMode,
         })
-      : new ol.Circle({
-          radius,
-          fill: paint(color),
-          stroke: radius > 2 ? stroke(colour("paper"), edge) : undefined,
-          declutterMode,
-        });
+      : new ol.Circle({ radius, fill: paint(color), stroke: radius > 2 ? stroke(colour("paper"), edge) : undefined });
   const symbol = symbols.get(key) ?? new ol.Style({ image: image(), zIndex: source ? 31 : 30 });
   symbols.set(key, symbol);
-  const text =
-    label && lettering(label, { textAlign: "left", offsetX: radius + 3, offsetY: -radius - 2, padding: [2, 3, 2, 3] });
-  return text ? [symbol, new ol.Style({ text })] : [symbol];
+  return symbol;
 }
 
-/** @param {import("ol/Feature.js").FeatureLike} feature @param {number} resolution @returns {ol.Style[]} */
+/** @param {import("ol/Feature.js").FeatureLike} feature @param {number} resolution @returns {ol.Style | ol.Style[]} */
 function styleOf(feature, resolution) {
   const { lines, node } = feature.getProperties();
-  if (lines || node) return lines ? lineStyle(lines, resolution) : nodeStyle(node, resolution);
-  return [new ol.Style({ zIndex: 20, stroke: stroke(colour("node"), 1.2) })];
+  if (node) return nodeStyle(node, resolution);
+  if (!lines) return new ol.Style({ zIndex: 20, stroke: stroke(colour("node"), 1.2) });
+  if (shown.picture?.roads) return roadStyle(lines, resolution);
+  const [width, isHighest] = [clamp(0.9, nodeRadius(resolution) / 2.2, 2), lines.value === colouring.highest];
+  return new ol.Style({
+    zIndex: Number(isHighest),
+    stroke: stroke(colouring.of(lines.value) ?? colour("link"), isHighest ? 1.6 * width : width),
+  });
+}
+
+/** @param {import("ol/Feature.js").FeatureLike} feature @param {number} resolution @returns {ol.Style | undefined} */
+function nameStyle(feature, resolution) {
+  const { lines, node } = feature.getProperties();
+  const away = node && 0.7 * radiusOf(node, resolution) + 4;
+  const text = node?.label
+    ? lettering(node.label, { textAlign: "left", offsetX: away, offsetY: -away, padding: [3, 4, 3, 4] })
+    : lines?.name &&
+      lettering(lines.name, {
+        placement: "line",
+        maxAngle: 0.4,
+        font: "11px system-ui, sans-serif",
+        fill: paint(colour("faint")),
+      });
+  return text ? new ol.Style({ text }) : undefined;
 }
 
 /** Ends the requests for the tiles of an earlier picture. */
@@ -112,21 +129,36 @@ let pending = new AbortController();
 export function showTiles() {
   pending.abort();
   const [{ picture }, { signal }] = [shown, (pending = new AbortController())];
-  if (!picture) return layer.setSource(null);
-  const tileGrid = ol.createXYZ({ extent: picture.square, tileSize: 512, maxZoom: picture.max_zoom });
+  if (!picture) return layers.forEach((layer) => layer.setSource(null));
+  // The name of a node lies above a route, but that of a street would hide it.
+  layers[1].setZIndex(picture.roads ? 0 : 2);
+  const [resolutions, tileSizes] = [levels.map(({ resolution }) => resolution), levels.map(({ size }) => size)];
+  const tileGrid = new ol.TileGrid({ extent: picture.square, resolutions, tileSizes });
+  /** The latest replies, since several levels have the same tiles. @type {Map<string, Promise<Tile>>} */
+  const replies = new Map();
   /** @type {(tile: import("ol/VectorTile.js").default<ol.RenderFeature>) => Promise<void>} */
   const load = async (tile) => {
-    const [zoom, column, row] = tile.getTileCoord();
+    const [level, column, row] = tile.getTileCoord();
+    const query = { zoom: levels[level].zoom, column, row, ...colouring.query };
+    const key = JSON.stringify(query);
+    if (Math.min(column, row) < 0 || Math.max(column, row) >= 2 ** query.zoom) return tile.setFeatures([]);
+    const reply = replies.get(key) ?? get(["picture", "tile"], query, signal);
+    if (replies.set(key, reply).size > 40) replies.delete([...replies.keys()][0]);
     try {
-      const content = await get(["picture", "tile"], { zoom, column, row, ...colouring.query }, signal);
-      tile.setFeatures(features(content, tileGrid.getTileCoordExtent(tile.getTileCoord())));
+      tile.setFeatures(features(await reply, tileGrid.getTileCoordExtent(tile.getTileCoord())));
     } catch (error) {
+      replies.delete(key);
       tile.onError();
       if (!signal.aborted) fill("extent", `A part is not drawn: ${error instanceof Error && error.message}`);
     }
   };
   const tileLoadFunction = /** @type {import("ol/Tile.js").LoadFunction} */ (/** @type {unknown} */ (load));
-  layer.setSource(
-    new ol.VectorTileSource({ tileGrid, url: "{z}/{x}/{y}", tileLoadFunction, wrapX: false, zDirection: 0 }),
-  );
+  const source = new ol.VectorTileSource({
+    tileGrid,
+    url: "{z}/{x}/{y}",
+    tileLoadFunction,
+    wrapX: false,
+    zDirection: 0,
+  });
+  layers.forEach((layer) => layer.setSource(source));
 }

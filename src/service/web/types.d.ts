@@ -63,6 +63,7 @@ interface Picture {
   bounds: Box;
   square: Box;
   max_zoom: number;
+  spacing: number;
   sources: number;
   greatest_load?: number;
 }
@@ -150,10 +151,11 @@ interface Step {
 interface Route {
   distance: number | null;
   seconds?: number;
+  snapped?: { from: string; to: string };
   route: string[] | null;
   route_links: string[] | null;
   steps?: Step[] | null;
-  geojson?: { properties: { metres: number } } | null;
+  geojson?: { geometry: { coordinates: number[][] }; properties: { metres: number } } | null;
 }
 
 interface Harmed {

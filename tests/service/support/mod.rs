@@ -8,6 +8,8 @@ pub use server::{Reply, Server};
 
 pub const BACKBONE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/backbone.json");
 
+pub const TOWN: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/town.osm");
+
 pub const VALLEY: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/valley.m");
 
 /// a to d is 4 by way of b, and 8 without it.
