@@ -161,10 +161,9 @@ fn main() -> Result<(), Box<dyn Error>> {
         .map(std::fs::read)
         .collect::<Result<Vec<_>, _>>()?;
     let mut graph = match &files[..] {
-        [] => Graph::read(include_bytes!("../examples/town.osm"))?,
-        [file, more @ ..] => {
-            Graph::of(Network::from_bytes(file, more.first().map(Vec::as_slice), &Default::default())?)?
-        }
+        [] => return Err("name a road map that has coordinates".into()),
+        [file] => Graph::read(file)?,
+        [file, nodes, ..] => Graph::of(Network::from_bytes(file, Some(nodes), &Default::default())?)?,
     };
     graph.network.build([Scheme::Distance])?;
     let mut rng = Rng::with_seed(1);

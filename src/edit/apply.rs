@@ -337,7 +337,13 @@ impl Editor<'_> {
             let record = self.with_values(self.draft.view().node_record(node), &item.attributes)?;
             self.draft.set_node(node, record);
         }
-        self.places.take_if(|_| item.attributes.keys().any(|name| is_coordinate(name)));
+        if self.places.take_if(|_| item.attributes.keys().any(|name| is_coordinate(name))).is_some() {
+            let too_many = |_| {
+                Error::over_budget("too many nodes are named by place and moved; name them by id")
+                    .with_limit("max_steps")
+            };
+            self.budget.spend(self.draft.view().node_count() * Places::NODE_BYTES as usize / 8).map_err(too_many)?;
+        }
         Ok(())
     }
 

@@ -42,7 +42,7 @@ pub use options::{DecimalMark, FileFormat, ImportOptions, Parallel};
 pub(crate) use row_rules::shapes_links;
 pub(crate) use table::{ColumnNames, Named, WeightTable, read_pairs, read_relation};
 pub(crate) use text::MaxUnpacked;
-pub(crate) use units::weight_unit;
+pub(crate) use units::{HOPS, weight_unit};
 use workbook::Workbook;
 
 use crate::error::Error;

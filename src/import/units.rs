@@ -19,6 +19,9 @@ const WORDS: [(&str, &str); 13] = [
     ("hours", "h"),
 ];
 
+/// The unit while each link weighs 1. An edit may end that.
+pub(crate) const HOPS: &str = "hops";
+
 /// The unit of the weights of a graph that was read so, and has these link `attributes`.
 pub(crate) fn weight_unit<'a>(reading: &'a Reading, attributes: &[String]) -> Option<&'a str> {
     if let Some(unit) = reading.get("unit") {
@@ -28,7 +31,7 @@ pub(crate) fn weight_unit<'a>(reading: &'a Reading, attributes: &[String]) -> Op
     let is_osmnx = attributes.iter().any(|name| name == "osmid");
     let words = Vec::from_iter(weight.split(|next: char| !next.is_alphanumeric()).filter(|word| !word.is_empty()));
     match (format, &words[..]) {
-        (_, ["none"]) => Some("hops"),
+        (_, ["none"]) => Some(HOPS),
         ("osm", ["weight"]) => Some("m"),
         ("matpower", ["impedance" | "r" | "x"]) => Some("p.u."),
         (_, ["length"]) if is_osmnx => Some("m"),

@@ -9,6 +9,7 @@ use crate::budget::Progress;
 use crate::edit::{AttributeRoles, Edit, EditLimits, apply, follow};
 use crate::error::Error;
 use crate::graph::{Directory, EditableGraph, Graph, StoredGraph};
+use crate::import::HOPS;
 use crate::scheme::build::Job;
 
 /// What a network keeps for its edits.
@@ -95,6 +96,7 @@ impl Network {
         if !applied.touched.keeps_nodes() {
             self.places.take();
         }
+        self.weight_unit.take_if(|unit| unit == HOPS);
         (self.edits.graph, self.warnings) = (Some(applied.after), applied.warnings);
         Ok(())
     }

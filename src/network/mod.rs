@@ -159,6 +159,7 @@ impl Network {
             places: OnceLock::new(),
             bundle_ids,
             labelings,
+            weight_unit: None,
             warnings,
             edits,
         }

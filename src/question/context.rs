@@ -10,6 +10,7 @@ use crate::analysis::surviving::Surviving;
 use crate::budget::{Budget, DEFAULT_STEPS, Progress};
 use crate::compiler::Bounds;
 use crate::error::Error;
+use crate::graph::places::checked_metres;
 use crate::graph::{Graph, Places};
 use crate::label::{DecodeError, LinkIndex, report_cache_counts};
 use crate::network::{Network, thread_pool};
@@ -70,6 +71,7 @@ impl<'a> Context<'a> {
     pub(crate) fn answer<Q: Question>(&self, question: &Q) -> Result<Q::Reply, Error> {
         self.budget.check()?;
         self.what_if.refuse_name()?;
+        checked_metres(self.what_if.max_snap(), "snap_metres")?;
         let reply = question.answer(self);
         report_cache_counts();
         reply
@@ -148,6 +150,14 @@ impl<'a> Context<'a> {
         let standing =
             self.what_if.standing.as_ref().map(|standing| standing.what_if.resolve_own(numbers, self.limits));
         Ok(standing.transpose().map_err(WhatIf::in_scenario)?.unwrap_or_default().and(self.own()?.0.clone()))
+    }
+
+    /// The same, with no new look-up of a scenario that `labels` have.
+    pub(super) fn differences_in(&self, labels: &LabelLookup<'_>) -> Result<Differences<Node, LinkIndex>, Error> {
+        match labels.scenario.get().and_then(|scenario| scenario.numbers()) {
+            Some(standing) => Ok(standing.clone().and(self.own()?.0.clone())),
+            None => self.differences(),
+        }
     }
 
     /// Says of a node whether it survives.

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::lookup::LabelLookup;
 use super::route::{Route, RouteFeature, Step};
 use super::{Context, Limits, Lookup, NodeRef, Nodes, Question, json};
 use crate::error::Error;
@@ -104,7 +105,7 @@ impl DistanceQuestion {
     fn with_path(
         &self,
         context: &Context<'_>,
-        stored: &Labels,
+        (labels, stored): (&LabelLookup<'_>, &Labels),
         ends: [&Label<'_>; 2],
         failures: &Failures<'_>,
     ) -> Result<DistanceReply, Error> {
@@ -120,7 +121,8 @@ impl DistanceQuestion {
         if context.numbers().is_err() && !self.steps && !self.geojson {
             return Ok(reply);
         }
-        let route = nodes.as_ref().map(|nodes| Route::new(nodes, stored, context)).transpose()?;
+        let (directory, differences) = (context.numbers()?.directory, context.differences_in(labels)?);
+        let route = nodes.as_ref().map(|nodes| Route::new(nodes, stored, directory, &differences)).transpose()?;
         if self.route {
             reply.route_links = Some(route.as_ref().map(Route::link_ids).transpose()?);
         }
@@ -162,7 +164,9 @@ impl Question for DistanceQuestion {
         };
         let failures = context.failures(labels)?;
         let reply = match labels.stored {
-            Some(stored) if self.needs_path() => self.with_path(context, stored, ends.each_ref(), &failures)?,
+            Some(stored) if self.needs_path() => {
+                self.with_path(context, (labels, stored), ends.each_ref(), &failures)?
+            }
             None if self.steps || self.geojson => return Err(Context::lacks_ids()),
             _ => {
                 let distance = distance_within(&context.budget, ends.each_ref(), &failures, &[])

@@ -4,14 +4,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use super::json;
 use super::what_if::added_link;
-use super::{Context, json};
 use crate::error::Error;
 use crate::graph::{Directory, Kind, Places, ROAD_KIND, SECONDS, Value, name_attribute, rounded};
 use crate::label::LinkIndex;
 use crate::network::Labels;
 use crate::nodes::Node;
-use crate::scheme::Change;
+use crate::scheme::{Change, Differences};
 
 /// A part of a route: one link, or the links of one street that follow each other.
 #[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
@@ -90,8 +90,12 @@ fn sum(numbers: impl Iterator<Item = f64>) -> f64 {
 }
 
 impl<'a> Route<'a> {
-    pub fn new(nodes: &[Node], stored: &Labels, context: &'a Context<'_>) -> Result<Self, Error> {
-        let (directory, differences) = (context.numbers()?.directory, context.differences()?);
+    pub fn new(
+        nodes: &[Node],
+        stored: &Labels,
+        directory: &'a dyn Directory,
+        differences: &Differences<Node, LinkIndex>,
+    ) -> Result<Self, Error> {
         let (failed, sorted) =
             (FxHashSet::from_iter(&differences.links), |[from, to]: [Node; 2]| [from.min(to), from.max(to)]);
         let leg = |&way: &[Node; 2]| {
@@ -134,13 +138,25 @@ impl<'a> Route<'a> {
         Ok(values)
     }
 
+    fn first_link_weighs_time(&self) -> Result<bool, Error> {
+        let mut first = None;
+        self.directory.visit_column(Kind::Link, SECONDS, &mut |column| {
+            first = first.take().or_else(|| column.first().cloned())
+        })?;
+        first.map_or(Ok(false), |(link, seconds)| Ok(seconds.number() == Some(self.directory.weight(link)?)))
+    }
+
     /// The weight and the seconds of each leg. Where the weights are the seconds, a change sets both.
     fn measures(&self) -> Result<Vec<(f64, Option<f64>)>, Error> {
         let seconds = self.values(Some(SECONDS))?.into_iter().map(|value| value?.number());
         let weights = self.legs.iter().map(|leg| leg.link.ok().map(|link| self.directory.weight(link)).transpose());
         let stored = Vec::from_iter(weights.collect::<Result<Vec<_>, _>>()?.into_iter().zip(seconds));
-        let weighs_time = stored.iter().all(|(weight, seconds)| weight == seconds)
-            && stored.iter().any(|(weight, _)| weight.is_some());
+        let mut own = stored.iter().filter(|(weight, _)| weight.is_some()).peekable();
+        let weighs_time = if own.peek().is_some() {
+            own.all(|(weight, seconds)| weight == seconds)
+        } else {
+            self.first_link_weighs_time()?
+        };
         let measure = |(leg, (weight, seconds)): (&Leg, (Option<f64>, _))| {
             let weight = leg.changed.or(weight).unwrap_or_default();
             (weight, if weighs_time { Some(weight) } else { seconds })

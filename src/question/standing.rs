@@ -92,6 +92,11 @@ impl Labelled {
     pub fn scenario(&self) -> &Scenario<'_> {
         self.borrow_dependent()
     }
+
+    /// What it names, if it was looked up by id.
+    pub fn numbers(&self) -> Option<&Differences<Node, LinkIndex>> {
+        if let Source::Stored(_, numbers, _) = self.borrow_owner() { Some(numbers) } else { None }
+    }
 }
 
 pub(crate) struct Standing {

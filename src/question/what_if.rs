@@ -154,9 +154,8 @@ impl WhatIf {
         Self { snap_metres: Some(metres), ..self }
     }
 
-    /// Its own `snap_metres`, or else that of its scenario.
     pub(crate) fn max_snap(&self) -> f64 {
-        self.snap_metres.or_else(|| self.standing.as_ref()?.what_if.snap_metres).unwrap_or(DEFAULT_SNAP_METRES)
+        self.snap_metres.unwrap_or(DEFAULT_SNAP_METRES)
     }
 
     /// This as a scenario: after a few questions it is prepared, and then costs them little however much has failed. Its
@@ -175,11 +174,13 @@ impl WhatIf {
     /// ```
     #[must_use]
     pub fn into_scenario(mut self) -> Self {
-        if !self.has_lists() && self.snap_metres.is_none() {
+        if !self.has_lists() {
             return self;
         }
-        let scenario = self.scenario.take();
-        Self { scenario, standing: Some(Standing::new(self.flat())), ..Self::default() }
+        let (scenario, snap_metres) = (self.scenario.take(), self.snap_metres);
+        // The places of an earlier scenario must stay within reach.
+        self.snap_metres = self.parts().map(|(_, part)| part.max_snap()).reduce(f64::max);
+        Self { scenario, snap_metres, standing: Some(Standing::new(self.flat())), ..Self::default() }
     }
 
     /// Whether its own lists hold anything.
@@ -195,10 +196,14 @@ impl WhatIf {
         }
     }
 
+    /// This as an item of a batch, whose failures are a scenario by now.
+    pub(crate) fn in_batch(self, batch: &Self) -> Self {
+        Self { snap_metres: self.snap_metres.or(batch.snap_metres), ..self }.under(batch.standing.as_ref())
+    }
+
     /// The same, with the items of its scenario first in its own lists.
     fn flat(mut self) -> Self {
         if let Some(standing) = self.standing.take() {
-            self.snap_metres = self.snap_metres.or(standing.what_if.snap_metres);
             self.failed_nodes.splice(..0, standing.what_if.failed_nodes.iter().cloned());
             self.failed_links.splice(..0, standing.what_if.failed_links.iter().cloned());
             self.changed_links.splice(..0, standing.what_if.changed_links.iter().cloned());

@@ -86,7 +86,7 @@ pub(super) struct FromLabels<'a> {
 
 impl Answerer for FromLabels<'_> {
     fn ask<Q: Question>(&self, Asked { question, what_if }: Asked<Q>, limits: &Limits) -> Result<Q::Reply, Error> {
-        Context::new(None, &what_if.under(self.shared.standing.as_ref()), limits, self.progress).answer(&question)
+        Context::new(None, &what_if.in_batch(self.shared), limits, self.progress).answer(&question)
     }
 
     fn check_formula(&self, question: &FormulaQuestion) -> Result<(), Error> {

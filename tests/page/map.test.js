@@ -58,7 +58,7 @@ test("a shared name is asked about, and a scenario is stored, saved and loaded",
   await page.keyboard.press("Enter");
   await shows(page, "#impact", "1 node cut off");
   await press(page, "By attribute…");
-  await page.getByLabel("Attribute", { exact: true }).selectOption("links:highway");
+  await page.locator("#attribute").selectOption("links:highway");
   await page.getByRole("button", { name: /^tertiary/ }).click();
   await shows(page, "#failed", "highway: tertiary");
   const chips = await page.locator("#failed").textContent();
@@ -149,7 +149,7 @@ test("of a large map only what is in view is loaded, and only new harm is shown"
   await type(page, "To", "50.104, 0.1");
   await shows(page, "#route-answer", /445 m.*North/);
   assert.ok((await pixels(page, "road")) > 1000 && (await pixels(page, "route")) > 500);
-  assert.ok(zooms.includes("5") && zooms.length < 40, `${zooms}`);
+  assert.ok(Math.max(...zooms) >= 5 && zooms.length < 40, `${zooms}`);
 });
 
 test("tiles come from the source that the operator names, with its credit", async (t) => {

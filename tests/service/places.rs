@@ -129,3 +129,32 @@ fn the_page_may_load_tiles_only_from_where_its_operator_says() {
     run(&mut lacuna(std::env::temp_dir(), &["serve", "--tiles", "https://tiles.example/map.png"]))
         .assert_failed(2, "{z}");
 }
+
+#[test]
+fn a_scenario_of_places_keeps_its_own_reach_and_says_when_it_no_longer_fits() {
+    let server = Server::start(&[]);
+    server.ok("PUT", &format!("{PATH}?weight=seconds"), std::fs::read(TOWN).unwrap());
+    let change = json!({"from": {"lat": 52.0105, "lon": 5.04}, "to": {"lat": 52.008, "lon": 5.042}, "weight": 1});
+    let scenario = json!({"failed_nodes": [{"lat": 52.009, "lon": 5.01}], "changed_links": [change]});
+    server.ok("PUT", &format!("{PATH}/scenarios/s"), scenario.to_string());
+    let alone = ask(&server, "distance", &json!({"from": 11, "to": 13, "scenario": "s", "snap_metres": 5}));
+    for failed in [json!([]), json!([44])] {
+        let batch = json!({"scenario": "s", "snap_metres": 5, "failed_nodes": failed, "queries": [{"distance": {"from": 11, "to": 13}}]});
+        assert_eq!(ask(&server, "batch", &batch)["results"][0], alone);
+    }
+    let bridge = json!({"from": 11, "to": 44, "steps": true, "changed_links": [{"from": 11, "to": 44, "weight": 5}]});
+    assert_eq!(ask(&server, "distance", &bridge)["seconds"], 5);
+    server.ok("PATCH", PATH, r#"{"remove_nodes": [51]}"#);
+    server.send("POST", &format!("{PATH}/impact"), r#"{"scenario": "s"}"#).assert_refused(
+        409,
+        "not_ready",
+        "to itself",
+    );
+}
+
+#[test]
+fn weights_are_hops_only_until_an_edit() {
+    let server = Server::start(&[]);
+    assert_eq!(server.ok("PUT", PATH, "a b\n")["weight_unit"], "hops");
+    assert_eq!(server.ok("PATCH", PATH, r#"{"set_links": [{"id": 1, "weight": 7.5}]}"#).get("weight_unit"), None);
+}

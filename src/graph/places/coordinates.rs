@@ -42,6 +42,15 @@ pub(crate) fn coordinates(directory: &dyn Directory) -> Result<Option<Vec<Option
     Ok(Some(Vec::from_iter(pairs.into_iter().map(place))).filter(|places| places.iter().any(Option::is_some)))
 }
 
+/// The nodes whose latitude and longitude are numbers, but no place.
+pub(crate) fn out_of_range(directory: &dyn Directory) -> Result<Vec<Node>, Error> {
+    let pairs = (0..).zip(number_pairs(directory, [&LATITUDES, &LONGITUDES])?);
+    Ok(pairs
+        .filter(|(_, pair)| pair.is_some_and(|[lat, lon]| !Place { lat, lon }.is_in_range()))
+        .map(|(node, _)| node)
+        .collect())
+}
+
 /// Degrees are in range, and some have four decimals or more. A layout's numbers may too, but those lie round the origin.
 fn are_degrees(pairs: &[Option<[f64; 2]>]) -> bool {
     let all = || pairs.iter().flatten();

@@ -8,7 +8,7 @@ mod polygon;
 mod tests;
 
 pub use area::Area;
-pub(crate) use coordinates::{coordinates, fill_from_neighbours, is_coordinate, number_pairs};
+pub(crate) use coordinates::{coordinates, fill_from_neighbours, is_coordinate, number_pairs, out_of_range};
 pub(crate) use index::{DEFAULT_SNAP_METRES, Places};
 
 use crate::error::Error;
@@ -82,7 +82,7 @@ impl std::fmt::Display for Place {
 }
 
 /// `metres`, if it is a length.
-fn checked_metres(metres: f64, name: &str) -> Result<f64, Error> {
+pub(crate) fn checked_metres(metres: f64, name: &str) -> Result<f64, Error> {
     let wrong = || Error::bad_argument(format_args!("`{name}` must be 0 or more, but is {metres}"));
     (metres >= 0.0).then_some(metres).ok_or_else(wrong)
 }

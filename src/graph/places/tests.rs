@@ -52,7 +52,7 @@ proptest! {
         let asked = places.pop().unwrap();
         // Of two nodes in one place, the first counts.
         places.extend_from_within(..);
-        let (index, survives) = (Places::new(&graph_at(&places)).unwrap(), |node: u32| node % 3 != 0);
+        let (index, survives) = (Places::new(&graph_at(&places)).unwrap(), |node: u32| !node.is_multiple_of(3));
         let away = |node: &u32| places[*node as usize].metres_to(asked);
         let nearest = (0..places.len() as u32).filter(|&node| survives(node)).min_by(|one, other| away(one).total_cmp(&away(other))).unwrap();
         prop_assert_eq!(index.snap(asked, away(&nearest), survives), Ok(nearest));

@@ -9,7 +9,7 @@ use super::super::{Imported, Weight};
 use super::great_circle::{self, KM};
 use super::{GraphBuilder, Offset, Read, supply};
 use crate::error::Error;
-use crate::graph::places::coordinates;
+use crate::graph::places::{coordinates, out_of_range};
 use crate::graph::{Graph, SECONDS};
 use crate::import::ImportOptions;
 use crate::nodes::{Ids, Node};
@@ -99,6 +99,12 @@ impl GraphBuilder<'_> {
             supply: Default::default(),
             relations: Default::default(),
         };
+        if let nodes @ [first, ..] = &out_of_range(&graph)?[..] {
+            let (count, id) = (nodes.len(), graph.ids.id(*first));
+            self.warnings.push(format!(
+                "a node's latitude or longitude is out of range, so it has no place: {count} in all, such as `{id}`"
+            ));
+        }
         if by_km {
             great_circle::weigh(&mut graph, &mut self.warnings)?;
         }

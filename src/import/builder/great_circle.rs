@@ -11,7 +11,8 @@ pub(super) const KM: &str = "km";
 /// Gives the links of `graph` those weights, to the centimetre.
 pub(super) fn weigh(graph: &mut Graph, warnings: &mut Vec<String>) -> Read {
     let lacking = || {
-        let cause = format!("no link has the attribute `{KM}`, and no node has the coordinates `lat` and `lon`");
+        let cause =
+            format!("no link has the attribute `{KM}`, and no node has the coordinates `lat` and `lon` in degrees");
         Error::bad_graph(cause).in_field("weight").with_hint("a table of {nodes} can give those")
     };
     let mut places = coordinates(graph)?.ok_or_else(lacking)?;

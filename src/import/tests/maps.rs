@@ -125,6 +125,12 @@ fn links_weigh_their_great_circle_unless_they_have_a_km() {
     check(file(""), "weight=km", "a-b 111.19508, b-c 111.19508", &["amid its neighbours: 1 in all, such as `b`"]);
     check(file("[km=5]"), "weight=km", "a-b 5, b-c 5", &[]);
     check(file(""), "", "a-b 1, b-c 1", &["`weight=km` weighs by the distance"]);
+    check(
+        "graph { a [lat=-122 lon=37]; a -- b [weight=2] }",
+        "",
+        "a-b 2",
+        &["out of range, so it has no place: 1 in all"],
+    );
     assert!(refusal("a b\n", "weight=km").contains("no node has the coordinates"));
 }
 

@@ -53,7 +53,12 @@ impl ScenarioEntry {
         if let (None, Ok((_, standing)), Ok(_)) = (self.misfit.get(), &self.content, graph.directory()) {
             let misfit =
                 match Context::new(Some(&graph.network(None)?), &standing.what_if, limits, progress).check_what_if() {
-                    Err(error) if matches!(error.code(), Code::UnknownNode | Code::UnknownLink | Code::BadFormula) => {
+                    Err(error)
+                        if matches!(
+                            error.code(),
+                            Code::UnknownNode | Code::UnknownLink | Code::BadFormula | Code::BadArgument
+                        ) =>
+                    {
                         Some(error.to_string())
                     }
                     other => other.map(|()| None)?,

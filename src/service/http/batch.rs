@@ -146,8 +146,7 @@ impl Answerer for ById<'_> {
         let (what_if, in_use) = self.catalog.look_up_scenario(self.graph, what_if, self.scenario_bytes)?;
         in_use.iter().try_for_each(|scenario| scenario.check(self.graph, limits, self.progress))?;
         let network = self.graph.network(question.labeling(self.graph.summary.directed))?;
-        Context::new(Some(&network), &what_if.under(self.shared.standing.as_ref()), limits, self.progress)
-            .answer(&question)
+        Context::new(Some(&network), &what_if.in_batch(self.shared), limits, self.progress).answer(&question)
     }
 
     fn check_formula(&self, question: &FormulaQuestion) -> Result<(), Error> {

@@ -7,7 +7,7 @@ use utoipa::ToSchema;
 
 use super::covers::CoverDocument;
 use crate::graph::Kind;
-use crate::import::weight_unit;
+use crate::import::{HOPS, weight_unit};
 use crate::service::catalog::{GraphEntry, LabelingEntry, Versions};
 use crate::{Cover, to_text};
 
@@ -61,7 +61,9 @@ impl From<&GraphEntry> for GraphDocument {
                 .directory()
                 .map_or(0, |directory| directory.count(Kind::Link) as u64 - entry.summary.links),
             directed: entry.summary.directed,
-            weight_unit: weight_unit(&entry.reading, &entry.summary.link_attributes).map(String::from),
+            weight_unit: weight_unit(&entry.reading, &entry.summary.link_attributes)
+                .filter(|&unit| unit != HOPS || !entry.is_edited())
+                .map(String::from),
             read_as: entry.reading.clone(),
             node_attributes: entry.summary.node_attributes.clone(),
             link_attributes: entry.summary.link_attributes.clone(),

@@ -15,7 +15,8 @@ use super::{Routes, Shared};
 use crate::Error;
 use crate::graph::Graph;
 use crate::question::{LinksQuestion, LinksReply, NodesQuestion, NodesReply};
-use crate::service::picture::search::{MOST_MATCHES, Wanted};
+
+const MOST_MATCHES: usize = 20;
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(find_nodes)).routes(routes!(list_links))
@@ -72,12 +73,20 @@ async fn find_nodes(
 }
 
 fn best_matches(graph: &Graph, search: &str) -> Matches {
-    let names = graph.names();
-    let named = |(_, node)| NamedNode {
-        id: graph.ids.id(node).to_owned(),
-        name: names[node as usize].map(|name| name.text().into()),
-    };
-    Matches { nodes: Wanted::new(search).nodes(graph).into_iter().take(MOST_MATCHES).map(named).collect() }
+    let wanted = search.to_lowercase();
+    let misfit =
+        |text: &str| Some(text.to_lowercase()).and_then(|text| Some((text.find(&wanted)? > 0, text != wanted)));
+    let mut matches = Vec::from_iter(graph.ids().zip(graph.names()).filter_map(|(id, name)| {
+        let best = misfit(id).into_iter().chain(name.and_then(|name| misfit(&name.text()))).min()?;
+        Some(((id != search, best), id, name))
+    }));
+    matches.sort_by_key(|&(misfit, ..)| misfit);
+    let best = matches.into_iter().take(MOST_MATCHES);
+    Matches {
+        nodes: best
+            .map(|(_, id, name)| NamedNode { id: id.to_owned(), name: name.map(|name| name.text().into()) })
+            .collect(),
+    }
 }
 
 /// List links with their ids and attributes

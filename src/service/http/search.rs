@@ -55,6 +55,8 @@ struct Match {
     name: String,
     /// Whether the text is its whole name or id.
     exact: bool,
+    /// Whether no other node, or no other street, has its name.
+    only: bool,
     /// The name of a street or a node beside it, which tells it from others of its name.
     #[serde(skip_serializing_if = "Option::is_none")]
     beside: Option<String>,
@@ -75,7 +77,16 @@ fn matches(graph: &Graph, picture: &Picture, text: &str) -> Vec<Match> {
         let links = links.iter().map(|&link| graph.table.id(link).into_owned()).collect();
         (
             misfit,
-            Match { kind, name, exact: misfit == 0, beside, node: shapes.node(middle), links, bounds: corners(bounds) },
+            Match {
+                kind,
+                name,
+                exact: misfit == 0,
+                only: true,
+                beside,
+                node: shapes.node(middle),
+                links,
+                bounds: corners(bounds),
+            },
         )
     };
     let node = |(misfit, node): (Misfit, Node)| {
@@ -90,6 +101,7 @@ fn matches(graph: &Graph, picture: &Picture, text: &str) -> Vec<Match> {
                 kind: MatchKind::Node,
                 name: shapes.label(node),
                 exact: misfit == 0,
+                only: true,
                 beside,
                 node: shapes.node(node),
                 links: Vec::new(),
@@ -102,12 +114,14 @@ fn matches(graph: &Graph, picture: &Picture, text: &str) -> Vec<Match> {
         misfit == 0 || !picture.is_roads || shapes.node_names[node as usize].is_some()
     };
     let mut found = Vec::from_iter(wanted.nodes(graph).into_iter().filter(is_meant).take(MOST_MATCHES).map(node));
-    let streets = wanted.streets(graph).into_iter().flat_map(|(misfit, name, links)| {
-        picture.apart(graph, &links).into_iter().map(move |links| (misfit, name.to_string(), links))
-    });
-    found.extend(
-        streets.take(MOST_MATCHES).map(|(misfit, name, links)| of_links(MatchKind::Street, misfit, name, &links)),
-    );
+    let names = Vec::from_iter(found.iter().map(|(_, node)| node.name.clone()));
+    found.iter_mut().for_each(|(_, node)| node.only = names.iter().filter(|&name| *name == node.name).count() == 1);
+    for (misfit, name, links) in wanted.streets(graph).into_iter().take(MOST_MATCHES) {
+        let streets = picture.apart(graph, &links);
+        let each =
+            streets.iter().take(MOST_MATCHES).map(|links| of_links(MatchKind::Street, misfit, name.to_string(), links));
+        found.extend(each.map(|(misfit, street)| (misfit, Match { only: streets.len() == 1, ..street })));
+    }
     let mut seen = rustc_hash::FxHashSet::default();
     let circuits = wanted.links(graph).into_iter().map(|(misfit, link)| (misfit, picture.circuit_of(link)));
     found.extend(circuits.filter(|(_, circuit)| seen.insert(circuit.link())).take(MOST_MATCHES).map(

@@ -15,6 +15,9 @@ use crate::nodes::{Node, UnionFind};
 /// The most matches in a reply.
 pub(crate) const MOST_MATCHES: usize = 20;
 
+/// A text of more words must match in their order.
+const MOST_WORDS: usize = 8;
+
 /// Parts of one name that are so many metres apart on the map are one street. A square or a bridge often lies between them.
 const STREET_GAP: f64 = 400.0;
 
@@ -34,20 +37,24 @@ fn folded(text: &str) -> String {
 pub(crate) struct Wanted<'a> {
     text: &'a str,
     folded: String,
+    /// If there are several, they may come in any order.
+    words: Vec<String>,
 }
 
 impl<'a> Wanted<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { text, folded: folded(text) }
+        let words = text.split_whitespace().take(MOST_WORDS + 1).map(folded);
+        let words = Some(Vec::from_iter(words)).filter(|words| (2..=MOST_WORDS).contains(&words.len()));
+        Self { text, folded: folded(text), words: words.unwrap_or_default() }
     }
 
     pub fn misfit(&self, name: &str) -> Option<Misfit> {
         let name =
             if name.bytes().all(|byte| byte.is_ascii_digit()) { Cow::Borrowed(name) } else { folded(name).into() };
-        match name.find(&self.folded) {
+        match (name.len() >= self.folded.len()).then(|| name.find(&self.folded)).flatten() {
             Some(0) => Some(u8::from(name != self.folded)),
             Some(start) => Some(3 - u8::from(name[..start].ends_with(' '))),
-            None => (self.folded.contains(' ') && self.folded.split(' ').all(|word| name.contains(word))).then_some(3),
+            None => (!self.words.is_empty() && self.words.iter().all(|word| name.contains(word))).then_some(3),
         }
     }
 

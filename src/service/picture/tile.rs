@@ -30,6 +30,9 @@ const MOST_LABELS: usize = 120;
 /// An id stands in for a name where a usual link is so many units long.
 const ROOM_FOR_IDS: f64 = 160.0;
 
+/// A path looks at so many ways out of a junction, so that a hub takes no quadratic time.
+const MOST_EXITS: usize = 8;
+
 /// From a tile's lower left corner.
 type Spot = [i32; 2];
 
@@ -202,25 +205,24 @@ fn joined(mut segments: Vec<[Spot; 2]>) -> Vec<Vec<i32>> {
         exits.entry(one).or_default().push(other);
         exits.entry(other).or_default().push(one);
     }
-    let take = |exits: &mut FxHashMap<_, smallvec::SmallVec<_>>, [one, other]: [Spot; 2]| {
-        let mut remove = |from, to| {
-            exits.get_mut(&from).and_then(|all| Some(all.swap_remove(all.iter().position(|&next| next == to)?)))
-        };
-        remove(one, other).and_then(|_| remove(other, one)).is_some()
-    };
+    let mut undrawn = FxHashSet::from_iter(segments.iter().copied());
+    let sorted = |one: Spot, other: Spot| [one.min(other), one.max(other)];
     let mut paths = Vec::new();
     for segment in segments {
-        if !take(&mut exits, segment) {
+        if !undrawn.remove(&segment) {
             continue;
         }
         let mut path = segment.to_vec();
         for _ in 0..2 {
             while let [.., before, last] = path[..]
-                && let Some(&next) = exits[&last].iter().max_by(|&&one, &&other| {
-                    straightness([before, last, one]).total_cmp(&straightness([before, last, other]))
-                })
+                && let Some(&next) =
+                    exits[&last].iter().take(MOST_EXITS).filter(|&&next| undrawn.contains(&sorted(last, next))).max_by(
+                        |&&one, &&other| {
+                            straightness([before, last, one]).total_cmp(&straightness([before, last, other]))
+                        },
+                    )
             {
-                take(&mut exits, [last, next]);
+                undrawn.remove(&sorted(last, next));
                 // A point on a straight line adds nothing.
                 path.pop_if(|_| straightness([before, last, next]) > 1.0 - 1e-12);
                 path.push(next);

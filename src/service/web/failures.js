@@ -11,12 +11,12 @@ import { Slot } from "./slot.js";
 const MOST_BADGES = 12;
 
 /** @param {Match} match @returns {Failure} */
-function failureOf({ kind, name, node, links, isOnly }) {
+function failureOf({ kind, name, node, links, only }) {
   const attribute = ["name", "label", "title"].flatMap(
     (usual) => shown.network?.link_attributes.filter((each) => each.toLowerCase() === usual) ?? [],
   );
   if (kind === "node") return { nodes: [node.id] };
-  return { links: kind === "street" && isOnly && !/[;[]/.test(name) ? [having(attribute[0], name)] : byIds(links) };
+  return { links: kind === "street" && only && !/[;[]/.test(name) ? [having(attribute[0], name)] : byIds(links) };
 }
 
 export const failing = new Slot({

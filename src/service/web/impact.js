@@ -27,7 +27,7 @@ async function impactOf(limit, signal) {
   const impact = await ask(route("impact"), { ...whatIf(), limit }, signal);
   const cutOff = new Set(impact.cut_off.nodes);
   const nodes = impact.stranded?.nodes.filter((node) => !cutOff.has(node));
-  const isWhole = Math.max(impact.cut_off.count, impact.stranded?.count ?? 0) <= limit;
+  const isWhole = Math.max(impact.cut_off.count, impact.stranded?.count ?? 0) <= MOST_DRAWN;
   return nodes && isWhole ? { ...impact, stranded: { count: nodes.length, nodes } } : impact;
 }
 

@@ -48,16 +48,17 @@ async function load(signal) {
   part("graphs").hidden = graphs.length === 0;
   part("work").hidden = !wanted;
   part("welcome").hidden = Boolean(wanted);
-  if (wanted?.labelings.some(({ state, formula }) => state === "building" && !formula)) {
-    fill("about", "Building its labels…");
-    return pause().then(() => load(signal));
-  }
-  Object.assign(shown, { network: wanted, picture: undefined });
+  Object.assign(shown, { network: undefined, picture: undefined });
   Object.assign(done, { graph: "", tab: "", colour: "", ends: "" });
   names.clear();
   setCorners(undefined);
   clearMarks();
   showTiles();
+  if (wanted?.labelings.some(({ state, formula }) => state === "building" && !formula)) {
+    fill("about", "Building its labels…");
+    return pause().then(() => load(signal));
+  }
+  shown.network = wanted;
   setLabelings(wanted?.labelings ?? []);
   fill(
     "about",

@@ -68,7 +68,7 @@ function closest() {
 /** The pixels to keep clear at the map's top, right, bottom and left. @returns {number[]} */
 function padding() {
   const margin = Math.min(...(map.getSize() ?? [0])) / 30;
-  return [margin + 45, margin + 30, margin + 40, margin];
+  return [margin + 42, margin + 20, margin + 42, margin + 20];
 }
 
 /** @param {Box} box @param {number} duration in milliseconds @returns {void} */

@@ -97,10 +97,11 @@ export function badge(kind, at, { text = "", name = "", onChoice }) {
 
 /** What a click on the badge at `point` does, if one is there. @param {Point} point @returns {(() => void) | undefined} */
 export function actionAt(point) {
-  const near = badges
-    .getSource()
-    ?.getFeaturesInExtent(ol.buffer([...point, ...point], 9 * (map.getView().getResolution() ?? 0)));
-  return near?.find((each) => each.get("onChoice"))?.get("onChoice");
+  const nearest = badges.getSource()?.getClosestFeatureToCoordinate(point, (each) => each.get("onChoice"));
+  const [x, y] = nearest?.getGeometry()?.getClosestPoint(point) ?? [];
+  return Math.hypot(x - point[0], y - point[1]) <= 10 * (map.getView().getResolution() ?? 0)
+    ? nearest?.get("onChoice")
+    : undefined;
 }
 
 /** The point half-way along the middle one of some circuits. @param {CircuitShape[]} circuits @returns {Point} */

@@ -56,7 +56,8 @@ function readable({ steps, geojson }) {
       HEADINGS.at(Math.round((4 * Math.atan2(toX - x, toY - y)) / Math.PI)),
       own.reduce((sum, step) => sum + step.distance, 0),
     ];
-    return { name, to: steps[last - 1].to, distance, links: own.flatMap(({ links }) => links) };
+    const seconds = own.reduce((sum, step) => sum + (step.seconds ?? NaN), 0) || undefined;
+    return { name, to: steps[last - 1].to, distance, seconds, links: own.flatMap(({ links }) => links) };
   });
 }
 

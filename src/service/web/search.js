@@ -8,29 +8,27 @@ function places(text) {
   const [, lat, lon] = (text.match(/^(-?\d+\.\d+)[,\s]+(-?\d+\.\d+)$/) ?? []).map(Number);
   if (!isOnEarth() || !(Math.abs(lat) <= 90 && Math.abs(lon) <= 180)) return [];
   const at = pointOf([lon, lat]);
-  return [{ kind: "place", name: text, exact: true, node: { id: "", at }, links: [], bounds: [...at, ...at] }];
+  return [
+    { kind: "place", name: text, exact: true, only: true, node: { id: "", at }, links: [], bounds: [...at, ...at] },
+  ];
 }
 
 /** @param {string} text @returns {Promise<Match[]>} */
 async function find(text) {
   // Without a picture there is no search, though an exact id still serves.
   if (!shown.picture)
-    return [{ kind: "node", name: text, exact: true, node: { id: text, at: [] }, links: [], bounds: [] }];
+    return [{ kind: "node", name: text, exact: true, only: true, node: { id: text, at: [] }, links: [], bounds: [] }];
   /** @type {{matches: Match[]}} */
   const { matches } = await get(["search"], { text });
-  for (const match of matches) {
-    learn(match.node);
-    // The last of a full list may have namesakes that did not fit in.
-    match.isOnly = matches.every((other) => other === match || other.name !== match.name) && match !== matches[19];
-  }
-  return matches.length ? matches : places(text);
+  matches.forEach(({ node }) => learn(node));
+  return [...places(text), ...matches];
 }
 
 /** What tells `match` from others of its name. @param {Match} match @returns {string} */
-function detail({ kind, name, node, links, beside, isOnly }) {
+function detail({ kind, name, node, links, beside, only }) {
   const what = kind === "link" ? `link ${links[0]}` : kind === "node" && node.id !== name ? `node ${node.id}` : kind;
   const own = kind === "street" && !shown.picture?.roads ? counted(links.length, "link") : what;
-  return beside && !isOnly ? `${own}, beside ${beside}` : own;
+  return beside && !only ? `${own}, beside ${beside}` : own;
 }
 
 let fields = 0;

@@ -130,8 +130,8 @@ interface Match {
   node: NodeShape;
   links: string[];
   bounds: Box;
-  /** Whether no other street has its name. */
-  isOnly?: boolean;
+  /** Whether no other of its kind has its name. */
+  only: boolean;
 }
 
 interface Values {
