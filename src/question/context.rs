@@ -6,12 +6,13 @@ use super::Question;
 use super::lookup::{LabelLookup, Lookup, NumberLookup};
 use super::reference::NodeRef;
 use super::what_if::WhatIf;
+use crate::analysis::harm::largest_component;
 use crate::analysis::surviving::Surviving;
 use crate::budget::{Budget, DEFAULT_STEPS, Progress};
 use crate::compiler::Bounds;
 use crate::error::Error;
 use crate::graph::places::checked_metres;
-use crate::graph::{Graph, Places};
+use crate::graph::{Graph, Place, Places};
 use crate::label::{DecodeError, LinkIndex, report_cache_counts};
 use crate::network::{Network, thread_pool};
 use crate::nodes::Node;
@@ -55,6 +56,8 @@ pub struct Context<'a> {
     pub(crate) budget: Budget<'a>,
     /// What the question's own lists name, and its failed nodes in rising order, once they are needed as numbers.
     own: OnceLock<(Differences<Node, LinkIndex>, Vec<Node>)>,
+    /// For `snap_connected`, whether each node is in the largest component.
+    is_connected: OnceLock<Vec<bool>>,
 }
 
 impl<'a> Context<'a> {
@@ -65,7 +68,14 @@ impl<'a> Context<'a> {
         limits: &'a Limits,
         progress: &'a Progress,
     ) -> Self {
-        Self { network, what_if, limits, budget: Budget::new(limits.max_steps, progress), own: OnceLock::new() }
+        Self {
+            network,
+            what_if,
+            limits,
+            budget: Budget::new(limits.max_steps, progress),
+            own: OnceLock::new(),
+            is_connected: OnceLock::new(),
+        }
     }
 
     pub(crate) fn answer<Q: Question>(&self, question: &Q) -> Result<Q::Reply, Error> {
@@ -160,11 +170,24 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// Says of a node whether it survives.
-    pub(super) fn survival(&self) -> Result<impl Fn(Node) -> bool, Error> {
+    /// The node that `place` stands for, once the failures have happened.
+    pub(super) fn snap(&self, place: Place) -> Result<Node, Error> {
+        let (places, metres) = (self.places()?, self.what_if.max_snap());
+        if self.what_if.snap_connected {
+            let is_connected = match self.is_connected.get() {
+                Some(known) => known,
+                None => {
+                    let (topology, _) = self.surviving()?.topology(std::iter::empty());
+                    self.is_connected.get_or_init(|| largest_component(&topology))
+                }
+            };
+            return places.snap(place, metres, |node| is_connected[node as usize]);
+        }
         let standing = self.what_if.standing.as_ref().map(|standing| standing.failed_nodes(self)).transpose()?;
         let (_, own) = self.own()?;
-        Ok(move |node| own.binary_search(&node).is_err() && standing.iter().all(|failed| !failed.contains(&node)))
+        places.snap(place, metres, |node| {
+            own.binary_search(&node).is_err() && standing.iter().all(|failed| !failed.contains(&node))
+        })
     }
 
     /// The graph as the failures and changes leave it.

@@ -111,7 +111,7 @@ impl NumberLookup<'_> {
         context.budget.check()?;
         match among {
             Among::All(metres) => context.places()?.snap(place, metres, |_| true),
-            Among::Survivors => context.places()?.snap(place, context.what_if.max_snap(), context.survival()?),
+            Among::Survivors => context.snap(place),
         }
     }
 

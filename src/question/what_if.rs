@@ -36,6 +36,10 @@ pub struct WhatIf {
     /// How far a place may be from the node that it stands for.
     #[schema(nullable = false, default = 1000, minimum = 0)]
     pub(crate) snap_metres: Option<f64>,
+    /// Whether a place stands for the nearest node of the largest strongly connected component that survives, and so never for one
+    /// that is cut off. This reads the whole graph.
+    #[schema(default = false)]
+    pub(crate) snap_connected: bool,
     /// What holds before these lists. A server puts the scenario that is named here.
     #[schema(ignore, value_type = Object)]
     pub(crate) standing: Option<Arc<Standing>>,
@@ -73,7 +77,8 @@ impl ChangedLink {
 
 impl WhatIf {
     /// The names of its fields in a request.
-    pub(crate) const FIELDS: [&str; 5] = ["failed_nodes", "failed_links", "changed_links", "scenario", "snap_metres"];
+    pub(crate) const FIELDS: [&str; 6] =
+        ["failed_nodes", "failed_links", "changed_links", "scenario", "snap_metres", "snap_connected"];
 
     /// The network as it is.
     ///
@@ -154,6 +159,25 @@ impl WhatIf {
         Self { snap_metres: Some(metres), ..self }
     }
 
+    /// This, where a [`Place`](super::Place) stands for the nearest node of the largest strongly connected component that survives.
+    /// A question with a place then reads the whole graph.
+    ///
+    /// ```
+    /// use lacuna::question::{DistanceQuestion, Links, Place};
+    /// use lacuna::{Network, Scheme, WhatIf};
+    ///
+    /// let mut network = Network::read("examples/town.osm")?;
+    /// network.build([Scheme::Distance])?;
+    /// let (question, closed) = (DistanceQuestion::new("11", Place::new(52.008, 5.042)), WhatIf::new().fail_links(Links::between("50", "51")));
+    /// assert!(!network.ask(&question, &closed)?.reachable);
+    /// assert_eq!(network.ask(&question, &closed.snap_connected())?.snapped.unwrap().to, "50");
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
+    #[must_use]
+    pub fn snap_connected(self) -> Self {
+        Self { snap_connected: true, ..self }
+    }
+
     pub(crate) fn max_snap(&self) -> f64 {
         self.snap_metres.unwrap_or(DEFAULT_SNAP_METRES)
     }
@@ -177,10 +201,10 @@ impl WhatIf {
         if !self.has_lists() {
             return self;
         }
-        let (scenario, snap_metres) = (self.scenario.take(), self.snap_metres);
+        let (scenario, snap_metres, snap_connected) = (self.scenario.take(), self.snap_metres, self.snap_connected);
         // The places of an earlier scenario must stay within reach.
         self.snap_metres = self.parts().map(|(_, part)| part.max_snap()).reduce(f64::max);
-        Self { scenario, snap_metres, standing: Some(Standing::new(self.flat())), ..Self::default() }
+        Self { scenario, snap_metres, snap_connected, standing: Some(Standing::new(self.flat())), ..Self::default() }
     }
 
     /// Whether its own lists hold anything.
@@ -198,7 +222,9 @@ impl WhatIf {
 
     /// This as an item of a batch, whose failures are a scenario by now.
     pub(crate) fn in_batch(self, batch: &Self) -> Self {
-        Self { snap_metres: self.snap_metres.or(batch.snap_metres), ..self }.under(batch.standing.as_ref())
+        let (snap_metres, snap_connected) =
+            (self.snap_metres.or(batch.snap_metres), self.snap_connected || batch.snap_connected);
+        Self { snap_metres, snap_connected, ..self }.under(batch.standing.as_ref())
     }
 
     /// The same, with the items of its scenario first in its own lists.
@@ -241,7 +267,8 @@ impl WhatIf {
             1 => self.failed_links = map.next_value()?,
             2 => self.changed_links = map.next_value()?,
             3 => self.scenario = Some(map.next_value()?),
-            _ => self.snap_metres = Some(map.next_value()?),
+            4 => self.snap_metres = Some(map.next_value()?),
+            _ => self.snap_connected = map.next_value()?,
         }
         Ok(())
     }
@@ -254,10 +281,11 @@ impl WhatIf {
         })
     }
 
-    /// How many labels it names, unless it has a scenario, a selector or a link's id.
+    /// How many labels it names, unless it has a scenario, a selector or a link's id, or may read the graph.
     pub(crate) fn label_count(&self) -> Option<usize> {
         let has_only_pairs = self.failed_links.iter().all(|links| matches!(links.0, LinkItem::Between(_)));
-        let nodes = Nodes::count(&self.failed_nodes).filter(|_| has_only_pairs && self.standing.is_none())?;
+        let nodes = Nodes::count(&self.failed_nodes)
+            .filter(|_| has_only_pairs && self.standing.is_none() && !self.snap_connected)?;
         Some(nodes + 2 * (self.failed_links.len() + self.changed_links.len()))
     }
 

@@ -34,8 +34,8 @@ pub(crate) fn parse_scenario(json: &[u8]) -> Result<WhatIf, Error> {
     }
 
     let Asked::<NoQuestion> { what_if, .. } = parse_json(json)?;
-    if what_if.snap_metres.is_some() {
-        return Err(Error::bad_request("only a question takes this").in_field("snap_metres"));
+    if what_if.snap_metres.is_some() || what_if.snap_connected {
+        return Err(Error::bad_request("only a question takes `snap_metres` and `snap_connected`"));
     }
     what_if.refuse_name().map(|()| what_if)
 }

@@ -31,7 +31,7 @@ test("a dispatcher closes a street and an area, and saves the route from the nea
   await page.getByLabel("From the site to here").check();
   await settled(page);
   await shows(page, "#nearest-answer tr", /1\. .*node 11/);
-  assert.doesNotMatch(await page.locator("#nearest-answer table").first().textContent(), /node 23/);
+  await shows(page, "#nearest-answer tr", /node 23.*no way/);
   const route = JSON.parse(await saved(page, page.getByRole("button", { name: "Save as GeoJSON" })));
   const question = {
     from: "11",
@@ -47,6 +47,11 @@ test("a dispatcher closes a street and an area, and saves the route from the nea
   await shows(page, "#nearest-answer .answer", `1 min ${Math.round(wanted.seconds) - 60} s`);
   await shows(page, "#nearest-answer .steps", "Church Street");
   assert.ok((await pixels(page, "route")) > 500 && (await pixels(page, "failed")) > 500);
+
+  await type(page, "Fail", "Church Street");
+  await shows(page, "#nearest-answer .answer", /No route to the spot itself.*within \d+ m/);
+  await type(page, "Here", "5.01, 52.003");
+  await shows(page, "#nearest-answer .answer", /[\d,]+ km/);
 });
 
 test("a shared name is asked about, and a scenario is stored, saved and loaded", async (t) => {
@@ -88,6 +93,8 @@ test("a shared name is asked about, and a scenario is stored, saved and loaded",
   await other.locator("#failed").waitFor({ state: "hidden" });
   await upload(file);
   await shows(other, "#failed", chips);
+  await upload(readFileSync("examples/flood.geojson"));
+  await shows(other, "#failed", "Area");
 });
 
 test("on a replica, a planner fails one circuit of two and ranks the rest", async (t) => {
@@ -109,7 +116,7 @@ test("on a replica, a planner fails one circuit of two and ranks the rest", asyn
   await shows(page, "#worst tr:first-child", /link 10.*loses 64 MW/);
   assert.match(
     await saved(page, page.locator("#worst").getByRole("button", { name: "Save as CSV" })),
-    /^\ufefflost_load,outage,nodes,links\r\n64,/,
+    /^\ufefflost_load,outage,nodes,links,link_ends\r\n64,/,
   );
   await click(page, { id: "10" });
   await shows(page, "#impact", "64 MW of load lost");

@@ -55,6 +55,8 @@ test("the keyboard does it all", async (t) => {
 
   await type(page, "Search", "Atlantis");
   await shows(page, ".matches", "Nothing matches “Atlantis”");
+  await type(page, "Search", "99.5, 2");
+  await shows(page, ".matches", "A latitude is from");
   await type(page, "Search", "Madrid");
   await page.locator(".matches:visible").waitFor({ state: "detached" });
   await page.locator("#map").press("Enter");
@@ -99,7 +101,7 @@ test("users' text stays text", async (t) => {
   await shows(page, "#route-answer", "to a&b=#");
   await click(page, "__proto__");
   await click(page, "it's");
-  await shows(page, "#impact", "cut off");
+  await shows(page, "#failed", "it's");
   await page.reload();
   await shows(page, "#labels", markup);
   await shows(page, "#failed", /__proto__.*it's/);

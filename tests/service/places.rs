@@ -54,6 +54,7 @@ fn what_is_wrong_with_a_place_is_said() {
     let swapped = json!({"within": {"type": "Polygon", "coordinates": [[[52, 5], [52, 6], [53, 6], [52, 5]]]}});
     for (graph, question, status, code, cause) in [
         ("town", json!({"from": {"lat": 95, "lon": 5}, "to": 11}), 422, "bad_argument", "from: the latitude 95"),
+        ("town", json!({"from": 11, "to": {"lat": 5.005, "lon": 52.009}}), 422, "unknown_node", "swapped"),
         ("town", json!({"from": 11, "to": far}), 422, "unknown_node", "snap_metres"),
         ("town", json!({"from": 11, "to": near, "snap_metres": -1}), 422, "bad_argument", "0 or more"),
         ("town", json!({"from": 11, "to": {"lat": 52}}), 400, "bad_request", "both `lat` and `lon`"),

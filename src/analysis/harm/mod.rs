@@ -117,6 +117,13 @@ impl<'a> Harms<'a> {
     }
 }
 
+/// For each node, whether it is in the largest strongly connected component. Takes O(n + m) time.
+pub(crate) fn largest_component(topology: &Topology) -> Vec<bool> {
+    let forest = OutageState::new(topology, Measure::Stranded, &[], &[]).forest;
+    let largest = forest.roots().max_by_key(|&root| forest.size(root));
+    (0..topology.is_live.len() as Node).map(|node| largest.is_some() && forest.root_of(node) == largest).collect()
+}
+
 /// The nodes that count towards the harm of going from one topology to another, in rising order. Takes O(n + m) time.
 pub(crate) fn harmed_nodes(before: &Topology, after: &Topology, measure: Measure) -> Vec<Node> {
     let [old, new] = [before, after].map(|topology| OutageState::new(topology, measure, &[], &[]).forest);

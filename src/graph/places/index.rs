@@ -65,7 +65,15 @@ impl Places {
                     "no surviving node is within {metres} m of {place}, and the nearest is {} m away",
                     away.ceil()
                 );
-                Err(Kind::Node.unknown(cause).with_hint("{snap_metres} allows more"))
+                let is_swapped =
+                    !self.around(Place::new(place.lon, place.lat), metres.min(DEFAULT_SNAP_METRES)).is_empty()
+                        && away > 100.0 * DEFAULT_SNAP_METRES;
+                let hint = if is_swapped {
+                    "the latitude and the longitude seem to be swapped"
+                } else {
+                    "{snap_metres} allows more"
+                };
+                Err(Kind::Node.unknown(cause).with_hint(hint))
             }
         }
     }

@@ -6,11 +6,12 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use super::input::read_scenario;
-use super::output::rounded;
+use super::output::{counted, rounded};
 use super::places;
 use crate::budget::Progress;
 use crate::error::nearest;
 use crate::graph::{Graph, Kind, Value};
+use crate::import::HOPS;
 use crate::nodes::Node;
 use crate::question::{ChangedLink, Context, Limits, Links, Lookup, Named, NodeRef, Nodes, NumberLookup, Selection};
 use crate::{Error, Network, WhatIf};
@@ -42,7 +43,11 @@ impl<'a> Namer<'a> {
 
     /// A sum of weights, with their unit if that is known.
     pub fn show_length(&self, length: f64) -> String {
-        self.network.weight_unit().iter().fold(rounded(length).to_string(), |number, unit| format!("{number} {unit}"))
+        match self.network.weight_unit() {
+            Some(HOPS) => counted(length, "hop"),
+            Some(unit) => format!("{} {unit}", rounded(length)),
+            None => rounded(length).to_string(),
+        }
     }
 
     /// The name of the node `id`, if it has one that is not just its id.
@@ -214,8 +219,13 @@ impl<'a> Namer<'a> {
             (self.pairs(field, ends)?.into_iter().map(|[one, other]| Links::between(one, other)), format!("{field}s"));
         let selected = self.link_selections(&field, lists)?;
         for selection in &selected {
-            self.look_up(&WhatIf::new(), |numbers| numbers.select(Kind::Link, selection))
-                .map_err(|error| error.in_field(&field))?;
+            let found = self.look_up(&WhatIf::new(), |numbers| numbers.select(Kind::Link, selection));
+            found.map_err(|error| match selection {
+                Selection::One(link) if link.id().is_some_and(|id| id.contains(' ')) => {
+                    error.in_field(&field).with_hint(r#"a street is 'where name = "…"'"#)
+                }
+                _ => error.in_field(&field),
+            })?;
         }
         Ok(pairs.chain(selected.into_iter().map(Links::selected)).collect())
     }
@@ -274,6 +284,9 @@ pub(super) struct Failed {
     /// How far a place may be from the node that it stands for [default: 1000]
     #[arg(long, value_name = "METRES")]
     snap_metres: Option<f64>,
+    /// Have a place stand for the nearest node that is not cut off from the rest
+    #[arg(long)]
+    snap_connected: bool,
 }
 
 impl Failed {
@@ -300,6 +313,7 @@ impl Failed {
             failed_links,
             changed_links,
             snap_metres: self.snap_metres,
+            snap_connected: self.snap_connected,
             ..read_scenario(self.scenario.as_deref())?
         })
     }

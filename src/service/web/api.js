@@ -4,9 +4,10 @@ import { askForKey, key } from "./key.js";
 
 /** An error that the server sent. */
 export class Problem extends Error {
-  /** @param {{detail: string, code?: string, line?: number, column?: number}} problem */
-  constructor({ detail, code, line, column }) {
-    super(detail);
+  /** @param {{detail: string, code?: string, field?: string, line?: number, column?: number}} problem */
+  constructor({ detail, code, field, line, column }) {
+    // The user has not written the request, so the name of its field would say nothing.
+    super(detail.replace(/^[a-z_.]+(\[\d+\])?: /, (start) => (start === `${field}: ` ? "" : start)));
     this.code = code;
     this.place = line && column ? { line, column } : undefined;
   }

@@ -35,16 +35,22 @@ function positions(ring) {
   return [...points, points[0]].map(placeAt).map(({ lat, lon }) => [lon, lat]);
 }
 
-/** Fails the links that touch the area, and any nodes in it. @returns {Promise<void>} */
-async function finish() {
-  const area = [{ within: { type: "Polygon", coordinates: [positions(corners ?? [])] } }];
-  setCorners(undefined);
+/** Fails the links that touch some GeoJSON polygons, and any nodes in them. @param {object} within @returns {Promise<void>} */
+export async function failArea(within) {
+  const area = [{ within }];
   const tries = [{ nodes: area, links: area }, { links: area }, { nodes: area }];
   const found = await Promise.allSettled(tries.map((failure) => shapesOf([failure])));
   const failure = tries[found.findIndex(({ status }) => status === "fulfilled")];
   if (failure) return fail(failure);
   const error = /** @type {PromiseRejectedResult} */ (found[1]).reason;
-  fill("failure-note", complaint(error.code === "unknown_link" ? "Nothing is in that area." : error));
+  throw error.code === "unknown_link" ? new Error("Nothing is in that area.") : error;
+}
+
+/** @returns {void} */
+function finish() {
+  const coordinates = [positions(corners ?? [])];
+  setCorners(undefined);
+  failArea({ type: "Polygon", coordinates }).catch((error) => fill("failure-note", complaint(error)));
 }
 
 /** Takes `point` as a corner, and says so, if an area is being drawn. @param {Point} point @returns {boolean} */

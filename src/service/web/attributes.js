@@ -10,6 +10,9 @@ const [attribute, filter, test] = [
   the("test", HTMLInputElement),
 ];
 
+/** The attributes that most often name a group. */
+const LIKELY = /:(role|country|duct|srlg|owner|zone|highway)$/i;
+
 /** Takes what is picked. @type {(failure: Failure) => void} */
 let take = () => {};
 
@@ -78,10 +81,9 @@ export function pickByAttribute(title, kinds, onPick) {
   take = onPick;
   fill("by-attribute-title", title);
   fill("attribute", ...attributeOptions(kinds));
-  attribute.selectedIndex = Math.max(
-    0,
-    [...attribute.options].findIndex(({ value }) => value === earlier),
-  );
+  const values = [...attribute.options].map(({ value }) => value);
+  attribute.value =
+    values.find((value) => value === earlier) ?? values.find((value) => LIKELY.test(value)) ?? values[0];
   fill("test-of", ...kinds.map((of) => make("option", {}, of)));
   filter.value = "";
   dialog.showModal();

@@ -5,8 +5,8 @@ import { figure, fill, make, the } from "./dom.js";
 import { get, shown } from "./network.js";
 import { change, scenario } from "./scenario.js";
 
-/** None is red, blue or amber, which are for failures, the route and harm. */
-const PALETTE = ["#9257b8", "#2e9b6b", "#35a7bd", "#a8925a", "#dc7fb2", "#8aa82c", "#6a73a8", "#5f7f78"];
+/** None is red, blue, amber or pink, which are for failures, the route and harm. */
+const PALETTE = ["#9257b8", "#2e9b6b", "#35a7bd", "#a8925a", "#7d5a44", "#8aa82c", "#6a73a8", "#5f7f78"];
 
 const chooser = the("colour", HTMLSelectElement);
 chooser.onchange = () => change({ colour: chooser.value });

@@ -60,12 +60,15 @@ function list(harm, { count, nodes: ids }, { nodes, circuits }) {
   const details = make("details", {}, make("summary", {}, headline, first && `: ${first}`));
   details.ontoggle = () => {
     details.ontoggle = null;
-    const rows = nodes.slice(0, MOST_ROWS).map(({ id, at, load: own }) =>
-      row(
-        quiet(nameOf(id), () => goTo([...at, ...at])),
-        own === undefined ? "" : load(own),
-      ),
-    );
+    const rows = nodes
+      .toSorted((one, other) => (other.load ?? 0) - (one.load ?? 0))
+      .slice(0, MOST_ROWS)
+      .map(({ id, at, load: own }) =>
+        row(
+          quiet(nameOf(id), () => goTo([...at, ...at])),
+          own === undefined ? "" : load(own),
+        ),
+      );
     const more = count > rows.length ? line("faint", `The file has the other ${figure(count - rows.length)} too.`) : "";
     const buttons = [
       quiet("Show on the map", () => goTo(boundingExtent(nodes.map(({ at }) => at)))),

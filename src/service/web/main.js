@@ -12,7 +12,7 @@ import { forgetColours, goTo, onChoice, pick, reveal, startView } from "./map.js
 import { actionAt, badge, clearMarks, coloured, mark } from "./marks.js";
 import { names, shapesOf, shown } from "./network.js";
 import { showRanking } from "./ranking.js";
-import { nextRouteSlot, showNearest, showRoute } from "./route.js";
+import { isTakingSites, nextRouteSlot, showNearest, showRoute } from "./route.js";
 import "./saved.js";
 import { TABS, begin, byIds, change, changes, scenario } from "./scenario.js";
 import { offerMatches } from "./search.js";
@@ -21,7 +21,7 @@ import { showTiles } from "./tiles.js";
 import { review, uploads } from "./upload.js";
 
 /** What the page shows already, so that only what has changed is done again. */
-const done = { graph: "", tab: "", colour: "", ends: "" };
+const done = { graph: "", tab: "", colour: "", ends: "", sites: "" };
 
 /** Ends the requests for a scenario that is no longer wanted. */
 let pending = new AbortController();
@@ -35,7 +35,7 @@ async function loadPicture({ name, read_as }, signal) {
   if (picture instanceof Error) return fill("extent", `No picture: ${picture.message}. Typed ids still work.`);
   shown.picture = picture;
   const credit = read_as.format === "osm" ? "© OpenStreetMap contributors" : "";
-  fill("extent", picture.plane === "layout" ? "No coordinates, so laid out by hops" : credit);
+  fill("extent", picture.plane === "layout" ? "Laid out by hops" : credit);
 }
 
 /** Loads the scenario's network, or the first, once its builds have ended. @param {AbortSignal} signal @returns {Promise<void>} */
@@ -71,6 +71,7 @@ async function load(signal) {
   await loadPicture(wanted, signal);
   part("legend").classList.toggle("has-source", Boolean(shown.picture?.sources));
   part("legend").classList.toggle("has-load", shown.picture?.greatest_load !== undefined && !shown.picture.roads);
+  fill("cut-key", shown.picture?.sources && !shown.picture.roads ? "cut off or without supply" : "cut off");
   startView();
   done.graph = wanted.name;
 }
@@ -96,14 +97,15 @@ async function show(signal) {
     showTiles();
     done.colour = wantedColouring();
   }
-  const { tab, from, to, sites } = scenario;
+  const { tab, from, to, sites, inbound } = scenario;
   const answer = tab === "formula" ? showFormula : tab === "nearest" ? showNearest : showRoute;
   const impact = showImpact(signal).catch(() => {});
   const [points, failed] = await Promise.all([answer(signal), showFailures(signal)]);
-  // The view goes to a new route, and to the failures of an address that is opened. It stays while the user fails things.
-  const ends = JSON.stringify([from, tab === "nearest" ? sites : to]);
-  if (done.ends !== ends && (points.length > 1 || !done.ends)) reveal([...points, ...(done.ends ? [] : failed)]);
-  done.ends = ends;
+  // The view goes to a new route, and to the failures of an address that is opened. It stays while the user clicks failures or sites.
+  const now = { ends: JSON.stringify([from, tab === "nearest" ? inbound : to]), sites: JSON.stringify(sites) };
+  const isNew = done.ends !== now.ends || (done.sites !== now.sites && !isTakingSites());
+  if (isNew && (points.length > 1 || !done.ends)) reveal([...points, ...(done.ends ? [] : failed)]);
+  Object.assign(done, now);
   await Promise.all([impact, tab === "ranking" && showRanking(signal)]);
 }
 

@@ -52,7 +52,7 @@ export const paint = (color) => new ol.Fill({ color });
 /** A name, with a rim so that no line runs through it. @param {string} text @param {import("ol/style/Text.js").Options} options @returns {ol.Text} */
 export const lettering = (text, options) =>
   new ol.Text({
-    text: text.slice(0, 60),
+    text: text.replace(/\s+/g, " ").slice(0, 60),
     font: "12px system-ui, sans-serif",
     fill: paint(colour("ink")),
     stroke: stroke(colour("paper"), 3),
@@ -62,13 +62,14 @@ export const lettering = (text, options) =>
 /** The side of the least box worth zooming to: a few streets, or a few dozen nodes. @returns {number} */
 function closest() {
   const side = ol.getWidth(shown.picture?.square ?? [0, 0, 1, 1]);
-  return shown.picture?.roads ? Math.min(side, 500) : side / Math.max(2, Math.sqrt((shown.network?.nodes ?? 0) / 20));
+  return shown.picture?.roads ? Math.min(side, 500) : Math.min(side / 2, 16 * (shown.picture?.spacing ?? 1));
 }
 
 /** The pixels to keep clear at the map's top, right, bottom and left. @returns {number[]} */
 function padding() {
   const margin = Math.min(...(map.getSize() ?? [0])) / 30;
-  return [margin + 42, margin + 20, margin + 42, margin + 20];
+  const above = margin + 10 + Math.max(32, part("top").offsetHeight);
+  return [above, margin + 30, above, margin + 30];
 }
 
 /** @param {Box} box @param {number} duration in milliseconds @returns {void} */

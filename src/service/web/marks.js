@@ -7,7 +7,7 @@ import { nodeRadius } from "./tiles.js";
 import * as ol from "./vendor/ol.js";
 
 /** Each kind of mark has the colour of its name. A later one lies on top. */
-const KINDS = /** @type {const} */ (["area", "usual", "stranded", "cut", "route", "chosen", "failed"]);
+const KINDS = /** @type {const} */ (["area", "usual", "stranded", "cut", "chosen", "failed", "route"]);
 
 /** @typedef {typeof KINDS[number]} Kind */
 /** @typedef {{text?: string, name?: string, onChoice?: () => void}} Badge */

@@ -18,8 +18,12 @@ export const names = new Map();
 /** @param {string} node @returns {string} */
 export const nameOf = (node) => names.get(node) ?? node;
 
-/** @param {NodeShape} node @returns {void} */
-export const learn = ({ id, name }) => void (name && names.set(id, name));
+/** Python writes `None` for a name that is missing. @param {string} [name] @returns {boolean} */
+export const isName = (name) => Boolean(name) && name !== "None";
+
+/** A planner knows a bus by its number. @param {NodeShape} node @returns {void} */
+export const learn = ({ id, name }) =>
+  void (isName(name) && names.set(id, shown.network?.read_as.format === "matpower" ? `${name} (${id})` : `${name}`));
 
 /** @param {CircuitShape} circuit @returns {string} */
 export const circuitName = ({ ids, name, ends, parallel }) =>

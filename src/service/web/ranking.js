@@ -14,6 +14,9 @@ import { length, load } from "./units.js";
 /** The most outages in a file. */
 const MOST_SAVED = 10_000;
 
+/** The bends of one street do nearly the same harm, so on roads ten are picked from so many. */
+const MOST_ON_ROADS = 400;
+
 /** What a ranking tries: its title and its fields. @type {Record<string, [string, object]>} */
 const OUTAGES = {
   all: ["Each node and link", {}],
@@ -39,7 +42,7 @@ function question() {
   fill("outages", ...titles, ...attributeOptions(undefined, "Each group of"));
   for (const [list, wanted] of /** @type {const} */ ([
     [measure, scenario.measure],
-    [outages, scenario.outages],
+    [outages, scenario.outages || (shown.picture?.roads ? "links" : "")],
   ])) {
     list.selectedIndex = Math.max(
       0,
@@ -71,6 +74,25 @@ function harm({ cut_off, stranded, lost_load, pairs_cut, added_distance }) {
   return pairs_cut ? "no route" : `+${length(added_distance ?? 0)}`;
 }
 
+/** The positions of the ten to list. On roads, no two are on one street or in one spot. @param {Shapes[]} shapes @returns {number[]} */
+function distinct(shapes) {
+  const isSpot = (/** @type {Shapes} */ { nodes, circuits }) =>
+    shown.picture?.roads && nodes.length + circuits.length === 1;
+  const pointOf = (/** @type {Shapes} */ { nodes, circuits }) => nodes[0]?.at ?? circuits[0].path[0];
+  /** @type {(one: Shapes, other: Shapes) => boolean} */
+  const areAlike = (one, other) => {
+    if (!isSpot(one) || !isSpot(other)) return false;
+    const [[x, y], [otherX, otherY], name] = [pointOf(one), pointOf(other), one.circuits[0]?.name];
+    return name ? name === other.circuits[0]?.name : Math.hypot(x - otherX, y - otherY) < 300;
+  };
+  /** @type {number[]} */
+  const places = [];
+  shapes.forEach(
+    (own, place) => places.length < 10 && !places.some((other) => areAlike(own, shapes[other])) && places.push(place),
+  );
+  return places;
+}
+
 /** @param {object} asked @returns {Promise<void>} */
 async function save(asked) {
   /** @type {Ranking} */
@@ -83,9 +105,11 @@ async function save(asked) {
   const rows = worst.map((outage, place) => [
     ...harms.map((name) => outage[name]),
     outage.group ?? failureName(failures[place], shapes[place]),
-    ...[outage.failed_nodes, outage.link_ids].map((ids) => ids.join(";")),
+    ...[outage.failed_nodes, outage.link_ids, outage.failed_links.map((ends) => ends.join(" - "))].map((ids) =>
+      ids.join(";"),
+    ),
   ]);
-  saveCsv("ranking", [[...harms, "outage", "nodes", "links"], ...rows]);
+  saveCsv("ranking", [[...harms, "outage", "nodes", "links", "link_ends"], ...rows]);
 }
 
 /** @param {AbortSignal} signal @returns {Promise<void>} */
@@ -101,9 +125,20 @@ export async function showRanking(signal) {
   );
   try {
     /** @type {Ranking} */
-    const { tried, harmful, worst } = await ask(route("rank"), asked, signal);
+    const {
+      tried,
+      harmful,
+      worst: all,
+    } = await ask(
+      route("rank"),
+      { ...asked, top: shown.picture?.roads && !chosenAttribute(outages.value) ? MOST_ON_ROADS : 10 },
+      signal,
+    );
+    const allShapes = await shapesOf(all.map(failureOf), signal);
+    const places = distinct(allShapes);
+    const [worst, shapes] = [places.map((place) => all[place]), places.map((place) => allShapes[place])];
     const failures = worst.map(failureOf);
-    const shapes = await shapesOf(failures, signal);
+    const does = outages.value.startsWith("two") ? "more harm together than apart" : "harm";
     const rows = worst.map((outage, place) => {
       const name = failureName(failures[place], shapes[place]);
       return row(
@@ -112,7 +147,7 @@ export async function showRanking(signal) {
         harm(outage),
       );
     });
-    const verdict = harmful ? `, and ${figure(harmful)} did harm. Click one to fail it. ` : ". None does any harm.";
+    const verdict = harmful ? `, and ${figure(harmful)} did ${does}. Click one to fail it. ` : `. None did ${does}.`;
     const button = harmful
       ? quiet("Save as CSV", () => save(asked).catch((error) => fill("worst", complaint(error))))
       : "";

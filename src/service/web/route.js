@@ -1,17 +1,19 @@
 // The tabs with the shortest route between two ends, and with the nearest of some sites.
 
-import { ask } from "./api.js";
 import { pickByAttribute } from "./attributes.js";
-import { chip, complaint, fill, line, make, part, row, the } from "./dom.js";
+import { chip, complaint, fill, line, make, part, quiet, row, the } from "./dom.js";
 import { showEvidence } from "./evidence.js";
 import { failing, itemName } from "./failures.js";
 import { pick } from "./map.js";
 import { badge, mark } from "./marks.js";
-import { ANY_DISTANCE, isOnEarth, nameOf, pointOf, route, shapesOf, shown } from "./network.js";
-import { showPath } from "./path.js";
+import { ANY_DISTANCE, isOnEarth, nameOf, pointOf, shapesOf, shown } from "./network.js";
+import { askOrComeNear, showPath } from "./path.js";
 import { change, scenario, toggled, whatIf } from "./scenario.js";
 import { Slot, clickedEnd, matchedEnd, target } from "./slot.js";
 import { length } from "./units.js";
+
+/** So many sites are listed. */
+const MOST_LISTED = 5;
 
 /** So many sites get a pin. */
 const MOST_PINS = 300;
@@ -68,8 +70,14 @@ fill("ends", start.element, end.element);
 fill("nearest-ends", here.element, sites.element);
 inbound.onchange = () => change({ inbound: inbound.checked ? "true" : "" });
 part("sites-by-attribute").onclick = () =>
-  pickByAttribute("Take the nodes that have a value", ["nodes"], ({ nodes = [] }) => toggleSite(nodes[0]));
+  pickByAttribute("Take the nodes that have a value", ["nodes"], ({ nodes = [] }) => {
+    failing.activate();
+    toggleSite(nodes[0]);
+  });
 part("swap").onclick = () => change({ from: scenario.to, to: scenario.from });
+
+/** @returns {boolean} */
+export const isTakingSites = () => Slot.active === sites;
 
 /** @returns {Slot} */
 export function nextRouteSlot() {
@@ -83,7 +91,9 @@ async function pin(ends, signal) {
     ends.map((end) => ({ nodes: end ? [end] : [] })),
     signal,
   );
-  const pins = ends.flatMap((end, place) => shapes[place].nodes.map((node) => ({ end, node, text: "AB"[place] })));
+  const pins = ends.flatMap((end, place) =>
+    shapes[place].nodes.map((node) => ({ end, node, text: ends.length > 1 ? "AB"[place] : "!" })),
+  );
   await Promise.all(pins.map(({ end, node }) => learnStreet(end, node.at)));
   signal.throwIfAborted();
   [start, end, here].forEach((slot) => slot.refresh());
@@ -140,9 +150,17 @@ export function showNearest(signal) {
   here.refresh();
   listSites();
   return answer("nearest-answer", signal, async () => {
-    const question = { from, to, count: 5, inbound: inbound.checked, ...whatIf(), ...(isOnEarth() && ANY_DISTANCE) };
-    /** @type {{nearest?: {node: string, distance: number}[]}} */
-    const { nearest } = from && to.length ? await ask(route("nearest"), question, signal) : {};
+    const question = {
+      from,
+      to,
+      count: MOST_LISTED,
+      inbound: inbound.checked,
+      ...whatIf(),
+      ...(isOnEarth() && ANY_DISTANCE),
+    };
+    const isEmpty = (/** @type {{nearest: {node: string, distance: number}[]}} */ { nearest }) => nearest.length === 0;
+    const nearest =
+      from && to.length ? (await askOrComeNear("nearest", question, isEmpty, signal)).reply.nearest : undefined;
     const [[{ nodes }], pins] = await Promise.all([shapesOf([{ nodes: to }], signal), pin([from], signal)]);
     const rank = (/** @type {string} */ id) => (nearest ?? []).findIndex(({ node }) => node === id) + 1;
     await Promise.all(
@@ -151,20 +169,23 @@ export function showNearest(signal) {
     signal.throwIfAborted();
     listSites();
     const pinned = nodes.filter(({ id }, place) => place < MOST_PINS || rank(id));
-    mark(
-      "sites",
-      ...pinned.map(({ id, at, name }) =>
-        badge("chosen", at, { text: String(rank(id) || ""), name: rank(id) ? name : "" }),
-      ),
-    );
+    mark("sites", ...pinned.map(({ id, at, name }) => badge("chosen", at, { text: String(rank(id) || ""), name })));
     if (!nearest?.length)
       return { parts: [nearest ? line("answer failed", "No site can be reached.") : ""], points: pins, hasPath: false };
-    const ends = inbound.checked ? [nearest[0].node, from] : [from, nearest[0].node];
-    const path = await showPath(ends[0], ends[1], signal);
+    const ends = (/** @type {string} */ site) => (inbound.checked ? { from: site, to: from } : { from, to: site });
+    const path = await showPath(ends(nearest[0].node).from, ends(nearest[0].node).to, signal);
+    const rows = nearest.map(({ node, distance }, place) =>
+      row(
+        quiet(`${place + 1}. ${endName(node)}`, () => change({ tab: "route", ...ends(node) })),
+        length(distance),
+      ),
+    );
+    const closed = nearest.length < MOST_LISTED ? nodes.filter(({ id }) => !rank(id)).slice(0, MOST_LISTED) : [];
     const table = make(
       "table",
       {},
-      ...nearest.map(({ node, distance }, place) => row(`${place + 1}. ${endName(node)}`, length(distance))),
+      ...rows,
+      ...closed.map(({ id }) => row(endName(id), make("span", { className: "failed" }, "no way"))),
     );
     return { parts: [table, path.answer, ...path.steps], points: [...pins, ...path.points], hasPath: true };
   });

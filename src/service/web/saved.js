@@ -1,6 +1,7 @@
 // The dialog that saves, loads and shares the failures as a scenario.
 
 import { call } from "./api.js";
+import { failArea } from "./area.js";
 import { complaint, fill, line, make, part, quiet, row, the } from "./dom.js";
 import { saveFile } from "./files.js";
 import { route, shapesOf } from "./network.js";
@@ -107,5 +108,8 @@ part("load-scenario").onclick = () => chooser.click();
 chooser.onchange = () => {
   const [file] = chooser.files ?? [];
   chooser.value = "";
-  attempt(async () => load(JSON.parse(await file.text())));
+  attempt(async () => {
+    const json = JSON.parse(await file.text());
+    await (json?.type ? failArea(json).then(() => dialog.close()) : load(json));
+  });
 };

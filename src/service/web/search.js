@@ -3,10 +3,17 @@
 import { counted, make } from "./dom.js";
 import { get, isOnEarth, learn, pointOf, shown } from "./network.js";
 
-/** A place that `text` spells, with the latitude first. @param {string} text @returns {Match[]} */
+/** The place that `text` spells, with the latitude first. Two numbers that are none are explained. @param {string} text @returns {Match[] | Error} */
 function places(text) {
-  const [, lat, lon] = (text.match(/^(-?\d+\.\d+)[,\s]+(-?\d+\.\d+)$/) ?? []).map(Number);
-  if (!isOnEarth() || !(Math.abs(lat) <= 90 && Math.abs(lon) <= 180)) return [];
+  const [, lat, lon] = (
+    text.match(/^(-?\d+(?:\.\d+)?)\s*,\s*(-?\d+(?:\.\d+)?)$/) ??
+    text.match(/^(-?\d+\.\d+)\s+(-?\d+\.\d+)$/) ??
+    []
+  ).map(Number);
+  if (lat === undefined) return [];
+  if (!isOnEarth()) return new Error("This network has no coordinates.");
+  if (Math.abs(lat) > 90 || Math.abs(lon) > 180)
+    return new Error("A latitude is from -90 to 90, and a longitude from -180 to 180.");
   const at = pointOf([lon, lat]);
   return [
     { kind: "place", name: text, exact: true, only: true, node: { id: "", at }, links: [], bounds: [...at, ...at] },
@@ -21,7 +28,9 @@ async function find(text) {
   /** @type {{matches: Match[]}} */
   const { matches } = await get(["search"], { text });
   matches.forEach(({ node }) => learn(node));
-  return [...places(text), ...matches];
+  const spelled = places(text);
+  if (spelled instanceof Error && !matches.some(({ exact }) => exact)) throw spelled;
+  return [...(spelled instanceof Error ? [] : spelled), ...matches];
 }
 
 /** What tells `match` from others of its name. @param {Match} match @returns {string} */

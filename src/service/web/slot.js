@@ -36,6 +36,7 @@ export class Slot {
     const take = (match) => {
       purpose.onMatch(match);
       this.show();
+      Slot.active?.input.focus();
     };
     offerMatches(this.input, take, ({ kind }) => (purpose.takesLinks ? kind !== "place" : kind !== "link"));
   }

@@ -3,7 +3,7 @@
 import { colouring } from "./colours.js";
 import { fill } from "./dom.js";
 import { colour, lettering, levels, map, paint, stroke } from "./map.js";
-import { get, shown } from "./network.js";
+import { get, isName, shown } from "./network.js";
 import * as ol from "./vendor/ol.js";
 
 /** The side of a tile, in its own units. */
@@ -110,7 +110,7 @@ function styleOf(feature, resolution) {
 function nameStyle(feature, resolution) {
   const { lines, node } = feature.getProperties();
   const away = node && 0.7 * radiusOf(node, resolution) + 4;
-  const text = node?.label
+  const text = isName(node?.label)
     ? lettering(node.label, { textAlign: "left", offsetX: away, offsetY: -away, padding: [3, 4, 3, 4] })
     : lines?.name &&
       lettering(lines.name, {

@@ -173,6 +173,7 @@ interface Impact {
 interface Outage {
   group?: string;
   failed_nodes: string[];
+  failed_links: string[][];
   link_ids: string[];
   cut_off?: number;
   stranded?: number;

@@ -36,12 +36,18 @@ function buildRow({ name, progress, reason, label_bytes }) {
 }
 
 /** @param {Network} network @returns {void} */
-function describe({ nodes, links, directed, read_as, labelings, warnings, reason }) {
+function describe({ nodes, links, directed, read_as, labelings, warnings, reason, weight_unit }) {
   const size = `${counted(nodes, "node")} and ${counted(links, directed ? "one-way link" : "link")}, read as ${read_as.format}.`;
   const notes = warnings.map((warning) => make("li", { className: "warning" }, warning));
   fill(
     "upload-state",
-    line("", size),
+    line(
+      "",
+      size,
+      read_as.weight === "none"
+        ? ""
+        : ` Its weights are “${read_as.weight}”${weight_unit ? `, in ${weight_unit}` : ""}.`,
+    ),
     make("table", {}, ...labelings.map(buildRow)),
     make("ul", {}, ...notes),
     reason ? complaint(reason) : "",
@@ -109,11 +115,12 @@ function submit() {
   });
 }
 
-/** @param {File | undefined} chosen @returns {void} */
-function take(chosen) {
+/** @param {File | undefined} chosen @param {string} knownUnit @returns {void} */
+function take(chosen, knownUnit = "") {
   if (!chosen) return;
   [file, agreed] = [chosen, ""];
   the("upload-form", HTMLFormElement).reset();
+  unit.value = knownUnit;
   name.value = chosen.name.split(".")[0].replace(/[^\p{L}\p{N} _-]+/gu, "-") || "network";
   fill("upload-state");
   open(chosen.name);
@@ -122,7 +129,7 @@ function take(chosen) {
 
 part("open").onclick = part("choose").onclick = () => chooser.click();
 part("example").onclick = async () =>
-  take(new File([await (await fetch("page/backbone.json")).blob()], "backbone.json"));
+  take(new File([await (await fetch("page/backbone.json")).blob()], "backbone.json"), "km");
 part("upload-close").onclick = () => dialog.close();
 part("upload-form").onsubmit = (event) => {
   event.preventDefault();
