@@ -27,6 +27,7 @@ mod questions;
 mod relations;
 mod scenarios;
 mod search;
+mod shapes;
 mod specification;
 mod watch;
 
@@ -78,6 +79,7 @@ pub(crate) fn router(service: Service, access: Access) -> Router {
             batch::routes(),
             analysis::routes(),
             picture::routes(),
+            shapes::routes(),
             search::routes(),
             drawing::routes(),
             listings::routes(),

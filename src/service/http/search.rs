@@ -7,7 +7,8 @@ use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
 use super::extract::{At, GraphPath, Params};
-use super::picture::{NodeShape, Owners, Shapes, corners, with_picture};
+use super::picture::{Owners, corners, with_picture};
+use super::shapes::{NodeShape, Shapes};
 use super::{Routes, Shared};
 use crate::error::Error;
 use crate::graph::Graph;

@@ -10,9 +10,10 @@ import { nextFormulaSlot, setLabelings, showFormula } from "./formula.js";
 import { showImpact } from "./impact.js";
 import { forgetColours, goTo, onChoice, pick, reveal, startView } from "./map.js";
 import { actionAt, badge, clearMarks, coloured, mark } from "./marks.js";
+import { isTakingSites, nextNearestSlot, showNearest } from "./nearest.js";
 import { names, shapesOf, shown } from "./network.js";
 import { showRanking } from "./ranking.js";
-import { isTakingSites, nextRouteSlot, showNearest, showRoute } from "./route.js";
+import { nextRouteSlot, showRoute } from "./route.js";
 import "./saved.js";
 import { TABS, begin, byIds, change, changes, scenario } from "./scenario.js";
 import { offerMatches } from "./search.js";
@@ -84,7 +85,9 @@ function showTab() {
     Object.assign(part(`tab-${name}`), { ariaSelected: String(name === tab), tabIndex: name === tab ? 0 : -1 });
   }
   ["path", "ends", "sites", "ranking", "arguments"].forEach((group) => mark(group));
-  (tab === "ranking" ? failing : tab === "formula" ? nextFormulaSlot() : nextRouteSlot()).activate();
+  /** @type {Record<string, (() => typeof failing) | undefined>} */
+  const nextSlots = { route: nextRouteSlot, nearest: nextNearestSlot, formula: nextFormulaSlot };
+  (nextSlots[tab]?.() ?? failing).activate();
 }
 
 /** @param {AbortSignal} signal @returns {Promise<void>} */

@@ -32,3 +32,6 @@ export function load(amount) {
   if (!attribute) return counted(amount, "node");
   return figure(amount) + (/^pd$|(^|_)mw$/i.test(attribute) ? " MW" : /(^|_)kw$/i.test(attribute) ? " kW" : "");
 }
+
+/** A road's weight that has no unit says less than its length on the ground. @returns {boolean} */
+export const isUnitless = () => Boolean(shown.picture?.roads && !shown.network?.weight_unit);
