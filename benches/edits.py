@@ -15,9 +15,10 @@ from statistics import mean, median
 from typing import Any
 
 import numpy as np
-from scale import GRAPH, Server, seconds, serve
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
+
+from scale import GRAPH, Server, seconds, serve
 
 Edit = dict[str, Any]
 FORMULA: str = "count(z: adj(x, z) and exists w: w != x and adj(z, w))"

@@ -65,6 +65,8 @@ mod graph;
 #[cfg(feature = "build")]
 mod import;
 #[cfg(feature = "build")]
+pub mod json;
+#[cfg(feature = "build")]
 mod network;
 #[cfg(feature = "build")]
 pub mod question;
@@ -89,6 +91,7 @@ pub use scheme::formula::{Answer, Arguments, Header, evaluate, evaluate_decimal}
 pub use scheme::{Failures, LinkChange, Scenario};
 #[cfg(feature = "build")]
 pub use {
+    budget::Progress,
     edit::Edit,
     error::{Code, Error},
     import::{DecimalMark, FileFormat, ImportOptions, Parallel},

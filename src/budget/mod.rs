@@ -8,7 +8,8 @@ use std::sync::LazyLock;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
-pub(crate) use progress::{Cancelled, Phase, Progress};
+pub use progress::Progress;
+pub(crate) use progress::{Cancelled, Phase};
 
 /// A few seconds, and half a gigabyte at worst.
 pub(crate) const DEFAULT_STEPS: usize = 1 << 26;

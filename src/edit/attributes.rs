@@ -8,7 +8,7 @@ use crate::graph::{Fields, Graph, LinkRecord, NodeRecord, Supply, Value};
 use crate::import::{self, ColumnNames, Reading};
 
 /// The attributes that meant more than their value when the graph's file was read.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, bincode::Encode, bincode::Decode)]
 pub(crate) struct AttributeRoles {
     pub(super) weight: Option<String>,
     pub(super) link_id: Option<String>,

@@ -10,7 +10,7 @@ use crate::error::{Code, Error, unknown_among};
 pub(crate) type Relations = BTreeMap<String, Arc<Relation>>;
 
 /// Distinct tuples. They hold ids, which no edit renumbers.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug, PartialEq, Eq, bincode::Encode, bincode::Decode)]
 pub(crate) struct Relation {
     /// The name of each place. There is at least one.
     pub columns: Vec<String>,

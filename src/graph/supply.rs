@@ -17,7 +17,7 @@ pub(crate) struct Supply {
 }
 
 /// Each node's load in fixed point, so that a sum does not depend on its order.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, bincode::Encode, bincode::Decode)]
 pub(crate) struct Loads {
     pub units: Vec<i64>,
     /// A unit is 1 in this decimal place.

@@ -13,13 +13,13 @@ use crate::import::HOPS;
 use crate::scheme::build::Job;
 
 /// What a network keeps for its edits.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Edits {
-    roles: AttributeRoles,
+    pub roles: AttributeRoles,
     /// From the first edit on.
     graph: Option<EditableGraph>,
     /// What each labeling was built with, by name.
-    options: BTreeMap<String, LabelingOptions>,
+    pub options: BTreeMap<String, LabelingOptions>,
 }
 
 impl Edits {
@@ -68,11 +68,24 @@ impl Network {
     /// If an id is unknown or taken, a weight is negative, a label would be too long, or the network was read from a bundle.
     /// Then nothing has changed.
     pub fn edit(&mut self, edit: &Edit) -> Result<(), Error> {
-        thread_pool(0)?.install(|| self.edit_with(edit, |job| job))
+        self.edit_with_progress(edit, &Progress::default())
+    }
+
+    /// The same, where another thread can watch and cancel it.
+    ///
+    /// # Errors
+    /// Also if it is cancelled.
+    pub fn edit_with_progress(&mut self, edit: &Edit, progress: &Progress) -> Result<(), Error> {
+        thread_pool(0)?.install(|| self.edit_with(edit, progress, |job| job))
     }
 
     /// The same on rayon's current pool. Tests `adjust` each labeling's job.
-    pub(crate) fn edit_with(&mut self, edit: &Edit, adjust: impl Fn(Job<'_>) -> Job<'_>) -> Result<(), Error> {
+    pub(crate) fn edit_with(
+        &mut self,
+        edit: &Edit,
+        progress: &Progress,
+        adjust: impl Fn(Job<'_>) -> Job<'_>,
+    ) -> Result<(), Error> {
         if edit.if_version.is_some() {
             return Err(Error::bad_argument("only a graph in a store has versions").in_field("if_version"));
         }
@@ -80,7 +93,7 @@ impl Network {
             Some(graph) => graph.clone(),
             None => EditableGraph::new(self.whole_graph()?.clone(), Arc::default()),
         };
-        let (Edits { roles, options, .. }, progress) = (&self.edits, &Progress::default());
+        let Edits { roles, options, .. } = &self.edits;
         let applied = apply(&before, roles, edit, EditLimits::local())?;
         let graph = Arc::new(EditedGraph(applied.after.clone(), OnceLock::new()));
         let edited = |(name, labels): &(String, Arc<Labels>)| {

@@ -1,14 +1,18 @@
-//! A graph with its labelings. Every question by id goes through here, whether from Rust, HTTP or the command line.
+//! A graph with its labelings. Every question by id goes through here, whether from Rust, Python, HTTP or the command line.
 
+mod asking;
 mod atomic_file;
+mod bundles;
 mod editing;
 mod label_pages;
 mod labeler;
 mod labels;
+mod snapshot;
 mod source;
+#[cfg(test)]
+mod tests;
 
 use std::borrow::Cow;
-use std::io::Write;
 use std::path::Path;
 use std::sync::{Arc, LazyLock, OnceLock};
 
@@ -25,16 +29,14 @@ use crate::budget::Progress;
 use crate::error::{Code, Error};
 use crate::graph::{BundleDirectory, Directory, Graph, Places, StoredGraph};
 use crate::import::{self, ImportOptions, Imported};
-use crate::label::build::BundleWriter;
 use crate::label::{Bundle, Labeling, Scheme};
 use crate::nodes::Ids;
-use crate::question::what_if::WhatIf;
-use crate::question::{Context, Limits, Question};
 use crate::scheme::build::Job;
 
 /// A graph with its labelings; or, when it is read from a bundle, the labelings alone.
 ///
-/// Asking changes nothing, so any number of threads may share one.
+/// Asking changes nothing, so any number of threads may share one. A clone shares its graph and labels, until either is edited.
+#[derive(Clone)]
 pub struct Network {
     /// The graph, or the error for a question that needs it.
     graph: OnceLock<Result<Arc<Graph>, Error>>,
@@ -105,26 +107,7 @@ impl Network {
         if nodes.is_some() || *options != ImportOptions::default() {
             return Err(Error::bad_argument("this is a bundle, so the options for reading a graph do not apply"));
         }
-        let Bundle { ids, links, labelings } = Bundle::parse(file).map_err(Error::bad_graph)?;
-        let labels = |(name, labeling)| Ok((name, Labels::new(labeling, BuildStats::default())?.into()));
-        let labelings = labelings.into_iter().map(labels).collect::<Result<_, Error>>()?;
-        let directory =
-            links.map(|links| Arc::new(BundleDirectory { ids: ids.clone(), links }) as _).ok_or_else(|| {
-                Error::bad_argument(
-                    "this bundle was written by an earlier release, and has no ids of links and no attributes; name the graph's own file",
-                )
-            });
-        Ok(Self {
-            graph: Err(BundleDirectory::lacks_graph()).into(),
-            stored: None,
-            directory,
-            places: OnceLock::new(),
-            bundle_ids: Some(ids),
-            labelings,
-            warnings: Vec::new(),
-            weight_unit: None,
-            edits: Edits::default(),
-        })
+        Self::from_bundles([file])
     }
 
     /// The graph of `links`, each of which is the ids of two nodes and a weight. A link's id is its place in the list, from 1.
@@ -275,11 +258,21 @@ impl Network {
         self.build_with_progress(&labelings, &Progress::default())
     }
 
-    pub(crate) fn build_with_progress(
-        &mut self,
-        labelings: &[LabelingOptions],
-        progress: &Progress,
-    ) -> Result<(), Error> {
+    /// The same, where another thread can watch and cancel it.
+    ///
+    /// ```
+    /// use lacuna::{Network, Progress, Scheme};
+    ///
+    /// let (mut network, progress) = (Network::read("examples/backbone.json")?, Progress::default());
+    /// progress.cancel();
+    /// assert!(network.build_with_progress(&[Scheme::Distance.into()], &progress).is_err());
+    /// assert_eq!(network.labeling_names().len(), 0);
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Also if it is cancelled.
+    pub fn build_with_progress(&mut self, labelings: &[LabelingOptions], progress: &Progress) -> Result<(), Error> {
         self.build_with(labelings, progress, |job| job)
     }
 
@@ -309,25 +302,6 @@ impl Network {
         Ok(())
     }
 
-    /// The answer to a [question](crate::question), for the network as `what_if` leaves it.
-    ///
-    /// ```
-    /// use lacuna::question::ConnectivityQuestion;
-    /// use lacuna::{Network, Scheme, WhatIf};
-    ///
-    /// let mut network = Network::from_links([("a", "b", 1.0), ("b", "c", 1.0)], false)?;
-    /// network.build([Scheme::Connectivity])?;
-    /// let reply = network.ask(&ConnectivityQuestion::default(), &WhatIf::new().fail_nodes("b"))?;
-    /// assert_eq!(reply.components, 2);
-    /// # Ok::<(), lacuna::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// If it names a node or a link that is not there, its labeling is not built, or it would take too much work.
-    pub fn ask<Q: Question>(&self, question: &Q, what_if: &WhatIf) -> Result<Q::Reply, Error> {
-        Context::new(Some(self), what_if, &Limits::LOCAL, &Progress::default()).answer(question)
-    }
-
     /// The labeling `name`, whose labels can be decoded anywhere.
     ///
     /// ```
@@ -347,36 +321,30 @@ impl Network {
         self.labels(name)?.in_memory()
     }
 
-    /// Writes all labelings as one bundle. A file that is at `path` stays until the new one is whole.
+    /// The names of its labelings, in the order in which they were built.
+    pub fn labeling_names(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.labelings.iter().map(|(name, _)| name.as_str())
+    }
+
+    /// Frees the labeling `name`, which then no longer follows edits.
     ///
     /// ```
-    /// use lacuna::question::DistanceQuestion;
-    /// use lacuna::{Network, Scheme, WhatIf};
+    /// use lacuna::{Network, Scheme};
     ///
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// let path = folder.path().join("line.lacuna");
-    /// let mut network = Network::from_links([("a", "b", 2.0), ("b", "c", 3.0)], false)?;
-    /// network.build([Scheme::Distance])?;
-    /// network.save(&path)?;
-    ///
-    /// let reply = Network::read(&path)?.ask(&DistanceQuestion::new("a", "c"), &WhatIf::new())?;
-    /// assert_eq!(reply.distance, Some(5.0));
+    /// let mut network = Network::read("examples/backbone.json")?;
+    /// network.build([Scheme::Adjacency, Scheme::Distance])?;
+    /// network.remove_labeling("distance")?;
+    /// assert!(network.labeling_names().eq(["adjacency"]));
     /// # Ok::<(), lacuna::Error>(())
     /// ```
     ///
     /// # Errors
-    /// If no labeling is built, or the file cannot be written.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        if self.labelings.is_empty() {
-            return Err(Error::bad_argument("a bundle holds labelings, and none is built"));
-        }
-        let (path, mut writer) = (path.as_ref(), BundleWriter::default());
-        let labelings = self.labelings.iter().map(|(name, labels)| Ok((name.as_str(), labels.in_memory()?)));
-        let (labelings, mut out) = (labelings.collect::<Result<Vec<_>, Error>>()?, AtomicFile::create(path)?);
-        let chunks = std::iter::repeat_with(|| writer.chunk(self.ids(), &labelings, CHUNK_BYTES));
-        let written = chunks.take_while(|chunk| !chunk.is_empty()).try_for_each(|chunk| out.file.write_all(&chunk));
-        written.map_err(|error| file_error("write", path, &error))?;
-        out.finish().map(drop)
+    /// If there is none of that name.
+    pub fn remove_labeling(&mut self, name: &str) -> Result<(), Error> {
+        let removed = self.labels(name)?.clone();
+        self.labelings.retain(|(_, labels)| !Arc::ptr_eq(labels, &removed));
+        self.edits.options.remove(name);
+        Ok(())
     }
 
     pub(crate) fn graph(&self) -> Result<&Graph, Error> {
@@ -421,7 +389,7 @@ impl Network {
             all().find(|(_, labels)| labels.source.scheme() != Scheme::Formula && labels.source.scheme().name() == name)
         };
         all().find(|(known, _)| known == name).or_else(usual).map(|(_, labels)| labels).ok_or_else(|| {
-            let names = Vec::from_iter(all().map(|(name, _)| name.as_str())).join("`, `");
+            let names = Vec::from_iter(self.labeling_names()).join("`, `");
             let others = if names.is_empty() { "none is built".to_owned() } else { format!("it has `{names}`") };
             Error::new(Code::NotFound, format_args!("the network has no labeling `{name}`; {others}"))
         })
@@ -430,7 +398,7 @@ impl Network {
 
 impl std::fmt::Debug for Network {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let labelings = Vec::from_iter(self.labelings.iter().map(|(name, _)| name));
+        let labelings = Vec::from_iter(self.labeling_names());
         formatter.debug_struct("Network").field("nodes", &self.ids().len()).field("labelings", &labelings).finish()
     }
 }

@@ -220,11 +220,24 @@ impl WhatIf {
         }
     }
 
-    /// This as an item of a batch, whose failures are a scenario by now.
-    pub(crate) fn in_batch(self, batch: &Self) -> Self {
+    /// This, after all that `earlier` holds. A [scenario](Self::into_scenario) stays prepared.
+    ///
+    /// ```
+    /// use lacuna::question::CutQuestion;
+    /// use lacuna::{Network, WhatIf};
+    ///
+    /// let both = WhatIf::new().fail_nodes("Madrid").on_top_of(&WhatIf::new().fail_nodes("Dublin"));
+    /// assert!(Network::read("examples/backbone.json")?.ask(&CutQuestion::new("Cork", "Paris"), &both)?.paths.is_empty());
+    /// # Ok::<(), lacuna::Error>(())
+    /// ```
+    #[must_use]
+    pub fn on_top_of(self, earlier: &Self) -> Self {
+        if earlier.has_lists() {
+            return self.on_top_of(&earlier.clone().into_scenario());
+        }
         let (snap_metres, snap_connected) =
-            (self.snap_metres.or(batch.snap_metres), self.snap_connected || batch.snap_connected);
-        Self { snap_metres, snap_connected, ..self }.under(batch.standing.as_ref())
+            (self.snap_metres.or(earlier.snap_metres), self.snap_connected || earlier.snap_connected);
+        Self { snap_metres, snap_connected, ..self }.under(earlier.standing.as_ref())
     }
 
     /// The same, with the items of its scenario first in its own lists.

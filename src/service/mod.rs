@@ -6,13 +6,11 @@ mod catalog;
 mod cli;
 mod export;
 mod http;
-mod json;
 mod limits;
 mod memory;
 mod picture;
 mod problem;
 mod queries;
-mod solve;
 mod store;
 
 pub use cli::run;

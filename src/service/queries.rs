@@ -3,9 +3,9 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::json::Asked;
 use super::problem::Problem;
 use crate::error::Error;
+use crate::json::Asked;
 use crate::question::{
     AdjacencyQuestion, AdjacencyReply, ConnectivityQuestion, ConnectivityReply, Context, DistanceQuestion,
     DistanceReply, FormulaQuestion, FormulaReply, Limits, MatrixQuestion, MatrixReply, NearestQuestion, NearestReply,
@@ -86,7 +86,7 @@ pub(super) struct FromLabels<'a> {
 
 impl Answerer for FromLabels<'_> {
     fn ask<Q: Question>(&self, Asked { question, what_if }: Asked<Q>, limits: &Limits) -> Result<Q::Reply, Error> {
-        Context::new(None, &what_if.in_batch(self.shared), limits, self.progress).answer(&question)
+        Context::new(None, &what_if.on_top_of(self.shared), limits, self.progress).answer(&question)
     }
 
     fn check_formula(&self, question: &FormulaQuestion) -> Result<(), Error> {

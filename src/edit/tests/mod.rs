@@ -203,7 +203,9 @@ fn follow_edits(rng: &mut Rng, mut model: Model, labelings: &[LabelingOptions], 
     for _ in 0..edits {
         let before = Vec::from_iter(labelings.iter().map(|options| contents(&edited, &options.name)));
         let edit = model.edit(rng).map_or_else(Edit::weights, |json| serde_json::from_value(json).unwrap());
-        edited.edit_with(&edit, |job| tuning.apply(job)).unwrap_or_else(|error| panic!("{edit:?}: {error}"));
+        edited
+            .edit_with(&edit, &Default::default(), |job| tuning.apply(job))
+            .unwrap_or_else(|error| panic!("{edit:?}: {error}"));
         assert_same_directory(edited.directory().unwrap(), edited.graph().unwrap());
         let fresh = &Tuning { tile_nodes: 256, ..tuning }.built(&model, labelings);
         let unharmed = Comparison { edited: &edited, fresh, failed_nodes: Vec::new(), failed_links: Vec::new() };

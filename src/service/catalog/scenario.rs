@@ -9,8 +9,8 @@ use super::{Catalog, Stored, check_name};
 use crate::WhatIf;
 use crate::budget::Progress;
 use crate::error::{Code, Error};
+use crate::json::parse_scenario;
 use crate::question::{Context, Limits, Standing};
-use crate::service::json::parse_scenario;
 use crate::service::store::{Blob, Blobs, Settles};
 
 /// A stored scenario.

@@ -9,8 +9,8 @@ use super::input::read_scenario;
 use super::output::say_json;
 use crate::budget::Progress;
 use crate::error::Error;
+use crate::json::from_json;
 use crate::question::{Context, Limits};
-use crate::service::json::parse_json;
 use crate::service::queries::{Answerer, BatchQuery, BatchResult, FromLabels};
 
 #[derive(clap::Args)]
@@ -66,13 +66,13 @@ impl Decode {
 
     fn parse(&self, json: &[u8]) -> Result<BatchQuery, Error> {
         Ok(match self.kind {
-            None => parse_json(json)?,
-            Some(QuestionKind::Adjacency) => BatchQuery::Adjacency(parse_json(json)?),
-            Some(QuestionKind::Distance) => BatchQuery::Distance(parse_json(json)?),
-            Some(QuestionKind::DistanceMatrix) => BatchQuery::DistanceMatrix(parse_json(json)?),
-            Some(QuestionKind::Connectivity) => BatchQuery::Connectivity(parse_json(json)?),
-            Some(QuestionKind::Supply) => BatchQuery::Supply(parse_json(json)?),
-            Some(QuestionKind::Formula) => BatchQuery::Query(parse_json(json)?),
+            None => from_json(json)?,
+            Some(QuestionKind::Adjacency) => BatchQuery::Adjacency(from_json(json)?),
+            Some(QuestionKind::Distance) => BatchQuery::Distance(from_json(json)?),
+            Some(QuestionKind::DistanceMatrix) => BatchQuery::DistanceMatrix(from_json(json)?),
+            Some(QuestionKind::Connectivity) => BatchQuery::Connectivity(from_json(json)?),
+            Some(QuestionKind::Supply) => BatchQuery::Supply(from_json(json)?),
+            Some(QuestionKind::Formula) => BatchQuery::Query(from_json(json)?),
         })
     }
 }

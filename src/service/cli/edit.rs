@@ -12,8 +12,8 @@ use crate::edit::EditLimits;
 use crate::error::Error;
 use crate::graph::Kind;
 use crate::import::DecimalMark;
+use crate::json::parse_edit;
 use crate::service::catalog::Edited;
-use crate::service::json::parse_edit;
 
 #[derive(clap::Args)]
 #[command(after_help = r#"Examples:

@@ -11,10 +11,10 @@ use super::naming::binding;
 use super::output::{Answered, tell};
 use crate::budget::DEFAULT_STEPS;
 use crate::compiler::parse;
+use crate::json::parse_scenario;
 use crate::label::Bundle;
 use crate::question::{Context, Limits, Question};
 use crate::scheme::build::DEFAULT_MAX_LABEL_BYTES;
-use crate::service::json::parse_scenario;
 use crate::{Edit, Error, LabelingOptions, Network, WhatIf};
 
 #[derive(clap::Args)]

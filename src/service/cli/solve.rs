@@ -4,8 +4,8 @@ use super::input::{Input, Steps};
 use super::naming::{Arguments, Failed, Namer};
 use super::output::{Answered, Output};
 use super::words::one_of;
+use crate::json::{Solution, SolveRequest};
 use crate::question::{Goal, OptimumReply, SolveReply};
-use crate::service::solve::{Solution, SolveRequest};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:

@@ -8,11 +8,11 @@ use super::extract::{At, Body, GraphPath, NoParams};
 use super::questions::ask;
 use super::{Routes, Shared};
 use crate::error::Error;
+use crate::json::Asked;
+use crate::json::{SolutionSchema, SolveRequest};
 use crate::question::{
     CheckQuestion, CheckReply, CutQuestion, CutReply, ImpactQuestion, ImpactReply, RankQuestion, RankReply,
 };
-use crate::service::json::Asked;
-use crate::service::solve::{SolutionSchema, SolveRequest};
 
 pub(super) fn routes() -> Routes {
     Routes::new()

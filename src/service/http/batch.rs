@@ -17,9 +17,9 @@ use super::{Routes, Shared};
 use crate::WhatIf;
 use crate::budget::Progress;
 use crate::error::Error;
+use crate::json::{Asked, from_json};
 use crate::question::{Context, FormulaQuestion, Limits, MatrixQuestion, Nodes, Question};
 use crate::service::catalog::{Catalog, GraphEntry};
-use crate::service::json::{Asked, parse_json};
 use crate::service::queries::{Answerer, BatchQuery, BatchResult, FromLabels};
 
 pub(super) fn routes() -> Routes {
@@ -106,7 +106,7 @@ async fn decode_batch(
 
 impl Batch {
     fn answer(&self, answerer: &impl Answerer, limits: &Limits) -> Result<BatchReply, Error> {
-        let queries: Vec<_> = self.queries.par_iter().map(|query| parse_json(query.get().as_bytes())).collect();
+        let queries: Vec<_> = self.queries.par_iter().map(|query| from_json(query.get().as_bytes())).collect();
         let sizes = Vec::from_iter(queries.iter().flatten().filter_map(size));
         let left = MatrixQuestion::check_cells(limits, sizes.iter().flatten().copied())?;
         // The matrices whose sizes are not known beforehand share the cells that the others leave.
@@ -146,7 +146,7 @@ impl Answerer for ById<'_> {
         let (what_if, in_use) = self.catalog.look_up_scenario(self.graph, what_if, self.scenario_bytes)?;
         in_use.iter().try_for_each(|scenario| scenario.check(self.graph, limits, self.progress))?;
         let network = self.graph.network(question.labeling(self.graph.summary.directed))?;
-        Context::new(Some(&network), &what_if.in_batch(self.shared), limits, self.progress).answer(&question)
+        Context::new(Some(&network), &what_if.on_top_of(self.shared), limits, self.progress).answer(&question)
     }
 
     fn check_formula(&self, question: &FormulaQuestion) -> Result<(), Error> {

@@ -10,11 +10,11 @@ use utoipa_axum::routes;
 use super::extract::{Body, NoParams};
 use super::guard::Limiter;
 use crate::error::Error;
+use crate::json::Asked;
 use crate::question::{
     AdjacencyQuestion, AdjacencyReply, ConnectivityQuestion, ConnectivityReply, Context, DistanceQuestion,
     DistanceReply, FormulaQuestion, FormulaReply, MatrixQuestion, MatrixReply, Question, SupplyQuestion, SupplyReply,
 };
-use crate::service::json::Asked;
 
 pub(super) fn routes() -> OpenApiRouter<Arc<Limiter>> {
     OpenApiRouter::new()

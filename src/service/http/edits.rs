@@ -14,8 +14,8 @@ use super::{Routes, Shared, blocking};
 use crate::Edit;
 use crate::error::Error;
 use crate::import::DecimalMark;
+use crate::json::{is_json, parse_edit};
 use crate::service::catalog::Edited;
-use crate::service::json::{is_json, parse_edit};
 use crate::service::limits::ServerLimits;
 
 pub(super) fn routes() -> Routes {

@@ -13,7 +13,7 @@ use utoipa::IntoParams;
 
 use super::guard::{BodyMemory, Incoming, Limiter};
 use crate::error::Error;
-use crate::service::json::parse_json;
+use crate::json::from_json;
 
 /// What a JSON value of two bytes takes once it is a node with its label.
 const VALUE_BYTES: usize = 128;
@@ -101,7 +101,7 @@ where
         let (body, memory) = incoming(request, &limiter);
         let (json, most) = (body.whole(limiter.limits.max_body, "max_body", &memory).await?, limiter.limits.max_items);
         let is_short = json.len() <= SHORT_BODY_BYTES;
-        let parse = move || count_values(&json, most, &memory).and_then(|()| parse_json(&json)).map(Self);
+        let parse = move || count_values(&json, most, &memory).and_then(|()| from_json(&json)).map(Self);
         if is_short { parse() } else { limiter.run(move |_, _| parse()).await }
     }
 }

@@ -12,12 +12,12 @@ use super::{Routes, Shared};
 use crate::WhatIf;
 use crate::budget::Progress;
 use crate::error::Error;
+use crate::json::Asked;
 use crate::question::{
     AdjacencyQuestion, AdjacencyReply, ConnectivityQuestion, ConnectivityReply, Context, DistanceQuestion,
     DistanceReply, FormulaQuestion, FormulaReply, Limits, MatrixQuestion, MatrixReply, NearestQuestion, NearestReply,
     Question, SupplyQuestion, SupplyReply,
 };
-use crate::service::json::Asked;
 use crate::service::store::only_cached;
 
 /// Labels of so many bytes in all decode in about 100 µs, which is too short to hand to another thread. One that has to be

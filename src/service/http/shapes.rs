@@ -11,9 +11,9 @@ use super::extract::{At, Body, GraphPath, NoParams};
 use super::{Routes, Shared};
 use crate::error::Error;
 use crate::graph::{Graph, Kind, NAME_ATTRIBUTES, Value};
+use crate::json::Asked;
 use crate::nodes::Node;
 use crate::question::{Context, Links, Lookup, Nodes};
-use crate::service::json::Asked;
 use crate::service::picture::{Circuit, Picture};
 
 /// A shape in a reply takes the memory of about so many distances in a matrix.

@@ -56,7 +56,7 @@ pub(super) fn complete(mut document: openapi::OpenApi) -> openapi::OpenApi {
     document
 }
 
-/// Gives each question and the batch the fields of [`WhatIf`], as [`Asked`](crate::service::json::Asked) reads them.
+/// Gives each question and the batch the fields of [`WhatIf`], as [`Asked`](crate::json::Asked) reads them.
 fn add_what_if(components: &mut Components) {
     let Some(RefOr::T(Schema::Object(what_if))) = components.schemas.remove("WhatIf") else { return };
     for (_, schema) in components.schemas.iter_mut().filter(|(name, _)| name.ends_with("Question") || *name == "Batch")

@@ -1,4 +1,17 @@
-//! Reads JSON strictly.
+//! Questions and edits as the JSON that a server takes, for programs that pass them on from another language.
+//!
+//! ```
+//! use lacuna::json::{Asked, from_json};
+//! use lacuna::question::CutQuestion;
+//!
+//! let body = br#"{"from": "Cork", "to": "Paris", "failed_nodes": ["Dublin"]}"#;
+//! let Asked::<CutQuestion> { question, what_if } = from_json(body)?;
+//! let reply = lacuna::Network::read("examples/backbone.json")?.ask(&question, &what_if)?;
+//! assert_eq!(serde_json::to_string(&reply).unwrap(), r#"{"paths":[],"cut":[]}"#);
+//! # Ok::<(), lacuna::Error>(())
+//! ```
+
+mod solve;
 
 use std::fmt;
 use std::marker::PhantomData;
@@ -7,10 +20,16 @@ use serde::de::value::StringDeserializer;
 use serde::de::{self, DeserializeOwned, DeserializeSeed, MapAccess};
 use serde::{Deserialize, Deserializer};
 
+pub(crate) use solve::SolutionSchema;
+pub use solve::{Solution, SolveRequest};
+
 use crate::{Edit, Error, WhatIf};
 
-/// Parses `json`. An error names the field.
-pub(crate) fn parse_json<T: DeserializeOwned>(json: &[u8]) -> Result<T, Error> {
+/// Reads an [`Asked`] question, an [`Edit`] or [`ImportOptions`](crate::ImportOptions).
+///
+/// # Errors
+/// If it is not JSON, or a field is unknown, missing or of the wrong type. The message names the field.
+pub fn from_json<T: DeserializeOwned>(json: &[u8]) -> Result<T, Error> {
     let json = json.strip_prefix("\u{feff}".as_bytes()).unwrap_or(json);
     // Serde would take a list for the fields in their order.
     if json.trim_ascii_start().starts_with(b"[") {
@@ -33,7 +52,7 @@ pub(crate) fn parse_scenario(json: &[u8]) -> Result<WhatIf, Error> {
         _name: Option<String>,
     }
 
-    let Asked::<NoQuestion> { what_if, .. } = parse_json(json)?;
+    let Asked::<NoQuestion> { what_if, .. } = from_json(json)?;
     if what_if.snap_metres.is_some() || what_if.snap_connected {
         return Err(Error::bad_request("only a question takes `snap_metres` and `snap_connected`"));
     }
@@ -48,14 +67,15 @@ pub(crate) fn is_json(file: &[u8]) -> bool {
 
 /// The edit in a `file`: JSON, or a table of weights.
 pub(crate) fn parse_edit(file: Vec<u8>) -> Result<Edit, Error> {
-    if is_json(&file) { parse_json(&file) } else { Ok(Edit::weights(file)) }
+    if is_json(&file) { from_json(&file) } else { Ok(Edit::weights(file)) }
 }
 
 /// A request's body: one object with the fields of a question and those of its [`WhatIf`].
-///
-/// Serde's `flatten` would buffer the object, and an error would no longer name its field.
-pub(crate) struct Asked<Q> {
+#[derive(Debug)]
+pub struct Asked<Q> {
+    /// What is asked.
     pub question: Q,
+    /// What has failed or changed.
     pub what_if: WhatIf,
 }
 
@@ -65,6 +85,7 @@ impl<Q> From<Q> for Asked<Q> {
     }
 }
 
+// Serde's `flatten` would buffer the object, and an error would no longer name its field.
 impl<'de, Q: Deserialize<'de>> Deserialize<'de> for Asked<Q> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         struct Visitor<Q>(PhantomData<Q>);

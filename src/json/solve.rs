@@ -1,4 +1,4 @@
-//! The two kinds of question that `solve` takes, over HTTP and on the command line.
+//! The two kinds of question that `solve` takes, as one request.
 
 use std::collections::BTreeMap;
 
@@ -17,29 +17,32 @@ use crate::question::{
     json!({"problem": "dominating-set"}),
     json!({"formula": "forall z: exists d: d in D and distance(d, z) <= 900", "minimize": "D"}),
 ))]
-pub(super) struct SolveRequest {
-    pub problem: Option<Goal>,
+pub struct SolveRequest {
+    pub(crate) problem: Option<Goal>,
     /// What the set must satisfy.
-    pub formula: Option<String>,
+    pub(crate) formula: Option<String>,
     /// The name of the formula's free set, to have as little as possible.
-    pub minimize: Option<String>,
+    pub(crate) minimize: Option<String>,
     /// The same to have as much as possible.
-    pub maximize: Option<String>,
+    pub(crate) maximize: Option<String>,
     /// A node counts as the number in this attribute, or as 0 without one. Without `by`, each counts as 1.
-    pub by: Option<String>,
+    pub(crate) by: Option<String>,
     /// The node that each free node variable stands for.
     #[serde(default, deserialize_with = "distinct_keys")]
-    pub args: BTreeMap<String, NodeRef>,
+    pub(crate) args: BTreeMap<String, NodeRef>,
     /// The members of each other free set. Failed members are dropped.
     #[serde(default, deserialize_with = "distinct_keys")]
-    pub sets: BTreeMap<String, Vec<Nodes>>,
+    pub(crate) sets: BTreeMap<String, Vec<Nodes>>,
 }
 
 /// The optimum of a problem, or of a formula.
 #[derive(Serialize)]
 #[serde(untagged)]
-pub(super) enum Solution {
+#[non_exhaustive]
+pub enum Solution {
+    /// That of a `problem`.
     Problem(SolveReply),
+    /// That of a `formula`.
     Formula(OptimumReply),
 }
 
@@ -47,7 +50,7 @@ pub(super) enum Solution {
 #[derive(ToSchema)]
 #[schema(as = SolveReply, description = "The answer to a solve question.")]
 #[expect(dead_code, reason = "it only describes a `Solution`")]
-pub(super) struct SolutionSchema {
+pub(crate) struct SolutionSchema {
     /// The size of the set, what its members count as, or the number of colours. Null if no set satisfies the formula.
     #[schema(required = true)]
     value: Option<f64>,

@@ -1,0 +1,78 @@
+"""An edit's lists and tables, with ids in the place of the caller's own nodes and links."""
+
+from collections.abc import Hashable, Mapping
+from itertools import count
+from typing import Any
+
+from ._names import Names, items_of
+from ._pandas import columns_of, is_frame, table_file
+from ._types import Json
+from ._upload import read_file
+from ._values import plain
+
+
+class Edit:
+    """The JSON of an edit. New links get their names only once it is made, so that a refusal renames none."""
+
+    def __init__(self, names: Names, lists: Mapping[str, Any]) -> None:
+        self._names = names
+        self._new_links: dict[tuple[Hashable, ...], str] = {}
+        convert = {
+            "add_nodes": self._new_node,
+            "add_links": self._new_link,
+            "set_nodes": lambda field, item: names.node(field, names.record(field, item)),
+            "set_links": lambda field, item: names.link(field, names.record(field, item)),
+            "remove_links": names.link,
+            "remove_nodes": names.node,
+        }
+        self.body: Json = {
+            name: [convert[name](f"{name}[{place}]", item) for place, item in enumerate(items_of(name, items))]
+            for name, items in lists.items()
+        }
+
+    def name_new_links(self) -> None:
+        for name, link_id in self._new_links.items():
+            self._names.add_link(name, link_id)
+
+    def _new_node(self, field: str, item: Any) -> Any:
+        record = self._names.record(field, item if isinstance(item, Mapping) else {"id": item})
+        if isinstance(record.get("id"), Hashable) and "id" in record:
+            self._names.add_node(record["id"])
+        return self._names.node(field, record)
+
+    def _new_link(self, field: str, item: Any) -> Any:
+        names, record = self._names, self._names.record(field, item)
+        ends, name = (item.get("from"), item.get("to")), item.get("id")
+        if name is None and names.link_ids and not any(isinstance(end, dict) for end in ends):
+            name = self._free_name(ends) if names.has_keys else ends
+        if not (isinstance(name, tuple) and names.link_ids):
+            return record if name is None else names.link(field, record)
+        # A multigraph's name that is in use keeps its id, which the engine then refuses as taken.
+        link_id = (names.has_keys and names.link_ids.get(name)) or names.free_link_id(name)
+        self._new_links[name] = link_id
+        return {**record, "id": link_id}
+
+    def _free_name(self, ends: tuple[Any, Any]) -> tuple[Hashable, ...]:
+        """With the least key that is free, as NetworkX would choose."""
+        keys = (key for key in count() if (*ends, key) not in self._names.link_ids)
+        return *ends, next(key for key in keys if self._new_links.keys().isdisjoint([(*ends, key), (*ends[::-1], key)]))
+
+
+def weights_file(table: Any, names: Names) -> bytes:
+    if not is_frame(table):
+        return read_file(table)
+
+    def cell(column: str, value: Any) -> Any:
+        if column in ("from", "to"):
+            return names.node(column, value)
+        return names.link_id(column, value) if column == "id" else plain(value)
+
+    columns = columns_of("table", table, lambda value: value)
+    return table_file({name: [cell(name, value) for value in values] for name, values in columns.items()})
+
+
+def relation_file(table: Any, names: Names) -> bytes:
+    if not is_frame(table):
+        return read_file(table)
+    columns = columns_of("table", table.reset_index(drop=True), lambda value: value)
+    return table_file({name: names.nodes(name, values) for name, values in columns.items()})
