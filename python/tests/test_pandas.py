@@ -57,6 +57,11 @@ def test_an_error_names_the_row(make, refused, column, value):
         make(links)
 
 
+def test_a_missing_weight_is_called_empty(make, refused):
+    with refused("bad_graph", "the weight is empty"):
+        make(pd.DataFrame({"from": [1, 2], "to": [2, 3], "weight": [1.0, np.nan]}))
+
+
 def test_frames_that_cannot_be_read(make, refused):
     with refused("bad_request", "no rows"):
         make(pd.DataFrame({"from": [], "to": []}))

@@ -55,7 +55,10 @@ impl Value {
     /// The weight that it spells, or why it is none.
     pub fn weight(&self) -> Result<f64, String> {
         let weight = self.number().filter(|weight| (0.0..=MAX_WEIGHT).contains(weight)).map(f64::abs);
-        weight.ok_or_else(|| format!("the weight `{:.80}` is not a number from 0 to {MAX_WEIGHT:e}", self.text()))
+        weight.ok_or_else(|| match self.text().trim() {
+            "" => "the weight is empty".into(),
+            text => format!("the weight `{text:.80}` is not a number from 0 to {MAX_WEIGHT:e}"),
+        })
     }
 
     /// What `true` and `false` in any case, or 1 and 0, say.

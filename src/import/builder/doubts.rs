@@ -44,9 +44,13 @@ impl GraphBuilder<'_> {
                 pairs.extend(twin.or_else(|| seen.insert(folded, id)).map(|twin| (twin, id)));
             }
         }
-        // A data frame writes whole numbers so, in a column that once had a gap.
-        let floats = self.ids.iter().filter_map(|id| Some((self.ids.id(self.ids.node(id.strip_suffix(".0")?)?), id)));
-        pairs.extend(floats);
+        for id in self.ids.iter() {
+            // A data frame adds `.0` to whole numbers, in a column that once had a gap.
+            let bare = id.strip_suffix(".0").unwrap_or(id).trim();
+            if bare.len() < id.len() {
+                pairs.extend(self.ids.node(bare).map(|twin| (self.ids.id(twin), id)));
+            }
+        }
         if let Some((one, other)) = pairs.first() {
             let more = if pairs.len() > 1 { format!(", and so are {} more", pairs.len() - 1) } else { String::new() };
             self.warnings.push(format!("`{one}` and `{other}` differ only in case or form, but are two nodes{more}"));

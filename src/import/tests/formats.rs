@@ -254,6 +254,11 @@ fn a_reading_that_may_not_be_meant_gets_a_warning() {
         ("line,from,to,weight\n# 1,a,b,2\nL2,b,c,3\n".into(), "a comment that looks like a link"),
         ("from;to;weight\na;b;1.250\nb;c;900\n".into(), "the point in `1.250`"),
         ("from,to,weight\n1,2.0,1\n2,3,1\n".into(), "`2` and `2.0`"),
+        (
+            r#"{"links": [{"source": "a", "target": "b ", "weight": 1}, {"source": "b", "target": "c", "weight": 1}]}"#
+                .into(),
+            "`b` and `b `",
+        ),
         ("graph [ node [ id 0 label \"1\" ] node [ id 1 label \"0\" ] ]".into(), "the node `0` has the label `1`"),
     ] {
         let warnings = read(file, &ImportOptions::default()).warnings;
