@@ -93,38 +93,26 @@ def call() -> None:
             "from,to,weight\n" + "".join(f"{a},{b},{weight}\n" for a, b, weight in graph.edges(data="weight"))
         )
         network = lacuna.Network.read(path)
-        command = [
-            "cargo",
-            "run",
-            "--quiet",
-            "--release",
-            "--package",
-            "lacuna-python",
-            "--example",
-            "one_call",
-            str(path),
-        ]
+        command = ["cargo", "run", "--quiet", "--release", "-p", "lacuna-python", "--example", "one_call", str(path)]
         with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as rust:
             assert rust.stdin and rust.stdout
-            print("one call of `distance`")
-            for failures in (0, 1, FAILURES):
+            print("one call")
+            for method, failures in (("distance", 0), ("distance", 1), ("distance", FAILURES), ("route", 1)):
                 questions = [
                     (chance.choice(ids), chance.choice(ids), chance.sample(ids, failures)) for _ in range(5000)
                 ]
-                ours, theirs = [], []
+                ours, theirs, ask = [], [], getattr(network, method)
                 for _ in range(ROUNDS):
-                    print(json.dumps(questions), file=rust.stdin, flush=True)
+                    print(json.dumps([method == "route", questions]), file=rust.stdin, flush=True)
                     seconds, expected = map(float, rust.stdout.readline().split())
-                    began, total = time.perf_counter(), 0.0
-                    for start, end, failed in questions:
-                        total += network.distance(start, end, failed_nodes=failed) or 0.0
+                    began = time.perf_counter()
+                    replies = [ask(start, end, failed_nodes=failed) for start, end, failed in questions]
                     ours.append((time.perf_counter() - began) / len(questions) * 1e6)
                     theirs.append(seconds * 1e6)
-                    assert total == expected
+                    assert sum(getattr(reply, "distance", reply) for reply in replies if reply) == expected
                 python, native = statistics.median(ours), statistics.median(theirs)
-                print(
-                    f"  {failures} failures: Python {python:.2f} µs, Rust {native:.2f} µs, {python - native:.2f} µs more"
-                )
+                times = f"Python {python:.2f} µs, Rust {native:.2f} µs, {python - native:.2f} µs more"
+                print(f"  `{method}`, {failures} failures: {times}")
 
 
 def outages() -> None:

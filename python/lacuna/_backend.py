@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Protocol
+from typing import ClassVar, Protocol
 
 from ._names import Names
 from ._native import Quick
@@ -12,6 +12,9 @@ from ._types import FilePath, Floats, Json, Report
 class Backend(Protocol):
     """A graph under a scenario. Requests and replies are the JSON of the HTTP API."""
 
+    band_cells: ClassVar[int]
+    """How many distances to ask of `matrix` at a time."""
+
     def quick(self, names: Names) -> Quick | None:
         """What answers the commonest questions without JSON, if anything does."""
 
@@ -20,8 +23,8 @@ class Backend(Protocol):
 
     def warnings(self) -> list[str]: ...
 
-    def labelings(self) -> dict[str, str | None]:
-        """The name of each that is ready, with its formula if that is known."""
+    def labelings(self) -> dict[str, Json]:
+        """The name of each that is ready, with its `formula` and `failures` if those are known."""
 
     def scenario(self, what_if: Json) -> Backend:
         """The same graph, under these failures too. They are checked."""

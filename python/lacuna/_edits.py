@@ -1,9 +1,11 @@
 """An edit's lists and tables, with ids in the place of the caller's own nodes and links."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
+from contextlib import contextmanager
 from itertools import count
 from typing import Any
 
+from ._errors import Error
 from ._names import Names, items_of
 from ._pandas import columns_of, is_frame, table_file
 from ._types import Json
@@ -30,7 +32,17 @@ class Edit:
             for name, items in lists.items()
         }
 
-    def name_new_links(self) -> None:
+    @contextmanager
+    def naming_new_links(self) -> Iterator[None]:
+        """Surrounds making the edit."""
+        try:
+            yield
+        except Error as error:
+            for name, link_id in self._new_links.items():
+                if f"a link `{link_id}` already" in error.detail:
+                    cause = f"there is a link {name!r} already; `set_links` changes it, and a second one needs an `id`"
+                    raise Error(error.code, f"{error.field}: {cause}", error.field) from None
+            raise
         for name, link_id in self._new_links.items():
             self._names.add_link(name, link_id)
 
@@ -47,15 +59,15 @@ class Edit:
             name = self._free_name(ends) if names.has_keys else ends
         if not (isinstance(name, tuple) and names.link_ids):
             return record if name is None else names.link(field, record)
-        # A multigraph's name that is in use keeps its id, which the engine then refuses as taken.
-        link_id = (names.has_keys and names.link_ids.get(name)) or names.free_link_id(name)
-        self._new_links[name] = link_id
+        # A name that is known keeps its id, which the engine refuses unless that link has been removed.
+        known = (names.link_ids.get(it) or self._new_links.get(it) for it in names.spellings(name))
+        self._new_links[name] = link_id = next(filter(None, known), None) or names.free_link_id(name)
         return {**record, "id": link_id}
 
     def _free_name(self, ends: tuple[Any, Any]) -> tuple[Hashable, ...]:
         """With the least key that is free, as NetworkX would choose."""
-        keys = (key for key in count() if (*ends, key) not in self._names.link_ids)
-        return *ends, next(key for key in keys if self._new_links.keys().isdisjoint([(*ends, key), (*ends[::-1], key)]))
+        free = (name for key in count() if (name := (*ends, key)) not in self._names.link_ids)
+        return next(name for name in free if self._new_links.keys().isdisjoint(self._names.spellings(name)))
 
 
 def weights_file(table: Any, names: Names) -> bytes:

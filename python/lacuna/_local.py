@@ -7,7 +7,8 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -21,14 +22,35 @@ from ._values import given, to_json
 USUAL_LABELINGS = ("adjacency", "connectivity", "distance")
 
 
+@dataclass
+class Notes:
+    """What a server would keep in a graph's document. The keys are the names of labelings."""
+
+    warnings: list[str]
+    requests: dict[str, Json] = field(default_factory=dict)
+    refusals: dict[str, str] = field(default_factory=dict)
+
+
 class Local:
     """A `Backend` on the compiled engine."""
 
-    def __init__(self, engine: Engine) -> None:
+    band_cells: ClassVar[int] = 1 << 23
+
+    def __init__(self, engine: Engine, notes: Notes) -> None:
         self._engine = self._whole = engine
-        self._what_ifs: list[str] = []
-        self._refused: dict[str, str] = {}
-        self._changing = threading.Lock()
+        self._notes, self._changing = notes, threading.Lock()
+        # For a scenario, what it was made from, and its failures.
+        self._origin: tuple[Local, Json] | None = None
+
+    @classmethod
+    def _from_snapshot(cls, snapshot: bytes, notes: Notes) -> Local:
+        return cls(Engine.from_snapshot(snapshot), notes)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A network and the scenarios that are pickled with it share one copy."""
+        if self._origin:
+            return Local.scenario, self._origin
+        return Local._from_snapshot, (self._whole.snapshot(), self._notes)
 
     @classmethod
     def read(cls, upload: Upload, report: Report | None) -> Local:
@@ -38,13 +60,14 @@ class Local:
         names = [] if listed == "none" else [name.strip() for name in listed.split(",")]
         if unknown := [name for name in names if name not in USUAL_LABELINGS]:
             raise bad_request("labelings", f"`{unknown[0]}` is not one of {', '.join(USUAL_LABELINGS)}")
-        local = cls(Engine.read(upload.links, upload.nodes, to_json(options), report))
-        if local._engine.labelings():
+        engine = Engine.read(upload.links, upload.nodes, to_json(options), report)
+        local = cls(engine, Notes(engine.warnings()))
+        if engine.labelings():
             return local
         requests = [(name, to_json(given(scheme=name, max_label_bytes=limit))) for name in names]
         # Together they share work. Only if that is refused is each tried alone.
         if local._refusal(requests, report):
-            local._refused = {request[0]: why for request in requests if (why := local._refusal([request], report))}
+            local._notes.refusals = {one[0]: why for one in requests if (why := local._refusal([one], report))}
         return local
 
     def _refusal(self, requests: list[tuple[str, str]], report: Report | None) -> str | None:
@@ -62,20 +85,10 @@ class Local:
         try:
             yield
         except Error as error:
-            for name, why in self._refused.items():
+            for name, why in self._notes.refusals.items():
                 if error.code == "not_found" and f"no labeling `{name}`" in error.detail:
                     raise Error("not_ready", f"the labeling `{name}` was refused: {why}") from None
             raise
-
-    def __getstate__(self) -> tuple[bytes, list[str], dict[str, str]]:
-        return self._whole.snapshot(), self._what_ifs, self._refused
-
-    def __setstate__(self, state: tuple[bytes, list[str], dict[str, str]]) -> None:
-        snapshot, self._what_ifs, self._refused = state
-        self._engine = self._whole = Engine.from_snapshot(snapshot)
-        self._changing = threading.Lock()
-        for what_if in self._what_ifs:
-            self._engine = self._engine.scenario(what_if)
 
     def quick(self, names: Names) -> Quick:
         return Quick(self._engine, names.node_ids, names.link_ids)
@@ -84,17 +97,16 @@ class Local:
         return dict(json.loads(self._engine.describe()))
 
     def warnings(self) -> list[str]:
-        return self._engine.warnings() + [
-            f"the labeling `{name}` was refused: {why}" for name, why in self._refused.items()
-        ]
+        refusals = self._notes.refusals.items()
+        return [*self._notes.warnings, *(f"the labeling `{name}` was refused: {why}" for name, why in refusals)]
 
-    def labelings(self) -> dict[str, str | None]:
-        return dict.fromkeys(self._engine.labelings())
+    def labelings(self) -> dict[str, Json]:
+        return {name: self._notes.requests.get(name, {}) for name in self._engine.labelings()}
 
     def scenario(self, what_if: Json) -> Local:
         body = to_json(what_if)
         scenario = object.__new__(Local)
-        vars(scenario).update(vars(self), _engine=self._engine.scenario(body), _what_ifs=[*self._what_ifs, body])
+        vars(scenario).update(vars(self), _engine=self._engine.scenario(body), _origin=(self, json.loads(body)))
         return scenario
 
     def ask(self, route: str, body: Json, report: Report | None = None) -> Any:
@@ -116,7 +128,8 @@ class Local:
     def build(self, name: str, request: Json, report: Report | None) -> None:
         with self._changing:
             self._engine.build([(name, to_json(request))], report)
-            self._refused.pop(name, None)
+            self._notes.requests[name] = request
+            self._notes.refusals.pop(name, None)
 
     def remove_labeling(self, name: str) -> None:
         with self._changing:

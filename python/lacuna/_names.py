@@ -50,11 +50,14 @@ class Names:
             self.node_ids[node] = node_id = _free_id(node, self._nodes)
             self._nodes[node_id] = node
 
+    def spellings(self, name: tuple[Hashable, ...]) -> list[tuple[Hashable, ...]]:
+        """A link's name is its ends, and a multigraph's key. Without directions the ends may change places."""
+        return [name] if self._directed else [name, (*name[1::-1], *name[2:])]
+
     def add_link(self, name: tuple[Hashable, ...], link_id: str) -> None:
-        """`name` is its ends, and a multigraph's key."""
-        if not self._directed:
-            self.link_ids[(*name[1::-1], *name[2:])] = link_id
-        self.link_ids[name], self._links[link_id] = link_id, name
+        for spelling in self.spellings(name):
+            self.link_ids[spelling] = link_id
+        self._links[link_id] = name
 
     def free_link_id(self, name: Hashable) -> str:
         return _free_id(name, self._links)

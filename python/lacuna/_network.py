@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal
 
 from . import _replies
+from ._backend import Backend
 from ._edits import Edit, relation_file, weights_file
 from ._errors import warn
 from ._local import Local
+from ._names import Names
 from ._networkx import of_networkx
 from ._pandapower import of_pandapower
 from ._pandas import of_pandas
@@ -29,6 +32,11 @@ class Network(Scenario):
     Make one with `read`, `from_networkx`, `from_pandas` or `from_pandapower`, which take the keywords of
     `ReadOptions`, or get one from a `Server`. It can be pickled, with its labels, for other processes.
     """
+
+    def __init__(self, backend: Backend, names: Names) -> None:
+        super().__init__(backend, names)
+        # Held from choosing the names of new links until they are taken.
+        self._naming = threading.Lock()
 
     @classmethod
     def _of(cls, upload: Upload, progress: Progress) -> Network:
@@ -103,7 +111,7 @@ class Network(Scenario):
 
     @property
     def warnings(self) -> list[str]:
-        """What was guessed or passed over when it was read, or in an edit."""
+        """What was guessed or passed over when it was read, and which labelings were refused."""
         return self._backend.warnings()
 
     @property
@@ -172,10 +180,10 @@ class Network(Scenario):
         1510.0
         """
         lists = {"add_nodes": add_nodes, "add_links": add_links, "set_nodes": set_nodes, "set_links": set_links}
-        edit = Edit(self._names, lists | {"remove_links": remove_links, "remove_nodes": remove_nodes})
-        with watched(progress, "editing") as report:
-            warnings = self._backend.edit(edit.body, report)
-        edit.name_new_links()
+        with self._naming, watched(progress, "editing") as report:
+            edit = Edit(self._names, lists | {"remove_links": remove_links, "remove_nodes": remove_nodes})
+            with edit.naming_new_links():
+                warnings = self._backend.edit(edit.body, report)
         warn(warnings)
 
     def set_weights(self, table: Any, *, progress: Progress = False) -> None:

@@ -40,8 +40,7 @@ def _add_osmnx(graph: Any, nodes: list[Json], links: list[Json], options: Json) 
 def of_networkx(graph: Any, given: Mapping[str, Any]) -> Upload:
     if not hasattr(graph, "is_multigraph"):
         raise bad_request("graph", f"expected a graph of NetworkX, but found {type(graph).__name__}")
-    # To NetworkX, a weight of None says that each edge weighs 1.
-    options = parameters({**given, "weight": "none"} if given.get("weight", "") is None else given)
+    options = parameters(given)
     if "id" in options:
         raise bad_request("id", "a graph's nodes go by its own objects; `networkx.relabel_nodes` changes those")
     names = Names(graph, directed=graph.is_directed(), keys=graph.is_multigraph())

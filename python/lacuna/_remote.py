@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import secrets
-from typing import Any
+from typing import Any, ClassVar, NoReturn
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from ._values import to_json
 
 # Each is well within a server's default limits.
 BATCH_PAIRS = 10_000
-BLOCK_CELLS = 500_000
+BAND_CELLS = 500_000
 PAGE_ITEMS = 10_000
 # Every server allows a page of so many.
 LEAST_PAGE_ITEMS = 100
@@ -41,8 +41,13 @@ def _form(parts: dict[str, bytes]) -> tuple[bytes, str]:
 class Remote:
     """A `Backend` over HTTP. Its scenario goes with each request, so it needs only a read key, and works on a replica."""
 
+    band_cells: ClassVar[int] = BAND_CELLS
+
     def __init__(self, client: Client, graph: str, what_if: Json | None = None) -> None:
         self._client, self._graph, self._what_if = client, graph, what_if or {}
+
+    def __deepcopy__(self, copies: object) -> NoReturn:
+        raise TypeError("a server's graph cannot be copied, and an edit would change it for all; upload another")
 
     def _path(self, *parts: str) -> str:
         return path_of("graphs", self._graph, *parts)
@@ -81,9 +86,9 @@ class Remote:
         refused = (labeling for labeling in document["labelings"] if labeling["state"] == "refused")
         return [*document["warnings"], *(f"the labeling `{it['name']}` was refused: {it['reason']}" for it in refused)]
 
-    def labelings(self) -> dict[str, str | None]:
+    def labelings(self) -> dict[str, Json]:
         ready = (labeling for labeling in self._document()["labelings"] if labeling["state"] == "ready")
-        return {labeling["name"]: labeling.get("formula") for labeling in ready}
+        return {labeling["name"]: labeling for labeling in ready}
 
     def scenario(self, what_if: Json) -> Remote:
         self.ask("batch", {**what_if, "queries": []})
@@ -110,18 +115,8 @@ class Remote:
         return _floats(distances)
 
     def matrix(self, body: Json, report: Report | None) -> Floats:
-        starts, height = body["from"], BLOCK_CELLS // (len(body["to"]) or 1) or 1
-        if len(starts) > height:
-            # An error in a block would count its place from the start of that block.
-            self.ask("distance-matrix", {**body, "to": []})
-        blocks = []
-        for first in range(0, len(starts) or 1, height):
-            blocks.append(
-                _floats(self.ask("distance-matrix", {**body, "from": starts[first : first + height]})["distances"])
-            )
-            if report:
-                report("answering", min(1, (first + height) / (len(starts) or 1)))
-        return np.concatenate(blocks) if starts else np.empty((0, len(body["to"])))
+        rows = self.ask("distance-matrix", body)["distances"]
+        return _floats(rows) if rows else np.empty((0, len(body["to"])))
 
     def listing(self, kind: str, query: Json) -> list[Json]:
         items: list[Json] = []
@@ -146,9 +141,7 @@ class Remote:
 
     def edit(self, edit: Json | bytes, report: Report | None) -> list[str]:
         body, kind = (edit, BYTES) if isinstance(edit, bytes) else (to_json(edit).encode(), "application/json")
-        earlier = self._document()["warnings"]
-        warnings = self._client.json("PATCH", self._path(), body, kind=kind)["warnings"]
-        return [warning for warning in warnings if warning not in earlier]
+        return list(self._client.json("PATCH", self._path(), body, kind=kind).get("edit_warnings", []))
 
     def set_relation(self, name: str, table: bytes | None) -> None:
         self._client.send("DELETE" if table is None else "PUT", self._path("relations", name), table, kind=BYTES)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from . import _replies
 from ._backend import Backend
 from ._errors import Error
+from ._matrix import in_bands
 from ._names import Names, items_of
 from ._progress import watched
 from ._results import Check, Connectivity, Cut, Impact, Ranking, Route, Solution, Supply, Table
@@ -118,7 +119,7 @@ class Scenario:
         [[1320.0], [0.0]]
         """
         with watched(progress, "distances") as report:
-            return self._backend.matrix(self._lists(starts, ends, what_if), report)
+            return in_bands(self._backend, self._lists(starts, ends, what_if), report)
 
     def nearest(
         self, start: Node, sites: Nodes, *, count: int = 1, inbound: bool = False, **what_if: Unpack[WhatIf]
@@ -287,8 +288,9 @@ class Scenario:
         options = given(cover=cover, failures=failures, max_label_bytes=max_label_bytes)
         request = {"scheme": "formula", "formula": text, **options}
         usual = "formula-" + hashlib.sha256(to_json(request).encode()).hexdigest()[:NAME_DIGITS]
-        for known, formula in built.items():
-            if name in (None, known) and (known == usual or (formula == text and not options)):
+        for known, labeling in built.items():
+            is_same = labeling.get("formula") == text and labeling.get("failures", True) and not options
+            if name in (None, known) and (known == usual or is_same):
                 return Formula(self, known)
         with watched(progress, "building") as report:
             self._backend.build(name or usual, request, report)

@@ -53,7 +53,7 @@ class ReadOptions(TypedDict, total=False):
     """How to read a graph: the parameters of an upload, which docs/formats.md describes.
 
     Attributes:
-        weight: The link attribute that holds weights, or "none".
+        weight: The link attribute that holds weights. With None or "none", each link weighs 1.
         sources: A test that picks the nodes that supply the rest, such as 'role = "plant"'.
         load: The node attribute that holds loads.
         labelings: Those of "adjacency", "connectivity" and "distance" to build; by default all.

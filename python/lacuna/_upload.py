@@ -53,6 +53,8 @@ def parameters(options: Mapping[str, Any]) -> Json:
             raise bad_request(name, f"there is no such option; there are {', '.join(ReadOptions.__annotations__)}")
         if isinstance(value, list | tuple | set):
             value = ",".join(map(str, value)) or "none"
+        if name == "weight" and value is None:
+            value = "none"
         if value is not None:
             fields[name] = value if name in ("directed", "header", "max_label_bytes") else str(value)
     return fields

@@ -116,6 +116,19 @@ def test_an_edit_takes_new_objects(make, refused):
     assert [row["id"] for row in network.nodes()] == [0, 1, ("new", 1)] and len(network.links()) == 2
 
 
+def test_a_new_link_never_takes_the_name_of_another(make, refused):
+    network = make(nx.Graph([(0, 1, {"weight": 1}), (1, 2, {"weight": 1})]))
+    with refused("bad_argument", "add_links[0]: there is a link (1, 0) already"):
+        network.edit(add_links=[{"from": 1, "to": 0, "weight": 5}])
+    with refused("bad_argument", "already"):
+        network.edit(add_links=[{"from": 0, "to": 2, "weight": 5}, {"from": 2, "to": 0, "weight": 5}])
+    network.edit(add_links=[{"id": "spare", "from": 0, "to": 1, "weight": 5}])
+    assert network.distance(0, 1, failed_links=[{"id": (0, 1)}]) == 5
+    network.edit(remove_links=[{"id": (0, 1)}])
+    network.edit(add_links=[{"from": 0, "to": 1, "weight": 3}])
+    assert network.route(0, 1) == lacuna.Route(3, [0, 1], [(0, 1)])
+
+
 def test_attributes_that_have_the_readers_names_are_kept(make):
     graph = nx.Graph()
     graph.add_node("a", id=7, tags={"x", "y"}, load=np.float32(0.1), note=math.nan, shape=shapely.Point(0, 0))

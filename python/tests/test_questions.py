@@ -80,6 +80,46 @@ def test_arrays_have_their_shapes(backbone, refused):
         backbone.distances(ids, [*ids[1:], "Atlantis"])
 
 
+def test_a_matrix_is_the_same_in_bands(backbone, refused, monkeypatch):
+    ids, ireland = [row["id"] for row in backbone.nodes()], {"where": 'country = "Ireland"'}
+    whole = backbone.distance_matrix([*ids, "Dublin", "Cork", "Oslo"], ["Dublin", "Cork", *ids], failed_nodes=["Paris"])
+    monkeypatch.setattr(type(backbone._backend), "band_cells", 70)
+    shares = []
+    lists = [*ids, ireland, "Oslo"], [ireland, *ids]
+    banded = backbone.distance_matrix(*lists, failed_nodes=["Paris"], progress=lambda _, done: shares.append(done))
+    assert np.array_equal(banded, whole) and len(shares) == 8 and shares[-1] == 1
+    with refused("unknown_node", "from[20]"):
+        backbone.distance_matrix([*ids, "Atlantis"], ids)
+    with refused("unknown_node", "to[20]"):
+        backbone.distance_matrix(ids, [*ids, "Atlantis"])
+
+
+def test_a_matrix_that_would_exhaust_the_memory_is_refused(refused, monkeypatch):
+    links, nodes = pd.DataFrame({"from": range(9999), "to": range(1, 10_000)}), pd.DataFrame({"zone": [1] * 10_000})
+    line, zone = lacuna.Network.from_pandas(links, nodes, weight=None), {"where": "zone = 1"}
+    with refused("too_large", "selectors match too many starts for 10,000 ends"):
+        line.distance_matrix([zone], [zone])
+    # No system grants an exbibyte.
+    monkeypatch.setattr("lacuna._matrix._shape", lambda *_: (2, 1 << 56))
+    with refused("too_large", "do not fit in memory"):
+        line.distance_matrix([0, 1], [zone])
+
+
+def test_an_edit_warns_of_itself_alone(make):
+    with pytest.warns(lacuna.InputWarning, match="a loop was dropped"):
+        network = make(pd.DataFrame({"from": ["a", "b"], "to": ["b", "b"], "weight": [2, 3]}))
+    of_reading = network.warnings
+    with pytest.warns(lacuna.InputWarning, match="a link without a weight") as caught:
+        network.edit(add_links=[{"from": "a", "to": "b"}])
+    assert len(caught) == 1 and network.warnings == of_reading != []
+
+
+def test_no_weight_makes_each_link_weigh_one(make):
+    links = pd.DataFrame({"from": ["a", "b"], "to": ["b", "c"], "weight": [2, 3]})
+    assert make(links, weight=None).distance("a", "c") == 2
+    assert make("examples/backbone.json", weight=None).distance("Cork", "London") == 2
+
+
 def test_scenarios_add_up_and_follow_edits(backbone, refused):
     slow = backbone.scenario(changed_links=[{"from": "Cork", "to": "Dublin", "weight": 500}])
     both = slow.scenario(failed_nodes=["Frankfurt"])
@@ -115,6 +155,14 @@ def test_formulas(backbone, refused):
         backbone.formula("adj(x, ")
     with refused("not_found", "linked"):
         backbone.formula(name="other")
+
+
+def test_a_formula_is_built_again_only_where_it_must_be(backbone):
+    text = "count(z: adj(x, z))"
+    short = backbone.formula(text, failures=False)
+    named = backbone.formula(text, name="degree")
+    assert backbone.formula(text).name == named.name != short.name
+    assert backbone.formula(text)(x="Dublin", failed_nodes=["Cork"]) == 1
 
 
 def test_a_bundle_answers_what_labels_can(backbone, refused, tmp_path):
@@ -162,6 +210,19 @@ def test_a_pickle_keeps_edits_formulas_and_failures(make):
     assert other_twin(x=1, y=2) and other_outage.supply().unsupplied_load == 100
     other.edit(set_nodes=[{"id": 9, "attributes": {"Pd": 7}}], set_links=[{"id": "10", "weight": 3}])
     assert (other.supply(failed_nodes=[9]).failed_load, other.distance(3, 9), other_twin(x=1, y=2)) == (7, 3, True)
+
+
+def test_a_scenario_follows_the_network_that_it_was_pickled_with():
+    backbone = lacuna.Network.read("examples/backbone.json")
+    storm = backbone.scenario(failed_nodes=["Frankfurt"]).scenario(failed_nodes=["Oslo"])
+    other, other_storm = pickle.loads(pickle.dumps((backbone, storm)))
+    other.edit(add_links=[{"from": "London", "to": "Vienna", "weight": 1400}])
+    assert (storm.distance(*ENDS), other_storm.distance(*ENDS), other.distance(*ENDS)) == (1430, 1400, 1320)
+
+
+def test_a_graph_on_a_server_cannot_be_copied(url):
+    with pytest.raises(TypeError, match="cannot be copied"):
+        copy.deepcopy(lacuna.connect(url).upload("shared", "examples/backbone.json"))
 
 
 def test_a_copy_is_edited_by_itself():

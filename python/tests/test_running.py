@@ -4,6 +4,7 @@ import multiprocessing
 import signal
 import sys
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import networkx as nx
@@ -62,6 +63,27 @@ def test_an_exception_from_a_report_stops_long_work(grid, work):
     assert grid.labelings == ["adjacency", "connectivity", "distance"]
 
 
+def test_ctrl_c_is_heard_early_and_frees_the_cores(grid):
+    """Unless it is cancelled, this work takes far longer than the wait for it below."""
+    nodes, shares = [row["id"] for row in grid.nodes()], []
+    presser = threading.Timer(0.2, signal.raise_signal, [signal.SIGINT])
+
+    def report(phase, done):
+        shares.append(done)
+        if len(shares) == 1:
+            presser.start()
+
+    with pytest.raises(KeyboardInterrupt):
+        grid.distances(nodes * 100, nodes[::-1] * 100, failed_nodes=nodes[::7], progress=report)
+    assert shares[-1] < 0.5
+    for _ in range(30):
+        before = time.process_time()
+        time.sleep(0.1)
+        if time.process_time() - before < 0.002:
+            return
+    pytest.fail("the work goes on")
+
+
 def test_a_bar_is_shown_and_cleared(grid, capsys):
     nodes = [row["id"] for row in grid.nodes()] * 40
     grid.distances(nodes, nodes[::-1], progress=True)
@@ -69,16 +91,18 @@ def test_a_bar_is_shown_and_cleared(grid, capsys):
     assert bars[-1].startswith("distances") and "%" in bars[-1] and blank.isspace()
 
 
-def test_questions_go_on_during_edits(make):
-    network = make(nx.path_graph(50), weight=None)
+def test_questions_are_answered_during_an_edit():
+    network, seen = lacuna.Network.from_networkx(nx.grid_2d_graph(100, 100), weight=None), set()
+    doubled = [{"id": row["id"], "weight": 2} for row in network.links()]
+    network.edit(set_links=doubled, progress=lambda *_: seen.add(network.distance((0, 0), (5, 5))))
+    assert (seen, network.distance((0, 0), (5, 5))) == ({10}, 20)
 
-    def lengthen(link):
-        network.edit(set_links=[{"from": link, "to": link + 1, "weight": 2}])
-        return network.distance(0, 49)
 
+def test_edits_from_many_threads_all_count(make):
+    network = make(nx.path_graph(2, nx.MultiGraph), weight=None)
     with ThreadPoolExecutor(4) as threads:
-        assert all(50 <= length <= 98 for length in threads.map(lengthen, range(49)))
-    assert network.distance(0, 49) == 98
+        list(threads.map(lambda _: network.edit(add_links=[{"from": 0, "to": 1, "weight": 2}]), range(40)))
+    assert {row["id"] for row in network.links()} == {(0, 1, key) for key in range(41)}
 
 
 def use_all_cores(network):
