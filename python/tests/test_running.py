@@ -66,17 +66,17 @@ def test_an_exception_from_a_report_stops_long_work(grid, work):
 def test_ctrl_c_is_heard_early_and_frees_the_cores(grid):
     """Unless it is cancelled, this work takes far longer than the wait for it below."""
     nodes, shares = [row["id"] for row in grid.nodes()], []
-    presser = threading.Timer(0.2, signal.raise_signal, [signal.SIGINT])
 
     def report(phase, done):
-        shares.append(done)
-        if len(shares) == 1:
-            presser.start()
+        if phase == "ranking" and done > 0:
+            shares.append(done)
+            if len(shares) == 1:
+                threading.Thread(target=signal.raise_signal, args=[signal.SIGINT]).start()
 
     with pytest.raises(KeyboardInterrupt):
-        grid.distances(nodes * 100, nodes[::-1] * 100, failed_nodes=nodes[::7], progress=report)
-    assert shares[-1] < 0.5
-    for _ in range(30):
+        grid.rank(pairs=list(zip(nodes, nodes[::-1], strict=True)) * 2, progress=report)
+    assert shares[-1] < 0.9
+    for _ in range(20):
         before = time.process_time()
         time.sleep(0.1)
         if time.process_time() - before < 0.002:

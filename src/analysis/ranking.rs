@@ -15,6 +15,9 @@ use crate::nodes::Node;
 /// The steps for each node and circuit of a pass over the whole topology, as measured.
 const PASS_STEPS: u64 = 8;
 
+/// Most single outages are judged in less time than it takes threads to count one.
+const SINGLES_PER_REPORT: usize = 64;
+
 /// What an outage adds to the harm of the question's own failures. Harms compare by `amount`, and then by `added`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub(crate) struct Harm {
@@ -190,11 +193,16 @@ impl Outages<'_> {
                 (worst.len() > top).then(|| worst.pop());
             }
         };
-        progress.begin(Phase::Ranking, self.groups.len() + 1);
-        let singles = self.elements.par_iter().filter(|&&element| self.singles.has(element));
-        singles
-            .try_for_each(|&element| evaluator.single(element).map(|harm| offer(OutageKey::Single(element), harm)))?;
-        progress.advance(1)?;
+        progress.begin(Phase::Ranking, self.elements.len().div_ceil(SINGLES_PER_REPORT) + self.groups.len());
+        self.elements.par_iter().enumerate().try_for_each(|(position, &element)| {
+            if self.singles.has(element) {
+                offer(OutageKey::Single(element), evaluator.single(element)?);
+            }
+            if position % SINGLES_PER_REPORT == 0 {
+                progress.advance(1)?;
+            }
+            Ok::<_, Error>(())
+        })?;
         self.groups.par_iter().enumerate().try_for_each(|(position, group)| {
             offer(OutageKey::Group(position), evaluator.group(group)?);
             Ok::<_, Error>(progress.advance(1)?)
