@@ -168,6 +168,11 @@ impl Error {
         self
     }
 
+    /// The same, unless it is about another field already.
+    pub(crate) fn or_in_field(self, field: impl fmt::Display) -> Self {
+        if self.0.field.is_some() { self } else { self.in_field(field) }
+    }
+
     pub(crate) fn without_field(mut self) -> Self {
         self.0.field = None;
         self

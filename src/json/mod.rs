@@ -38,7 +38,15 @@ pub fn from_json<T: DeserializeOwned>(json: &[u8]) -> Result<T, Error> {
     let mut parser = serde_json::Deserializer::from_slice(json);
     let not_json = |error| Error::bad_request(format!("the body is not JSON: {error}"));
     let value = serde_path_to_error::deserialize(&mut parser).map_err(|error| {
-        if error.inner().is_data() { Error::bad_request(error) } else { not_json(error.into_inner()) }
+        let is_json = || serde_json::from_slice::<de::IgnoredAny>(json).is_ok();
+        match error.inner() {
+            inner if inner.is_data() => Error::bad_request(error),
+            // The parser says so too where one of some words should stand, and a number or a truth does.
+            inner if inner.to_string().starts_with("expected value") && is_json() => {
+                Error::bad_request(format_args!("{}: invalid type, expected a word in quotes", error.path()))
+            }
+            _ => not_json(error.into_inner()),
+        }
     })?;
     parser.end().map(|()| value).map_err(not_json)
 }

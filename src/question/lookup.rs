@@ -65,12 +65,13 @@ pub(crate) trait Lookup: Copy {
         Ok(())
     }
 
+    /// Snapping a place reads the failures, so an error may be about one of those.
     fn node(self, field: impl Display, node: &NodeRef) -> Result<Self::Node, Error> {
-        self.find_node(Among::Survivors, node).map_err(|error| error.in_field(field))
+        self.find_node(Among::Survivors, node).map_err(|error| error.or_in_field(field))
     }
 
     fn pair(self, among: Among, field: &str, ends: [&NodeRef; 2]) -> Result<[Self::Node; 2], Error> {
-        let [one, other] = ends.map(|end| self.find_node(among, end).map_err(|error| error.in_field(field)));
+        let [one, other] = ends.map(|end| self.find_node(among, end).map_err(|error| error.or_in_field(field)));
         Ok([one?, other?])
     }
 
@@ -88,7 +89,7 @@ pub(crate) trait Lookup: Copy {
             }
         };
         for (position, Nodes(selection)) in items.iter().enumerate() {
-            add(selection).map_err(|error| error.in_field(format_args!("{field}[{position}]")))?;
+            add(selection).map_err(|error| error.or_in_field(format_args!("{field}[{position}]")))?;
         }
         Ok(found)
     }
@@ -139,7 +140,7 @@ impl NumberLookup<'_> {
                     if links.len() > before { Ok(()) } else { Err(no_link(Some(ends.each_ref()))) }
                 }
             };
-            added.map_err(|error| error.in_field(format_args!("{field}[{position}]")))?;
+            added.map_err(|error| error.or_in_field(format_args!("{field}[{position}]")))?;
         }
         Ok(links)
     }

@@ -68,6 +68,7 @@ fn what_is_wrong_with_a_place_is_said() {
             "failed_nodes[0]: the polygon is broken",
         ),
         ("town", json!({"from": 11, "to": 12, "failed_links": [swapped]}), 422, "unknown_link", "longitude first"),
+        ("town", json!({"from": near, "to": 11, "failed_nodes": ["x"]}), 422, "unknown_node", "failed_nodes[0]: there"),
         ("plain", json!({"from": "a", "to": near}), 422, "bad_argument", "no coordinates"),
         ("plain", json!({"from": "a", "to": "b", "geojson": true}), 422, "bad_argument", "no coordinates"),
     ] {

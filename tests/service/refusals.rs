@@ -11,6 +11,7 @@ fn a_failure_list_is_never_ignored() {
         ("POST", "", r#"{"from": "a", "to": "d", "failed_nodes": "b"}"#, "failed_nodes: invalid type"),
         ("POST", "", r#"{"from": "a", "to": "d", "failed_nodes": ["b"], "failed_nodes": []}"#, "duplicate field"),
         ("POST", "", r#"{"from": "a", "to": "d", "failed_links": [["a", "b", "c"]]}"#, "failed_links[0]"),
+        ("POST", "", r#"{"from": "a", "to": }"#, "not JSON"),
         ("POST", "", r#"{"from": "a", "to": "d"} {"failed_nodes": ["b"]}"#, "not JSON"),
         (
             "POST",
