@@ -12,6 +12,9 @@ from ._types import Json
 from ._upload import read_file
 from ._values import plain
 
+# The usual names, those of OSMnx, and those of NetworkX.
+END_COLUMNS = (("from", "to"), ("u", "v"), ("source", "target"))
+
 
 class Edit:
     """The JSON of an edit. New links get their names only once it is made, so that a refusal renames none."""
@@ -70,6 +73,16 @@ class Edit:
         return next(name for name in free if self._new_links.keys().isdisjoint(self._names.spellings(name)))
 
 
+def _name_links(columns: dict[str, list[Any]], names: Names) -> None:
+    """Turns the columns for the ends into `from` and `to`; or, with a multigraph's `key`, into `id`."""
+    ends = next((pair for pair in END_COLUMNS if columns.keys() >= set(pair)), None)
+    if ends is None:
+        return
+    columns["from"], columns["to"] = (columns.pop(end) for end in ends)
+    if names.has_keys and "key" in columns:
+        columns["id"] = list(zip(columns.pop("from"), columns.pop("to"), columns.pop("key"), strict=True))
+
+
 def weights_file(table: Any, names: Names) -> bytes:
     if not is_frame(table):
         return read_file(table)
@@ -80,7 +93,13 @@ def weights_file(table: Any, names: Names) -> bytes:
         return names.link_id(column, value) if column == "id" else plain(value)
 
     columns = columns_of("table", table, lambda value: value)
-    return table_file({name: [cell(name, value) for value in values] for name, values in columns.items()})
+    _name_links(columns, names)
+    if names.weight_name in columns:
+        columns["weight"] = columns.pop(names.weight_name)
+    links = columns.get("id") or list(zip(columns.get("from", ()), columns.get("to", ()), strict=False))
+    loops = {row for row, link in enumerate(links) if names.is_loop(link)}
+    kept = [row for row in range(len(table)) if row not in loops]
+    return table_file({name: [cell(name, values[row]) for row in kept] for name, values in columns.items()})
 
 
 def relation_file(table: Any, names: Names) -> bytes:

@@ -1,6 +1,7 @@
 """Refusals and warnings."""
 
 import inspect
+import re
 import warnings
 from collections.abc import Iterable
 
@@ -24,6 +25,10 @@ class Error(Exception):
     __module__ = "lacuna"
 
     def __init__(self, code: str, detail: str, field: str | None = None) -> None:
+        if code == "bad_request":
+            # The caller has never seen the JSON, or Rust's types.
+            detail = re.sub(r" at line 1 column \d+$", "", detail)
+            detail = re.sub(r"expected u(size|32|64)$", "expected a whole number from 0 up", detail)
         super().__init__(code, detail, field)
         self.code, self.detail, self.field = code, detail, field
 

@@ -61,7 +61,7 @@ class Local:
         if unknown := [name for name in names if name not in USUAL_LABELINGS]:
             raise bad_request("labelings", f"`{unknown[0]}` is not one of {', '.join(USUAL_LABELINGS)}")
         engine = Engine.read(upload.links, upload.nodes, to_json(options), report)
-        local = cls(engine, Notes(engine.warnings()))
+        local = cls(engine, Notes([*upload.warnings, *map(upload.reworded, engine.warnings())]))
         if engine.labelings():
             return local
         requests = [(name, to_json(given(scheme=name, max_label_bytes=limit))) for name in names]

@@ -11,6 +11,7 @@ from ._types import Json, WhatIf
 from ._values import attributes, plain
 
 WHAT_IF = tuple(WhatIf.__annotations__)
+TRUTHS = (bool, np.bool_)
 
 
 def items_of(field: str, items: Any) -> Iterable[Any]:
@@ -32,6 +33,16 @@ def _free_id(name: object, taken: Container[str]) -> str:
     return next(numbered for number in count(2) if (numbered := f"{text} ({number})") not in taken)
 
 
+def _advice(value: object) -> str:
+    """What the caller may have meant by something that is no node."""
+    if isinstance(value, TRUTHS):
+        return "; in the place of a mask, give the nodes that it picks"
+    is_pair = isinstance(value, tuple) and len(value) == 2 and all(isinstance(part, float) for part in value)
+    if is_pair or hasattr(value, "__geo_interface__"):
+        return "; a place is {'lat': …, 'lon': …}, and an area {'within': …}"
+    return ""
+
+
 class Names:
     """By default nodes and links go by their ids. Those of NetworkX and pandapower keep the caller's own objects."""
 
@@ -39,6 +50,10 @@ class Names:
         self.has_keys, self._directed = keys, directed
         self.node_ids: dict[Hashable, str] | None = None if nodes is None else {}
         self.link_ids: dict[Hashable, str] = {}
+        # The names of the loops, which the engine drops, and their pairs of ends.
+        self.loops: set[Hashable] = set()
+        # What the caller calls the weights, where the engine has another name for them.
+        self.weight_name: str | None = None
         self._nodes: dict[str, Hashable] = {}
         self._links: dict[str, Hashable] = {}
         # Strings come first, so that the node "1" has that id though there is a node 1.
@@ -58,6 +73,16 @@ class Names:
         for spelling in self.spellings(name):
             self.link_ids[spelling] = link_id
         self._links[link_id] = name
+        if name[0] == name[1]:
+            self.loops.update([name, name[:2]])
+
+    def is_loop(self, link: Any) -> bool:
+        """Whether it names a loop of the caller's graph. No path takes one, so it may fail or change to no effect."""
+        name = link.get("id") if isinstance(link, dict) else link
+        try:
+            return isinstance(name, tuple | list) and tuple(name) in self.loops
+        except TypeError:
+            return False
 
     def free_link_id(self, name: Hashable) -> str:
         return _free_id(name, self._links)
@@ -78,10 +103,17 @@ class Names:
         if self.node_ids is None:
             return self._id(field, node, "a node's id")
         try:
-            # The engine says that an id which no node has is unknown.
-            return self.node_ids.get(node) or _free_id(node, self._nodes)
+            node_id = self.node_ids.get(node)
         except TypeError:
             raise bad_request(field, f"{node!r:.80} is not a node, since it cannot be hashed") from None
+        # A dict takes `True` for 1.
+        if node_id and (not isinstance(node, TRUTHS) or isinstance(self._nodes[node_id], TRUTHS)):
+            return node_id
+        twin = self._nodes.get(str(node))
+        if advice := _advice(node) if twin is None else f"; there is a node {twin!r:.80}":
+            raise Error("unknown_node", f"{field}: there is no node {node!r:.80}{advice}", field)
+        # The engine says that an id which no node has is unknown, with its place in the list.
+        return _free_id(node, self._nodes)
 
     @staticmethod
     def _id(field: str, value: Any, expected: str) -> str:
@@ -89,7 +121,8 @@ class Names:
             return value
         if isinstance(value, int | float | np.number) and type(number := plain(value)) is int:
             return str(number)
-        raise bad_request(field, f"expected {expected}, which is text or an integer, but found {value!r:.80}")
+        cause = f"expected {expected}, which is text or an integer, but found {value!r:.80}"
+        raise bad_request(field, cause + _advice(value))
 
     def nodes(self, field: str, nodes: Any) -> list[Any]:
         items = nodes.tolist() if isinstance(nodes, np.ndarray) else nodes
@@ -116,7 +149,8 @@ class Names:
         return self.nodes(field, link)
 
     def links(self, field: str, links: Any) -> list[Any]:
-        return [self.link(f"{field}[{place}]", link) for place, link in enumerate(items_of(field, links))]
+        items = enumerate(items_of(field, links))
+        return [self.link(f"{field}[{place}]", link) for place, link in items if not self.is_loop(link)]
 
     def record(self, field: str, record: Any) -> Json:
         """An item of an edit or a change, with ids for its ends, and plain attributes."""

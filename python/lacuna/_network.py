@@ -42,7 +42,7 @@ class Network(Scenario):
     def _of(cls, upload: Upload, progress: Progress) -> Network:
         with watched(progress, "reading") as report, upload.rewording():
             network = cls(Local.read(upload, report), upload.names)
-        warn([*upload.warnings, *map(upload.reworded, network.warnings)])
+        warn(network.warnings)
         return network
 
     @classmethod
@@ -187,7 +187,10 @@ class Network(Scenario):
         warn(warnings)
 
     def set_weights(self, table: Any, *, progress: Progress = False) -> None:
-        """Sets many weights at once, from a data frame or a file. Its columns are `weight`, and `id` or `from` and `to`.
+        """Sets many weights at once, from a data frame or a file.
+
+        Its columns are `weight`, and `id` or `from` and `to`. A multigraph's `key` picks one link, so OSMnx's frame of
+        edges will do.
 
         >>> import pandas
         >>> backbone.set_weights(pandas.DataFrame({"from": ["Cork"], "to": ["Dublin"], "weight": [300]}))

@@ -26,13 +26,24 @@ def _tells_apart(name: str, links: list[Json]) -> bool:
     )
 
 
-def _add_osmnx(graph: Any, nodes: list[Json], links: list[Json], options: Json) -> None:
+def _warnings_of_lists(records: list[Json]) -> list[str]:
+    """OSMnx makes a list of the names of the streets that it merges."""
+    listed = {name for record in records for name, value in record.items() if isinstance(value, list)}
+    mixed = [name for name in sorted(listed) if any(isinstance(it.get(name), str | int | float) for it in records)]
+    advice = "some values of `{}` are lists, which a test with `=` or `in` misses; use `has`"
+    return [advice.format("`, `".join(mixed))] if mixed else []
+
+
+def _add_osmnx(graph: Any, nodes: list[Json], links: list[Json], options: Json, names: Names) -> None:
     """Gives OSMnx's coordinates, lengths and travel times the names that the engine knows."""
     if str(graph.graph["crs"]).lower() in ("epsg:4326", "+init=epsg:4326", "wgs84"):
         for node in nodes:
             node.update(lat=node.get("y"), lon=node.get("x"))
     for link in links:
-        link.setdefault("seconds", link.get("travel_time"))
+        if link.get("seconds") is None:
+            link["seconds"] = link.pop("travel_time", None)
+    if options.get("weight") == "travel_time" and not any("travel_time" in link for link in links):
+        options["weight"], names.weight_name = "seconds", "travel_time"
     if not any("weight" in link for link in links) and any("length" in link for link in links):
         options.setdefault("weight", "length")
 
@@ -48,7 +59,7 @@ def of_networkx(graph: Any, given: Mapping[str, Any]) -> Upload:
     nodes = [_with_id(attributes(data), names.node("graph", node)) for node, data in graph.nodes(data=True)]
     links = [attributes(edge[-1]) for edge in edges]
     if "crs" in graph.graph:
-        _add_osmnx(graph, nodes, links, options)
+        _add_osmnx(graph, nodes, links, options, names)
 
     own_ids = options.get("link_id") or next((name for name in ID_ATTRIBUTES if _tells_apart(name, links)), None)
     options["link_id"] = own_ids or "id"
@@ -56,4 +67,6 @@ def of_networkx(graph: Any, given: Mapping[str, Any]) -> Upload:
         link = links[place] = links[place] if own_ids else _with_id(links[place], str(place + 1))
         link[FROM], link[TO] = names.node("graph", start), names.node("graph", end)
         names.add_link((start, end, *key), str(link.get(options["link_id"])))
-    return node_link(nodes, links, graph.is_directed(), options, names)
+    upload = node_link(nodes, links, graph.is_directed(), options, names)
+    upload.warnings = _warnings_of_lists(nodes) + _warnings_of_lists(links)
+    return upload

@@ -98,7 +98,7 @@ def _branches(net: Any) -> Iterator[tuple[str, Any, Any, Json]]:
             if ("t3", index, bus := row[f"{winding}_bus"]) not in opened:
                 yield f"{star}:{winding}", bus, star, {**row, "table": "trafo3w", "index": index, "element": star}
     for index, row in switches.items():
-        if row["et"] == "b" and row["closed"]:
+        if row["et"] == "b" and row.pop("closed"):
             name = f"switch {index}"
             yield name, row["bus"], row["element"], {**row, "table": "switch", "index": index, "element": name}
 

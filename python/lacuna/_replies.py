@@ -1,10 +1,16 @@
 """From the JSON of a reply to its result, with the caller's own nodes and links in the place of ids."""
 
+import json
+import re
+from collections import defaultdict
 from typing import Any
 
 from ._names import Names
 from ._results import Check, Component, Connectivity, Cut, Harmed, Impact, Ranking, Route, Solution, Supply, Table
 from ._types import Json
+
+DECIMAL = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?(e[+-][0-9]+)?")
+TRUTH = re.compile("true|false")
 
 
 def number(value: float | None) -> float | None:
@@ -92,7 +98,21 @@ def _row(fields: Json, attributes: Json) -> Json:
     return fields | {name: value for name, value in attributes.items() if name not in fields}
 
 
+def _retype(items: list[Json]) -> None:
+    """The engine keeps as text what it would spell otherwise. An attribute with only numbers, or truths, gets them back."""
+    columns = defaultdict(list)
+    for item in items:
+        for name, value in item["attributes"].items():
+            if isinstance(value, str):
+                columns[name].append(item["attributes"])
+    for name, rows in columns.items():
+        if any(all(kind.fullmatch(row[name]) for row in rows) for kind in (DECIMAL, TRUTH)):
+            for row in rows:
+                row[name] = json.loads(row[name])
+
+
 def nodes(items: list[Json], names: Names) -> Table:
+    _retype(items)
     return Table(_row({"id": names.own_node(item["id"])}, item["attributes"]) for item in items)
 
 
@@ -101,5 +121,6 @@ def links(items: list[Json], names: Names) -> Table:
         start, end = names.own_nodes([item["from"], item["to"]])
         return {"id": name, "from": start, "to": end, "weight": float(item["weight"])}
 
+    _retype(items)
     own = names.own_links(item["id"] for item in items)
     return Table(_row(fields(item, name), item["attributes"]) for item, name in zip(items, own, strict=True))

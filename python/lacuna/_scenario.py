@@ -189,7 +189,7 @@ class Scenario:
         progress: Progress = False,
         **what_if: Unpack[WhatIf],
     ) -> Ranking:
-        """The `top` outages that would do most harm: an N-1 and N-2 contingency analysis.
+        """The `top` outages, by default 10, that would do most harm: an N-1 and N-2 contingency analysis.
 
         Args:
             by: The harm. By default `cut_off`, and with `pairs` `distance`.

@@ -101,7 +101,9 @@ class Server:
         return Network(remote, upload.names)
 
     def store_scenario(self, graph: str, name: str, **what_if: Unpack[WhatIf]) -> None:
-        """Has the server keep and prepare failures, by ids, for any client's questions with `scenario=name`.
+        """Has the server keep and prepare failures, for any client's questions with `scenario=name`.
+
+        Nodes and links go by the server's ids, which `server[graph].nodes()` and `.links()` list: a link is `{"id": "7"}`.
 
         >>> server = lacuna.connect(url)
         >>> server.store_scenario("backbone", "flood", failed_nodes=["Frankfurt"])

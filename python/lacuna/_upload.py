@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -66,6 +67,10 @@ def of_files(path: FilePath, nodes: FilePath | None, options: Mapping[str, Any])
 
 
 def read_file(path: FilePath) -> bytes:
+    if not isinstance(path, str | PathLike):
+        raise TypeError(
+            f"expected a file's path, or where a table will do a data frame, but found {type(path).__name__}"
+        )
     return Path(path).expanduser().read_bytes()
 
 
@@ -85,4 +90,7 @@ def node_link(nodes: list[Json], links: list[Json], directed: bool, options: Jso
 
     text = f'{{"directed":{json.dumps(directed)},"nodes":[{lines(nodes)}],\n"links":[{lines(links)}]}}'
     fixed = {"format": "json", "source": FROM, "target": TO}
+    if not links:
+        # The engine refuses the name of an attribute that no link has.
+        options = {name: value for name, value in options.items() if name not in ("link_id", "weight")}
     return Upload(text.encode(), None, {"parallel": "keep", **options, **fixed}, names, describe_line)

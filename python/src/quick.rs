@@ -30,6 +30,10 @@ fn text(object: &Any<'_>) -> Option<String> {
     object.cast::<PyString>().ok()?.to_str().ok().map(String::from)
 }
 
+fn is_usual_node(node: &Any<'_>) -> bool {
+    node.is_exact_instance_of::<PyInt>() || node.is_instance_of::<PyString>() || node.is_instance_of::<PyTuple>()
+}
+
 /// Gives `take` each item of a list or a tuple. Anything else might be used up by reading it.
 fn each<'py>(list: &Any<'py>, take: impl FnMut(Any<'py>) -> Option<()>) -> Option<()> {
     match list.cast::<PyList>() {
@@ -41,6 +45,8 @@ fn each<'py>(list: &Any<'py>, take: impl FnMut(Any<'py>) -> Option<()>) -> Optio
 impl Quick {
     fn node(&self, node: &Any<'_>) -> Option<String> {
         match &self.node_ids {
+            // A dict takes `True` for 1.
+            Some(_) if !is_usual_node(node) && node.extract::<bool>().is_ok() => None,
             Some(ids) => text(&ids.bind(node.py()).get_item(node).ok()??),
             None if node.is_exact_instance_of::<PyInt>() => Some(node.extract::<i64>().ok()?.to_string()),
             None => text(node),

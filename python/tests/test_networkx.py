@@ -167,3 +167,50 @@ def test_osmnx(make):
     assert route.seconds == pytest.approx(sum(graph.edges[link]["travel_time"] for link in route.links))
     around = shapely.geometry.shape(route.geojson).interpolate(1, normalized=True).buffer(1e-4)
     assert network.distance(nodes[0], end, failed_nodes=[{"within": around}]) is None
+
+
+@pytest.mark.parametrize("label", [int, "n{}".format])
+def test_a_mask_is_no_list_of_nodes(make, refused, label):
+    network = make(nx.path_graph(map(label, range(4))), weight=None)
+    for mask in ([False, True], np.array([False, True]), list(np.array([False, True]))):
+        with refused("unknown_node", "mask"):
+            network.connectivity(failed_nodes=mask)
+    assert make(nx.path_graph([False, True, 2]), weight=None).distance(False, 2, failed_nodes=[True]) is None
+
+
+def test_what_is_no_node_gets_advice(make, refused):
+    network = make(nx.path_graph(["1", "2"]), weight=None)
+    with refused("unknown_node", "from: there is no node 1; there is a node '1'"):
+        network.distance(1, "2")
+    for place in ((52.1, 5.0), shapely.Point(5, 52)):
+        with refused("unknown_node", "a place is"):
+            network.distance("1", place)
+
+
+def test_a_graph_may_have_no_edges(make):
+    assert make(nx.empty_graph(2)).connectivity().components == 2
+
+
+def test_lists_among_plain_values_get_a_warning(make):
+    graph = nx.Graph([(0, 1, {"name": ["A", "B"], "ducts": ["D1"]}), (1, 2, {"name": "A", "ducts": []})])
+    with pytest.warns(lacuna.InputWarning, match="some values of `name` are lists"):
+        network = make(graph, weight=None)
+    assert network.connectivity(failed_links=[{"where": 'name has "A"'}]).components == 3
+
+
+def test_listed_attributes_have_their_types(make):
+    graph = nx.Graph([(0, 1, {"loss": 1e-05, "spare": False, "code": "007"}), (1, 2, {"loss": 2, "spare": True})])
+    first, second = make(graph, weight=None).links()
+    assert (first["loss"], first["spare"], first["code"], second["spare"]) == (1e-05, False, "007", True)
+
+
+def test_a_frame_of_osmnx_is_a_traffic_feed(make):
+    graph = nx.MultiDiGraph(crs="epsg:4326")
+    graph.add_nodes_from([(0, {"x": 5.0, "y": 52.0}), (1, {"x": 5.01, "y": 52.0})])
+    graph.add_edges_from([(0, 1, {"travel_time": 10}), (0, 1, {"travel_time": 30}), (1, 1, {"travel_time": 5})])
+    network, feed = make(graph, weight="travel_time"), osmnx.graph_to_gdfs(graph, nodes=False)
+    feed.loc[(0, 1, 0), "travel_time"] = 40
+    network.set_weights(feed)
+    route = network.route(0, 1, steps=True, failed_links=[(1, 1, 0), (1, 1)])
+    assert (route.distance, route.seconds, route.links) == (30, 30, [(0, 1, 1)])
+    assert network.route(0, 1, steps=True, failed_links=[(0, 1, 1)]).seconds == 40

@@ -114,6 +114,15 @@ def test_an_edit_warns_of_itself_alone(make):
     assert len(caught) == 1 and network.warnings == of_reading != []
 
 
+def test_a_wrong_type_is_said_in_the_callers_terms(backbone, refused):
+    with refused("bad_request", "doubles: invalid type, expected a word in quotes"):
+        backbone.rank(doubles=True)
+    with pytest.raises(lacuna.Error, match=r"^top: .* expected a whole number from 0 up$"):
+        backbone.rank(top=-1)
+    with pytest.raises(TypeError, match="a data frame, but found dict"):
+        backbone.set_weights({("Cork", "Dublin"): 5})
+
+
 def test_no_weight_makes_each_link_weigh_one(make):
     links = pd.DataFrame({"from": ["a", "b"], "to": ["b", "c"], "weight": [2, 3]})
     assert make(links, weight=None).distance("a", "c") == 2

@@ -66,9 +66,9 @@ pub(super) fn read(builder: &mut GraphBuilder<'_>) -> Read {
             geojson::read(builder, &features, first.get("crs").copied())
         }
         _ if kind == Some("Topology") => Err(Error::bad_graph("the file is TopoJSON; convert it to GeoJSON")),
-        _ if first.contains_key("_module") => {
-            Err(Error::bad_graph("the file is pandapower's JSON; save its table of lines with `net.line.to_csv`"))
-        }
+        _ if first.contains_key("_module") => Err(Error::bad_graph(
+            "the file is pandapower's JSON; in Python, give its network to `lacuna.Network.from_pandapower`",
+        )),
         _ if first.contains_key("adjacency") => {
             Err(Error::bad_graph("the file is an adjacency list in JSON; write it with NetworkX's `node_link_data`"))
         }
