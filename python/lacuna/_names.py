@@ -90,11 +90,11 @@ class Names:
     def own_node(self, node_id: str) -> Any:
         return self._nodes.get(node_id, node_id)
 
-    def own_nodes(self, node_ids: Iterable[str]) -> list[Any]:
-        return [self._nodes.get(node_id, node_id) for node_id in node_ids]
+    def own_nodes(self, node_ids: list[str]) -> list[Any]:
+        return list(map(self._nodes.get, node_ids, node_ids)) if self._nodes else node_ids
 
-    def own_links(self, link_ids: Iterable[str]) -> list[Any]:
-        return [self._links.get(link_id, link_id) for link_id in link_ids]
+    def own_links(self, link_ids: list[str]) -> list[Any]:
+        return list(map(self._links.get, link_ids, link_ids)) if self._links else link_ids
 
     def node(self, field: str, node: Any) -> Any:
         """A node's id, or the JSON of a place or a selector."""

@@ -122,5 +122,5 @@ def links(items: list[Json], names: Names) -> Table:
         return {"id": name, "from": start, "to": end, "weight": float(item["weight"])}
 
     _retype(items)
-    own = names.own_links(item["id"] for item in items)
+    own = names.own_links([item["id"] for item in items])
     return Table(_row(fields(item, name), item["attributes"]) for item, name in zip(items, own, strict=True))

@@ -92,6 +92,9 @@ class Scenario:
         >>> backbone.route("Cork", "London").nodes
         ['Cork', 'Dublin', 'London']
         """
+        if self._quick is not None and not (steps or geojson) and (found := self._quick.route(start, end, what_if)):
+            length, nodes, links = found
+            return Route(length, self._names.own_nodes(nodes), self._names.own_links(links)) if nodes else None
         body = {**self._ends(start, end, what_if), "route": True, "steps": steps, "geojson": geojson}
         return _replies.route(self._backend.ask("distance", body), self._names)
 

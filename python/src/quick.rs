@@ -16,6 +16,7 @@ use crate::engine::Engine;
 use crate::refusal::caught;
 
 type Any<'py> = Bound<'py, PyAny>;
+type Ids = Vec<String>;
 
 #[pyclass(frozen, module = "lacuna._native")]
 pub struct Quick {
@@ -108,6 +109,15 @@ impl Quick {
     fn distance(&self, start: &Any<'_>, end: &Any<'_>, keywords: &Bound<'_, PyDict>) -> Option<f64> {
         let reply = self.ask(&DistanceQuestion::new(self.node(start)?, self.node(end)?), keywords)?;
         Some(reply.distance.unwrap_or(f64::INFINITY))
+    }
+
+    /// The distance, and the ids of the nodes and the links, of which there are none where there is no path.
+    fn route(&self, start: &Any<'_>, end: &Any<'_>, keywords: &Bound<'_, PyDict>) -> Option<(f64, Ids, Ids)> {
+        let mut question = DistanceQuestion::new(self.node(start)?, self.node(end)?);
+        question.route = true;
+        let reply = self.ask(&question, keywords)?;
+        let (nodes, links) = (reply.route?.unwrap_or_default(), reply.route_links?.unwrap_or_default());
+        Some((reply.distance.unwrap_or(f64::INFINITY), nodes, links))
     }
 
     fn adjacent(&self, start: &Any<'_>, end: &Any<'_>, keywords: &Bound<'_, PyDict>) -> Option<bool> {
