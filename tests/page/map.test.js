@@ -6,7 +6,20 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after, test } from "node:test";
 
-import { BINARY, click, launch, pixels, press, saved, serve, settled, shows, type, visit } from "./support.js";
+import {
+  BINARY,
+  click,
+  launch,
+  pixels,
+  press,
+  saved,
+  serve,
+  settled,
+  shows,
+  type,
+  visibleTexts,
+  visit,
+} from "./support.js";
 
 const browser = await launch();
 after(() => browser.close());
@@ -66,7 +79,7 @@ test("a shared name is asked about, and a scenario is stored, saved and loaded",
   await page.locator("#attribute").selectOption("links:highway");
   await page.getByRole("button", { name: /^tertiary/ }).click();
   await shows(page, "#failed", "highway: tertiary");
-  const chips = await page.locator("#failed").textContent();
+  const [chips] = await visibleTexts(page, "#failed");
   assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 390);
 
   await press(page, "Save, load or share");
@@ -103,6 +116,7 @@ test("on a replica, a planner fails one circuit of two and ranks the rest", asyn
   const primary = await serve(t, ["examples/valley.m"]);
   execFileSync(BINARY, ["publish", "valley", "--server", primary, "--to", folder], { stdio: "ignore" });
   const page = await visit(t, browser, `${await serve(t, ["--replica", folder])}/#tab=ranking`);
+  await settled(page);
   await shows(page, "#legend", "source");
   assert.equal(await page.getByLabel("Colour by").inputValue(), "nodes:baseKV");
   assert.ok((await pixels(page, "#9257b8")) > 100, "the highest voltage has the first colour");

@@ -6,6 +6,7 @@ import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
+import { setTimeout as sleep } from "node:timers/promises";
 
 import { chromium } from "playwright-core";
 
@@ -47,14 +48,30 @@ export async function visit(context, browser, address, { allowed = address, ...o
       faults.push(request.url()),
   );
   context.after(() => page.close().then(() => assert.deepEqual(faults, [])));
+  if (process.env.DELAY_MS)
+    await page.route("**/v1/**", (route) => sleep(Math.random() * process.env.DELAY_MS).then(() => route.continue()));
   await page.goto(address);
   return page;
 }
 
 export const settled = (page) => page.locator("body[aria-busy=false]").waitFor();
 
-export const shows = (page, selector, hasText) =>
-  page.locator(selector, { hasText }).first().waitFor({ timeout: 20_000 });
+/** Waits until an element shows `wanted`, a text or a pattern. Hidden text does not count, and all white space is one space. */
+export async function shows(page, selector, wanted) {
+  const matches = (text) => (wanted instanceof RegExp ? wanted.test(text) : text.includes(wanted));
+  const deadline = Date.now() + 20_000;
+  for (;;) {
+    const texts = await visibleTexts(page, selector);
+    if (texts.some(matches)) return;
+    assert.ok(Date.now() < deadline, `${selector} shows ${JSON.stringify(texts)}, not ${wanted}`);
+    await sleep(25);
+  }
+}
+
+export async function visibleTexts(page, selector) {
+  const texts = await page.locator(selector).filter({ visible: true }).allInnerTexts();
+  return texts.map((text) => text.replace(/\s+/g, " ").trim());
+}
 
 /** Clicks the map on a node, on the middle of a link such as `{id: "7"}` or `["a", "b"]`, or at a place. */
 export async function click(page, target) {
