@@ -85,14 +85,14 @@ def test_ctrl_c_is_heard_early_and_frees_the_cores(grid):
 
 
 def test_a_bar_is_shown_and_cleared(grid, capsys):
-    nodes = [row["id"] for row in grid.nodes()] * 40
+    nodes = [row["id"] for row in grid.nodes()] * 100
     grid.distances(nodes, nodes[::-1], progress=True)
     *bars, blank, _ = capsys.readouterr().err.split("\r")[1:]
     assert bars[-1].startswith("distances") and "%" in bars[-1] and blank.isspace()
 
 
 def test_questions_are_answered_during_an_edit():
-    network, seen = lacuna.Network.from_networkx(nx.grid_2d_graph(100, 100), weight=None), set()
+    network, seen = lacuna.Network.from_networkx(nx.grid_2d_graph(200, 200), weight=None), set()
     doubled = [{"id": row["id"], "weight": 2} for row in network.links()]
     network.edit(set_links=doubled, progress=lambda *_: seen.add(network.distance((0, 0), (5, 5))))
     assert (seen, network.distance((0, 0), (5, 5))) == ({10}, 20)
